@@ -1,0 +1,144 @@
+"""Print recorded.json. It is run once, with the release itself, whose internals it may use."""
+
+import dataclasses
+import enum
+import inspect
+import io
+import json
+import re
+import tempfile
+import typing
+from contextlib import chdir, redirect_stdout
+
+import fapmip
+from tests.release import surface
+from tests.release.surface import SAMPLES
+
+OTHER_NAMES = [
+    "fapmip.generate:generate",
+    "fapmip.generate:Generated",
+    "fapmip.generate:hexagonal_cells",
+    "fapmip.generate:radio_links",
+    "fapmip.model:Progress",
+    "fapmip.model:evaluate",
+    "fapmip.solve.methods:Method",
+    "fapmip.study:Tally",
+    "fapmip.study:compare",
+    "fapmip.study:solve_on_cluster",
+]
+JSON_COMMANDS = [
+    "solve @wifi --workers 1",
+    "solve @wifi --workers 1 --objective order",
+    "solve @wifi --workers 1 --objective blocking --current @wifi-plan.csv",
+    "check @wifi @wifi-plan.csv",
+    "check @wifi @wifi-plan.csv --objective order",
+    "bound @wifi --time-limit 1 --kind dual",
+    "bound @wifi --objective order --kind clique",
+    "bound @links --objective order --kind clique",
+    "verify @wifi @wifi-proof.json",
+    "verify @links @wifi-proof.json",
+    "replay @wifi --periods 1 --iterations 10 --workers 1",
+    "info @microphones",
+    "info philadelphia-p3",
+    "list",
+    "generate made.json --requests 40",
+    "generate made.json --layout hexagonal --requests 7",
+]
+
+
+def run(*arguments):
+    from fapmip.cli import main
+
+    with redirect_stdout(io.StringIO()) as output:
+        try:
+            main(arguments)
+        except SystemExit as ended:
+            return ended.code, output.getvalue()
+
+
+def public(thing):
+    return [name for name in dir(thing) if name[0] != "_" and not hasattr(tuple, name)]
+
+
+def python_names():
+    signatures, members, bases = {}, {}, {}
+    for path in [*(f"fapmip:{name}" for name in fapmip.__all__), *OTHER_NAMES]:
+        thing = surface.find(path)
+        if isinstance(thing, enum.EnumType):
+            members[path] = {each.name: each.value for each in thing}
+        elif inspect.isclass(thing) and issubclass(thing, Exception):
+            bases[path] = thing.__base__.__name__
+        else:
+            signatures[path] = surface.signature(thing)
+            if inspect.isclass(thing) and path.startswith("fapmip:"):
+                for name in public(thing):
+                    method = getattr(thing, name)
+                    if inspect.isfunction(method) or inspect.ismethod(method):
+                        signatures[f"{path}.{name}"] = surface.signature(method)
+    attributes = {
+        name: sorted({*public(each), *getattr(each, "__dict__", {}).keys() & {"index", "count"}})
+        for name, each in surface.specimens().items()
+    }
+    return {
+        "all": fapmip.__all__,
+        "signatures": signatures,
+        "enums": members,
+        "exceptions": bases,
+        "attributes": attributes,
+    }
+
+
+def commands():
+    helps = {name: run(name, "--help")[1] for name in surface.stored("interface")["flags"]}
+    answers = {}
+    for line in JSON_COMMANDS:
+        status, output = run(*surface.arguments(line), "--json")
+        keys = surface.keys(json.loads(output))
+        # The keys under these are data: the names of networks' domains and of objectives.
+        keys = {each for each in keys if not re.search(r"(domains|best_known)\.", each)}
+        answers[line] = {"status": status, "keys": sorted(keys)}
+    return {
+        "options": {name: surface.options(each) for name, each in helps.items()},
+        "json": answers,
+    }
+
+
+def methods():
+    """For each parameter, its default and every named choice."""
+    from fapmip.solve.methods import HOMES, find_method
+
+    described = {}
+    for method in map(find_method, HOMES):
+        hints, values = typing.get_type_hints(method.params), {}
+        for field in dataclasses.fields(method.params):
+            is_choice = typing.get_origin(hints[field.name]) is typing.Literal
+            choices = typing.get_args(hints[field.name]) if is_choice else [field.default]
+            values[field.name] = ["none" if each is None else each for each in choices]
+        described[method.name] = {"objectives": list(method.objectives), "params": values}
+    return described
+
+
+def samples():
+    networks, plans = {}, {}
+    for network, plan, _, _ in surface.stored("interface")["plans"]:
+        problem = fapmip.read(SAMPLES / network)
+        networks[network] = surface.content(problem)
+        plans[plan] = dict(fapmip.read_plan(SAMPLES / plan, problem))
+    return {"networks": networks, "plans": plans}
+
+
+def layout(value, depth=0):
+    """JSON with one entry on a line, two levels down."""
+    if depth == 2 or not isinstance(value, dict):
+        return json.dumps(value)
+    margin = " " * depth
+    lines = (
+        f"{margin} {json.dumps(key)}: {layout(each, depth + 1)}" for key, each in value.items()
+    )
+    return "{\n" + ",\n".join(lines) + f"\n{margin}}}"
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        recorded = {**python_names(), **commands(), "methods": methods(), **samples()}
+    print(layout(recorded))
