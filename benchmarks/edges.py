@@ -15,7 +15,7 @@ def without_highest(problem: fapmip.Problem, removed: int) -> fapmip.Problem:
         replace(request, frequencies=domains[domain])
         for request, domain in zip(problem.requests, problem.request_domain, strict=True)
     )
-    return fapmip.Problem(requests, problem.rules)
+    return problem.changed(requests)
 
 
 def main() -> None:

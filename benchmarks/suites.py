@@ -78,5 +78,5 @@ def disguised(case: Case, seed: int, folder: Path) -> Case:
     ]
     rules = mixed.rules.select(np.random.default_rng(seed).permutation(len(mixed.rules)))
     path = folder / ("network.col" if problem.is_open else "network.json")
-    fapmip.write(path, fapmip.Problem(requests, rules))
+    fapmip.write(path, mixed.changed(requests, rules))
     return case._replace(network=str(path))

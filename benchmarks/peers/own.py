@@ -8,7 +8,7 @@ import fapmip.solve.driver
 import fapmip.solve.hybrid
 from benchmarks.peers.jobs import Finding, Job, Search, Tell
 from fapmip.model import Task
-from heuristics.compiling import compile_timer
+from heuristics.compiler.timer import compile_timer
 
 LAST_KERNEL_SECONDS = 30
 

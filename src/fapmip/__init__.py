@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from fapmip.solve import solve
 
 if TYPE_CHECKING:
-    from fapmip.bounds import verify, write_certificate
     from fapmip.formats import InputWarning, read, read_plan, write, write_plan
+    from fapmip.formats.certificates import verify, write_certificate
     from fapmip.model import (
         Check,
         Domain,
@@ -65,7 +65,7 @@ __all__ = [
 ]
 
 _HOMES = {  # all other names are the model's
-    "bounds": ("verify", "write_certificate"),
+    "formats.certificates": ("verify", "write_certificate"),
     "formats": ("InputWarning", "read", "read_plan", "write", "write_plan"),
     "report": ("plot_network", "plot_progress", "plot_spectrum", "write_report"),
     "solve.bounding": ("bound",),

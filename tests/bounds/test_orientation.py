@@ -1,7 +1,8 @@
 from hypothesis import given
 
+from fapmip.board import Board
 from fapmip.bounds.orientation import relax_orientation
-from fapmip.model import Board, Objective, Problem, Request, Rule, Task
+from fapmip.model import Objective, Problem, Request, Rule, Task
 from tests.support.brute_force import optimum
 from tests.support.networks import seeds, small_task
 

@@ -8,7 +8,7 @@ import pytest
 from fapmip.formats import catalogue, read
 from fapmip.formats.columns import rule_rows
 from fapmip.model import InputError
-from fapmip.model.rules import RELATIONS
+from fapmip.model.kinds import RELATIONS
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -42,7 +42,7 @@ def rules_of(problem):
     """Each rule as (first, second, relation and distance, cost)."""
     names = list(problem.index)
     return [
-        (names[first], names[second], RELATIONS[terms.relation] + terms.distance, terms.cost)
+        (names[first], names[second], RELATIONS[terms.relation].symbol + terms.distance, terms.cost)
         for first, second, terms in rule_rows(problem.rules)
     ]
 

@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from fapmip import Problem, Request, Rule
 from fapmip.model import Objective, Task, evaluate
 from fapmip.presolve import Unservable, presolve
-from heuristics.landscape import NONE
+from heuristics.state.landscape import NONE
 from tests.support.brute_force import optimum
 from tests.support.networks import seeds, small_task
 
@@ -58,3 +58,16 @@ def test_rules_between_cells_are_not_multiplied_out():
         (50, 100, NONE),
         (0, 50, NONE),
     ]
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_new_prices_give_the_landscape_of_the_task_with_those_prices(seed):
+    problem = small_task(seed, costs=True, currents=True).problem.with_current({"r0": 3})
+    priced = Task(problem, Objective.INTERFERENCE, move_cost=7)
+    try:
+        presolved = presolve(Task(problem, Objective.INTERFERENCE), all_tables=True)
+    except Unservable:
+        return
+    found = presolved.repriced(priced.move_price).landscape
+    assert all(map(np.array_equal, found, presolve(priced, all_tables=True).landscape))

@@ -7,9 +7,6 @@ import pytest
 
 import fapmip
 from fapmip.model import Objective, Task
-from fapmip.solve.hybrid import exact_lanes
-from fapmip.solve.hybrid.schedule import share_time
-from fapmip.solve.methods import Method
 from tests.support.brute_force import optimum
 from tests.support.networks import small_task
 
@@ -85,11 +82,14 @@ def test_the_hybrid_proves_a_planners_network_at_the_value_that_scip_proves(obje
 
 
 @pytest.mark.parametrize("feasible", [True, False])
-def test_the_exact_lanes_alone_settle_whether_a_large_network_has_a_plan(feasible):
+def test_the_exact_strategies_alone_settle_whether_a_large_network_has_a_plan(feasible):
     """A cycle of 3,002 or 3,003 requests on two channels."""
     count = 3002 + (not feasible)
     requests = [fapmip.Request(f"r{each}", (1, 2) if each else (1,)) for each in range(count)]
     rules = [fapmip.Rule(f"r{each}", f"r{(each + 1) % count}", 1) for each in range(count)]
-    alone = Method("lanes", lambda run: share_time(run, exact_lanes.lanes(run)))
-    result = solved(Task(fapmip.Problem(requests, rules), Objective.ORDER), alone)
+    result = solved(
+        Task(fapmip.Problem(requests, rules), Objective.ORDER),
+        "hybrid",
+        params={"only": "cpsat,any-plan"},
+    )
     assert result.status == ("optimal" if feasible else "infeasible")

@@ -6,8 +6,9 @@ import pytest
 
 import fapmip
 from fapmip import InputError, Problem, Request, Rule, SolverError, Status
+from fapmip.board import Board
 from fapmip.generate import radio_links
-from fapmip.model import Board, Objective, Progress, Task
+from fapmip.model import Objective, Progress, Task
 from fapmip.solve.methods import Method
 
 TRIANGLE = Problem(
@@ -73,7 +74,7 @@ def test_a_warm_start_counts_as_a_plan():
 
 def test_ctrl_c_keeps_the_best_plan():
     def interrupt_once(run):
-        run.board.shared("sent", _thread.interrupt_main)
+        run.board.once(_thread.interrupt_main)
 
     result = solve(scripted(plan(0, 4, 8), then=interrupt_once))
     assert (result.interrupted, result.value) == (True, 8)

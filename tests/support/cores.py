@@ -3,7 +3,8 @@
 import random
 from itertools import combinations, product
 
-from fapmip.model import Board, Objective, Problem, Request, Rule, Task
+from fapmip.board import Board
+from fapmip.model import Objective, Problem, Request, Rule, Task
 
 
 def duplex_task(seed, objective):
@@ -47,3 +48,11 @@ def run_on_board(steps, task, first=None):
     for progress in steps(board):
         board.post(progress)
     return board
+
+
+def ring(frequencies, bystanders=0):
+    """Five requests in a ring need three frequencies, though no three of them form a clique."""
+    requests = [Request(f"r{each}", frequencies) for each in range(5 + bystanders)]
+    rules = [Rule(f"r{each}", f"r{(each + 1) % 5}", 1) for each in range(5)]
+    rules += [Rule(f"r{each}", f"r{each - 1}", 1) for each in range(5, 5 + bystanders)]
+    return Problem(requests, rules)

@@ -1,5 +1,1 @@
-"""Lower bounds, their witnesses, and certificates that can be checked without the search."""
-
-from fapmip.bounds.certificate import Verification, verify, write_certificate
-
-__all__ = ["Verification", "verify", "write_certificate"]
+"""Finds lower bounds and their witnesses. Only `fapmip.checker` checks them."""

@@ -8,11 +8,11 @@ from fractions import Fraction
 from math import ceil, isfinite
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fapmip.model import BLOCKED, HARD, Board, Objective, Task
+from fapmip.board import Board
+from fapmip.model import BLOCKED, HARD, Objective, Task
+from fapmip.model.arrays import Floats, Integers
 from fapmip.model.evaluator import carrier_pairs
-from fapmip.model.numbers import Integers
 from fapmip.presolve import safe_ceiling
 
 MAX_RULES = 20_000  # that bind, for a solve of seconds
@@ -23,7 +23,7 @@ Row = tuple[dict[int, int], int]  # the sum of coefficient * variable is at leas
 @dataclass(frozen=True, eq=False)
 class Orientation:
     bound: int
-    frequencies: NDArray[np.float64]  # by carrier, scaled, and often between those of its domain
+    frequencies: Floats  # by carrier, scaled, and often between those of its domain
 
 
 @dataclass

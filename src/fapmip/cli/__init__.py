@@ -64,7 +64,7 @@ def launch() -> None:
     try:
         main()
     except SystemExit as ended:
-        from heuristics.compiling import compile_timer
+        from heuristics.compiler.timer import compile_timer
 
         # A solver may still be on its way out. Only a kernel being compiled is worth the wait.
         worth_waiting = compile_timer.is_running and ended.code != 130

@@ -56,7 +56,7 @@ def command(
     if network:
         formats.write_plan(target, problem, formats.read_plan(source, problem, partial=True))
     elif is_model:
-        from fapmip.exact.export import export_model
+        from fapmip.exact.solvers.export import export_model
 
         export_model(Task(problem, choose_objective(problem, objective)), target)
     else:

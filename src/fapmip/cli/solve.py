@@ -50,6 +50,9 @@ def command(
         str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
     ] = None,
     as_json: options.Json = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Show what each strategy of hybrid did.")
+    ] = False,
 ) -> None:
     """Find a plan, and a bound on how good any plan can be."""
     import fapmip
@@ -80,9 +83,10 @@ def command(
             result = solve_on_cluster(problem, scheduler, **arguments, on_progress=show)
     try:
         if as_json:
-            options.print_json(result.to_dict())
+            strategies = {"strategies": [vars(each) for each in result.strategies]}
+            options.print_json(result.to_dict() | (strategies if verbose else {}))
         else:
-            print("\n".join(_in_words(problem, result)))
+            print("\n".join(_in_words(problem, result) + _strategies(result) * verbose))
     finally:  # a reader that has closed the pipe must not cost the plan
         _write_files(problem, result, output, certificate, report)
     raise typer.Exit(130 if result.interrupted else int(result.plan is None))
@@ -103,6 +107,21 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
     for carrier, old, new in result.retunes:
         lines.append(f"  {carrier}: {old} -> {'no frequency' if new is None else new}")
     return lines
+
+
+def _strategies(result: Result) -> list[str]:
+    """Plans and bounds count where they were the best so far."""
+    if not result.strategies:
+        return [f"{result.method} ran no strategies."]
+    rows: list[tuple[object, ...]] = [("strategy", "seconds", "plans", "best", "bounds", "best")]
+    for each in result.strategies:
+        rows.append(
+            (each.name, f"{each.seconds:.2f}", each.plans, each.value, each.bounds, each.bound)
+        )
+    return [
+        f"{name:<14}" + "".join(f" {'-' if cell is None else cell:>9}" for cell in cells)
+        for name, *cells in rows
+    ]
 
 
 def _write_files(

@@ -19,7 +19,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check a certificate's plan and bound, without the search."""
-    from fapmip.bounds import verify
+    from fapmip.formats.certificates import verify
 
     verdict = verify(options.load_network(network, channels, ignore_demands, current), certificate)
     if as_json:

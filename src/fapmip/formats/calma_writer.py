@@ -9,9 +9,10 @@ from fapmip.formats.calma import DEFAULT_COSTS
 from fapmip.formats.files import write_folder
 from fapmip.formats.losses import Losses
 from fapmip.model import BLOCKED, HARD, Problem
+from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import carrier_pairs
 from fapmip.model.limits import MAX_RULES
-from fapmip.model.numbers import Integers, to_text
+from fapmip.model.numbers import to_text
 
 Levels = dict[int, int]  # a cost's weight or mobility
 

@@ -13,9 +13,10 @@ import numpy as np
 
 from fapmip.formats.faults import quoted
 from fapmip.model import HARD, InputError, RuleTable
+from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.numbers import most_decimals, scale, to_decimal, to_text
-from fapmip.model.rules import ALL, AT_LEAST
+from fapmip.model.rules import ALL
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 ROWS_AT_ONCE = 1 << 16

@@ -11,8 +11,9 @@ from fapmip.formats.columns import RuleColumns, Terms, not_negative, rule_rows
 from fapmip.formats.faults import Faults, Names, located, place, quoted, suggestion
 from fapmip.formats.files import read_text, write_text
 from fapmip.model import Domain, InputError, Problem, Request
+from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols
 from fapmip.model.numbers import to_decimal
-from fapmip.model.rules import ALL, AT_LEAST, RELATIONS, SCOPES
+from fapmip.model.rules import ALL, SCOPES
 
 FORMAT, VERSION = "fapmip-network", 1
 
@@ -140,7 +141,7 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
         apart = not_negative(to_decimal(distance, "distance"), "distance")
         price = None if cost is None else not_negative(to_decimal(cost, "cost"), "cost")
         sides = (chosen(scope, SCOPES) for scope in scopes)
-        return rules.code(Terms(apart, chosen(relation, RELATIONS), price, *sides))
+        return rules.code(Terms(apart, chosen(relation, tuple(symbols())), price, *sides))
 
     for index, item in enumerate(items):
         try:
@@ -191,7 +192,7 @@ def _rules(problem: Problem) -> Iterator[str]:
     @cache
     def ending(distance: str, relation: int, cost: str, *scopes: int) -> str:
         one, other = ("" if scope == ALL else _text(SCOPES[scope]) for scope in scopes)
-        sign = "" if relation == AT_LEAST else _text(RELATIONS[relation])
+        sign = "" if relation == AT_LEAST else _text(RELATIONS[relation].symbol)
         return _object(
             distance=distance, relation=sign, cost=cost, first_carriers=one, second_carriers=other
         )[1:]

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from fapmip.formats import calma, catalogue, workbook
 from fapmip.formats.calma_writer import write_calma
@@ -13,10 +14,12 @@ from fapmip.formats.cost259.writer import write_scenario
 from fapmip.formats.dimacs import read_dimacs, write_dimacs
 from fapmip.formats.files import PathLike, listing, read_text
 from fapmip.formats.json_form import read_json, write_json
+from fapmip.formats.losses import Losses
 from fapmip.formats.philadelphia import philadelphia
 from fapmip.formats.tables import reader as tables
 from fapmip.formats.tables.writer import write_book, write_tables
-from fapmip.model import InputError, Problem
+from fapmip.model import DISTANCES, InputError, Kinds, Problem
+from fapmip.model.kinds import in_words
 
 READERS: dict[str, Callable[[Path], Problem]] = {
     ".col": read_dimacs,
@@ -24,16 +27,23 @@ READERS: dict[str, Callable[[Path], Problem]] = {
     ".json": read_json,
     **dict.fromkeys(workbook.SUFFIXES, tables.read_book),
 }
-WRITERS: dict[str, Callable[[Path, Problem], None]] = {
-    "tables": write_tables,
-    "xlsx": write_book,
-    "json": write_json,
-    "calma": write_calma,
-    "dimacs": write_dimacs,
-    "cost259": write_scenario,
+
+
+class Writer(NamedTuple):
+    write: Callable[[Path, Problem], None]
+    kinds: Kinds  # of rule that it understands, and either writes or refuses
+
+
+WRITERS = {
+    "tables": Writer(write_tables, DISTANCES),
+    "xlsx": Writer(write_book, DISTANCES),
+    "json": Writer(write_json, DISTANCES),
+    "calma": Writer(write_calma, DISTANCES),
+    "dimacs": Writer(write_dimacs, DISTANCES),
+    "cost259": Writer(write_scenario, DISTANCES),
 }
 FORMAT_OF_SUFFIX = {".xlsx": "xlsx", ".json": "json", ".col": "dimacs", ".scen": "cost259"}
-KINDS = "a folder of CSV tables or CALMA files, or an .xlsx, .json, .col or .scen file"
+NETWORK_FILES = "a folder of CSV tables or CALMA files, or an .xlsx, .json, .col or .scen file"
 
 
 def read(source: PathLike) -> Problem:
@@ -58,7 +68,10 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
     format = choose_format(target, format)
     if format in ("tables", "calma") and target.is_dir():
         _refuse_leftovers(target, format)
-    WRITERS[format](target, problem)
+    with Losses(f"the format {format}") as losses:
+        others = problem.rules.kinds - WRITERS[format].kinds
+        losses.refuse(others, in_words(others))
+    WRITERS[format].write(target, problem)
 
 
 def choose_format(target: Path, format: str | None = None) -> str:
@@ -69,7 +82,7 @@ def choose_format(target: Path, format: str | None = None) -> str:
     if target.is_dir() or not target.suffix:
         return "tables"
     if target.suffix.lower() not in FORMAT_OF_SUFFIX:
-        raise InputError(f"cannot write a network to {target}: it must be {KINDS}")
+        raise InputError(f"cannot write a network to {target}: it must be {NETWORK_FILES}")
     return FORMAT_OF_SUFFIX[target.suffix.lower()]
 
 
@@ -104,7 +117,7 @@ def _read_file(path: Path) -> Problem:
     if re.search(r"^[ \t]*p[ \t]+(band|edge|col)", start, re.MULTILINE | re.IGNORECASE):
         return read_dimacs(path)
     advice = ". A table of requests must be named requests.csv, and a plan comes with its network"
-    raise InputError(f"{path} is no network, which is {KINDS}{advice * (suffix == '.csv')}")
+    raise InputError(f"{path} is no network, which is {NETWORK_FILES}{advice * (suffix == '.csv')}")
 
 
 def _refuse_leftovers(folder: Path, format: str) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from fapmip.formats import catalogue
 from fapmip.formats.philadelphia import D1, VARIANTS
 from fapmip.model import BLOCKED, HARD, Problem, choose_objective
+from fapmip.model.kinds import EXACT
 from fapmip.model.numbers import unscale
 
 
@@ -15,7 +16,7 @@ def describe(problem: Problem) -> dict[str, Any]:
     """A network's sizes. Those of an open spectrum are None."""
     rules, spectrum = problem.rules, problem.spectrum
     hard = rules.cost == HARD
-    linking = hard & rules.exact & (rules.first != rules.second)
+    linking = hard & rules.is_of(EXACT) & (rules.first != rules.second)
     ends = np.sort(np.column_stack((rules.first[linking], rules.second[linking])))
     listed = not problem.is_open
     return {

@@ -43,7 +43,7 @@ def put_on_air(path: PathLike, problem: Problem) -> Problem:
         costs = list(requests[index].move_cost)
         costs[carrier - problem.first_carrier[index]] = None
         requests[index] = replace(requests[index], move_cost=tuple(costs))
-    return Problem(requests, problem.rules, problem.name) if fixed else problem
+    return problem.changed(requests) if fixed else problem
 
 
 def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:

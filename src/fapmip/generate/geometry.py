@@ -1,12 +1,9 @@
 """What the generators share: checked options, and pairs of points that lie close."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapmip.model import InputError
-from fapmip.model.numbers import Integers
-
-Points = NDArray[np.float64]
+from fapmip.model.arrays import Floats, Integers
 
 
 def require_between(value: float, low: float, high: float, what: str) -> None:
@@ -14,7 +11,7 @@ def require_between(value: float, low: float, high: float, what: str) -> None:
         raise InputError(f"the {what} must be from {low:,} to {high:,}, not {value:,}")
 
 
-def close_pairs(points: Points, radius: float) -> tuple[Integers, Integers, Points]:
+def close_pairs(points: Floats, radius: float) -> tuple[Integers, Integers, Floats]:
     """The pairs within `radius`, each with its lower index first, in order, and their lengths."""
     from scipy.spatial import KDTree
 

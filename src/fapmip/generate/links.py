@@ -12,9 +12,9 @@ import numpy as np
 from fapmip.generate.generated import Generated
 from fapmip.generate.geometry import close_pairs, require_between
 from fapmip.model import HARD, Domain, InputError, Objective, Problem, Request, RuleTable
+from fapmip.model.arrays import Integers
+from fapmip.model.kinds import EXACTLY, MORE_THAN
 from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, MAX_RULES, refuse_above
-from fapmip.model.numbers import Integers
-from fapmip.model.rules import EXACTLY, MORE_THAN
 
 STEP = 10  # between neighbouring frequencies
 NARROW_BAND = 24  # channels, unless dense rules or the optimum need more

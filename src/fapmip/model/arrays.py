@@ -1,9 +1,11 @@
-"""Small numpy idioms that several modules need."""
+"""The types of arrays, and small numpy idioms that several modules need."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model.numbers import Integers
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 
 def starts_of(counts: NDArray) -> Integers:

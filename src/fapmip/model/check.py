@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import broken_pairs, evaluate, misplaced, moved
-from fapmip.model.numbers import Integers, Number, NumberLike, to_text, unscale
+from fapmip.model.kinds import RELATIONS
+from fapmip.model.numbers import Number, NumberLike, to_text, unscale
 from fapmip.model.objective import Objective, Task, choose_objective
 from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD
-
-RELATION_WORDS = ("at least", "more than", "exactly")
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def describe_rule(problem: Problem, rule: int) -> str:
 
 def _demanded(problem: Problem, rule: int) -> str:
     distance = to_text(problem.rules.distance[rule], problem.decimals)
-    return f"{RELATION_WORDS[problem.rules.relation[rule]]} {distance}"
+    return f"{RELATIONS[problem.rules.relation[rule]].words} {distance}"
 
 
 def _broken(problem: Problem, kind: str, carriers: list[int], cost: int, message: str) -> Broken:

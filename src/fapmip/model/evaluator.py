@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fapmip.model.arrays import enumerate_blocks
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Flags, Integers, enumerate_blocks
 from fapmip.model.objective import Objective, Task
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
@@ -71,19 +69,16 @@ def carrier_pairs(problem: Problem) -> Iterator[Pairs]:
 
 def broken_pairs(problem: Problem, frequencies: Integers) -> Iterator[Pairs]:
     for rule, first, second in carrier_pairs(problem):
-        one, other = frequencies[first], frequencies[second]
-        apart, needed = np.abs(one - other), problem.rules.separation[rule]
-        broken = np.where(problem.rules.exact[rule], apart != needed, apart < needed)
-        broken &= (one != BLOCKED) & (other != BLOCKED)
+        broken = problem.rules.broken(rule, frequencies[first], frequencies[second])
         yield Pairs(rule[broken], first[broken], second[broken])
 
 
-def moved(problem: Problem, frequencies: Integers) -> NDArray[np.bool_]:
+def moved(problem: Problem, frequencies: Integers) -> Flags:
     """Which carriers have left a current frequency."""
     return (problem.current != BLOCKED) & (frequencies != problem.current)
 
 
-def misplaced(task: Task, frequencies: Integers) -> NDArray[np.bool_]:
+def misplaced(task: Task, frequencies: Integers) -> Flags:
     """Which carriers are where they may not be. A fixed frequency overrides the domain."""
     problem = task.problem
     blocked = frequencies == BLOCKED
@@ -93,7 +88,7 @@ def misplaced(task: Task, frequencies: Integers) -> NDArray[np.bool_]:
     return np.where(problem.fixed, frequencies != problem.current, ~allowed)
 
 
-def _in_domain(problem: Problem, frequencies: Integers) -> NDArray[np.bool_]:
+def _in_domain(problem: Problem, frequencies: Integers) -> Flags:
     if problem.is_open:
         return frequencies >= 0
     domain = problem.request_domain[problem.carrier_request]

@@ -5,14 +5,13 @@ from decimal import Decimal, InvalidOperation
 from numbers import Integral
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fapmip.model.arrays import Integers
 from fapmip.model.errors import InputError
 from fapmip.model.limits import MAX_DECIMALS, MAX_SCALED
 
 Number = int | float
 NumberLike = int | float | Decimal | str
-Integers = NDArray[np.int64]
 
 
 def to_decimal(number: NumberLike, what: str = "number") -> Decimal:

@@ -1,22 +1,16 @@
 """What a plan is judged by."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 
+from fapmip.model.arrays import Integers
 from fapmip.model.errors import InputError
+from fapmip.model.kinds import EXACT, Kinds
 from fapmip.model.limits import MAX_TOTAL_COST
-from fapmip.model.numbers import (
-    Integers,
-    Number,
-    NumberLike,
-    decimals_of,
-    scale,
-    to_decimal,
-    unscale,
-)
+from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_decimal, unscale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD
@@ -86,7 +80,7 @@ class Task:
             return np.full(len(rules), HARD, np.int64)
         if self.problem.has_costs:
             return rules.cost
-        return np.where(rules.exact, HARD, 10**self.problem.cost_decimals)
+        return np.where(rules.is_of(EXACT), HARD, 10**self.problem.cost_decimals)
 
     @cached_property
     def decimals(self) -> int:
@@ -100,6 +94,17 @@ class Task:
     def move_price(self) -> int:
         return scale(to_decimal(self.move_cost), self.decimals)
 
+    def relaxed(self, kinds: Kinds) -> "Task":
+        """This task without the rules of other kinds, for code that understands only these.
+
+        A bound or a conflict of it holds for this task too. A plan must be judged again.
+        """
+        problem, rules = self.problem, self.problem.rules
+        if rules.kinds <= kinds:
+            return self
+        kept = problem.changed(rules=rules.select(rules.is_of(*kinds)))
+        return replace(self, problem=kept.read_like(problem))
+
     def number(self, value: int) -> Number:
         """A value or bound as users see it."""
         return unscale(value, self.decimals)
@@ -109,3 +114,15 @@ class Task:
         if self.objective in WIDTHS:
             return self.problem.decimals
         return self.problem.cost_decimals if self.objective is Objective.INTERFERENCE else 0
+
+
+def trivial_bound(task: Task) -> int:
+    """The bound that needs no witness."""
+    problem = task.problem
+    if task.objective is Objective.ORDER:
+        return task.weight
+    if task.objective is not Objective.MAX_FREQUENCY:
+        return 0
+    lowest = np.array([each[0] if len(each) else 0 for each in problem.domains])
+    lowest = lowest[problem.request_domain[problem.carrier_request]]
+    return task.weight * int(np.where(problem.fixed, problem.current, lowest).max())

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapmip.model import limits
-from fapmip.model.arrays import frozen, starts_of
+from fapmip.model.arrays import Flags, Integers, frozen, starts_of
 from fapmip.model.errors import InputError
 from fapmip.model.numbers import (
-    Integers,
     NumberLike,
     most_decimals,
     rescale,
@@ -111,7 +110,7 @@ class Problem:
         return frozen(np.repeat(np.arange(len(self.requests)), self.demand))
 
     @cached_property
-    def fixed(self) -> NDArray[np.bool_]:
+    def fixed(self) -> Flags:
         """For each carrier, whether it must stay on its current frequency."""
         return frozen((self.current != BLOCKED) & (self.move_cost == HARD))
 
@@ -164,6 +163,21 @@ class Problem:
         ]
         return Plan(zip(self.carrier_names, numbers, strict=True))
 
+    def changed(
+        self, requests: Iterable[Request] | None = None, rules: RuleTable | None = None
+    ) -> "Problem":
+        """A copy with other requests or rules. Every copy is made here, so none loses a table."""
+        requests = self.requests if requests is None else requests
+        return Problem(requests, self.rules if rules is None else rules, self.name)
+
+    def read_like(self, whole: "Problem") -> "Problem":
+        """This part of `whole`. Left with no cost, its hard rules would be read as soft."""
+        if self.has_costs or not whole.has_costs:
+            return self
+        part = self.changed()
+        part.has_costs = True
+        return part
+
     def with_channels(self, count: int) -> "Problem":
         """This network with its open spectrum limited to the channels 0 to `count` - 1."""
         if not self.is_open:
@@ -175,7 +189,7 @@ class Problem:
             raise InputError("there must be at least one channel")
         domain = Domain(range(count))
         limited = (replace(request, frequencies=domain) for request in self.requests)
-        return Problem(limited, self.rules, self.name)
+        return self.changed(limited)
 
     def with_single_carriers(self) -> "Problem":
         """This network with a demand of 1 for every request."""
@@ -183,7 +197,7 @@ class Problem:
             replace(each, demand=1, current=each.current[:1], move_cost=each.move_cost[:1])
             for each in self.requests
         )
-        return Problem(requests, self.rules, self.name)
+        return self.changed(requests)
 
     def with_current(self, plan: PlanLike) -> "Problem":
         """This network with `plan` on the air. It may lack requests, and may name former ones.
@@ -202,7 +216,7 @@ class Problem:
                 if on_air is not None and not self.fixed[first + place]:
                     current[place], costs[place] = on_air, costs[place] or 0
             requests.append(replace(request, current=tuple(current), move_cost=tuple(costs)))
-        return Problem(requests, self.rules, self.name)
+        return self.changed(requests)
 
     def subnetwork(self, requests: Iterable[int]) -> "Problem":
         """The requests with these indices, in this order, and the rules among them."""
@@ -211,7 +225,7 @@ class Problem:
         place[kept] = np.arange(len(kept))
         rules = self.rules.select((place[self.rules.first] >= 0) & (place[self.rules.second] >= 0))
         rules = replace(rules, first=place[rules.first], second=place[rules.second])
-        return Problem((self.requests[each] for each in kept), rules, self.name)
+        return self.changed((self.requests[each] for each in kept), rules)
 
     def _check_requests(self) -> None:
         limits.refuse_above(self.carrier_count, limits.MAX_CARRIERS, "carriers")

@@ -9,17 +9,10 @@ from numbers import Integral
 
 import numpy as np
 
-from fapmip.model.arrays import frozen
+from fapmip.model.arrays import Integers, frozen
 from fapmip.model.errors import InputError
 from fapmip.model.limits import MAX_CARRIERS, MAX_FREQUENCIES, refuse_above
-from fapmip.model.numbers import (
-    Integers,
-    NumberLike,
-    decimals_of,
-    most_decimals,
-    scale,
-    to_decimal,
-)
+from fapmip.model.numbers import NumberLike, decimals_of, most_decimals, scale, to_decimal
 
 
 class Domain:

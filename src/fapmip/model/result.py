@@ -32,6 +32,18 @@ class TracePoint(NamedTuple):
     bound: Number
 
 
+@dataclass(frozen=True)
+class Contribution:
+    """What one strategy added to a run."""
+
+    name: str
+    seconds: float = 0.0
+    plans: int = 0  # valid ones that were the best so far
+    value: Number | None = None  # of the last of them
+    bounds: int = 0  # likewise, with conflicts
+    bound: Number | None = None
+
+
 class Retune(NamedTuple):
     carrier: str
     old: Number
@@ -68,6 +80,7 @@ class Result:
     trace: tuple[TracePoint, ...] = field(default=(), repr=False)
     log: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # a method's own records
     witness: Witness | None = field(default=None, repr=False)
+    strategies: tuple[Contribution, ...] = field(default=(), repr=False)  # those that ran
 
     @property
     def gap(self) -> float | None:

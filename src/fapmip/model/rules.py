@@ -9,15 +9,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fapmip.model.arrays import frozen
-from fapmip.model.errors import InputError
+from fapmip.model.arrays import Flags, Integers, frozen
+from fapmip.model.errors import InputError, SolverError
+from fapmip.model.kinds import AT_LEAST, DISTANCES, EXACT, RELATIONS, Kind, Kinds, in_words, symbols
 from fapmip.model.limits import MAX_RULES, MAX_SCALED, refuse_above
-from fapmip.model.numbers import Integers, NumberLike, most_decimals, rescale, scale, to_decimal
+from fapmip.model.numbers import NumberLike, most_decimals, rescale, scale, to_decimal
 
 HARD = -1  # in place of a cost
 
-RELATIONS = (">=", ">", "=")
-AT_LEAST, MORE_THAN, EXACTLY = range(3)
 
 # Which of a request's carriers a rule binds. GSM treats a cell's first carrier apart.
 SCOPES = ("all", "first", "rest")
@@ -41,8 +40,11 @@ class Rule:
 
     def __post_init__(self) -> None:
         where = f"the rule between {self.first} and {self.second}"
-        if self.relation not in RELATIONS:
-            raise InputError(f"{where}: the relation {self.relation!r} is not >=, > or =")
+        if self.relation not in symbols():
+            *others, last = symbols()
+            raise InputError(
+                f"{where}: the relation {self.relation!r} is not {', '.join(others)} or {last}"
+            )
         if self.first_carriers not in SCOPES or self.second_carriers not in SCOPES:
             raise InputError(f"{where}: its carriers must be all, first or rest")
         if to_decimal(self.distance, "distance") < 0:
@@ -112,6 +114,7 @@ class RuleTable:
             for name in (rule.first, rule.second):
                 if str(name) not in index:
                     raise InputError(f"a rule names the unknown request {name}")
+        relations = symbols()
         distances = [to_decimal(rule.distance) for rule in listed]
         costs = [None if rule.cost is None else to_decimal(rule.cost) for rule in listed]
         distance_decimals = most_decimals(distances)
@@ -120,7 +123,7 @@ class RuleTable:
             [index[str(rule.first)] for rule in listed],
             [index[str(rule.second)] for rule in listed],
             [scale(distance, distance_decimals) for distance in distances],
-            [RELATIONS.index(rule.relation) for rule in listed],
+            [relations.index(rule.relation) for rule in listed],
             [HARD if cost is None else scale(cost, cost_decimals) for cost in costs],
             [SCOPES.index(rule.first_carriers) for rule in listed],
             [SCOPES.index(rule.second_carriers) for rule in listed],
@@ -132,16 +135,54 @@ class RuleTable:
         return len(self.first)
 
     @cached_property
-    def exact(self) -> NDArray[np.bool_]:
-        return self.relation == EXACTLY
+    def kinds(self) -> Kinds:
+        """Those that occur."""
+        return frozenset(
+            RELATIONS[each].kind for each in np.flatnonzero(np.bincount(self.relation))
+        )
+
+    def is_of(self, *kinds: Kind) -> Flags:
+        return np.array([relation.kind in kinds for relation in RELATIONS])[self.relation]
+
+    def kind(self, rule: int) -> Kind:
+        return RELATIONS[self.relation[rule]].kind
+
+    @cached_property
+    def operand(self) -> Integers:
+        """The distance that each rule's kind tests. It means nothing apart from that kind."""
+        return self.distance + np.array([relation.extra for relation in RELATIONS])[self.relation]
+
+    def broken(self, rule: Integers | int, ones: ArrayLike, others: ArrayLike) -> Flags:
+        """Which pairs of frequencies break their rule. The three are broadcast together."""
+        broken = np.zeros(np.broadcast(rule, ones, others).shape, np.bool_)
+        for kind, is_of_kind in self._by_kind.items():
+            if (chosen := is_of_kind[rule]).any():
+                broken |= chosen & kind.breaks(ones, others, self.operand[rule])
+        return broken
+
+    @cached_property
+    def _by_kind(self) -> dict[Kind, Flags]:
+        return {kind: self.is_of(kind) for kind in self.kinds}
 
     @cached_property
     def separation(self) -> Integers:
-        """The distance with `>` turned into `>=`, which is exact between scaled integers."""
-        return self.distance + (self.relation == MORE_THAN)
+        """The least gap that each rule allows. Only distances have one."""
+        self.require(DISTANCES)
+        return self.operand
+
+    @cached_property
+    def exact(self) -> Flags:
+        """Which rules are exact distances, where all others are minimum distances."""
+        self.require(DISTANCES)
+        return self.is_of(EXACT)
+
+    def require(self, kinds: Kinds) -> None:
+        """For code that would misread other kinds, and must be given a relaxed network."""
+        if others := self.kinds - kinds:
+            raise SolverError(f"{in_words(others)} were about to be read as {in_words(kinds)}")
 
     @property
-    def scoped(self) -> NDArray[np.bool_]:
+    def scoped(self) -> Flags:
         return (self.first_scope != ALL) | (self.second_scope != ALL)
 
     def select(self, which: NDArray) -> Self:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from fapmip.model import BLOCKED, HARD, Objective, Task
-from fapmip.model.arrays import enumerate_blocks
+from fapmip.model.arrays import Integers, enumerate_blocks
 from fapmip.model.limits import MAX_TOTAL_COST, refuse_above
-from fapmip.model.numbers import Integers
 from fapmip.presolve.terms import Bindings
-from fapmip.presolve.units import Units, breaking
-from heuristics.landscape import LANES, Costs, Records, aligned_zeros, forbidden_cost
+from fapmip.presolve.units import Units
+from heuristics.compiler.arrays import LANES, Costs, Records, aligned_zeros
+from heuristics.state.landscape import forbidden_cost
 
 
 class Prices:
@@ -54,7 +54,7 @@ def own_costs(
         row += prices.blocked * (frequencies == BLOCKED)
     for rule, one, other in zip(inner.rule, inner.one, inner.other, strict=True):
         (row, ones), (_, others) = row_and_frequencies(one), row_and_frequencies(other)
-        row += prices.rule[rule] * breaking(ones, others, rules.separation[rule], rules.exact[rule])
+        row += prices.rule[rule] * rules.broken(rule, ones, others)
 
     narrow = own.max() + most_added < forbidden_cost(np.int32) // 2
     stored = aligned_zeros(len(own), np.int32 if narrow else np.int64)

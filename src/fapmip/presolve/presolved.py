@@ -1,18 +1,21 @@
 """Put a landscape together, and translate between its options and a plan's frequencies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 
-from fapmip.model import BLOCKED, HARD, Task
-from fapmip.model.arrays import starts_of
-from fapmip.model.numbers import Integers
+from fapmip.model import BLOCKED, DISTANCES, HARD, Task
+from fapmip.model.arrays import Integers, starts_of
 from fapmip.presolve.costs import Prices, own_costs
 from fapmip.presolve.spectrum import search_domains
 from fapmip.presolve.tables import with_tables
-from fapmip.presolve.terms import bind, build_arcs, group_starts
+from fapmip.presolve.terms import Bindings, bind, build_arcs, group_starts
 from fapmip.presolve.units import Units, Unservable, build_units
-from heuristics.landscape import LANES, NONE, UNIT, Landscape, Records, forbidden_cost
+from heuristics.compiler.arrays import LANES, Records
+from heuristics.state.landscape import NONE, UNIT, Landscape, forbidden_cost
+
+KINDS = DISTANCES  # that links, terms and the cutting of an open spectrum understand
 
 
 class CeilingTooLow(Exception):
@@ -31,6 +34,16 @@ class Presolved:
     landscape: Landscape
     units: Units
     spectrum: Integers  # the frequency of each channel
+    leaves: Integers  # the unit that each arc leaves
+    soft_inside: Bindings  # the rules with a cost between the ends of one unit
+    all_tables: bool
+
+    def repriced(self, move_price: int | None = None, hard_cost: int | None = None) -> "Presolved":
+        """With another price on moves, or a lower one on hard rules, which relaxes the task."""
+        task = self.task
+        if move_price is not None:
+            task = replace(task, move_cost=Decimal(move_price).scaleb(-task.decimals))
+        return _priced(replace(self, task=task), Prices(task, False, hard_cost))
 
     def carriers(self, unit: int) -> Integers:
         """A unit's carriers, by end."""
@@ -71,42 +84,58 @@ def presolve(
     hard_only: bool = False,
     grouped: bool = True,
     all_tables: bool = False,
-    hard_cost: int | None = None,
 ) -> Presolved:
     """Build the landscape, or raise `Unservable` or `CeilingTooLow` if a unit has no option.
 
     `ceiling` drops the frequencies above it, other than fixed ones. `hard_only` keeps only the
     hard rules, at a cost of 1. Unless `grouped`, every arc reaches one unit. `all_tables` asks for
-    tables between plain carriers too. `hard_cost` lowers what a broken hard rule costs, which
-    relaxes the task. Only `ceiling` changes the units and their options.
+    tables between plain carriers too. Only `ceiling` changes the units and their options.
     """
+    task.problem.rules.require(KINDS)
     try:
         units = build_units(task, search_domains(task, ceiling))
     except Unservable:
         if ceiling is None:
             raise
         raise CeilingTooLow from None
-    prices = Prices(task, hard_only, hard_cost)
+    prices = Prices(task, hard_only)
     starts = group_starts(task, grouped)
     bindings = bind(task, starts, prices.rule > 0)
     one, other = units.carrier_unit[bindings.one], units.carrier_unit[bindings.other]
     inside = (one == other) & (bindings.one != bindings.other)
-    leaves, arcs, terms = build_arcs(task, units, bindings.select(~inside), prices.rule)
-
+    leaves, arcs, terms = build_arcs(task, units, bindings.select(~inside))
     records, frequencies, ranks = _unit_records(units)
     leader = np.maximum.accumulate(np.arange(len(records)) * starts[_first_carriers(units)])
     records["first_arc"] = np.searchsorted(leaves, leader)
     records["end_arc"] = np.searchsorted(leaves, leader, side="right")
-
-    soft_inside = bindings.select(inside & (task.rule_cost[bindings.rule] != HARD))
-    own = own_costs(task, units, records, prices, soft_inside, _heaviest_row(leaves, arcs, terms))
     spectrum = np.unique(frequencies[frequencies != BLOCKED])
     channels = np.where(frequencies == BLOCKED, NONE, np.searchsorted(spectrum, frequencies))
-    tables, forbidden = np.zeros(0, own.dtype), forbidden_cost(own.dtype)
+    unpriced = np.zeros(0, np.int32)
     landscape = Landscape(
-        records, arcs, terms, own, tables, frequencies, channels, ranks, prices.hard, forbidden
+        records, arcs, terms, unpriced, unpriced, frequencies, channels, ranks, 0, 0
     )
-    return Presolved(task, with_tables(landscape, leaves, all_tables), units, spectrum)
+    soft_inside = bindings.select(inside & (task.rule_cost[bindings.rule] != HARD))
+    bare = Presolved(task, landscape, units, spectrum, leaves, soft_inside, all_tables)
+    return _priced(bare, prices)
+
+
+def _priced(presolved: Presolved, prices: Prices) -> Presolved:
+    landscape, leaves = presolved.landscape, presolved.leaves
+    arcs, terms = landscape.arcs.copy(), landscape.terms.copy()
+    arcs["table"], terms["cost"] = NONE, prices.rule[terms["rule"]]
+    heaviest = _heaviest_row(leaves, arcs, terms)
+    own = own_costs(
+        presolved.task, presolved.units, landscape.units, prices, presolved.soft_inside, heaviest
+    )
+    landscape = landscape._replace(
+        arcs=arcs,
+        terms=terms,
+        own=own,
+        tables=np.zeros(0, own.dtype),
+        hard_cost=prices.hard,
+        forbidden=forbidden_cost(own.dtype),
+    )
+    return replace(presolved, landscape=with_tables(landscape, leaves, presolved.all_tables))
 
 
 def _first_carriers(units: Units) -> Integers:

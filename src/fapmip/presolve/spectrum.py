@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fapmip.model import BLOCKED, WIDTHS, Objective, Task, limits
-from fapmip.model.numbers import Integers
+from fapmip.model import BLOCKED, MINIMUM, WIDTHS, Objective, Task, limits
+from fapmip.model.arrays import Integers
 
 
 def safe_ceiling(task: Task) -> int:
@@ -18,7 +18,7 @@ def safe_ceiling(task: Task) -> int:
         # Carriers that exact rules tie slide as one, and always find a place among one more
         # than their neighbours can bar.
         tied = _most_tied_carriers(task)
-        barred = np.maximum(2 * rules.separation - 1, 0) * ~rules.exact
+        barred = np.maximum(2 * rules.separation - 1, 0) * rules.is_of(MINIMUM)
         width = (tied - 1) * int(rules.separation[rules.exact].max(initial=0))
         room = tied * _heaviest_neighbourhood(task, barred) + width
     elif rules.exact.any():

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model.arrays import starts_of
-from fapmip.model.numbers import Integers
-from heuristics.landscape import LANES, Landscape, aligned_zeros
+from fapmip.model.arrays import Integers, starts_of
+from heuristics.compiler.arrays import LANES, aligned_zeros
+from heuristics.state.landscape import Landscape
 
 MAX_TABLE_BYTES = 200 * 2**20  # past this, working costs out from the terms is about as fast
 
@@ -25,7 +25,7 @@ def with_tables(landscape: Landscape, leaves: Integers, everywhere: bool) -> Lan
     if starts[-1] * landscape.own.itemsize > MAX_TABLE_BYTES:
         return landscape
 
-    from heuristics.arcs import fill_tables
+    from heuristics.state.arcs import fill_tables
 
     arcs["table"][wanted] = starts[table]
     landscape = landscape._replace(tables=aligned_zeros(starts[-1], landscape.own.dtype))

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapmip.model import Task
-from fapmip.model.arrays import enumerate_blocks
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Flags, Integers, enumerate_blocks
 from fapmip.presolve.units import Units
-from heuristics.landscape import ARC, NONE, TERM, Records
+from heuristics.compiler.arrays import Records
+from heuristics.state.landscape import ARC, TERM
 
 
 class Bindings(NamedTuple):
@@ -24,7 +24,7 @@ class Bindings(NamedTuple):
         return Bindings(self.rule[which], self.one[which], self.other[which], self.group_size)
 
 
-def group_starts(task: Task, grouped: bool) -> NDArray[np.bool_]:
+def group_starts(task: Task, grouped: bool) -> Flags:
     """Which carriers begin a group: a run of one request's carriers that no rule tells apart."""
     problem, rules = task.problem, task.problem.rules
     starts = np.full(problem.carrier_count + 2, not grouped)
@@ -36,7 +36,7 @@ def group_starts(task: Task, grouped: bool) -> NDArray[np.bool_]:
     return starts[: problem.carrier_count]
 
 
-def bind(task: Task, starts: NDArray[np.bool_], wanted: NDArray[np.bool_]) -> Bindings:
+def bind(task: Task, starts: Flags, wanted: Flags) -> Bindings:
     """The bindings of those `wanted` rules that can be broken."""
     problem, rules = task.problem, task.problem.rules
     leader, group = np.flatnonzero(starts), np.cumsum(starts) - 1
@@ -58,10 +58,8 @@ def bind(task: Task, starts: NDArray[np.bool_], wanted: NDArray[np.bool_]) -> Bi
     return Bindings(rule, leader[one], leader[other], size[group]).select(once)
 
 
-def build_arcs(
-    task: Task, units: Units, bindings: Bindings, rule_cost: Integers
-) -> tuple[Integers, Records, Records]:
-    """The arcs, sorted by the unit that each leaves; those units; and the arcs' terms."""
+def build_arcs(task: Task, units: Units, bindings: Bindings) -> tuple[Integers, Records, Records]:
+    """The arcs, sorted by the unit that each leaves; those units; and their terms, unpriced."""
     rules, count = task.problem.rules, len(units.kind)
     both_ways = bindings.one != bindings.other
     source = np.concatenate((bindings.one, bindings.other[both_ways]))
@@ -73,7 +71,7 @@ def build_arcs(
 
     terms = np.zeros(len(rule), TERM)
     terms["distance"], terms["exact"] = rules.separation[rule], rules.exact[rule]
-    terms["cost"], terms["rule"] = rule_cost[rule], rule
+    terms["rule"] = rule
     terms["end"], terms["other_end"] = units.carrier_end[source], units.carrier_end[target]
 
     first_term = np.flatnonzero(np.diff(pair, prepend=-1))
@@ -81,7 +79,6 @@ def build_arcs(
     arcs = np.zeros(len(first_term), ARC)
     arcs["first"], arcs["end"] = reaches, reaches + bindings.group_size[target[first_term]]
     arcs["first_term"], arcs["end_term"] = first_term, np.append(first_term, len(rule))[1:]
-    arcs["table"] = NONE
     undirected = np.minimum(leaves, reaches) * count + np.maximum(leaves, reaches)
     arcs["edge"] = np.unique(undirected, return_inverse=True)[1]
     return leaves, arcs, terms

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapmip.model import BLOCKED, HARD, Objective, Task
-from fapmip.model.arrays import starts_of
-from fapmip.model.numbers import Integers
+from fapmip.model import BLOCKED, EXACT, HARD, Kind, Objective, Task
+from fapmip.model.arrays import Integers, starts_of
 
 MAX_ENDS = 8
 MAX_MERGED_OPTIONS = 16_384
 
-# A hard rule inside a unit: the earlier end, the later end, the distance, whether it is exact.
-InnerRule = tuple[int, int, int, bool]
+# A hard rule inside a unit: the earlier end, the later end, its distance and its kind.
+InnerRule = tuple[int, int, int, Kind]
 
 
 class Unservable(Exception):
@@ -110,9 +109,9 @@ def _inner_rules(
     rule, one, other = rule[inside], one[inside], other[inside]
     earlier, later = np.sort([carrier_end[one], carrier_end[other]], axis=0)
     inner = defaultdict(list)
-    columns = carrier_unit[one], earlier, later, rules.separation[rule], rules.exact[rule]
-    for unit, *inner_rule in zip(*(column.tolist() for column in columns), strict=True):
-        inner[unit].append(tuple(inner_rule))
+    columns = carrier_unit[one], earlier, later, rules.separation[rule], rule
+    for unit, *terms, each in zip(*(column.tolist() for column in columns), strict=True):
+        inner[unit].append((*terms, rules.kind(each)))
     return dict(inner)
 
 
@@ -122,15 +121,15 @@ def _options(choices: list[Integers], rules: tuple[InnerRule, ...]) -> Integers:
     while len(placed) < len(choices):
         anchor, end, distance = next(
             (one, other, distance)
-            for earlier, later, distance, exact in rules
+            for earlier, later, distance, kind in rules
             for one, other in ((earlier, later), (later, earlier))
-            if exact and one in placed and other not in placed
+            if kind == EXACT and one in placed and other not in placed
         )
         origin, frequency = _partners(placed[anchor], distance, choices[end])
         placed = {each: column[origin] for each, column in placed.items()} | {end: frequency}
     options = np.array([placed[end] for end in range(len(choices))])
-    for earlier, later, distance, exact in rules:
-        options = options[:, ~breaking(options[earlier], options[later], distance, exact)]
+    for earlier, later, distance, kind in rules:
+        options = options[:, ~kind.breaks(options[earlier], options[later], distance)]
     return options[:, np.lexsort(options[::-1])]
 
 
@@ -143,10 +142,3 @@ def _partners(anchors: Integers, distance: int, choices: Integers) -> tuple[Inte
     origin, frequency = map(np.concatenate, zip(*tried, strict=True))
     allowed = np.isin(frequency, choices)
     return origin[allowed], frequency[allowed]
-
-
-def breaking(ones: Integers, others: Integers, distance: int, exact: bool) -> Integers:
-    """Which pairs of frequencies break a rule."""
-    apart = np.abs(ones - others)
-    wrong = apart != distance if exact else apart < distance
-    return wrong & (ones != BLOCKED) & (others != BLOCKED)

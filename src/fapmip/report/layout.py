@@ -4,13 +4,9 @@ from dataclasses import dataclass
 from math import isqrt
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapmip.model import Problem
-from fapmip.model.arrays import enumerate_blocks
-from fapmip.model.numbers import Integers
-
-Points = NDArray[np.float64]
+from fapmip.model.arrays import Floats, Integers, enumerate_blocks
 
 MOST_LAID_OUT = 1_500  # a layout by forces takes quadratic time
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -18,10 +14,10 @@ GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 @dataclass(frozen=True)
 class Layout:
-    """Points for the requests and the carriers, NaN for those left off the map."""
+    """Floats for the requests and the carriers, NaN for those left off the map."""
 
-    requests: Points
-    carriers: Points
+    requests: Floats
+    carriers: Floats
     ties: Integers  # the pairs of requests that a rule joins
     to_scale: bool
     spacing: float  # the usual distance between neighbouring carriers
@@ -60,7 +56,7 @@ def _chosen(count: int, ties: Integers, important: Integers) -> Integers:
     return np.argsort(steps, kind="stable")[:MOST_LAID_OUT]
 
 
-def _by_forces(count: int, ties: Integers, chosen: Integers) -> Points:
+def _by_forces(count: int, ties: Integers, chosen: Integers) -> Floats:
     """Each connected part gets a square by its size, and the squares fill rows."""
     import networkx
 
@@ -82,7 +78,7 @@ def _by_forces(count: int, ties: Integers, chosen: Integers) -> Points:
     return points
 
 
-def _evened(points: Points) -> Points:
+def _evened(points: Floats) -> Floats:
     """Within a unit square, and with clumps opened: forces pile dense groups onto one spot."""
     even = np.empty_like(points)
     for strip, members in enumerate(
@@ -93,7 +89,7 @@ def _evened(points: Points) -> Points:
     return 0.75 * (even - 0.5) + 0.25 * points / 2
 
 
-def _fanned_out(points: Points) -> tuple[Points, float]:
+def _fanned_out(points: Floats) -> tuple[Floats, float]:
     """Carriers at one spot form a disc around it, like the seeds of a sunflower."""
     from scipy.spatial import KDTree
 

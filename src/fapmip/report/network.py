@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fapmip.model import BLOCKED, HARD, Problem, Result, Task
+from fapmip.model.arrays import Floats, Integers
 from fapmip.model.evaluator import broken_pairs
-from fapmip.model.numbers import Integers
 from fapmip.report.drawing import GREY, PALETTE, RED, add_legend, prepared, printable
-from fapmip.report.layout import Layout, Points, lay_out
+from fapmip.report.layout import Layout, lay_out
 from fapmip.report.plots import MOST_VECTOR_MARKS, shown_frequencies, shown_plan
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _dot_size(layout: Layout) -> float:
     return float(np.clip(0.75 * layout.spacing * points_per_unit, smallest, 13) ** 2)
 
 
-def _dots(axes: Axes, points: Points, **style: Any) -> Any:
+def _dots(axes: Axes, points: Floats, **style: Any) -> Any:
     many = len(points) > MOST_VECTOR_MARKS
     return axes.scatter(*points.T, zorder=3, rasterized=many, **{"linewidths": 1.2, **style})
 
@@ -95,7 +95,7 @@ def _draw_carriers(
 def _draw_rules(axes: Axes, layout: Layout, broken: Integers) -> Entries:
     hard = broken[:, 2] == HARD
     faint = float(np.clip(12 / np.sqrt(len(layout.ties) + 1), 0.3, 0.7))
-    kinds: dict[str, tuple[Points, dict[str, Any]]] = {
+    kinds: dict[str, tuple[Floats, dict[str, Any]]] = {
         "rule": (layout.requests[layout.ties[: MOST_LINES + 1]], {"color": GREY, "alpha": faint}),
         "rule broken at a cost": (
             layout.carriers[broken[~hard, :2][:MOST_LINES]],

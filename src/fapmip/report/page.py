@@ -9,8 +9,8 @@ import numpy as np
 from fapmip import __version__
 from fapmip.formats.files import write_text
 from fapmip.model import BLOCKED, Check, Problem, Result, Status, check
+from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
-from fapmip.model.numbers import Integers
 from fapmip.report import network
 from fapmip.report.document import (
     Block,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fapmip.model import BLOCKED, Plan, Problem, Result, Status
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers
 from fapmip.report.drawing import BLUE, GREY, ORANGE, add_legend, prepared, whole_ticks
 
 if TYPE_CHECKING:

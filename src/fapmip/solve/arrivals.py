@@ -3,7 +3,8 @@
 import numpy as np
 
 from fapmip.model import HARD, Problem
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers
+from fapmip.model.kinds import EXACT
 from fapmip.solve.params import require
 
 MAX_PERIODS = 1000
@@ -23,7 +24,7 @@ def link_leaders(problem: Problem) -> Integers:
             leader[request] = request = leader[leader[request]]
         return request
 
-    links = rules.exact & (rules.cost == HARD)
+    links = rules.is_of(EXACT) & (rules.cost == HARD)
     for one, other in zip(rules.first[links].tolist(), rules.second[links].tolist(), strict=True):
         first, second = sorted((find(one), find(other)))
         leader[second] = first

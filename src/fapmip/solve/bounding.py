@@ -6,11 +6,13 @@ from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from fapmip.board import Board
 from fapmip.model import (
+    DISTANCES,
     SUMS,
     WIDTHS,
-    Board,
     InputError,
+    Kinds,
     Objective,
     Problem,
     Progress,
@@ -30,6 +32,7 @@ class Way(NamedTuple):
     kind: str
     objectives: Collection[Objective]
     home: str  # module:function under fapmip; it takes a board and yields progress
+    kinds: Kinds = DISTANCES  # it is given the network without rules of other kinds
 
 
 # The quick ones come first, since each leaves the time that it does not need to the others.
@@ -40,7 +43,7 @@ WAYS = (
     Way("path", WIDTHS + SUMS[:2], "bounds.span.search:path_bounds"),
     Way("dual", SUMS, "bounds.dual.climb:dual_bounds"),
     Way("core", ORDER + WIDTHS, "bounds.cores.prover:core_bound"),
-    Way("core", SUMS, "bounds.dual.climb:core_bounds"),
+    Way("core", SUMS, "bounds.dual.climb:cluster_bounds"),
 )
 
 
@@ -125,16 +128,19 @@ def _choose_ways(task: Task, kind: str | None) -> list[Way]:
 def _search(way: Way, cliques: dict[str, Any], run: Run) -> Iterator[Progress]:
     module, name = way.home.split(":")
     work: Callable[[Board], Iterator[Progress]] = getattr(import_module(f"fapmip.{module}"), name)
+    board = run.board.relaxed(way.kinds)
     if way.kind == "clique":
-        _name_cliques(run.board, cliques)
-    yield from work(run.board)
+        _name_cliques(board, cliques)
+    for progress in work(board):
+        board.post(progress)
+        yield Progress()
 
 
 def _name_cliques(board: Board, cliques: dict[str, Any]) -> None:
     """The plain cliques, with every rule taken as hard, in at most half of the time."""
     from fapmip.bounds.clique.graph import conflict_graph
     from fapmip.bounds.clique.order import domain_cliques
-    from fapmip.bounds.clique.search import maximum_clique
+    from fapmip.presolve.cliques import maximum_clique
 
     def after(share: float) -> Callable[[], bool]:
         return lambda: board.stopped or board.seconds() > share * board.time_limit

@@ -7,13 +7,14 @@ from threading import Event, Thread
 from time import perf_counter
 from typing import Any
 
-from fapmip.model import Board, Progress, Result, Task, TracePoint
+from fapmip.board import Board
+from fapmip.model import Progress, Result, Task, TracePoint
 from fapmip.presolve import Unservable
 from fapmip.solve.methods import Method
 from fapmip.solve.outcome import summarise
 from fapmip.solve.run import Run
 from fapmip.solve.settings import Settings
-from heuristics.compiling import compile_timer
+from heuristics.compiler.timer import compile_timer
 
 POLL_SECONDS = 0.02
 SWITCH_SECONDS = 0.0002  # after each kernel, a worker waits so long for one that runs Python

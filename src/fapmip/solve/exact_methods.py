@@ -8,12 +8,13 @@ from functools import partial
 from math import inf
 from typing import Literal
 
+from fapmip.board import Board
 from fapmip.bounds.cores.witness import CoreWitness
-from fapmip.exact.choice import ModelName, TooLittleTime, reduce_if_small, watch_of
-from fapmip.exact.first_fit import first_fit
-from fapmip.exact.program import Stopped
-from fapmip.exact.strategies import Strategy
-from fapmip.model import Board, Progress
+from fapmip.exact.formulations.choice import ModelName, TooLittleTime, reduce_if_small, watch_of
+from fapmip.exact.formulations.first_fit import first_fit
+from fapmip.exact.formulations.program import Stopped
+from fapmip.exact.solvers.configurations import Configuration
+from fapmip.model import Progress
 from fapmip.solve.methods import Method
 from fapmip.solve.run import Run
 
@@ -41,7 +42,7 @@ def claim(board: Board, progress: Progress) -> None:
 
 
 def _cpsat(run: Run) -> Iterator[Progress]:
-    from fapmip.exact.prover import Prover
+    from fapmip.exact.solvers.prover import Prover
 
     _begin(run)
     board, params, settings = run.board, run.params, run.settings
@@ -55,20 +56,20 @@ def _cpsat(run: Run) -> Iterator[Progress]:
         params.confirm,
     )
     allowed = (settings.iterations or inf) * WORK_PER_ITERATION
-    for strategy, budget in prover.rounds(FIRST_TURN * settings.workers):
+    for configuration, budget in prover.rounds(FIRST_TURN * settings.workers):
         if params.search != "auto":
-            strategy, budget = Strategy(params.search), inf
+            configuration, budget = Configuration(params.search), inf
         if settings.iterations is None:
-            prover.turn(strategy, seconds=budget)
+            prover.turn(configuration, seconds=budget)
         elif prover.work < allowed:
-            prover.turn(strategy, work=min(budget, allowed - prover.work))
+            prover.turn(configuration, work=min(budget, allowed - prover.work))
         else:
             break
     yield from _finish(run, round(prover.work / WORK_PER_ITERATION))
 
 
 def _scip(run: Run) -> Iterator[Progress]:
-    from fapmip.exact.scip import run_scip
+    from fapmip.exact.solvers.scip import run_scip
 
     _begin(run)
     nodes, settings = 0, run.settings

@@ -1,13 +1,13 @@
 """The networks of a replay's periods, and how a period keeps the plan before it."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from fapmip.model import BLOCKED, Problem, RuleTable, Task, evaluate
-from fapmip.model.numbers import Integers, unscale
+from fapmip.model import BLOCKED, Problem, Task, evaluate
+from fapmip.model.arrays import Integers
+from fapmip.model.numbers import unscale
 from fapmip.solve.arrivals import link_leaders
 
 MOST_PAIRS_JUDGED = 20_000_000  # in taking moves back, for about a second
@@ -17,7 +17,7 @@ def part_of(whole: Problem, requests: Integers) -> Problem:
     """The network of the requests that are known so far."""
     if len(requests) == len(whole.requests):
         return whole
-    return _read_like(whole.subnetwork(requests), whole)
+    return whole.subnetwork(requests).read_like(whole)
 
 
 def pinned(problem: Problem, frequencies: Integers) -> Problem:
@@ -31,20 +31,7 @@ def pinned(problem: Problem, frequencies: Integers) -> Problem:
             ]
             request = replace(request, current=tuple(current), move_cost=None)  # type: ignore[arg-type]
         requests.append(request)
-    return _read_like(Problem(requests, problem.rules, problem.name), problem)
-
-
-def _read_like(part: Problem, whole: Problem) -> Problem:
-    """Without any cost, interference would read hard rules as soft. An idle rule prevents that."""
-    if part.has_costs or not whole.has_costs:
-        return part
-    idle = RuleTable.of([0], 0, 0, cost=0)
-    columns: dict[str, Any] = {
-        column.name: np.append(getattr(part.rules, column.name), getattr(idle, column.name))
-        for column in fields(RuleTable)
-        if np.ndim(getattr(idle, column.name))
-    }
-    return Problem(part.requests, replace(part.rules, **columns), part.name)
+    return problem.changed(requests).read_like(problem)
 
 
 def moved_since(before: Integers, after: Integers) -> Integers:

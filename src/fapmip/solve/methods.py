@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from fapmip.model import InputError, Objective, Progress, Task
+from fapmip.model import DISTANCES, InputError, Kinds, Objective, Progress, Task
+from fapmip.model.kinds import in_words
 from fapmip.solve.params import read_params
 from fapmip.solve.run import Run
 
@@ -27,6 +28,14 @@ class Method:
     objectives: Collection[str] = tuple(Objective)
     params: type = NoParams
     parallel: bool = True
+    kinds: Kinds | None = DISTANCES  # of rule that it understands; None for any
+
+    def lacks(self, task: Task) -> str | None:
+        """What it does not serve of the task, in words."""
+        if task.objective not in self.objectives:
+            return f"the objective {task.objective}"
+        present = task.problem.rules.kinds
+        return in_words(present - (present if self.kinds is None else self.kinds)) or None
 
     def read_params(self, given: Mapping[str, Any]) -> Any:
         return read_params(self.params, given, self.name)
@@ -57,12 +66,9 @@ def find_method(name: str) -> Method:
 
 
 def choose_method(method: str | Method, task: Task) -> Method:
-    """The method, if it serves the task's objective."""
+    """The method, if it serves the task's objective and kinds of rule."""
     chosen = find_method(method) if isinstance(method, str) else method
-    if task.objective not in chosen.objectives:
-        able = [name for name in HOMES if task.objective in find_method(name).objectives]
-        raise InputError(
-            f"{chosen.name} does not serve the objective {task.objective}; "
-            f"these do: {', '.join(able)}"
-        )
+    if lacking := chosen.lacks(task):
+        able = [name for name in HOMES if not find_method(name).lacks(task)]
+        raise InputError(f"{chosen.name} does not serve {lacking}; these do: {', '.join(able)}")
     return chosen

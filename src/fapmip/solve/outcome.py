@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from fapmip.model import BLOCKED, HARD, Board, Result, Retune, Status, Task, describe_rule
+from fapmip.board import Board
+from fapmip.model import BLOCKED, HARD, Result, Retune, Status, Task, describe_rule
+from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
-from fapmip.model.numbers import Integers, unscale
+from fapmip.model.numbers import unscale
 
 MOST_RULES_TOLD = 200
 
@@ -38,6 +40,7 @@ def summarise(board: Board, method: str, seed: int, interrupted: bool) -> Result
         trace=tuple(board.trace),
         log=tuple(board.log),
         witness=board.witness,
+        strategies=board.ledger.contributions(),
         max_moves=task.max_moves,
         move_cost=task.number(task.move_price),
     )

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from fapmip.board import Board
 from fapmip.model import (
     BLOCKED,
-    Board,
     InputError,
     Plan,
     Problem,
@@ -21,7 +21,8 @@ from fapmip.model import (
     Task,
     choose_objective,
 )
-from fapmip.model.numbers import Integers, Number
+from fapmip.model.arrays import Integers
+from fapmip.model.numbers import Number
 from fapmip.solve import solve
 from fapmip.solve.arrivals import check_split, draw_arrivals
 from fapmip.solve.driver import charged_clock

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.model import Board
-from fapmip.model.numbers import Integers
+from fapmip.board import Board
+from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved, presolve
 from fapmip.solve.settings import Settings
 
@@ -36,8 +36,7 @@ class Run:
 
     def presolved(self, **options: Any) -> Presolved:
         """`presolve` with these options, done once for all the workers."""
-        key = ("presolved", *sorted(options.items()))
-        return self.board.shared(key, lambda: presolve(self.task, **options))
+        return self.board.once(presolve, self.task, **options)
 
     def slices(self, steady: int | None = None) -> Iterator[int]:
         """Counts of iterations that take some tens of milliseconds each, until the run ends.

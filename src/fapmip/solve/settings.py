@@ -6,7 +6,8 @@ from math import floor, inf
 from typing import Self
 
 from fapmip.model import InputError, PlanLike, Task
-from fapmip.model.numbers import Integers, NumberLike, to_decimal
+from fapmip.model.arrays import Integers
+from fapmip.model.numbers import NumberLike, to_decimal
 
 DEFAULT_SECONDS = 30.0
 MAX_WORKERS = 256

@@ -3,7 +3,7 @@ from itertools import combinations, count, islice
 import pytest
 
 from fapmip.bounds.cores.conflicts import fixed_conflict, shrink_conflict
-from fapmip.bounds.witness import confirm
+from fapmip.checker.witnesses import confirm
 from fapmip.model import BLOCKED, HARD, Objective, Problem, Progress, Request, Rule, Task
 from tests.support.brute_force import optimum
 from tests.support.cores import duplex_task, run_on_board

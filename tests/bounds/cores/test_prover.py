@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 from fapmip.bounds.cores import prover
 from fapmip.bounds.cores.prover import core_bound
-from fapmip.bounds.witness import confirm
+from fapmip.checker.witnesses import confirm
 from fapmip.formats import read
 from fapmip.model import Objective, Problem, Request, Rule, Task
 from tests.support.brute_force import optimum
@@ -49,7 +49,7 @@ def test_under_other_objectives_it_decides_the_hard_rules(objective, seed):
 
 @pytest.mark.parametrize("objective", [*LEVELLED, "interference"])
 def test_a_network_too_large_as_a_whole_is_bounded_by_its_regions(objective, monkeypatch):
-    monkeypatch.setattr(prover, "REGION_SIZES", (2, 4))
+    monkeypatch.setattr(prover, "SUBNETWORK_SIZES", (2, 4))
     proofs = 0
     for seed in range(40 if objective in LEVELLED else 250):  # costs leave few conflicts
         task = small_task(seed, objective)

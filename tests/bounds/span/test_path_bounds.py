@@ -5,10 +5,12 @@ import pytest
 from hypothesis import given, settings
 
 import fapmip
+from fapmip.board import Board
 from fapmip.bounds.span import walks
 from fapmip.bounds.span.search import clique_bounds, path_bounds
-from fapmip.bounds.witness import Refused, confirm
-from fapmip.model import Board, Objective, Problem, Request, Rule, Task
+from fapmip.checker.claims import Refused
+from fapmip.checker.witnesses import confirm
+from fapmip.model import Objective, Problem, Request, Rule, Task
 from tests.support.brute_force import optimum
 from tests.support.networks import seeds, small_task
 
@@ -77,8 +79,8 @@ def test_distances_beyond_the_next_carrier_raise_the_bound():
     rules += [Rule(one, "c", 1) for one in "abc"]
     problem = Problem(requests, rules)
     group = walks.group_of(problem, walks.parting_rules(problem), (0, 1, 2))
-    assert walks.least_length(group, walks.mindful_walks(group), (3, 3, 0), 1) == 9
-    assert walks.least_length(group, walks.forgetful_walks(group), (3, 3, 0), 1) is None
+    assert walks.least_length(group, walks.full_memory_walks(group), (3, 3, 0), 1) == 9
+    assert walks.least_length(group, walks.last_carrier_walks(group), (3, 3, 0), 1) is None
 
 
 def test_too_few_channels_are_a_conflict_or_block_carriers():

@@ -6,12 +6,12 @@ import pytest
 from fapmip.model import Objective, Problem, Request, Rule, Task
 from fapmip.presolve import presolve
 from fapmip.solve.published.ants_starts import share_between_nearest
-from heuristics.ants.construction import Colony, attractiveness, new_ant, weigh_moves
-from heuristics.ants.descent import descend, new_scan
-from heuristics.ants.trails import FAINTEST, Trails, trail_change
-from heuristics.jit import kernel
-from heuristics.landscape import NONE
-from heuristics.state import load, new_state
+from heuristics.compiler.jit import kernel
+from heuristics.published.ants.construction import Colony, attractiveness, new_ant, weigh_moves
+from heuristics.published.ants.descent import descend, new_scan
+from heuristics.published.ants.trails import FAINTEST, Trails, trail_change
+from heuristics.state.incremental import load, new_state
+from heuristics.state.landscape import NONE
 
 weigh = kernel(weigh_moves)
 

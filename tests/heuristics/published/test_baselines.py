@@ -7,10 +7,10 @@ import pytest
 
 from fapmip import Problem, Request, Rule, solve
 from fapmip.solve.published.baselines import Sa1Params, Sa2Params
-from heuristics.baselines.annealing import accepts, statistical_cooling
-from heuristics.baselines.tabu import TabuList, tenure
-from heuristics.chance import new_chance
-from heuristics.jit import kernel
+from heuristics.compiler.jit import kernel
+from heuristics.published.baselines.annealing import accepts, statistical_cooling
+from heuristics.published.baselines.tabu import TabuList, tenure
+from heuristics.state.chance import new_chance
 
 
 @pytest.mark.parametrize(("bad", "first"), [(None, "b"), (2, "c")])

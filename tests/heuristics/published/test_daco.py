@@ -5,13 +5,13 @@ import pytest
 
 from fapmip.model import Objective, Problem, Request, Rule, Task
 from fapmip.presolve import presolve
-from heuristics.chance import new_chance
-from heuristics.colouring.palette import new_palette
-from heuristics.colouring.waiting import new_waiting
-from heuristics.daco import construction as daco
-from heuristics.daco.trails import FrequencyTrails, RequestTrails, evaporate, reward
-from heuristics.landscape import NONE
-from heuristics.state import new_state
+from heuristics.published.colouring.palette import new_palette
+from heuristics.published.colouring.waiting import new_waiting
+from heuristics.published.daco import construction as daco
+from heuristics.published.daco.trails import FrequencyTrails, RequestTrails, evaporate, reward
+from heuristics.state.chance import new_chance
+from heuristics.state.incremental import new_state
+from heuristics.state.landscape import NONE
 
 UNITS = np.arange(4)
 

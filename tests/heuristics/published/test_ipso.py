@@ -6,8 +6,8 @@ import pytest
 from fapmip import Problem, Request, Rule, check, solve
 from fapmip.model import Objective, Task
 from fapmip.presolve import presolve
-from heuristics.chance import new_chance
-from heuristics.ipso import flight
+from heuristics.published.ipso import flight
+from heuristics.state.chance import new_chance
 from tests.support.brute_force import optimum
 
 

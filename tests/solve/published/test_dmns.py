@@ -6,68 +6,69 @@ import numpy as np
 import pytest
 
 from fapmip import Problem, Request, Rule, solve
-from fapmip.model import Board, Objective, Task
+from fapmip.board import Board
+from fapmip.model import Objective, Task
 from fapmip.solve.published.colouring import Colouring
 from fapmip.solve.published.dmns_bundles import Bundles, DomainBounds
 from fapmip.solve.published.dmns_log import Log
 from fapmip.solve.run import Run
 from fapmip.solve.settings import Settings
-from heuristics.colouring.reassignment import Preference
-from heuristics.dmns.kempe import new_chain, try_chains
-from heuristics.dmns.neighbourhoods import new_memory, take_moves, try_swap
+from heuristics.published.colouring.reassignment import Preference
+from heuristics.published.dmns.kempe import new_chain, try_chains
+from heuristics.published.dmns.neighbourhoods import new_memory, take_moves, try_swap
 
 
 def bench_on(plan, requests, rules=()):
     task = Task(Problem(requests, rules), Objective.ORDER)
-    bench = Colouring(Run(Board(task), Settings.of(task, start=plan), None))
-    list(bench.load(bench.warm_start()))
-    bench.close_unused()
-    return bench
+    space = Colouring(Run(Board(task), Settings.of(task, start=plan), None))
+    list(space.load(space.warm_start()))
+    space.close_unused()
+    return space
 
 
-def parts(bench):
-    return bench.landscape, bench.state, bench.chance, bench.palette
+def parts(space):
+    return space.landscape, space.state, space.chance, space.palette
 
 
-def plan_of(bench):
-    return bench.presolved.frequencies(bench.state.option).tolist()
+def plan_of(space):
+    return space.presolved.frequencies(space.state.option).tolist()
 
 
-def frequency(bench, bundle):
-    return int(bench.presolved.spectrum[bench.palette.channels[bundle, 0]])
+def frequency(space, bundle):
+    return int(space.presolved.spectrum[space.palette.channels[bundle, 0]])
 
 
 def test_the_least_used_frequency_goes_first_and_a_fixed_one_never():
     requests = [Request(name, [1, 2, 3]) for name in "abcde"] + [Request("f", [4], current=4)]
-    bench = bench_on(dict(zip("abcdef", [1, 1, 1, 2, 2, 4], strict=True)), requests)
-    removals = Bundles(bench, DomainBounds(bench, wanted=False)).removals()
-    assert [frequency(bench, change.old) for change in removals] == [2, 1]
+    space = bench_on(dict(zip("abcdef", [1, 1, 1, 2, 2, 4], strict=True)), requests)
+    removals = Bundles(space, DomainBounds(space, wanted=False)).removals()
+    assert [frequency(space, change.old) for change in removals] == [2, 1]
 
 
 @pytest.mark.parametrize(("needed", "removable"), [(1, {1, 2, 3}), (2, {3})])
 def test_a_domains_bound_guards_its_frequencies(needed, removable):
     requests = [Request("a", [1, 2]), Request("b", [1, 2]), Request("c", [1, 3])]
-    bench = bench_on({"a": 1, "b": 2, "c": 3}, requests)
-    bounds = DomainBounds(bench, wanted=True)
+    space = bench_on({"a": 1, "b": 2, "c": 3}, requests)
+    bounds = DomainBounds(space, wanted=True)
     bounds.needed[0] = needed
-    changes = filter(None, Bundles(bench, bounds).removals())
-    assert {frequency(bench, change.old) for change in changes} == removable
+    changes = filter(None, Bundles(space, bounds).removals())
+    assert {frequency(space, change.old) for change in changes} == removable
 
 
 def test_the_fallback_takes_a_frequency_that_only_some_can_use():
     requests = [Request("a", [1, 3]), Request("b", [1, 2]), Request("c", [2], current=2)]
-    bench = bench_on({"a": 1, "b": 1, "c": 2}, requests)
-    bundles, tabu = Bundles(bench, DomainBounds(bench, wanted=False)), np.zeros(3, np.bool_)
+    space = bench_on({"a": 1, "b": 1, "c": 2}, requests)
+    bundles, tabu = Bundles(space, DomainBounds(space, wanted=False)), np.zeros(3, np.bool_)
     assert not any(bundles.replacements(tabu, for_all=True))
     change = next(filter(None, bundles.replacements(tabu, for_all=False)))
-    bench.palette.is_open[:] = change.is_open
-    list(bench.reassign(change.displaced, Preference(bundle=change.new)))
-    assert plan_of(bench) == [3, 2, 2]
+    space.palette.is_open[:] = change.is_open
+    list(space.reassign(change.displaced, Preference(bundle=change.new)))
+    assert plan_of(space) == [3, 2, 2]
 
 
 def test_only_the_fallback_lets_a_tabu_frequency_return():
-    bench = bench_on({"a": 1}, [Request("a", [1, 2])])
-    bundles = Bundles(bench, DomainBounds(bench, wanted=False))
+    space = bench_on({"a": 1}, [Request("a", [1, 2])])
+    bundles = Bundles(space, DomainBounds(space, wanted=False))
     assert not any(bundles.replacements(np.array([False, True]), for_all=True))
     assert any(bundles.replacements(np.array([False, True]), for_all=False))
     assert not any(bundles.replacements(np.array([True, False]), for_all=False))
@@ -76,20 +77,20 @@ def test_only_the_fallback_lets_a_tabu_frequency_return():
 def test_a_swap_turns_a_link_round_where_no_move_can():
     requests = [Request("a", [0, 10]), Request("b", [0, 10]), Request("c", [0], current=0)]
     rules = [Rule("a", "b", 10, "="), Rule("a", "c", 1)]
-    bench = bench_on({"a": 0, "b": 10, "c": 0}, requests, rules)
-    memory = new_memory(bench.landscape, 10)
-    assert take_moves(*parts(bench), memory, 5, np.zeros(99, np.int64)) == 5
-    assert bench.total == 1
-    assert try_swap(*parts(bench), memory)
-    assert (bench.total, plan_of(bench)) == (0, [10, 0, 0])
+    space = bench_on({"a": 0, "b": 10, "c": 0}, requests, rules)
+    memory = new_memory(space.landscape, 10)
+    assert take_moves(*parts(space), memory, 5, np.zeros(99, np.int64)) == 5
+    assert space.total == 1
+    assert try_swap(*parts(space), memory)
+    assert (space.total, plan_of(space)) == (0, [10, 0, 0])
 
 
 def test_a_kempe_chain_recolours_a_path():
     requests = [Request("a", [1], current=1), *(Request(name, [1, 2]) for name in "bcd")]
     rules = [Rule(one, other, 1) for one, other in ("ab", "bc", "cd")]
-    bench = bench_on({"a": 1, "b": 1, "c": 2, "d": 1}, requests, rules)
-    assert try_chains(*parts(bench), new_chain(bench.landscape), 100)
-    assert plan_of(bench) == [1, 2, 1, 2]
+    space = bench_on({"a": 1, "b": 1, "c": 2, "d": 1}, requests, rules)
+    assert try_chains(*parts(space), new_chain(space.landscape), 100)
+    assert plan_of(space) == [1, 2, 1, 2]
 
 
 def odd_ring():

@@ -1,45 +1,10 @@
 """The graph of the requests that can never share a frequency."""
 
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from fapmip.model import HARD, Task
-from fapmip.model.arrays import enumerate_blocks
-from fapmip.model.numbers import Integers
-
-
-@dataclass(frozen=True, eq=False)
-class Graph:
-    """Weighted vertices, with each edge stored in both directions. Edges may repeat."""
-
-    weight: Integers
-    starts: Integers
-    neighbours: NDArray[np.int32]
-
-    @classmethod
-    def of(cls, weight: ArrayLike, first: ArrayLike, second: ArrayLike) -> Self:
-        """From the ends of the edges. Loops are dropped, and a weight of 0 hides a vertex."""
-        weight = np.asarray(weight, np.int64)
-        first, second = np.asarray(first, np.int64), np.asarray(second, np.int64)
-        first, second = first[first != second], second[first != second]
-        arcs = np.sort(np.concatenate((first << 32 | second, second << 32 | first)))
-        starts = np.searchsorted(arcs, np.arange(len(weight) + 1) << 32)
-        return cls(weight, starts, arcs.astype(np.int32))
-
-    @property
-    def degree(self) -> Integers:
-        return np.diff(self.starts)
-
-    def around(self, vertex: int) -> NDArray[np.int32]:
-        return self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]
-
-    def arcs_from(self, vertices: NDArray) -> tuple[Integers, NDArray[np.int32]]:
-        """For each arc that leaves `vertices`, its source's place among them and its target."""
-        source, place = enumerate_blocks(self.starts[vertices + 1] - self.starts[vertices])
-        return source, self.neighbours[self.starts[vertices][source] + place]
+from fapmip.model.arrays import Flags
+from fapmip.presolve.cliques import Graph
 
 
 def conflict_graph(task: Task) -> Graph:
@@ -52,7 +17,7 @@ def conflict_graph(task: Task) -> Graph:
     return Graph.of(weight, first, second)
 
 
-def separating_rules(task: Task) -> NDArray[np.bool_]:
+def separating_rules(task: Task) -> Flags:
     """The hard rules that keep every carrier of one request off each frequency of another."""
     problem, rules = task.problem, task.problem.rules
     parting = (task.rule_cost == HARD) & (rules.separation > 0)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fapmip.bounds.clique.graph import Graph, conflict_graph
-from fapmip.bounds.clique.search import Clique, CliqueSearch, maximum_clique
+from fapmip.board import Board
+from fapmip.bounds.clique.graph import conflict_graph
 from fapmip.bounds.clique.witness import (
     CliqueWitness,
     come_in_pairs,
@@ -13,15 +13,15 @@ from fapmip.bounds.clique.witness import (
     frequencies_needed,
     is_overfull,
 )
-from fapmip.model import Board, Objective, Problem, Progress
-from fapmip.model.arrays import starts_of
-from fapmip.model.numbers import Integers
+from fapmip.model import Objective, Problem, Progress
+from fapmip.model.arrays import Integers, starts_of
+from fapmip.presolve.cliques import Clique, CliqueSearch, Graph, maximum_clique
 
 MOST_DOMAINS = 64  # that are compared with each other to find separate bands
 
 
 def shared_graph(board: Board) -> Graph:
-    return board.shared("conflict graph", lambda: conflict_graph(board.task))
+    return board.once(conflict_graph, board.task)
 
 
 def domain_cliques(

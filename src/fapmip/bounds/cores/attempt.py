@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.bounds.cores.network import Arcs, Flags, Network, Tables, pack, pack_tables
+from fapmip.bounds.cores.network import Arcs, BitTables, Network, pack, pack_tables
 from fapmip.bounds.cores.structure import leading_clique, twin_arcs
-from fapmip.model.arrays import starts_of
-from fapmip.model.numbers import Integers
-from heuristics.backtracking.channel_sets import widen
-from heuristics.backtracking.puzzle import ARC, OPEN, Puzzle, new_search
-from heuristics.backtracking.search import advance
+from fapmip.model.arrays import Flags, Floats, Integers, starts_of
+from heuristics.proofs.backtracking.channel_sets import widen
+from heuristics.proofs.backtracking.csp import ARC, OPEN, Csp, new_search
+from heuristics.proofs.backtracking.search import advance
 
 NO_CHANNEL_SHARED = 3  # of `Network.clashes`
 MIRRORED, APART = 0, 4  # of `_slot_tables`; between them, the clashes of colours
@@ -33,13 +32,13 @@ class Attempt:
         usable = question.usable & question.usable[network.image]
         self._domains = pack(network.allowed[variables] & usable)
         self._arcs: list[Arcs] = []
-        self._tables: list[Tables] = []
+        self._tables: list[BitTables] = []
         self._slots = np.zeros(0, np.int64)
         arcs = network.arcs_among(variables)
         self._add_rules(network, arcs)
         if question.channels is not None and question.channels * network.ends < usable.sum():
             self._add_slots(network, arcs, question.channels)
-        self._puzzle = self._assemble(network.ends)
+        self._csp = self._assemble(network.ends)
         self._search = new_search(self._domains, len(self.clique) * network.ends)
 
     @property
@@ -47,7 +46,7 @@ class Attempt:
         return int(self._search.counters["effort"][0])
 
     @property
-    def weights(self) -> NDArray[np.float64]:
+    def weights(self) -> Floats:
         """How much each variable has lately had to do with failures."""
         return self._by_member(self._search.weights).sum(0)
 
@@ -57,28 +56,28 @@ class Attempt:
         words = self._search.domains[: len(self.variables)]
         return np.unpackbits(words.view(np.uint8), axis=1, bitorder="little").argmax(1)
 
-    def guide(self, weights: NDArray[np.float64], liked: Integers | None) -> None:
+    def guide(self, weights: Floats, liked: Integers | None) -> None:
         """Say where to branch first and which values to try first, by variable of the network."""
         self._by_member(self._search.weights)[:] += weights[self.variables]
         if liked is not None:
             self._search.liked[: len(self.variables)] = liked[self.variables]
 
     def advance(self, effort: int) -> None:
-        self.verdict = advance(self._puzzle, self._search, effort)
+        self.verdict = advance(self._csp, self._search, effort)
 
     def widen(self, channel_values: Integers, chosen: int, extra: Integers, effort: int) -> int:
         """See `channel_sets.widen`. It forgets the search so far, but for its weights."""
-        return widen(self._puzzle, self._search, channel_values, chosen, extra, effort)
+        return widen(self._csp, self._search, channel_values, chosen, extra, effort)
 
     def _by_member(self, column: NDArray) -> NDArray:
         """A row for the members, and one for their colours if they have any."""
         count = len(self.variables)
         return column[: count * (2 if len(self._slots) else 1)].reshape(-1, count)
 
-    def _add(self, arcs: Arcs, tables: Tables) -> None:
+    def _add(self, arcs: Arcs, tables: BitTables) -> None:
         used, table = np.unique(arcs.table, return_inverse=True)
         self._arcs.append(arcs._replace(table=table + sum(len(e.reach) for e in self._tables)))
-        self._tables.append(Tables(tables.bits[used], tables.reach[used]))
+        self._tables.append(BitTables(tables.bits[used], tables.reach[used]))
 
     def _add_rules(self, network: Network, arcs: Arcs) -> None:
         twins = twin_arcs(arcs, self._domains)
@@ -108,17 +107,17 @@ class Attempt:
         anything = np.ones((len(self._slots), len(values)), np.bool_)
         self._domains = np.concatenate((self._domains, pack(colours), pack(anything)))
 
-    def _assemble(self, ends: int) -> Puzzle:
+    def _assemble(self, ends: int) -> Csp:
         source, target, table = map(np.concatenate, zip(*self._arcs, strict=True))
         bits, reach = map(np.concatenate, zip(*self._tables, strict=True))
         arcs = np.zeros(len(source), ARC)
         arcs["other"], arcs["table"], arcs["reach"] = target, table, reach[table]
         first_arc = starts_of(np.bincount(source, minlength=len(self._domains)))
         arcs = arcs[np.lexsort((-reach[table], source))]
-        return Puzzle(len(self.variables), first_arc, arcs, bits, self._slots, ends)
+        return Csp(len(self.variables), first_arc, arcs, bits, self._slots, ends)
 
 
-def _slot_tables(network: Network) -> Tables:
+def _slot_tables(network: Network) -> BitTables:
     values = np.arange(len(network.spectrum))
     equal, mirrored = values[:, None] == values, values[:, None] == network.image
     twin = values[:, None] == values ^ (network.ends - 1)  # the colour of a channel's other end

@@ -4,10 +4,11 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from fapmip.bounds.cores.goal import Goals
+from fapmip.board import Board
+from fapmip.bounds.cores.decision import Decisions
 from fapmip.bounds.cores.parts import hard_part
 from fapmip.bounds.cores.witness import CoreWitness
-from fapmip.model import BLOCKED, HARD, Board, Objective, Problem, Progress, Task, evaluate
+from fapmip.model import BLOCKED, HARD, Objective, Problem, Progress, Task, evaluate
 from fapmip.model.evaluator import broken_pairs
 
 LEAST_SECONDS = 4.0  # it may take this long, or as long as the proof took
@@ -118,13 +119,13 @@ class _Shrinker:
         if self.may_block:
             found = fixed_conflict(part).conflict
             settled = part.max_moves is None
-        elif goal := Goals(part).make(None):
-            while goal.plan is None and not goal.is_proved and goal.spent < effort:
-                yield from (Progress() for _ in goal.round())
+        elif decision := Decisions(part).make(None):
+            while decision.plan is None and not decision.is_proved and decision.spent < effort:
+                yield from (Progress() for _ in decision.round())
                 if self.board.seconds() > self.deadline:
                     break
-            found = goal.proof().conflict if goal.is_proved else None
-            settled = goal.plan is None or not evaluate(part, goal.plan).hard_violations
+            found = decision.proof().conflict if decision.is_proved else None
+            settled = decision.plan is None or not evaluate(part, decision.plan).hard_violations
         else:
             return None, False
         return found and tuple(requests[each] for each in found), settled or bool(found)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from fapmip.bounds.cores.attempt import Attempt, Question
 from fapmip.bounds.cores.network import Network
-from fapmip.model.numbers import Integers
-from heuristics.backtracking.puzzle import OPEN, REFUTED, SOLVED
+from fapmip.model.arrays import Floats, Integers
+from heuristics.proofs.backtracking.csp import OPEN, REFUTED, SOLVED
 
 SLICE = 500_000  # of effort: about ten milliseconds
 FIRST_EFFORT = 200_000
@@ -22,7 +22,7 @@ HINT_WEIGHT = 10.0  # that the hardest variable starts with
 class Hints:
     """What one search tells the next, by variable."""
 
-    weights: NDArray[np.float64]
+    weights: Floats
     liked: Integers | None = None
 
     @classmethod
@@ -32,14 +32,14 @@ class Hints:
         barred = np.bincount(arcs.source, network.packed.reach[arcs.table], len(network))
         return cls(_scaled(barred))
 
-    def learn(self, weights: NDArray[np.float64]) -> None:
+    def learn(self, weights: Floats) -> None:
         self.weights = _scaled(self.weights / 4 + _scaled(weights))
 
     def ranking(self) -> Integers:
         return np.argsort(-self.weights, kind="stable")
 
 
-def _scaled(weights: NDArray) -> NDArray[np.float64]:
+def _scaled(weights: NDArray) -> Floats:
     return HINT_WEIGHT * (weights / max(weights.max(), 1e-9))
 
 

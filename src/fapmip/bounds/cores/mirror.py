@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapmip.model import HARD, Task
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Flags, Integers
 
 
 class Mirror(NamedTuple):
@@ -17,7 +16,7 @@ class Mirror(NamedTuple):
     image: Integers  # places in `spectrum`
 
 
-def find_mirror(task: Task, chosen: NDArray[np.bool_] | None = None) -> Mirror | None:
+def find_mirror(task: Task, chosen: Flags | None = None) -> Mirror | None:
     """The mirror, if hard exact rules of one distance pair off all the chosen requests."""
     problem, rules = task.problem, task.problem.rules
     chosen = (problem.demand > 0) & (True if chosen is None else chosen)

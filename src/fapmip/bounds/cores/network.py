@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapmip.bounds.cores.mirror import find_mirror
-from fapmip.model import BLOCKED, HARD, Task
+from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, Task
+from fapmip.model.arrays import Flags, Integers
 from fapmip.model.evaluator import carrier_pairs
-from fapmip.model.numbers import Integers
 
 MAX_VALUES = 1024
 MAX_PAIRS = 60_000
@@ -19,8 +19,6 @@ MAX_DENSE_PAIRS = 15_000
 DENSE = 50  # pairs for each carrier; such cliques take long to prepare and are never refuted
 MAX_CARRIERS = 20_000
 MAX_TABLE_CELLS = 1 << 26
-
-Flags = NDArray[np.bool_]
 
 
 class Arcs(NamedTuple):
@@ -34,7 +32,7 @@ class Arcs(NamedTuple):
         return Arcs(self.source[which], self.target[which], self.table[which])
 
 
-class Tables(NamedTuple):
+class BitTables(NamedTuple):
     bits: Integers  # by table and the source's value: the target's values that go with it
     reach: Integers  # the most values of the source that one value of the target bars
 
@@ -63,7 +61,7 @@ class Network:
         return self.carriers.shape[1]
 
     @cached_property
-    def packed(self) -> Tables:
+    def packed(self) -> BitTables:
         return pack_tables(self.tables)
 
     @cached_property
@@ -103,9 +101,9 @@ def pack(flags: Flags) -> Integers:
     return packed.view("<i8")
 
 
-def pack_tables(tables: Flags) -> Tables:
+def pack_tables(tables: Flags) -> BitTables:
     reach = (~tables).sum(1, dtype=np.int16).max(1, initial=0)
-    return Tables(pack(tables), reach.astype(np.int64))
+    return BitTables(pack(tables), reach.astype(np.int64))
 
 
 def is_small(task: Task) -> bool:
@@ -179,8 +177,8 @@ def _join_terms(sources: Integers, targets: Integers, terms: Integers) -> tuple[
 
 def _table(term: int, frequencies: Integers) -> Flags:
     distance, exact, end, other_end = term >> 3, term >> 2 & 1, term >> 1 & 1, term & 1
-    apart = np.abs(frequencies[end, :, None] - frequencies[other_end])
-    return apart == distance if exact else apart >= distance
+    kind = EXACT if exact else MINIMUM
+    return ~kind.breaks(frequencies[end, :, None], frequencies[other_end], distance)
 
 
 def _tables(kinds: list[tuple], frequencies: Integers) -> tuple[Flags, Integers]:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fapmip.model import HARD, Board, Problem, Task
+from fapmip.board import Board
+from fapmip.model import HARD, Problem, Task
 
 
 def hard_part(task: Task, requests: Sequence[int]) -> Problem:
@@ -13,15 +14,15 @@ def hard_part(task: Task, requests: Sequence[int]) -> Problem:
     chosen[list(requests)] = True
     hard = task.rule_cost[chosen[rules.first] & chosen[rules.second]] == HARD
     part = task.problem.subnetwork(requests)
-    return part if hard.all() else Problem(part.requests, part.rules.select(hard))
+    return part if hard.all() else part.changed(rules=part.rules.select(hard))
 
 
-def hardest_region(board: Board, size: int) -> list[int]:
+def hardest_requests(board: Board, size: int) -> list[int]:
     """This many requests that trouble the search most, and those that they are linked to."""
-    problem, hardness = board.task.problem, board.hardness
+    problem, trouble = board.task.problem, board.trouble.read()
     rules = problem.rules.select(board.task.rule_cost == HARD)
     degree = np.bincount(np.concatenate((rules.first, rules.second)), minlength=len(problem.demand))
-    keys = (degree, degree if hardness is None else hardness, problem.demand > 0)
+    keys = (degree, degree if trouble is None else trouble, problem.demand > 0)
     chosen = np.zeros(len(degree), np.bool_)
     chosen[np.lexsort(keys)[-size:]] = True
     links = rules.select(rules.exact & (chosen[rules.first] | chosen[rules.second]))

@@ -3,16 +3,17 @@
 from collections.abc import Generator, Iterator
 from itertools import islice
 
-from fapmip.bounds.cores.goal import LEVELLED, Goal, Goals
+from fapmip.board import Board
+from fapmip.bounds.cores.decision import LEVELLED, Decision, Decisions
 from fapmip.bounds.cores.network import is_small
-from fapmip.bounds.cores.parts import hard_part, hardest_region
+from fapmip.bounds.cores.parts import hard_part, hardest_requests
 from fapmip.bounds.cores.witness import CoreWitness
-from fapmip.model import Board, Objective, Progress, Task, evaluate
-from fapmip.model.numbers import Integers
+from fapmip.model import Objective, Progress, Task, evaluate
+from fapmip.model.arrays import Integers
 
-TOP_SHARE = 2  # of effort for the goal that would close the gap, against 1 for the lower one
-REGION_SIZES = (50, 200, 800)  # in requests
-REGION_PAUSES = 400  # of the work on each: a second or two
+TOP_SHARE = 2  # of effort for the decision that would close the gap, against 1 for the lower one
+SUBNETWORK_SIZES = (50, 200, 800)  # in requests
+SUBNETWORK_PAUSES = 400  # of the work on each: a second or two
 
 
 def core_bound(board: Board) -> Iterator[Progress]:
@@ -27,39 +28,39 @@ def core_bound(board: Board) -> Iterator[Progress]:
         yield from prover.work()
     is_settled = board.value is not None and board.task.objective not in LEVELLED
     if not (prover.has_searched or is_settled or board.stopped):
-        yield from _prove_regions(board)
+        yield from _prove_subnetworks(board)
 
 
-def _prove_regions(board: Board) -> Iterator[Progress]:
+def _prove_subnetworks(board: Board) -> Iterator[Progress]:
     """Work on ever larger parts of a network that is too large as a whole."""
     while True:
         searched = False
-        for size in REGION_SIZES:
+        for size in SUBNETWORK_SIZES:
             if board.conflict is None and size < len(board.task.problem.requests):
-                searched |= yield from _prove_region(board, hardest_region(board, size))
+                searched |= yield from _prove_subnetwork(board, hardest_requests(board, size))
         # While there is no plan, the search keeps moving its weights towards any conflict.
-        if not searched or board.value is not None or board.hardness is None:
+        if not searched or board.value is not None or board.trouble.read() is None:
             return
 
 
-def _prove_region(board: Board, region: list[int]) -> Generator[Progress, None, bool]:
+def _prove_subnetwork(board: Board, chosen: list[int]) -> Generator[Progress, None, bool]:
     """The bounds or the conflict of one part. It returns whether the part could be searched."""
     task, problem = board.task, board.task.problem
     objective = task.objective if task.objective in LEVELLED else Objective.MOVES
-    inner = Board(Task(hard_part(task, region), objective))
+    inner = Board(Task(hard_part(task, chosen), objective))
     yield Progress()
     if not is_small(inner.task):
         return False
     prover = _Prover(inner, board.bound // task.weight)
-    for progress in islice(prover.work(), REGION_PAUSES):
+    for progress in islice(prover.work(), SUBNETWORK_PAUSES):
         inner.post(progress)
         proof = progress.witness
         if proof is None:
             yield Progress()
             continue
-        requests = tuple(region)
+        requests = tuple(chosen)
         if isinstance(proof, CoreWitness) and proof.requests and not proof.later_cases:
-            requests = tuple(region[each] for each in proof.requests)
+            requests = tuple(chosen[each] for each in proof.requests)
         bound = None if progress.bound is None else task.weight * progress.bound
         conflict = requests if bound is None else None
         yield Progress(
@@ -72,28 +73,28 @@ class _Prover:
     def __init__(self, board: Board, known: int = 0) -> None:
         """It proves no bound at or below `known`."""
         self.board, self.task = board, board.task
-        self.goals = Goals(self.task)
-        self.open: dict[int | None, Goal | None] = {}
+        self.decisions = Decisions(self.task)
+        self.open: dict[int | None, Decision | None] = {}
         self.reached: int | None = None  # the least bare objective of a plan, caps on moves apart
         self.seen: Integers | None = None
         self.proved = -(-board.bound // self.task.weight)
         if known and self.task.objective in LEVELLED:
             self.proved = max(self.proved, known)
         self.has_searched = False
-        self.stride = 1  # levels from the bound to the lower goal
+        self.stride = 1  # levels from the bound to the lower decision
 
     def work(self) -> Iterator[Progress]:
-        levels = self.goals.levels()
-        while self.board.conflict is None and (goal := self._choose(levels)):
+        levels = self.decisions.levels()
+        while self.board.conflict is None and (decision := self._choose(levels)):
             self.has_searched = True
-            for _ in goal.round():
+            for _ in decision.round():
                 yield Progress()
-                if not self._is_wanted(goal):
+                if not self._is_wanted(decision):
                     break
             else:
-                yield self._conclude(goal)
+                yield self._conclude(decision)
 
-    def _choose(self, levels: Integers) -> Goal | None:
+    def _choose(self, levels: Integers) -> Decision | None:
         self._read_board()
         if self.reached is not None and self.task.objective not in LEVELLED:
             return None
@@ -105,20 +106,20 @@ class _Prover:
             between = between if self.reached is None else between[between < self.reached]
             wanted += between[: min(self.stride, (len(between) + 1) // 2)][-1:].tolist()
         self.open = {
-            below: self.open[below] if below in self.open else self.goals.make(below)
+            below: self.open[below] if below in self.open else self.decisions.make(below)
             for below in wanted
         }
-        goals = [goal for goal in self.open.values() if goal]
-        if not goals and self.stride > 1:
+        decisions = [decision for decision in self.open.values() if decision]
+        if not decisions and self.stride > 1:
             self.stride = 1
             return self._choose(levels)
-        goal = min(goals, key=self._debt, default=None)
-        if goal and self.seen is not None:
-            goal.hints.liked = goal.network.values(self.seen)
-        return goal
+        decision = min(decisions, key=self._debt, default=None)
+        if decision and self.seen is not None:
+            decision.hints.liked = decision.network.values(self.seen)
+        return decision
 
-    def _debt(self, goal: Goal) -> float:
-        return goal.spent / (TOP_SHARE if goal.below == self.reached else 1)
+    def _debt(self, decision: Decision) -> float:
+        return decision.spent / (TOP_SHARE if decision.below == self.reached else 1)
 
     def _read_board(self) -> None:
         plan, task = self.board.plan, self.task
@@ -132,21 +133,23 @@ class _Prover:
         self.reached = value if self.reached is None else min(self.reached, value)
         self.seen = plan
 
-    def _is_wanted(self, goal: Goal) -> bool:
+    def _is_wanted(self, decision: Decision) -> bool:
         self._read_board()
-        if goal.below is None:
+        if decision.below is None:
             return self.reached is None
-        return self.proved < goal.below and (self.reached is None or goal.below <= self.reached)
+        return self.proved < decision.below and (
+            self.reached is None or decision.below <= self.reached
+        )
 
-    def _conclude(self, goal: Goal) -> Progress:
-        is_lower = goal.below != self.reached
+    def _conclude(self, decision: Decision) -> Progress:
+        is_lower = decision.below != self.reached
         if is_lower:
-            self.stride = 2 * self.stride if goal.is_proved else max(1, self.stride // 2)
-        if goal.plan is not None:
-            self._note(goal.plan)
-            return Progress(plan=goal.plan)
-        if not goal.is_proved:
+            self.stride = 2 * self.stride if decision.is_proved else max(1, self.stride // 2)
+        if decision.plan is not None:
+            self._note(decision.plan)
+            return Progress(plan=decision.plan)
+        if not decision.is_proved:
             return Progress()
-        if goal.below is not None:
-            self.proved = goal.below
-        return goal.proof()
+        if decision.below is not None:
+            self.proved = decision.below
+        return decision.proof()

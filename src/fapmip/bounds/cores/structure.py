@@ -4,10 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from fapmip.bounds.cores.network import Arcs, Flags
-from fapmip.model.numbers import Integers
+from fapmip.bounds.cores.network import Arcs
+from fapmip.model.arrays import Flags, Integers
+from fapmip.presolve.cliques import Graph, maximum_clique
 
-MOST_CLIQUE_STEPS = 40_000
+CLIQUE_PAUSES = 2
+CLIQUE_WEIGHT = 16  # of a member, against what its place among the variables may take off
 
 
 def twin_arcs(arcs: Arcs, domains: Integers) -> Flags:
@@ -35,21 +37,8 @@ def twin_arcs(arcs: Arcs, domains: Integers) -> Flags:
 
 
 def leading_clique(arcs: Arcs, count: int) -> list[int]:
-    """A large clique, grown greedily. Among equals, it is the one of the earliest variables."""
-    neighbours: list[set[int]] = [set() for _ in range(count)]
-    for source, target in zip(arcs.source.tolist(), arcs.target.tolist(), strict=True):
-        neighbours[source].add(target)
-    best: list[int] = []
-    steps = 0
-    for start in range(count):
-        clique, candidates = [start], neighbours[start]
-        while candidates and len(clique) + len(candidates) > len(best):
-            shared = {each: neighbours[each] & candidates for each in sorted(candidates)}
-            steps += len(shared) * (1 + len(shared) // 16)
-            clique.append(max(shared, key=lambda each: len(shared[each])))
-            candidates = shared[clique[-1]]
-        if len(clique) > len(best):
-            best = clique
-        if steps > MOST_CLIQUE_STEPS:
-            break
-    return best
+    """A large clique. Among equals, it is the one of the earliest variables."""
+    once = arcs.select(arcs.source < arcs.target)
+    weight = CLIQUE_WEIGHT * count - np.arange(count)
+    graph = Graph.of(weight, once.source, once.target)
+    return list(maximum_clique(graph, pauses=CLIQUE_PAUSES).vertices)

@@ -1,14 +1,9 @@
-"""The witness of a proof on a core, and its confirmation by a second solver."""
+"""The witness of a proof on a core."""
 
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
 from typing import Any, ClassVar, NamedTuple
 
-from fapmip.bounds.witness import Confirmed, carriers_named, requests_named, require, whole
-from fapmip.model import Objective, Problem, Task
-from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
-
-MOST_SECONDS = 600.0  # for the second solver, on each case
+from fapmip.model import Problem
 
 
 class Case(NamedTuple):
@@ -45,50 +40,14 @@ class CoreWitness:
         return None if requests is None else [self.problem.requests[e].name for e in requests]
 
 
-def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
-    """Have CP-SAT look for a plan that beats the bound, in each case."""
-    from fapmip.bounds.cores.checker.model import CoreModel
+@dataclass(frozen=True, eq=False)
+class HittingSetWitness:
+    """Every valid plan uses a frequency of each set, and that takes an order of `bound`."""
 
-    problem = task.problem
-    bound = None if data["bound"] is None else whole(data["bound"])
-    require(abs(bound or 0) <= 4 * MAX_TOTAL_COST, "the core's bound is out of range")
-    cases = _read_cases(task, data)
-    clique = carriers_named(problem, data["clique"])
-    for case, end in zip_longest(cases, [case.lowest for case in cases[1:]]):
-        highest = None
-        if end is not None and bound is not None:
-            starts = problem.spectrum[problem.spectrum < end]
-            highest = int(starts.max(initial=-MAX_SCALED)) + (bound - 1) // task.weight
-        model = CoreModel(task, case.requests, case.lowest, highest)
-        if bound is not None:
-            model.require_below(bound, clique)
-        found = model.has_plan(MOST_SECONDS)
-        require(found is not None, f"CP-SAT could not settle the core in {MOST_SECONDS:.0f} s")
-        require(not found, "the core has a plan that its witness rules out")
-    return Confirmed(bound, by_solver=(_in_words(task, cases, bound),))
+    kind: ClassVar[str] = "needs"
 
+    sets: tuple[tuple[int, ...], ...]
+    bound: int
 
-def _read_cases(task: Task, data: dict[str, Any]) -> list[Case]:
-    def requests(names: list[str] | None) -> tuple[int, ...] | None:
-        return None if names is None else tuple(requests_named(task.problem, names))
-
-    lowests = [whole(case["lowest"]) for case in data["later_cases"]]
-    splits = task.objective is Objective.SPAN and not task.problem.is_open
-    require(not lowests or (splits and data["bound"] is not None), "this core can have no cases")
-    require(all(one < other for one, other in pairwise(lowests)), "the cases are out of order")
-    listed = [data, *data["later_cases"]]
-    return [
-        Case(lowest, requests(case["requests"]))
-        for lowest, case in zip([None, *lowests], listed, strict=True)
-    ]
-
-
-def _in_words(task: Task, cases: list[Case], bound: int | None) -> str:
-    total = len(task.problem.requests)
-    size = max(total if case.requests is None else len(case.requests) for case in cases)
-    claim = "no valid plan" if bound is None else f"no plan below {task.number(bound)}"
-    where = f"a core of {size} of the {total} requests has {claim}"
-    if len(cases) > 1:
-        where = f"in {len(cases)} ranges of the lowest frequency, cores of up to {size} requests"
-        where += f" have {claim}"
-    return f"{where} (CP-SAT, on a model written apart from the search)"
+    def to_json(self) -> dict[str, Any]:
+        return {"bound": self.bound, "needs": [list(each) for each in self.sets]}

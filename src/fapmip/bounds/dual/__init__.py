@@ -1,1 +1,1 @@
-"""Bounds on a sum of costs: the dual of the pairwise LP, and cores that add to it."""
+"""Bounds on a sum of costs: the dual of the pairwise LP, and clusters that add to it."""

@@ -1,48 +1,46 @@
 """The dual ascent: messages found in floating point, and their bound in whole numbers."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fapmip.board import Board
 from fapmip.bounds.dual.messages import Dual
 from fapmip.bounds.dual.size import fits
 from fapmip.model import HARD, Objective, Task
-from fapmip.model.arrays import enumerate_blocks
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers, enumerate_blocks
 from fapmip.presolve import Presolved, presolve
-from heuristics import ascent
-from heuristics.landscape import NONE, aligned_copy, aligned_zeros
+from heuristics.compiler.arrays import aligned_copy, aligned_zeros
+from heuristics.proofs import ascent
+from heuristics.state.landscape import NONE
 
 ENTRIES_PER_SLICE = 20_000_000  # about 10 ms
 FINEST_SCALE = 2**16
 DESCENTS = 4  # passes over the units that make a plan
 
 
-def tabulated(task: Task, presolved: Callable[..., Presolved] | None = None) -> Presolved | None:
-    """A landscape with a table on every arc, or None if the network is open or too large.
-
-    `presolved` takes the options of `presolve`, and lets a run share its landscapes.
-    """
-    problem = task.problem
+def new_ascent(board: Board) -> "Ascent | None":
+    """On a landscape with a table on every arc. None if the network is open or too large."""
+    problem = board.task.problem
     if not fits(problem):
         return None
-    presolved = presolved or partial(presolve, task)
-    ungrouped: dict[str, bool] = {"grouped": False, "all_tables": True}
+    ungrouped: dict[str, Any] = {"grouped": False, "all_tables": True}
     for options in ({}, ungrouped) if problem.demand.max() == 1 else (ungrouped,):
-        found = presolved(**options)
-        if (found.landscape.arcs["table"] != NONE).all():
-            return found
+        presolved = board.once(presolve, board.task, **options)
+        if (presolved.landscape.arcs["table"] != NONE).all():
+            return Ascent(presolved)
     return None
 
 
 class Ascent:
-    """Messages on a `tabulated` landscape. Nothing here follows the clock or chance."""
+    """Messages on a landscape of tables. Nothing here follows the clock or chance."""
 
     def __init__(self, presolved: Presolved) -> None:
         self.presolved, self.landscape = presolved, presolved.landscape
         units, arcs = self.landscape.units, self.landscape.arcs
+        self.best: Dual | None = None  # of the coolings so far
         self.wiring = ascent.wire(self.landscape)
         self.scratch = ascent.new_scratch(self.landscape)
         self.messages = aligned_zeros(self.wiring.message[-1], np.float32)
@@ -62,6 +60,10 @@ class Ascent:
             int(self.landscape.tables.max(initial=0)),
             int(own[own != self.landscape.forbidden].max()),
         )
+
+    @property
+    def bound(self) -> int:
+        return self.best.bound if self.best else 0
 
     def cool(self, sweeps: int, hottest: float, coldest: float) -> Iterator[float | None]:
         """Sweep as the temperature falls, and yield it after each sweep; None within one.
@@ -123,14 +125,3 @@ def _heat_range(task: Task) -> tuple[float, float]:
     costs = task.weight * (costs[costs > 0] if (costs > 0).any() else np.ones(1))
     hottest = max(0.015 * costs.max(), 0.2 * costs.min())
     return float(hottest), float(max(0.01 * costs.min(), 1e-7 * hottest))
-
-
-def reduced_costs(task: Task, sweeps: int = 100) -> NDArray[np.float32] | None:
-    """After one cooling, in the rows of any landscape of this task that has no ceiling."""
-    presolved = tabulated(task)
-    if presolved is None:
-        return None
-    climb = Ascent(presolved)
-    for _ in climb.cool(sweeps, climb.hottest, climb.coldest):
-        pass
-    return climb.reduced

@@ -1,11 +1,11 @@
-"""Grow one core, unit by unit, for as long as its bound rises and can be proved."""
+"""Grow one cluster, unit by unit, for as long as its bound rises and can be proved."""
 
 from collections.abc import Generator
 from typing import NamedTuple
 
 from fapmip.bounds.dual.residue import Patch, Residue
 from fapmip.bounds.dual.tree import TreeSearch
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers
 
 MOST_MEMBERS = 250
 MOST_FAILURES = 2  # searches that run out of work
@@ -14,17 +14,17 @@ REAL_GAIN = 0.02  # likewise, the least that restores patience
 WORK_PER_ARC = 20_000  # of setting a search up
 
 
-class Taste(NamedTuple):
-    """How the next unit is chosen: by its ties to the core, and by these two against them."""
+class GrowthWeights(NamedTuple):
+    """How the next unit is chosen: by its ties to the cluster, and by these two against them."""
 
-    refuting: float  # what it adds at least to the core's cheapest plan
+    refuting: float  # what it adds at least to the cluster's cheapest plan
     paying: float  # what the good plan pays for it
     patience: int  # units to add without a gain before giving up
 
 
 class Growth:
-    def __init__(self, residue: Residue, taste: Taste, work: float) -> None:
-        self.residue, self.taste, self.work = residue, taste, work
+    def __init__(self, residue: Residue, weights: GrowthWeights, work: float) -> None:
+        self.residue, self.weights, self.work = residue, weights, work
         self.spent = 0
         self._gap = residue.gap
         self._border: dict[int, list[int]] = {}  # the free arcs from members to each outsider
@@ -36,7 +36,7 @@ class Growth:
         self._seen.update(start.members)
         for unit in start.members:
             self._widen_border(unit)
-        while self._border and idle < self.taste.patience and len(patch.members) < MOST_MEMBERS:
+        while self._border and idle < self.weights.patience and len(patch.members) < MOST_MEMBERS:
             larger = self._with_next_unit(patch)
             self.spent += WORK_PER_ARC * len(self._border) // 4
             # Precision is needed only as the gap closes.
@@ -79,8 +79,10 @@ class Growth:
         def appeal(unit: int) -> float:
             arcs = self._border[unit]
             pay = residue.unit_pay[unit] * residue.unit_is_free[unit]
-            ties = sum(residue.tie[arc] + self.taste.paying * residue.arc_pay[arc] for arc in arcs)
-            return ties + self.taste.paying * pay + self.taste.refuting * row(unit).min()
+            ties = sum(
+                residue.tie[arc] + self.weights.paying * residue.arc_pay[arc] for arc in arcs
+            )
+            return ties + self.weights.paying * pay + self.weights.refuting * row(unit).min()
 
         unit = max(self._border, key=appeal)
         costs = row(unit)

@@ -7,19 +7,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fapmip.bounds.dual.witness import highest_value, rounded_up
+from fapmip.bounds.dual.rounding import highest_value, rounded_up
 from fapmip.model import Progress
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved
-from heuristics.landscape import LANES
+from heuristics.compiler.arrays import LANES
 
 if TYPE_CHECKING:
-    from heuristics.ascent import Wiring
+    from heuristics.proofs.ascent import Wiring
 
 
-class Core(NamedTuple):
+class Cluster(NamedTuple):
     """Some of the costs that messages leave, which come to at least `bound` in any plan."""
 
     units: tuple[int, ...]  # whose own costs it counts
@@ -42,13 +41,11 @@ class Dual:
     def bound(self) -> int:
         return rounded_up(self.presolved.task, self.total, self.scale)
 
-    def ruled_out(self, value: int) -> NDArray[np.bool_]:
-        """In rows, the options that no plan cheaper than `value` has."""
-        return self.reduced > (value - 1) * self.scale - self.total
-
-    def progress(self, cores: tuple[Core, ...] = ()) -> Progress:
-        task, witness = self.presolved.task, DualWitness(self, cores)
-        bound = rounded_up(task, self.total + sum(core.bound for core in cores), self.scale)
+    def progress(self, clusters: tuple[Cluster, ...] = ()) -> Progress:
+        task, witness = self.presolved.task, DualWitness(self, clusters)
+        bound = rounded_up(
+            task, self.total + sum(cluster.bound for cluster in clusters), self.scale
+        )
         if bound > highest_value(task):
             return Progress(conflict=tuple(range(len(task.problem.requests))), witness=witness)
         return Progress(bound=bound, witness=witness)
@@ -85,7 +82,7 @@ class Dual:
 class DualWitness:
     kind: ClassVar[str] = "dual"
     dual: Dual
-    cores: tuple[Core, ...]
+    clusters: tuple[Cluster, ...]
 
     def to_json(self) -> dict[str, Any]:
         dual, presolved = self.dual, self.dual.presolved
@@ -105,6 +102,6 @@ class DualWitness:
             "messages": [messages(arc) for arc in arcs] if dual.messages.any() else None,
             "cores": [
                 {"units": list(units), "edges": [edge[arc] for arc in arcs], "bound": bound}
-                for units, arcs, bound in self.cores
+                for units, arcs, bound in self.clusters
             ],
         }

@@ -1,4 +1,4 @@
-"""The costs that messages leave: which are still free for a core, and what a good plan pays."""
+"""The costs that messages leave: which are still free for a cluster, and what a good plan pays."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapmip.bounds.dual.messages import Core, Dual
-from fapmip.bounds.dual.tables import Tables
-from fapmip.model.numbers import Integers
+from fapmip.bounds.dual.cost_network import CostNetwork
+from fapmip.bounds.dual.messages import Cluster, Dual
+from fapmip.model.arrays import Integers
 
 TABLES_KEPT = 4000
 ARCS_PER_SLICE = 400
@@ -26,7 +26,7 @@ class Patch(NamedTuple):
 
 
 class Residue:
-    """No plan's cost is below the dual's total plus the bounds of the claimed cores."""
+    """No plan's cost is below the dual's total plus the bounds of the claimed clusters."""
 
     def __init__(self, dual: Dual) -> None:
         self.dual, self.back = dual, dual.wiring.back
@@ -34,7 +34,7 @@ class Residue:
         self.leaves, self.reaches = np.array(dual.ends, np.int64).reshape(-1, 2).T
         self.table = lru_cache(TABLES_KEPT)(dual.edge_costs)
         self._own = lru_cache(None)(dual.unit_costs)
-        self.claimed: dict[Patch, Core] = {}
+        self.claimed: dict[Patch, Cluster] = {}
         self.unit_is_free = np.ones(len(self.units), np.bool_)
         self.arc_is_free = np.ones(len(self.back), np.bool_)
         self.plan = np.full(len(self.units), -1)
@@ -72,7 +72,7 @@ class Residue:
                 yield
 
     def patched_plan(self) -> tuple[Integers, Integers]:
-        """The good plan with each core's cheapest options; all units, with the cores' last."""
+        """The good plan with each cluster's cheapest options; all units, their members last."""
         options, is_member = self.plan.copy(), np.zeros(len(self.plan), np.bool_)
         for patch in self.claimed:
             options[list(patch.members)], is_member[list(patch.members)] = patch.options, True
@@ -86,7 +86,7 @@ class Residue:
         return list(map(int, first + np.flatnonzero(self.arc_is_free[first:end])))
 
     def free_pay(self) -> Integers:
-        """For each unit, what the plan pays at it and on its edges outside all cores."""
+        """For each unit, what the plan pays at it and on its edges outside all clusters."""
         pay = self.unit_pay * self.unit_is_free
         np.add.at(pay, self.leaves, self.arc_pay * self.arc_is_free)
         return pay
@@ -95,26 +95,28 @@ class Residue:
         own = self.unit_pay[list(members)] @ self.unit_is_free[list(members)]
         return int(own + self.arc_pay[list(arcs)].sum())
 
-    def tables(self, patch: Patch) -> Tables:
+    def tables(self, patch: Patch) -> CostNetwork:
         place, ends = {unit: at for at, unit in enumerate(patch.members)}, self.dual.ends
         edges = [(place[ends[arc][0]], place[ends[arc][1]], self.table(arc)) for arc in patch.arcs]
-        return Tables([self.own(unit) for unit in patch.members], edges)
+        return CostNetwork([self.own(unit) for unit in patch.members], edges)
 
-    def core(self, patch: Patch) -> Core:
-        """A patch of free costs as a core."""
+    def cluster(self, patch: Patch) -> Cluster:
+        """A patch of free costs as a cluster."""
         owned = tuple(unit for unit in patch.members if self.own(unit).any())
-        return Core(owned, patch.arcs, patch.bound)
+        return Cluster(owned, patch.arcs, patch.bound)
 
-    def claim(self, patch: Patch, core: Core) -> None:
-        self.claimed[patch] = core
-        self._mark(core, False)
+    def claim(self, patch: Patch, cluster: Cluster) -> None:
+        self.claimed[patch] = cluster
+        self._mark(cluster, False)
 
     def release(self, patch: Patch) -> None:
         self._mark(self.claimed.pop(patch), True)
 
-    def _mark(self, core: Core, is_free: bool) -> None:
-        self.unit_is_free[list(core.units)] = is_free
-        self.arc_is_free[list(core.arcs)] = self.arc_is_free[self.back[list(core.arcs)]] = is_free
+    def _mark(self, cluster: Cluster, is_free: bool) -> None:
+        self.unit_is_free[list(cluster.units)] = is_free
+        self.arc_is_free[list(cluster.arcs)] = self.arc_is_free[self.back[list(cluster.arcs)]] = (
+            is_free
+        )
 
     def _edges(self, wanted: np.ndarray | bool) -> Iterator[tuple[int, int, int]]:
         for arc in np.flatnonzero(wanted & (self.leaves < self.reaches)).tolist():

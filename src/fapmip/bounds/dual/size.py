@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fapmip.model import BLOCKED, Problem
+from fapmip.model import Problem
 
 MOST_PAIRS = 400_000  # of carriers with a rule
 MOST_ENTRIES = 150_000_000
@@ -20,9 +20,3 @@ def fits(problem: Problem) -> bool:
     if problem.is_open or problem.pairs_per_rule.sum() > MOST_PAIRS:
         return False
     return table_entries(problem) <= MOST_ENTRIES
-
-
-def is_symmetric(problem: Problem) -> bool:
-    """Whether most of many carriers have twins. Pairs of options then say next to nothing."""
-    twins = (problem.demand[problem.carrier_request] > 1) & (problem.current == BLOCKED)
-    return problem.carrier_count > 30 and bool(twins.mean() > 0.5)

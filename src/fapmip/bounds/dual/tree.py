@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fapmip.bounds.dual.tables import Tables
-from fapmip.model.arrays import starts_of
-from fapmip.model.numbers import Integers
-from heuristics import branching
-from heuristics.branching import ARC, BEST, CUTOFF, DEAD, DEPTH, ENOUGH, UNIT, WORK, Tree
-from heuristics.landscape import LANES, NONE, aligned_zeros
+from fapmip.bounds.dual.cost_network import CostNetwork
+from fapmip.model.arrays import Integers, starts_of
+from heuristics.compiler.arrays import LANES, aligned_zeros
+from heuristics.proofs import branching
+from heuristics.proofs.branching import ARC, BEST, CUTOFF, DEAD, DEPTH, ENOUGH, UNIT, WORK, Tree
+from heuristics.state.landscape import NONE
 
 WORK_PER_SLICE = 5_000_000  # about 10 ms
 MOST_FRAME_BYTES = 64 << 20
@@ -21,7 +21,9 @@ class TreeSearch:
     It gives up on anything more once it finds that the bound cannot exceed `floor`.
     """
 
-    def __init__(self, tables: Tables, ceiling: int, floor: int = 0, tolerance: float = 0) -> None:
+    def __init__(
+        self, tables: CostNetwork, ceiling: int, floor: int = 0, tolerance: float = 0
+    ) -> None:
         self.ceiling, self.floor = ceiling, floor
         (own, edges), self._kept = tables.below(ceiling)
         ends = [unit for edge in edges for unit in edge[:2]]
@@ -39,7 +41,9 @@ class TreeSearch:
         def narrowed(costs: Integers) -> Integers:
             return np.where(costs < ceiling, costs // self._coarse, top) * self._fine
 
-        narrow = Tables(list(map(narrowed, own)), [(u, v, narrowed(each)) for u, v, each in edges])
+        narrow = CostNetwork(
+            list(map(narrowed, own)), [(u, v, narrowed(each)) for u, v, each in edges]
+        )
         self._order = _strongest_first(narrow)
         self._tree = _plant(narrow, self._order, cap, self._fine - 1, tolerance)
         status = self._tree.status
@@ -79,14 +83,14 @@ class TreeSearch:
             yield
 
 
-def _strongest_first(tables: Tables) -> Integers:
+def _strongest_first(tables: CostNetwork) -> Integers:
     strength = np.zeros(len(tables.own))
     for one, other, table in tables.edges:
         strength[[one, other]] += table.mean()
     return np.argsort(-strength, kind="stable")
 
 
-def _plant(tables: Tables, order: Integers, cap: int, slack: int, tolerance: float) -> Tree:
+def _plant(tables: CostNetwork, order: Integers, cap: int, slack: int, tolerance: float) -> Tree:
     """The tree's first frame, with the units in this order."""
     place, own = np.argsort(order).tolist(), [tables.own[each] for each in order]
     sides = [(place[u], place[v], table.T) for u, v, table in tables.edges]

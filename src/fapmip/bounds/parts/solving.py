@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from itertools import count
 
+from fapmip.board import Board
 from fapmip.bounds.cores.witness import CoreWitness
 from fapmip.bounds.parts.splitting import carriers_of, part_task
 from fapmip.bounds.parts.witness import PartsWitness
 from fapmip.exact import TooLarge, solve_subtask
-from fapmip.model import Board, Progress, evaluate
-from fapmip.model.numbers import Integers
+from fapmip.model import Progress, evaluate
+from fapmip.model.arrays import Integers
 
 FIRST_WORK = 0.05  # deterministic seconds for a part; each round triples them
 LARGEST_PART = 400  # carriers

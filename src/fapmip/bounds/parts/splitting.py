@@ -1,12 +1,9 @@
 """Split a task whose objective is a sum into tasks that can be solved apart."""
 
-from dataclasses import fields, replace
-
 import numpy as np
 
-from fapmip.model import BLOCKED, Problem, RuleTable, Task
-from fapmip.model.arrays import enumerate_blocks
-from fapmip.model.numbers import Integers
+from fapmip.model import BLOCKED, Problem, Task
+from fapmip.model.arrays import Integers, enumerate_blocks
 
 SMALL_PART = 24  # carriers; smaller parts are put together, since each model has a fixed cost
 
@@ -43,12 +40,6 @@ def carriers_of(problem: Problem, requests: Integers) -> Integers:
 
 def part_task(task: Task, requests: Integers) -> Task:
     """The task on some requests, with no cap on moves."""
-    part = task.problem.subnetwork(requests)
-    if task.problem.has_costs and not part.has_costs:
-        # Without any cost, its hard rules would be read as soft. This one is never broken.
-        free = RuleTable.of([0], 0, 0, cost=0)
-        columns = [field.name for field in fields(free) if np.ndim(getattr(free, field.name))]
-        joined = {each: np.r_[getattr(part.rules, each), getattr(free, each)] for each in columns}
-        part = Problem(part.requests, replace(part.rules, **joined))
+    part = task.problem.subnetwork(requests).read_like(task.problem)
     can_move = (part.current != BLOCKED).any()
     return Task(part, task.objective, None, task.move_cost if can_move else 0)

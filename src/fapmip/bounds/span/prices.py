@@ -3,8 +3,8 @@
 from itertools import product
 from math import floor, inf
 
+from fapmip.board import Board
 from fapmip.bounds.span.walks import Group, Walks
-from fapmip.model import Board
 
 DENOMINATOR = 2**24
 MOST_WORK = 0.3  # in GLOP's deterministic seconds, since the search waits for the worker

@@ -5,33 +5,33 @@ path a shortcut. So groups start as heavy cliques, and then gain and lose one re
 """
 
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
-from fapmip.bounds.clique.graph import Graph, conflict_graph
-from fapmip.bounds.clique.search import CliqueSearch
+from fapmip.board import Board
+from fapmip.bounds.clique.graph import conflict_graph
 from fapmip.bounds.span.prices import DENOMINATOR, best_prices
 from fapmip.bounds.span.walks import (
     MOST_REQUESTS,
     Group,
     Walks,
-    forgetful_walks,
+    full_memory_walks,
     group_of,
+    last_carrier_walks,
     least_length,
-    mindful_walks,
     parting_rules,
 )
-from fapmip.bounds.span.witness import PathWitness, consequence, is_served
-from fapmip.model import Board, Objective, Progress, Task
-from fapmip.model.numbers import Integers
+from fapmip.bounds.span.witness import PathWitness, consequence
+from fapmip.model import Objective, Progress, Task
+from fapmip.model.arrays import Integers
+from fapmip.presolve.cliques import Graph, maximum_clique
 
 CENTRES = 24  # the requests with the heaviest rules, around which groups are sought
 POOL = 48  # neighbours of a centre
 LEVELS = 4  # distances at which cliques are sought
 CLIMBS = 4  # groups that are improved
-MINDFUL_STARTS = 12
-MINDFUL_CLIMBS = 2
+FULL_MEMORY_STARTS = 12
+FULL_MEMORY_CLIMBS = 2
 CLIQUE_PAUSES = 20
 
 Members = frozenset[int]
@@ -39,18 +39,18 @@ Members = frozenset[int]
 
 def clique_bounds(board: Board) -> Iterator[Progress]:
     """The heaviest clique of carriers, times the least distance in it."""
-    if not is_served(board.task):
-        return
     problem = board.task.problem
+    if _has_soft_rules(board.task):
+        return
     members = _heaviest_clique(conflict_graph(Task(problem, Objective.SPAN)))[:MOST_REQUESTS]
     group = group_of(problem, parting_rules(problem), members)
     prices = (int(group.distance.min()),) * len(members)
-    yield _proof(board.task, group, forgetful_walks(group), prices, 1, mindful=False)[1]
+    yield _proof(board.task, group, last_carrier_walks(group), prices, 1, beyond_next=False)[1]
 
 
 def path_bounds(board: Board, deep: bool = True) -> Iterator[Progress]:
     """Rising bounds. If `deep`, the best groups also heed distances beyond the next carrier."""
-    if not is_served(board.task):
+    if _has_soft_rules(board.task):
         return
     yield from clique_bounds(board)
     for progress in _GroupSearch(board).steps(deep):
@@ -59,21 +59,28 @@ def path_bounds(board: Board, deep: bool = True) -> Iterator[Progress]:
             return
 
 
+def _has_soft_rules(task: Task) -> bool:
+    """A path counts what it takes to keep every rule."""
+    return task.objective is Objective.INTERFERENCE and task.problem.has_costs
+
+
 def _heaviest_clique(graph: Graph, among: Integers | None = None) -> list[int]:
-    search = CliqueSearch(graph, among)
-    for _ in islice(search.steps(), CLIQUE_PAUSES):
-        pass
-    return list(search.best.vertices)
+    return list(maximum_clique(graph, among, pauses=CLIQUE_PAUSES).vertices)
 
 
 def _proof(
-    task: Task, group: Group, walks: Walks, prices: tuple[int, ...], denominator: int, mindful: bool
+    task: Task,
+    group: Group,
+    walks: Walks,
+    prices: tuple[int, ...],
+    denominator: int,
+    beyond_next: bool,
 ) -> tuple[float, Progress]:
     """The span that the prices prove, and what that means for the task."""
     length = least_length(group, walks, prices, denominator)
     if length is None:
         return 0.0, Progress()
-    witness = PathWitness(task.problem, group.requests, prices, denominator, mindful)
+    witness = PathWitness(task.problem, group.requests, prices, denominator, beyond_next)
     bound = consequence(task, group.requests, prices, denominator, length)
     conflict = group.requests if bound is None else None
     return length / denominator, Progress(bound=bound, conflict=conflict, witness=witness)
@@ -85,7 +92,7 @@ class _GroupSearch:
         self.rules = parting_rules(self.problem)
         self.pools: dict[Members, list[int]] = {}  # the requests that each group may gain
         self.spans: dict[Members, float] = {}  # of the groups that have been priced
-        self.mindful = False
+        self.beyond_next = False
 
     def steps(self, deep: bool) -> Iterator[Progress]:
         for centre in self._centres():
@@ -96,11 +103,11 @@ class _GroupSearch:
         for members in firsts[:CLIMBS]:
             yield from self._climb(members)
         if deep:
-            starts = self._best()[:CLIMBS] + firsts[:MINDFUL_STARTS]
-            self.spans, self.mindful = {}, True
+            starts = self._best()[:CLIMBS] + firsts[:FULL_MEMORY_STARTS]
+            self.spans, self.beyond_next = {}, True
             for members in starts:
                 yield from self._price(members, self.pools[members])
-            for members in self._best()[:MINDFUL_CLIMBS]:
+            for members in self._best()[:FULL_MEMORY_CLIMBS]:
                 yield from self._climb(members)
 
     def _best(self) -> list[Members]:
@@ -150,8 +157,8 @@ class _GroupSearch:
             return
         self.spans[members], self.pools[members], progress = 0.0, pool, Progress()
         group = group_of(self.problem, self.rules, sorted(members))
-        walks = mindful_walks(group) if self.mindful else forgetful_walks(group)
+        walks = full_memory_walks(group) if self.beyond_next else last_carrier_walks(group)
         if walks is not None and (prices := best_prices(self.board, group, walks)):
-            proof = _proof(self.board.task, group, walks, prices, DENOMINATOR, self.mindful)
+            proof = _proof(self.board.task, group, walks, prices, DENOMINATOR, self.beyond_next)
             self.spans[members], progress = proof
         yield progress

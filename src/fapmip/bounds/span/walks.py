@@ -14,7 +14,7 @@ import numpy as np
 
 from fapmip.bounds.clique.graph import separating_rules
 from fapmip.model import Objective, Problem, RuleTable, Task
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers
 
 MOST_STEPS = 60_000  # states times requests, in a graph that remembers
 MOST_REQUESTS = 1000
@@ -64,14 +64,14 @@ def group_of(problem: Problem, rules: RuleTable, requests: Sequence[int]) -> Gro
     return Group(tuple(requests), distance, visits)
 
 
-def forgetful_walks(group: Group) -> Walks:
+def last_carrier_walks(group: Group) -> Walks:
     """Only the last carrier counts: the classic path through a clique."""
     count = len(group.requests)
     wait = np.vstack((np.zeros(count, np.int64), group.distance))
     return Walks(wait, np.broadcast_to(np.arange(1, count + 1), wait.shape))
 
 
-def mindful_walks(group: Group) -> Walks | None:
+def full_memory_walks(group: Group) -> Walks | None:
     """Every earlier carrier counts. None if that takes more than `MOST_STEPS`."""
     count = len(group.requests)
     waits, following = [np.zeros(count, np.int64)], []

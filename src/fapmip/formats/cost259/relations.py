@@ -8,8 +8,9 @@ from functools import cache
 from itertools import combinations
 
 from fapmip.formats.columns import RuleColumns, Terms
+from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_RULES, refuse_above
-from fapmip.model.rules import ALL, AT_LEAST, FIRST, REST
+from fapmip.model.rules import ALL, FIRST, REST
 
 HANDOVER_SCOPES = ((FIRST, FIRST), (FIRST, REST), (REST, FIRST), (REST, REST))
 BACKWARD = (0, 2, 1, 3)  # the same scopes, seen from the second cell

@@ -13,8 +13,10 @@ from fapmip.formats.faults import Faults, Names, folded, quoted, warn
 from fapmip.formats.sheet import Sheet, Table
 from fapmip.formats.spelling import Numbers
 from fapmip.model import InputError, Request
+from fapmip.model.arrays import Floats
+from fapmip.model.kinds import AT_LEAST, EXACTLY, MORE_THAN
 from fapmip.model.limits import MAX_RULES, refuse_above
-from fapmip.model.rules import ALL, AT_LEAST, EXACTLY, MORE_THAN, SCOPES
+from fapmip.model.rules import ALL, SCOPES
 
 RULE_REQUIRED = ("first", "second", "distance")
 RULE_OPTIONAL = ("relation", "cost", "first_carriers", "second_carriers")
@@ -98,7 +100,7 @@ def read_reuse(
         )
 
 
-def _closer_than(within: float, points: NDArray[np.float64]) -> NDArray[np.int64]:
+def _closer_than(within: float, points: Floats) -> NDArray[np.int64]:
     """Pairs of points, in order. Those exactly `within` apart as typed are left out."""
     radius = within - 8 * np.spacing(max(within, np.abs(points).max()))
     if within and radius <= 0:

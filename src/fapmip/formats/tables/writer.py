@@ -12,7 +12,8 @@ from fapmip.formats.tables import requests, rules
 from fapmip.formats.tables.frequencies import OPEN, frequencies_text
 from fapmip.formats.workbook import Text, workbook_bytes
 from fapmip.model import Problem
-from fapmip.model.rules import RELATIONS, SCOPES
+from fapmip.model.kinds import RELATIONS
+from fapmip.model.rules import SCOPES
 
 Rows = Iterator[Sequence[str]]
 
@@ -74,5 +75,5 @@ def _rule_rows(problem: Problem, names: list[str]) -> Rows:
     width = len(header) if problem.rules.scoped.any() else len(header) - 2
     yield header[:width]
     for first, second, (distance, relation, cost, one, other) in rule_rows(problem.rules):
-        terms = distance, RELATIONS[relation], cost, SCOPES[one], SCOPES[other]
+        terms = distance, RELATIONS[relation].symbol, cost, SCOPES[one], SCOPES[other]
         yield (names[first], names[second], *terms)[:width]

@@ -1,30 +1,51 @@
 """`hybrid`: searches, bounds and exact models that feed each other through the board."""
 
+import re
+import warnings
 from collections.abc import Iterator
+from dataclasses import dataclass
 
+from fapmip.board import Board
 from fapmip.model import Progress
-from fapmip.solve.hybrid import (
-    bound_lanes,
-    cellular_lanes,
-    exact_lanes,
-    part_lanes,
-    proof_lanes,
-    search_lanes,
-)
-from fapmip.solve.hybrid.schedule import share_time, take_turns
+from fapmip.solve.hybrid.schedule import Schedule
+from fapmip.solve.hybrid.table import NAMES, strategies_for
+from fapmip.solve.hybrid.traits import Traits
 from fapmip.solve.methods import Method
+from fapmip.solve.params import require
 from fapmip.solve.run import Run
 
-SOURCES = (search_lanes, cellular_lanes, bound_lanes, proof_lanes, part_lanes, exact_lanes)
+
+@dataclass(frozen=True)
+class HybridParams:
+    only: str = ""  # names of strategies, with commas between them
+    without: str = ""
+
+    def __post_init__(self) -> None:
+        for name in _names(self.only) + _names(self.without):
+            require(name in NAMES, f"hybrid has no strategy {name!r}; it has {', '.join(NAMES)}")
+
+    def allows(self, name: str) -> bool:
+        return name in (_names(self.only) or NAMES) and name not in _names(self.without)
+
+
+def _names(listed: str) -> list[str]:
+    return re.findall(r"[\w-]+", listed.lower().replace("_", "-"))
+
+
+def _schedule(board: Board, params: HybridParams) -> Schedule:
+    traits = Traits.of(board.task)
+    suited = strategies_for(traits)
+    chosen = [each for each in suited if params.allows(each.name)]
+    if not chosen:
+        names = ", ".join(each.name for each in suited)
+        warnings.warn(f"no strategy is left to run; these suit the task: {names}", stacklevel=1)
+    return Schedule(board, chosen, traits)
 
 
 def _hybrid(run: Run) -> Iterator[Progress]:
-    lanes = run.board.shared(
-        "lanes", lambda: [lane for each in SOURCES for lane in each.lanes(run)]
-    )
-    if run.settings.iterations is None:
-        return share_time(run, lanes)
-    return take_turns(run, lanes)
+    schedule = run.board.once(_schedule, run.board, run.params)
+    return schedule.share_time(run) if run.settings.iterations is None else schedule.take_turns(run)
 
 
-HYBRID = Method("hybrid", _hybrid)
+# Each strategy declares its own kinds of rule.
+HYBRID = Method("hybrid", _hybrid, params=HybridParams, kinds=None)

@@ -15,12 +15,12 @@ from fapmip.solve.params import require
 from fapmip.solve.published.ants_starts import dual_primal, orientation_start
 from fapmip.solve.published.baselines import local_search
 from fapmip.solve.published.dual_bound import BoundParams, climb, with_dual_bound
-from fapmip.solve.published.workbench import Steps, Workbench, positive_costs
+from fapmip.solve.published.workspace import Steps, Workspace, positive_costs
 from fapmip.solve.run import Run
-from heuristics.ants.backtracking import branch, new_tree
-from heuristics.ants.construction import Colony, construct, new_ant
-from heuristics.ants.trails import Trails
-from heuristics.landscape import NONE
+from heuristics.published.ants.backtracking import branch, new_tree
+from heuristics.published.ants.construction import Colony, construct, new_ant
+from heuristics.published.ants.trails import Trails
+from heuristics.state.landscape import NONE
 
 
 @dataclass(frozen=True)
@@ -50,66 +50,66 @@ class AntsParams(BoundParams):
 
 
 def _search(run: Run) -> Steps:
-    bench, params = Workbench(run, run.presolved()), run.params
-    trails, colony = yield from _initialise(bench, params)
-    yield from bench.load(bench.warm_start())
+    space, params = Workspace(run, run.presolved()), run.params
+    trails, colony = yield from _initialise(space, params)
+    yield from space.load(space.warm_start())
     ants = params.ants or max(1, round(run.task.problem.carrier_count / 100))
     while True:
         for _ in range(ants):
-            yield from _send_ant(bench, colony, params.prune)
-            trails.judge(bench.rows + bench.state.option, bench.total)
-            yield bench.news(bench.state.option, bench.total, iterations=1)
-            bench.clear()
+            yield from _send_ant(space, colony, params.prune)
+            trails.judge(space.rows + space.state.option, space.total)
+            yield space.news(space.state.option, space.total, iterations=1)
+            space.clear()
         trails.update()
         if params.exact and run.worker == 0:
-            yield from _backtrack(bench)
+            yield from _backtrack(space)
             return
 
 
 def _initialise(
-    bench: Workbench, params: AntsParams
+    space: Workspace, params: AntsParams
 ) -> Generator[Progress, None, tuple[Trails, Colony]]:
     """Step 1: a lower bound, and trails from its primal values."""
-    grain = float(positive_costs(bench.landscape).min())
-    bound, primal = 0, np.zeros(len(bench.landscape.own))
+    grain = float(positive_costs(space.landscape).min())
+    bound, primal = 0, np.zeros(len(space.landscape.own))
     reduced, dual_bound = np.zeros(0), 0.0
     if params.trails == "orientation":
-        bound, primal = yield from orientation_start(bench)
-    if params.uses_dual and (dual := (yield from climb(bench.run))):
+        bound, primal = yield from orientation_start(space)
+    if params.uses_dual and (dual := (yield from climb(space.run))):
         bound = max(bound, dual.bound)
         if params.trails == "dual":
-            primal = dual_primal(bench, dual.reduced / dual.scale, grain)
+            primal = dual_primal(space, dual.reduced / dual.scale, grain)
         if params.attractiveness == "dual":
             reduced, dual_bound = dual.reduced / dual.scale, dual.total / dual.scale
-    window = params.window or max(1, round(bench.run.task.problem.carrier_count / 10))
+    window = params.window or max(1, round(space.run.task.problem.carrier_count / 10))
     trails = Trails(primal, bound, window, params.evaporation)
     return trails, Colony(trails.levels, params.alpha, grain, reduced, dual_bound)
 
 
-def _send_ant(bench: Workbench, colony: Colony, prune: bool) -> Steps:
+def _send_ant(space: Workspace, colony: Colony, prune: bool) -> Steps:
     """Step 2. A move that breaks a hard rule is discarded even without pruning."""
     # Units with no choice go first, so that all the others see them.
-    order = bench.run.generator.permutation(len(bench.rows))
-    order = order[np.argsort(bench.option_counts[order] > 1, kind="stable")]
-    upper = _upper_bound(bench) if prune else bench.landscape.hard_cost
-    ant = new_ant(bench.landscape, order)
-    yield from bench.finish(construct, bench.chance, colony, ant, float(upper))
-    yield from local_search(bench, order)
+    order = space.run.generator.permutation(len(space.rows))
+    order = order[np.argsort(space.option_counts[order] > 1, kind="stable")]
+    upper = _upper_bound(space) if prune else space.landscape.hard_cost
+    ant = new_ant(space.landscape, order)
+    yield from space.finish(construct, space.chance, colony, ant, float(upper))
+    yield from local_search(space, order)
 
 
-def _upper_bound(bench: Workbench) -> int:
-    value = bench.run.board.value
-    return bench.landscape.hard_cost if value is None else value
+def _upper_bound(space: Workspace) -> int:
+    value = space.run.board.value
+    return space.landscape.hard_cost if value is None else value
 
 
-def _backtrack(bench: Workbench) -> Steps:
+def _backtrack(space: Workspace) -> Steps:
     """Branch and bound, below the best plan that ants have found."""
-    landscape, problem = bench.landscape, bench.run.task.problem
-    tree = new_tree(landscape, _upper_bound(bench))
-    for nodes in bench.run.slices():
-        tree.upper[0] = upper = min(int(tree.upper[0]), _upper_bound(bench))
-        visited = branch(landscape, bench.state, tree, nodes)
-        found = bench.presolved.frequencies(tree.best) if tree.upper[0] < upper else None
+    landscape, problem = space.landscape, space.run.task.problem
+    tree = new_tree(landscape, _upper_bound(space))
+    for nodes in space.run.slices():
+        tree.upper[0] = upper = min(int(tree.upper[0]), _upper_bound(space))
+        visited = branch(landscape, space.state, tree, nodes)
+        found = space.presolved.frequencies(tree.best) if tree.upper[0] < upper else None
         if tree.depth[0] != NONE:
             yield Progress(visited, found)
             continue

@@ -6,21 +6,21 @@ import numpy as np
 
 from fapmip.bounds.orientation import relax_orientation
 from fapmip.model import Progress
-from fapmip.model.numbers import Integers
-from fapmip.solve.published.workbench import Workbench
-from heuristics.ants.construction import Floats, attractiveness
+from fapmip.model.arrays import Floats, Integers
+from fapmip.solve.published.workspace import Workspace
+from heuristics.published.ants.construction import attractiveness
 
 
-def orientation_start(bench: Workbench) -> Generator[Progress, None, tuple[int, Floats]]:
+def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, Floats]]:
     """LP1's bound, and its frequencies as shares of options; all 0 without LP1."""
-    board, presolved = bench.run.board, bench.presolved
-    primal = np.zeros(len(bench.landscape.own))
-    relaxed = board.shared("orientation", lambda: relax_orientation(board))
+    board, presolved = space.run.board, space.presolved
+    primal = np.zeros(len(space.landscape.own))
+    relaxed = board.once(relax_orientation, board)
     if relaxed is None:
         return 0, primal
     yield Progress(bound=relaxed.bound)
     known: dict[tuple, Floats] = {}
-    for unit, (row, kind) in enumerate(zip(bench.rows, presolved.units.kind, strict=True)):
+    for unit, (row, kind) in enumerate(zip(space.rows, presolved.units.kind, strict=True)):
         wanted = relaxed.frequencies[presolved.carriers(unit)]
         key = kind, *wanted
         if key not in known:
@@ -31,12 +31,12 @@ def orientation_start(bench: Workbench) -> Generator[Progress, None, tuple[int, 
     return relaxed.bound, primal
 
 
-def dual_primal(bench: Workbench, reduced: Floats, grain: float) -> Floats:
+def dual_primal(space: Workspace, reduced: Floats, grain: float) -> Floats:
     """Shares of each unit's options, which fall with their reduced costs as attractiveness does."""
-    real = bench.landscape.own != bench.landscape.forbidden
+    real = space.landscape.own != space.landscape.forbidden
     weights = real * attractiveness(reduced * real, 0.0, grain)
-    widths = np.diff(bench.rows, append=len(weights))
-    return weights / np.repeat(np.add.reduceat(weights, bench.rows), widths)
+    widths = np.diff(space.rows, append=len(weights))
+    return weights / np.repeat(np.add.reduceat(weights, space.rows), widths)
 
 
 def share_between_nearest(frequencies: Integers, wanted: float) -> Floats:

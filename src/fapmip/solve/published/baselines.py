@@ -13,13 +13,13 @@ from fapmip.model import SUMS, Progress
 from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.dual_bound import BoundParams, with_dual_bound
-from fapmip.solve.published.workbench import Steps, Workbench, positive_costs
+from fapmip.solve.published.workspace import Steps, Workspace, positive_costs
 from fapmip.solve.run import Run
-from heuristics.ants.descent import descend, new_scan
-from heuristics.baselines.annealing import metropolis, statistical_cooling
-from heuristics.baselines.dsatur import new_keys, saturate
-from heuristics.baselines.record import Record, new_record
-from heuristics.baselines.tabu import TabuList, tabu_search
+from heuristics.published.ants.descent import descend, new_scan
+from heuristics.published.baselines.annealing import metropolis, statistical_cooling
+from heuristics.published.baselines.dsatur import new_keys, saturate
+from heuristics.published.baselines.record import Record, new_record
+from heuristics.published.baselines.tabu import TabuList, tabu_search
 
 FROZEN = 0.05  # of the least cost: the temperature at which an anneal ends
 
@@ -84,78 +84,78 @@ class Sa2Params(AnnealingParams):
 
 
 def _dsatur(run: Run) -> Steps:
-    bench = Workbench(run, run.presolved())
-    yield from _saturate(bench, run.params)
-    yield bench.news(bench.state.option, bench.total, iterations=1)
+    space = Workspace(run, run.presolved())
+    yield from _saturate(space, run.params)
+    yield space.news(space.state.option, space.total, iterations=1)
 
 
-def _saturate(bench: Workbench, params: DsaturParams) -> Steps:
-    steps = 10**bench.run.task.decimals
+def _saturate(space: Workspace, params: DsaturParams) -> Steps:
+    steps = 10**space.run.task.decimals
     bad = 2**62 if params.bad is None else max(1, round(params.bad * steps))
-    yield from bench.load(bench.warm_start())
-    yield from bench.finish(saturate, new_keys(bench.landscape, bench.twins(), bad))
+    yield from space.load(space.warm_start())
+    yield from space.finish(saturate, new_keys(space.landscape, space.twins(), bad))
 
 
 def _tabu(run: Run) -> Steps:
-    bench, params = Workbench(run, run.presolved()), run.params
-    yield from _saturate(bench, params)
-    record = new_record(bench.state)
-    yield _news(bench, record, 0)
-    until, clock = np.zeros(len(bench.landscape.own), np.int64), np.zeros(1, np.int64)
+    space, params = Workspace(run, run.presolved()), run.params
+    yield from _saturate(space, params)
+    record = new_record(space.state)
+    yield _news(space, record, 0)
+    until, clock = np.zeros(len(space.landscape.own), np.int64), np.zeros(1, np.int64)
     tabu = TabuList(until, clock, params.tenure, params.shortest, params.longest)
     for iterations in run.slices():
-        tabu_search(bench.landscape, bench.state, bench.chance, tabu, record, iterations)
-        yield _news(bench, record, iterations)
+        tabu_search(space.landscape, space.state, space.chance, tabu, record, iterations)
+        yield _news(space, record, iterations)
 
 
 def _anneal(run: Run) -> Steps:
     """Anneal again and again, each time twice as slowly, so that any time limit is used."""
-    bench, params = Workbench(run, run.presolved()), run.params
-    costs = positive_costs(bench.landscape)
+    space, params = Workspace(run, run.presolved()), run.params
+    costs = positive_costs(space.landscape)
     given = params.temperature
     hottest = float(costs.max()) if given is None else given * 10**run.task.decimals
     coldest = min(hottest, FROZEN * costs.min())
-    yield from bench.load(bench.warm_or_random_options())
-    record = new_record(bench.state)
+    yield from space.load(space.warm_or_random_options())
+    record = new_record(space.state)
     for anneal in count():
-        temperature, trials = hottest, params.chain * len(bench.rows) << anneal
+        temperature, trials = hottest, params.chain * len(space.rows) << anneal
         while temperature >= coldest:
-            deviation = yield from _chain(bench, record, temperature, trials)
-            yield _news(bench, record, 1)
+            deviation = yield from _chain(space, record, temperature, trials)
+            yield _news(space, record, 1)
             temperature = params.cool(temperature, deviation)
 
 
 def _chain(
-    bench: Workbench, record: Record, temperature: float, trials: int
+    space: Workspace, record: Record, temperature: float, trials: int
 ) -> Generator[Progress, None, float]:
     """Walk at one temperature, and return the standard deviation of the cost."""
-    moments, at_once = np.zeros(3), 4 * bench.stride
+    moments, at_once = np.zeros(3), 4 * space.stride
     for done in range(0, trials, at_once):
         if done:
             yield Progress()
         part = min(at_once, trials - done)
-        metropolis(bench.landscape, bench.state, bench.chance, record, moments, temperature, part)
+        metropolis(space.landscape, space.state, space.chance, record, moments, temperature, part)
     return sqrt(max(0.0, moments[2] / trials - (moments[1] / trials) ** 2))
 
 
 def _multistart(run: Run) -> Steps:
-    bench = Workbench(run, run.presolved())
-    options = bench.warm_or_random_options()
+    space = Workspace(run, run.presolved())
+    options = space.warm_or_random_options()
     while True:
-        yield from bench.load(options)
-        yield from local_search(bench, run.generator.permutation(len(options)))
-        yield bench.news(bench.state.option, bench.total, iterations=1)
-        options = bench.random_options()
+        yield from space.load(options)
+        yield from local_search(space, run.generator.permutation(len(options)))
+        yield space.news(space.state.option, space.total, iterations=1)
+        options = space.random_options()
 
 
-def local_search(bench: Workbench, order: np.ndarray) -> Steps:
+def local_search(space: Workspace, order: np.ndarray) -> Steps:
     """The descent of ANTS. If the very first is long, its plan is told at once."""
-    for _ in bench.finish(descend, new_scan(order)):
-        yield bench.news(bench.state.option, bench.total) if bench.best is None else Progress()
+    for _ in space.finish(descend, new_scan(order)):
+        yield space.news(space.state.option, space.total) if space.best is None else Progress()
 
 
-def _news(bench: Workbench, record: Record, iterations: int) -> Progress:
-    return bench.news(record.option, int(record.total[0]), iterations=iterations)
+def _news(space: Workspace, record: Record, iterations: int) -> Progress:
+    return space.news(record.option, int(record.total[0]), iterations=iterations)
 
 
 DSATUR = Method("dsatur", _dsatur, SUMS, DsaturParams, parallel=False)

@@ -1,4 +1,4 @@
-"""The workbench of the methods that lower the order."""
+"""The workspace of the methods that lower the order."""
 
 from itertools import islice
 
@@ -6,18 +6,18 @@ import numpy as np
 
 from fapmip.bounds.clique.order import clique_bounds
 from fapmip.model import Progress
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved
-from fapmip.solve.published.workbench import Steps, Workbench
+from fapmip.solve.published.workspace import Steps, Workspace
 from fapmip.solve.run import Run
-from heuristics.colouring.palette import new_palette
-from heuristics.colouring.reassignment import Preference, descend, reassign
-from heuristics.landscape import NONE
+from heuristics.published.colouring.palette import new_palette
+from heuristics.published.colouring.reassignment import Preference, descend, reassign
+from heuristics.state.landscape import NONE
 
 CLIQUE_PAUSES = 100  # of a few milliseconds each; then the largest clique so far must do
 
 
-class Colouring(Workbench):
+class Colouring(Workspace):
     """The state's total is the number of violations."""
 
     def __init__(self, run: Run, presolved: Presolved | None = None) -> None:

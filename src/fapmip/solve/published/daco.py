@@ -9,21 +9,21 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fapmip.model import Objective, Progress
+from fapmip.model.arrays import Integers
 from fapmip.model.limits import refuse_above
-from fapmip.model.numbers import Integers
 from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.colouring import Colouring
 from fapmip.solve.published.timeline import Period, PeriodParams, Timeline
-from fapmip.solve.published.workbench import Steps
+from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run
-from heuristics.colouring.reassignment import Preference
-from heuristics.colouring.waiting import new_waiting
-from heuristics.daco.construction import Colony, construct, new_candidates
-from heuristics.daco.descent import push_aside
-from heuristics.daco.trails import FrequencyTrails, RequestTrails, evaporate, reward
-from heuristics.dmns.kempe import new_chain
-from heuristics.landscape import NONE
+from heuristics.published.colouring.reassignment import Preference
+from heuristics.published.colouring.waiting import new_waiting
+from heuristics.published.daco.construction import Colony, construct, new_candidates
+from heuristics.published.daco.descent import push_aside
+from heuristics.published.daco.trails import FrequencyTrails, RequestTrails, evaporate, reward
+from heuristics.published.dmns.kempe import new_chain
+from heuristics.state.landscape import NONE
 
 MAX_UNITS_BY_REQUEST = 5000  # that trail has an entry for every two units
 
@@ -63,40 +63,40 @@ class Outcome(NamedTuple):
 
 
 def _search(run: Run) -> Steps:
-    bench, params = Colouring(run), run.params
+    space, params = Colouring(run), run.params
     if params.trail == "request":
-        refuse_above(len(bench.rows), MAX_UNITS_BY_REQUEST, "links and carriers for trail=request")
-    yield from bench.tell_clique_bound()
-    timeline = Timeline(bench, params)
-    fixed = np.where(bench.option_counts == 1, 0, NONE)
-    options = np.maximum(fixed, bench.warm_start())
+        refuse_above(len(space.rows), MAX_UNITS_BY_REQUEST, "links and carriers for trail=request")
+    yield from space.tell_clique_bound()
+    timeline = Timeline(space, params)
+    fixed = np.where(space.option_counts == 1, 0, NONE)
+    options = np.maximum(fixed, space.warm_start())
     while True:
-        yield from bench.load(options)
+        yield from space.load(options)
         for period in timeline.periods():
-            yield from bench.release_violations()
+            yield from space.release_violations()
             least = yield from timeline.least_order(period)
-            yield from _SubProblem(bench, period, params).solve(least)
+            yield from _SubProblem(space, period, params).solve(least)
         if not params.restart:
             return
-        bench.clear()
+        space.clear()
         options = fixed
 
 
 class _SubProblem:
     """The ants serve a period's new units, around the plan of the periods before."""
 
-    def __init__(self, bench: Colouring, period: Period, params: DacoParams) -> None:
-        self.bench, self.period, self.params = bench, period, params
-        self.units = period.units[bench.state.option[period.units] == NONE]
-        self.ends = bench.landscape.units["ends"][self.units]
-        self.used_before = bench.close_unused()
-        self.parts = (*bench.state, bench.palette.is_open)
+    def __init__(self, space: Colouring, period: Period, params: DacoParams) -> None:
+        self.space, self.period, self.params = space, period, params
+        self.units = period.units[space.state.option[period.units] == NONE]
+        self.ends = space.landscape.units["ends"][self.units]
+        self.used_before = space.close_unused()
+        self.parts = (*space.state, space.palette.is_open)
         self.before = [part.copy() for part in self.parts]
         kind = RequestTrails if params.trail == "request" else FrequencyTrails
-        self.trails = kind(bench.landscape, bench.palette, self.units)
+        self.trails = kind(space.landscape, space.palette, self.units)
         by_request, by_degree = params.trail == "request", params.visibility == "degree"
         self.colony = Colony(self.trails.levels, by_request, by_degree, params.alpha, params.beta)
-        self.candidates = new_candidates(bench.landscape, self.units)
+        self.candidates = new_candidates(space.landscape, self.units)
         self.best: Outcome | None = None  # of the plans that serve every known unit
 
     def solve(self, least_order: int) -> Steps:
@@ -113,44 +113,44 @@ class _SubProblem:
                 break
             self._update_trails(ants)
         assert self.best is not None
-        yield from self.bench.load(self.best.options)
+        yield from self.space.load(self.best.options)
 
     def _is_done(self, enough: tuple[int, int]) -> bool:
         return (self.best is not None and self.best.rank <= enough) or self.period.is_over()
 
     def _send_ant(self) -> Generator[Progress, None, Outcome]:
-        bench = self.bench
+        space = self.space
         for part, before in zip(self.parts, self.before, strict=True):
             part[:] = before
-        waiting = new_waiting(self.units, bench.twin, bench.palette)
-        arguments = bench.chance, bench.palette, waiting, self.colony, self.candidates
-        yield from bench.finish(construct, *arguments)
-        unassigned = int(self.ends[bench.state.option[self.units] == NONE].sum())
-        yield Progress() if unassigned else self._keep_if_best(bench.open_count)
-        return Outcome(unassigned, bench.open_count, bench.state.option.copy())
+        waiting = new_waiting(self.units, space.twin, space.palette)
+        arguments = space.chance, space.palette, waiting, self.colony, self.candidates
+        yield from space.finish(construct, *arguments)
+        unassigned = int(self.ends[space.state.option[self.units] == NONE].sum())
+        yield Progress() if unassigned else self._keep_if_best(space.open_count)
+        return Outcome(unassigned, space.open_count, space.state.option.copy())
 
     def _descend(self, ant: Outcome) -> Steps:
         """Section 5.5."""
-        bench = self.bench
-        yield from bench.load(ant.options)
-        bench.close_unused()
+        space = self.space
+        yield from space.load(ant.options)
+        space.close_unused()
         unassigned = self.units[ant.options[self.units] == NONE]
-        yield from bench.reassign(unassigned, Preference(may_open=True))
-        yield from bench.descend()
-        chain, trials = new_chain(bench.landscape), self.params.trials
-        while trials and bench.total and not self.period.is_over():
-            part = min(trials, max(1, bench.stride // 8))
-            push_aside(bench.landscape, bench.state, bench.chance, bench.palette, chain, part)
+        yield from space.reassign(unassigned, Preference(may_open=True))
+        yield from space.descend()
+        chain, trials = new_chain(space.landscape), self.params.trials
+        while trials and space.total and not self.period.is_over():
+            part = min(trials, max(1, space.stride // 8))
+            push_aside(space.landscape, space.state, space.chance, space.palette, chain, part)
             trials -= part
             yield Progress()
-        yield self._keep_if_best(bench.close_unused())
+        yield self._keep_if_best(space.close_unused())
 
     def _keep_if_best(self, used: int) -> Progress:
-        bench = self.bench
-        if self.best is not None and self.best.rank <= (bench.total, used):
+        space = self.space
+        if self.best is not None and self.best.rank <= (space.total, used):
             return Progress()
-        self.best = Outcome(bench.total, used, bench.state.option.copy())
-        return bench.plan_news(used)
+        self.best = Outcome(space.total, used, space.state.option.copy())
+        return space.plan_news(used)
 
     def _update_trails(self, ants: list[Outcome]) -> None:
         assert self.best is not None

@@ -16,14 +16,14 @@ from fapmip.solve.published.colouring import Colouring
 from fapmip.solve.published.dmns_bundles import Bundles, Change, DomainBounds
 from fapmip.solve.published.dmns_log import Log
 from fapmip.solve.published.timeline import Period, PeriodParams, Timeline
-from fapmip.solve.published.workbench import Steps
+from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run
-from heuristics.colouring.reassignment import Preference
-from heuristics.colouring.waiting import new_waiting
-from heuristics.dmns.greedy import serve_greedily
-from heuristics.dmns.kempe import new_chain, try_chains
-from heuristics.dmns.neighbourhoods import new_memory, take_moves, try_swap
-from heuristics.landscape import NONE
+from heuristics.published.colouring.reassignment import Preference
+from heuristics.published.colouring.waiting import new_waiting
+from heuristics.published.dmns.greedy import serve_greedily
+from heuristics.published.dmns.kempe import new_chain, try_chains
+from heuristics.published.dmns.neighbourhoods import new_memory, take_moves, try_swap
+from heuristics.state.landscape import NONE
 
 FREE = Decimal(0)
 KEMPE_MOVES = 500  # spent on chains before the search diversifies
@@ -51,18 +51,18 @@ class DmnsParams(PeriodParams):
 class _Search:
     def __init__(self, run: Run) -> None:
         self.run, self.params = run, run.params
-        self.bench = bench = Colouring(run, None if run.params.links else _unlinked(run))
-        self.timeline = Timeline(bench, run.params)
-        self.bounds = DomainBounds(bench, run.params.cliques)
-        self.bundles = Bundles(bench, self.bounds)
-        self.memory = new_memory(bench.landscape, run.params.tenure)
-        self.chain = new_chain(bench.landscape)
+        self.space = space = Colouring(run, None if run.params.links else _unlinked(run))
+        self.timeline = Timeline(space, run.params)
+        self.bounds = DomainBounds(space, run.params.cliques)
+        self.bundles = Bundles(space, self.bounds)
+        self.memory = new_memory(space.landscape, run.params.tenure)
+        self.chain = new_chain(space.landscape)
         self.log = Log(active=run.worker == 0)
-        self.shared = bench.landscape, bench.state, bench.chance, bench.palette
+        self.shared = space.landscape, space.state, space.chance, space.palette
 
     def passes(self) -> Steps:
-        yield from self.bench.tell_clique_bound()
-        yield from self.bench.load(self.bench.warm_start())
+        yield from self.space.tell_clique_bound()
+        yield from self.space.load(self.space.warm_start())
         while True:
             for period in self.timeline.periods():
                 self.log.period = period.number
@@ -70,27 +70,27 @@ class _Search:
             if not self.params.restart:
                 return
             self.log.active = False
-            self.bench.clear()
+            self.space.clear()
 
     def _solve(self, period: Period) -> Steps:
         """Section 5.3. The state ends on the period's last feasible plan, if it has one."""
-        bench, feasible = self.bench, None
+        space, feasible = self.space, None
         yield from self._initial_solution(period)
         yield self._step("start")
         least_order = yield from self.timeline.least_order(period)
         yield from self.bounds.enter(self.timeline, period)
         yield from self._improve(period)
-        if bench.total:  # no phase adds a frequency, and the start may have too few
-            yield bench.plan_news(bench.open_count)
-            yield from bench.release_violations()
+        if space.total:  # no phase adds a frequency, and the start may have too few
+            yield space.plan_news(space.open_count)
+            yield from space.release_violations()
             yield from self._initial_solution(period)
         while True:
             yield from self._improve(period)
-            order = bench.close_unused()
-            yield bench.plan_news(order)
-            if bench.total:
+            order = space.close_unused()
+            yield space.plan_news(order)
+            if space.total:
                 break
-            feasible = bench.state.option.copy()
+            feasible = space.state.option.copy()
             if (
                 order <= least_order
                 or period.is_over()
@@ -98,19 +98,19 @@ class _Search:
             ):
                 break
         if feasible is not None:
-            yield from bench.load(feasible)
+            yield from space.load(feasible)
 
     def _initial_solution(self, period: Period) -> Steps:
         """Section 6.2."""
-        bench = self.bench
-        bench.close_unused()
-        new = period.units[bench.state.option[period.units] == NONE]
-        waiting = new_waiting(new, bench.twin, bench.palette)
-        arguments = bench.chance, bench.palette, waiting, self.params.reuse
-        yield from bench.finish(serve_greedily, *arguments, stride=bench.scanning_stride)
-        if bench.total:
-            yield from bench.descend()
-        yield bench.plan_news(bench.close_unused())
+        space = self.space
+        space.close_unused()
+        new = period.units[space.state.option[period.units] == NONE]
+        waiting = new_waiting(new, space.twin, space.palette)
+        arguments = space.chance, space.palette, waiting, self.params.reuse
+        yield from space.finish(serve_greedily, *arguments, stride=space.scanning_stride)
+        if space.total:
+            yield from space.descend()
+        yield space.plan_news(space.close_unused())
 
     def _create_violations(self) -> Generator[Progress, None, bool]:
         """Section 6.3: the displaced take a feasible used pair, or else any at random."""
@@ -122,18 +122,18 @@ class _Search:
 
     def _improve(self, period: Period) -> Steps:
         """Section 6.4, until no violation is left or rule (ii) or (iii) of section 6.5 holds."""
-        bench, params, memory = self.bench, self.params, self.memory
+        space, params, memory = self.space, self.params, self.memory
         end, diversified = self.run.iterations + params.steps, 0
-        tabu_until = np.zeros(len(bench.palette.channels), np.int64)
-        memory.fewest[0], memory.stalled[0] = bench.total, 0
-        while bench.total and self.run.iterations < end and not period.is_over():
+        tabu_until = np.zeros(len(space.palette.channels), np.int64)
+        memory.fewest[0], memory.stalled[0] = space.total, 0
+        while space.total and self.run.iterations < end and not period.is_over():
             if memory.stalled[0] < params.patience:
                 yield from self._moves(end)
                 continue
             if try_swap(*self.shared, memory):
                 yield self._step("swap")
             elif params.kempe and try_chains(
-                *self.shared, self.chain, min(KEMPE_MOVES, bench.stride)
+                *self.shared, self.chain, min(KEMPE_MOVES, space.stride)
             ):
                 yield self._step("kempe")
             elif diversified == params.diversifications:
@@ -143,15 +143,15 @@ class _Search:
                 diversified += 1
                 if change:
                     tabu_until[[change.old, change.new]] = diversified + params.pair_tenure
-                    memory.fewest[0] = bench.total
+                    memory.fewest[0] = space.total
             memory.stalled[0] = 0
 
     def _moves(self, end: int) -> Steps:
-        bench, limit = self.bench, self.run.settings.iterations
+        space, limit = self.space, self.run.settings.iterations
         most = min(end, limit or end) - self.run.iterations
-        violations = np.zeros(min(most, bench.scanning_stride), np.int64)
+        violations = np.zeros(min(most, space.scanning_stride), np.int64)
         taken = take_moves(*self.shared, self.memory, self.params.patience, violations)
-        yield self.log.steps("move", bench.open_count, violations[:taken].tolist())
+        yield self.log.steps("move", space.open_count, violations[:taken].tolist())
 
     def _diversify(self, tabu: np.ndarray) -> Generator[Progress, None, Change | None]:
         for for_all in (True, False):
@@ -163,11 +163,11 @@ class _Search:
         return None
 
     def _apply(self, change: Change, preference: Preference) -> Steps:
-        self.bench.palette.is_open[:] = change.is_open
-        yield from self.bench.reassign(change.displaced, preference)
+        self.space.palette.is_open[:] = change.is_open
+        yield from self.space.reassign(change.displaced, preference)
 
     def _step(self, neighbourhood: str) -> Progress:
-        return self.log.steps(neighbourhood, self.bench.open_count, [self.bench.total])
+        return self.log.steps(neighbourhood, self.space.open_count, [self.space.total])
 
 
 def _first(changes: Iterator[Change | None]) -> Generator[Progress, None, Change | None]:
@@ -180,22 +180,19 @@ def _first(changes: Iterator[Change | None]) -> Generator[Progress, None, Change
 
 
 def _unlinked(run: Run) -> Presolved:
-    """A landscape in which every rule costs 1, so that presolve merges no link."""
-    problem = run.task.problem
-
-    def make() -> Presolved:
-        rules = replace(problem.rules, cost=np.ones_like(problem.rules.cost), cost_decimals=0)
-        requests = (
-            replace(
-                each, move_cost=tuple(None if cost is None else FREE for cost in each.move_cost)
-            )
-            for each in problem.requests
-        )
-        return presolve(Task(Problem(requests, rules), Objective.INTERFERENCE))
-
-    if not problem.rules.exact.any():
+    if not run.task.problem.rules.exact.any():
         return run.presolved(hard_only=True)
-    return run.board.shared("unlinked", make)
+    return run.board.once(_without_links, run.task.problem)
+
+
+def _without_links(problem: Problem) -> Presolved:
+    """A landscape in which every rule costs 1, so that presolve merges no link."""
+    rules = replace(problem.rules, cost=np.ones_like(problem.rules.cost), cost_decimals=0)
+    requests = (
+        replace(each, move_cost=tuple(None if cost is None else FREE for cost in each.move_cost))
+        for each in problem.requests
+    )
+    return presolve(Task(problem.changed(requests, rules), Objective.INTERFERENCE))
 
 
 DMNS = Method("dmns", lambda run: _Search(run).passes(), (Objective.ORDER,), DmnsParams)

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fapmip.model import Progress
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Flags, Integers
 from fapmip.solve.published.colouring import Colouring
 from fapmip.solve.published.timeline import Period, Timeline
-from heuristics.colouring.palette import Flags
-from heuristics.landscape import NONE
+from heuristics.state.landscape import NONE
 
 MOST_DOMAINS = 64  # that get a bound: those with the most requests
 
@@ -19,9 +18,9 @@ MOST_DOMAINS = 64  # that get a bound: those with the most requests
 class DomainBounds:
     """How many open channels each domain needs for its largest clique (section 4)."""
 
-    def __init__(self, bench: Colouring, wanted: bool) -> None:
-        self.problem = problem = bench.run.task.problem
-        spectrum = bench.presolved.spectrum
+    def __init__(self, space: Colouring, wanted: bool) -> None:
+        self.problem = problem = space.run.task.problem
+        spectrum = space.presolved.spectrum
         crowded = np.argsort(-np.bincount(problem.request_domain), kind="stable")
         self.domains = crowded[: MOST_DOMAINS * wanted]
         self.holds = np.zeros((len(self.domains), len(spectrum)), np.int64)
@@ -52,9 +51,9 @@ class Change(NamedTuple):
 
 
 class Bundles:
-    def __init__(self, bench: Colouring, bounds: DomainBounds) -> None:
-        self.bench, self.bounds, self.palette = bench, bounds, bench.palette
-        self.kind = bench.presolved.units.kind
+    def __init__(self, space: Colouring, bounds: DomainBounds) -> None:
+        self.space, self.bounds, self.palette = space, bounds, space.palette
+        self.kind = space.presolved.units.kind
         self.width = 1 + np.count_nonzero(np.diff(self.palette.channels), axis=1)
         self.of_kind = cache(self._of_kind)
         self._example = np.unique(self.kind, return_index=True)[1]
@@ -78,20 +77,20 @@ class Bundles:
             able = np.array([self.of_kind(kind) for kind in set(self.kind[displaced].tolist())])
             fits = able.all(axis=0) if for_all else able.any(axis=0)
             fitting = np.flatnonzero(fits & unused & (self.width <= self.width[old]))
-            for new in self.bench.run.generator.permutation(fitting).tolist():
+            for new in self.space.run.generator.permutation(fitting).tolist():
                 yield self._checked(old, new, displaced)
             yield None
 
     def _used(self, least_first: bool) -> Iterator[tuple[int, Integers]]:
         """The bundles in use that no fixed unit needs, with the units on their channels."""
-        bench, palette = self.bench, self.palette
-        served = bench.served()
-        bundles = palette.bundle[bench.values[served] + bench.state.option[served]]
+        space, palette = self.space, self.palette
+        served = space.served()
+        bundles = palette.bundle[space.values[served] + space.state.option[served]]
         channels = palette.channels[bundles]
         users = np.bincount(bundles)
         fixed = np.zeros_like(palette.is_open)
-        fixed[channels[bench.option_counts[served] == 1]] = True
-        used = bench.run.generator.permutation(np.flatnonzero(users))
+        fixed[channels[space.option_counts[served] == 1]] = True
+        used = space.run.generator.permutation(np.flatnonzero(users))
         used = used[~fixed[palette.channels[used]].any(axis=1)]
         if least_first:
             used = used[np.argsort(users[used], kind="stable")]
@@ -116,6 +115,6 @@ class Bundles:
     def _of_kind(self, kind: int) -> Flags:
         """The bundles that units of this kind can take."""
         unit, able = self._example[kind], np.zeros(len(self.width), np.bool_)
-        first = self.bench.values[unit]
-        able[self.palette.bundle[first : first + self.bench.option_counts[unit]]] = True
+        first = self.space.values[unit]
+        able[self.palette.bundle[first : first + self.space.option_counts[unit]]] = True
         return able

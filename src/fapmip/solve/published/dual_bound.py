@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fapmip.model import Progress
-from fapmip.solve.published.workbench import Steps
+from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run
 
 if TYPE_CHECKING:
@@ -28,12 +28,11 @@ class BoundParams:
 
 def climb(run: Run) -> Generator[Progress, None, Dual | None]:
     """One cooling of the dual ascent, whose bound it tells. None if the network is too large."""
-    from fapmip.bounds.dual.ascent import Ascent, tabulated
+    from fapmip.bounds.dual.ascent import new_ascent
 
-    presolved = tabulated(run.task, run.presolved)
-    if presolved is None:
+    ascent = new_ascent(run.board)
+    if ascent is None:
         return None
-    ascent = Ascent(presolved)
     for _ in ascent.cool(SWEEPS, ascent.hottest, ascent.coldest):
         yield Progress()
     dual = ascent.dual()

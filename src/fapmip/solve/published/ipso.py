@@ -9,15 +9,15 @@ from typing import Literal
 import numpy as np
 
 from fapmip.model import Objective, Progress
+from fapmip.model.arrays import Integers
 from fapmip.model.limits import MAX_OPTIONS, refuse_above
-from fapmip.model.numbers import Integers
 from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.colouring import Colouring
-from fapmip.solve.published.workbench import Steps
+from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run
-from heuristics.ipso.flight import Particle, Pulls, falling_inertia, fly
-from heuristics.ipso.repair import mend, new_repair
+from heuristics.published.ipso.flight import Particle, Pulls, falling_inertia, fly
+from heuristics.published.ipso.repair import mend, new_repair
 
 Fitness = tuple[int, int]  # the violations that the repair left, then the order
 
@@ -44,19 +44,19 @@ class IpsoParams:
 
 
 def _search(run: Run) -> Steps:
-    bench, params = Colouring(run), run.params
-    refuse_above(params.particles * len(bench.rows), MAX_OPTIONS, "slots in the swarm")
-    yield from bench.tell_clique_bound()
-    yield from _swarm(bench, params, bench.warm_or_random_options())
+    space, params = Colouring(run), run.params
+    refuse_above(params.particles * len(space.rows), MAX_OPTIONS, "slots in the swarm")
+    yield from space.tell_clique_bound()
+    yield from _swarm(space, params, space.warm_or_random_options())
     while params.restart:
-        yield from _swarm(bench, params, bench.random_options())
+        yield from _swarm(space, params, space.random_options())
 
 
-def _swarm(bench: Colouring, params: IpsoParams, first: Integers) -> Steps:
+def _swarm(space: Colouring, params: IpsoParams, first: Integers) -> Steps:
     particles, bests = [], []
     for number in range(params.particles):
-        position = 1 + (bench.random_options() if number else first)
-        bests.append((yield from _evaluate(bench, params, position)))
+        position = 1 + (space.random_options() if number else first)
+        bests.append((yield from _evaluate(space, params, position)))
         particles.append(Particle(position, np.zeros(len(position)), position.copy()))
     for generation in range(params.generations):
         leader = particles[bests.index(min(bests))].best.copy()
@@ -64,27 +64,27 @@ def _swarm(bench: Colouring, params: IpsoParams, first: Integers) -> Steps:
         inertia = falling_inertia(*ends, generation, params.generations)
         pulls = Pulls(inertia, params.cognitive, params.social)
         for number, particle in enumerate(particles):
-            fly(bench.chance, pulls, particle, leader, bench.option_counts)
-            fitness = yield from _evaluate(bench, params, particle.position)
+            fly(space.chance, pulls, particle, leader, space.option_counts)
+            fitness = yield from _evaluate(space, params, particle.position)
             if fitness <= bests[number]:  # step 10 lets an equal take the place
                 bests[number], particle.best[:] = fitness, particle.position
         yield Progress(iterations=1)
 
 
 def _evaluate(
-    bench: Colouring, params: IpsoParams, position: Integers
+    space: Colouring, params: IpsoParams, position: Integers
 ) -> Generator[Progress, None, Fitness]:
     """Steps 4 and 5: repair the position, and count its frequencies."""
-    yield from bench.load(position - 1)
-    popularity = np.zeros(len(bench.palette.is_open), np.int64)
+    yield from space.load(position - 1)
+    popularity = np.zeros(len(space.palette.is_open), np.int64)
     if params.repair == "used":
-        np.add.at(popularity, bench.channels_of(bench.served()).ravel(), 1)
-    repair = new_repair(bench.landscape, params.sweeps, popularity)
-    yield from bench.finish(mend, bench.chance, repair)
-    position[:] = 1 + bench.state.option
-    order = bench.close_unused()
-    yield bench.plan_news(order)
-    return bench.total, order
+        np.add.at(popularity, space.channels_of(space.served()).ravel(), 1)
+    repair = new_repair(space.landscape, params.sweeps, popularity)
+    yield from space.finish(mend, space.chance, repair)
+    position[:] = 1 + space.state.option
+    order = space.close_unused()
+    yield space.plan_news(order)
+    return space.total, order
 
 
 IPSO = Method("ipso", _search, (Objective.ORDER,), IpsoParams)

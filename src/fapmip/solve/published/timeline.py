@@ -8,13 +8,13 @@ from itertools import islice
 import numpy as np
 
 from fapmip.bounds.clique.order import shared_graph
-from fapmip.bounds.clique.search import CliqueSearch
 from fapmip.bounds.clique.witness import come_in_pairs
 from fapmip.model import Progress
-from fapmip.model.numbers import Integers
+from fapmip.model.arrays import Integers
+from fapmip.presolve.cliques import CliqueSearch
 from fapmip.solve.arrivals import check_split, draw_arrivals
 from fapmip.solve.published.colouring import Colouring
-from heuristics.landscape import NONE
+from heuristics.state.landscape import NONE
 
 EARLIER_SHARE = 0.6  # of the run, at most; only the last period gives a plan
 PERIOD_PAUSES = 5  # for each clique of each period
@@ -42,8 +42,8 @@ class Period:
 class Timeline:
     """The units of later periods are in the state already, with no option."""
 
-    def __init__(self, bench: Colouring, params: PeriodParams) -> None:
-        self.bench, self.run, self.problem = bench, bench.run, bench.run.task.problem
+    def __init__(self, space: Colouring, params: PeriodParams) -> None:
+        self.space, self.run, self.problem = space, space.run, space.run.task.problem
         self.arrival = draw_arrivals(self.problem, params.periods, params.known, self.run.generator)
         self._step = 2 if come_in_pairs(self.run.task) else 1
         self._cliques: dict[bytes, int] = {}
@@ -51,10 +51,10 @@ class Timeline:
     def periods(self) -> Iterator[Period]:
         """Those that bring requests. Units that have an option already are known from the start."""
         request = self.problem.carrier_request
-        has_option = self.bench.state.option[self.bench.presolved.units.carrier_unit] != NONE
+        has_option = self.space.state.option[self.space.presolved.units.carrier_unit] != NONE
         arrival = self.arrival.copy()
         arrival[request[has_option]] = 0
-        of_unit = arrival[request[self.bench.first_carriers]]
+        of_unit = arrival[request[self.space.first_carriers]]
         numbers = np.unique(of_unit).tolist()
         clock, left = self._clock()
         began = clock()

@@ -1,0 +1,144 @@
+"""Switch each strategy of `hybrid` off in turn, on a few networks of each family."""
+
+import argparse
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+from math import inf
+from statistics import median
+from typing import Any, NamedTuple
+
+import fapmip
+from benchmarks.process import print_header, print_row
+from fapmip.generate import radio_links
+from fapmip.solve.hybrid.table import NAMES
+
+SLOWER, NOTICEABLE = 1.5, 0.15  # a factor and seconds, both of which a loss of time must pass
+
+
+class Case(NamedTuple):
+    name: str
+    problem: fapmip.Problem
+    objective: str
+    options: dict[str, Any] = {}  # noqa: RUF012 - never changed
+
+
+class Outcome(NamedTuple):
+    """Medians over the seeds. Smaller is better in each."""
+
+    value: float
+    negated_bound: float
+    conflict_size: float
+    seconds_to_best: float
+    seconds: float
+
+
+def cases() -> Iterator[Case]:
+    read = fapmip.read
+    for name, objective in [
+        ("scen11", "order"),
+        ("graph09", "order"),
+        ("scen07", "interference"),
+        ("scen09", "interference"),
+        ("graph13", "interference"),
+        ("scen03", "span"),
+        ("philadelphia-p4", "span"),
+        ("philadelphia-p6", "span"),
+        ("Swisscom", "interference"),
+    ]:
+        yield Case(name, read(name), objective)
+    yield Case("GEOM100b, one carrier", read("GEOM100b").with_single_carriers(), "span")
+    yield Case("philadelphia-p3 on 230", read("philadelphia-p3").with_channels(230), "blocking")
+    yield from _replanning(read("scen02"), read("scen06"))
+    links = read("scen04")
+    clash = (
+        replace(each, current=links.requests[0].frequencies.scaled[:1]) for each in links.requests
+    )
+    yield Case("scen04, all fixed on one", links.changed(clash), "blocking")
+    links = radio_links(600, objective="order", tightness=0.9, domains=6, seed=1).problem
+    yield Case("600 tight links, from a poor plan", _scrambled(links), "moves")
+    yield Case("40 halls", _halls(40), "interference")
+
+
+def _replanning(hard: fapmip.Problem, soft: fapmip.Problem) -> Iterator[Case]:
+    def on_air(problem: fapmip.Problem, objective: str, only: str, share: float) -> fapmip.Problem:
+        plan = fapmip.solve(problem, objective, iterations=1, workers=1, params={"only": only}).plan
+        assert plan is not None
+        return problem.with_current(dict(list(plan.items())[: int(share * len(plan))]))
+
+    grown = on_air(hard, "moves", "repair,restarts", 0.7)
+    yield Case("scen02 on air, 20 moves", grown, "order", {"max_moves": 20})
+    yield Case("scen02 from a poor plan", _scrambled(hard), "moves")
+    yield Case("scen06 on air, 40 moves", _scrambled(soft), "interference", {"max_moves": 40})
+
+
+def _scrambled(problem: fapmip.Problem) -> fapmip.Problem:
+    """With a poor plan on the air, which breaks some rules."""
+    chosen = fapmip.solve(problem, "interference", "multistart", iterations=1, workers=1)
+    return problem.with_current(chosen.plan or chosen.attempt or {})
+
+
+def _halls(count: int) -> fapmip.Problem:
+    """Separate halls of twelve access points on three channels."""
+    names = [[f"{hall}-{each}" for each in range(12)] for hall in range(count)]
+    requests = [fapmip.Request(name, (1, 6, 11)) for hall in names for name in hall]
+    chance = random.Random(0)
+    pairs = [pair for hall in names for pair in combinations(hall, 2) if chance.random() < 0.6]
+    return fapmip.Problem(
+        requests, [fapmip.Rule(*pair, 5, cost=chance.randint(1, 9)) for pair in pairs]
+    )
+
+
+def measure(case: Case, without: str, given: argparse.Namespace) -> tuple[Outcome, set[str]]:
+    arguments = case.problem, case.objective, "hybrid", given.time_limit
+    results = [
+        fapmip.solve(*arguments, seed, params={"without": without}, **case.options)
+        for seed in range(given.seeds)
+    ]
+    figures = (
+        (
+            inf if each.value is None else each.value,
+            -inf if each.bound is None else -each.bound,
+            len(each.conflict),
+            each.seconds_to_best or 0.0,
+            each.seconds,
+        )
+        for each in results
+    )
+    ran = {strategy.name for each in results for strategy in each.strategies}
+    return Outcome(*map(median, zip(*figures, strict=True))), ran
+
+
+def losses(whole: Outcome, part: Outcome) -> Iterator[str]:
+    if part.value > whole.value:
+        yield f"plan {whole.value:g} → {part.value:g}"
+    if part.negated_bound > whole.negated_bound:
+        yield f"bound {-whole.negated_bound:g} → {-part.negated_bound:g}"
+    if part.conflict_size > whole.conflict_size:
+        yield f"conflict {whole.conflict_size:g} → {part.conflict_size:g}"
+    for what, before, after in zip(("plan", "end"), whole[3:], part[3:], strict=True):
+        if part[:3] == whole[:3] and after > max(SLOWER * before, before + NOTICEABLE):
+            yield f"{what} after {before:.1f} → {after:.1f} s"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("strategies", nargs="*", help="all unless given")
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--time-limit", type=float, default=3)
+    parser.add_argument("--cases", default="", help="only those with this in their name")
+    given = parser.parse_args()
+    wanted, missed = given.strategies or NAMES, set()
+    print_header(["network", "objective", "without", "what is lost"])
+    for case in (each for each in cases() if given.cases in each.name):
+        whole, ran = measure(case, "", given)
+        for name in (each for each in wanted if each in ran):
+            lost = ", ".join(losses(whole, measure(case, name, given)[0]))
+            print_row(case.name, case.objective, name, lost or "nothing")
+            missed |= {name} if lost else set()
+    print("\nNothing missed:", ", ".join(each for each in wanted if each not in missed) or "none")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,1 +1,0 @@
-"""Models of a core, built straight from the problem, that confirm the search's proofs."""

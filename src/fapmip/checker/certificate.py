@@ -1,0 +1,136 @@
+"""Check a certificate: that it is for this network, then its plan, then its bound."""
+
+from dataclasses import asdict, dataclass
+from math import isfinite
+from typing import Any
+
+from fapmip.checker.claims import Confirmed, Refused, require, whole
+from fapmip.checker.fingerprint import fingerprint
+from fapmip.checker.witnesses import confirm
+from fapmip.model import (
+    InputError,
+    Objective,
+    Problem,
+    Status,
+    Task,
+    evaluate,
+    trivial_bound,
+)
+from fapmip.model.numbers import Number
+
+FORMAT, VERSION = "fapmip certificate", 1
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The verdict on a certificate, which is true if it was accepted."""
+
+    accepted: bool
+    reason: str = ""  # why it was refused
+    objective: str | None = None
+    status: str | None = None
+    value: Number | None = None
+    bound: Number | None = None
+    max_moves: int | None = None
+    move_cost: Number = 0
+    exactly: tuple[str, ...] = ()  # what was checked in exact arithmetic
+    by_solver: tuple[str, ...] = ()  # what rests on a solver
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        if not self.accepted:
+            return f"refused: {self.reason}"
+        claim = {
+            Status.OPTIMAL: f"{self.objective} {self.value} is optimal",
+            Status.FEASIBLE: f"a valid plan has {self.objective} {self.value}, "
+            f"and none has less than {self.bound}",
+            Status.UNKNOWN: f"no valid plan has {self.objective} below {self.bound}",
+            Status.INFEASIBLE: f"no valid plan exists for {self.objective}",
+        }[Status(str(self.status))]
+        if self.max_moves is not None:
+            claim += f", with at most {self.max_moves} moves"
+        if self.move_cost:
+            claim += f", counting {self.move_cost} for each move"
+        lines = [f"accepted: {claim}", "Checked here, in exact arithmetic:"]
+        lines += [f"  {part}" for part in self.exactly]
+        lines.append("Resting on a solver:" if self.by_solver else "Nothing rests on a solver.")
+        return "\n".join(lines + [f"  {part}" for part in self.by_solver])
+
+
+def check_certificate(problem: Problem, certificate: dict[str, Any]) -> Verification:
+    try:
+        return _check(problem, certificate)
+    except (Refused, InputError) as refusal:
+        return Verification(False, str(refusal))
+    except KeyError as missing:
+        return Verification(False, f"the certificate lacks {missing}")
+    except (ArithmeticError, AttributeError, TypeError, ValueError) as error:
+        return Verification(False, f"the certificate is malformed ({error})")
+
+
+def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
+    version, network = certificate["version"], certificate["network"]
+    require(version == VERSION, f"it has version {version}, and this fapmip reads {VERSION}")
+    require(
+        network["fingerprint"] == fingerprint(problem),
+        f"it was made for another network ({network['name'] or 'unnamed'}), or with another "
+        "--channels, --current or --ignore-demands",
+    )
+    cap, price = certificate["max_moves"], certificate["move_cost"]
+    task = Task(problem, Objective(certificate["objective"]), cap and whole(cap), price)
+    value, bound = _number(certificate["value"]), _number(certificate["bound"])
+    status = _status(value, bound)
+    require(certificate["status"] == status, f"its value and bound make its status {status}")
+
+    about_plan = _check_plan(task, certificate["plan"], value)
+    confirmed = _check_bound(task, certificate["witness"], bound)
+    require(value is None or confirmed.bound is not None, "its witness contradicts its plan")
+    exactly = ("the certificate is for this network", *about_plan, *confirmed.exactly)
+    return Verification(
+        True, "", task.objective, status, value, bound, cap, price, exactly, confirmed.by_solver
+    )
+
+
+def _number(given: Any) -> Number | None:
+    is_number = type(given) is int or (type(given) is float and isfinite(given))
+    require(given is None or is_number, f"it has {given!r} in place of a number")
+    return given
+
+
+def _status(value: Number | None, bound: Number | None) -> Status:
+    if value is None:
+        return Status.INFEASIBLE if bound is None else Status.UNKNOWN
+    require(bound is not None and bound <= value, "its bound is above the value of its own plan")
+    return Status.OPTIMAL if value == bound else Status.FEASIBLE
+
+
+def _check_plan(task: Task, plan: Any, value: Number | None) -> tuple[str, ...]:
+    if plan is None:
+        require(value is None, "it claims a value and has no plan")
+        return ()
+    frequencies = task.problem.encode({name: _number(each) for name, each in plan.items()})
+    require(task.problem.decode(frequencies) == plan, "its plan has frequencies between the steps")
+    score = evaluate(task, frequencies)
+    require(not score.hard_violations, f"its plan has {score.hard_violations} hard violations")
+    found = task.number(score.value)
+    require(found == value, f"its plan has the value {found}, not {value}")
+    return (f"the plan breaks no hard rule and has the value {value}",)
+
+
+def _check_bound(task: Task, witness: Any, claimed: Number | None) -> Confirmed:
+    if witness is None:
+        plain = trivial_bound(task)
+        confirmed = Confirmed(plain, (f"the bound {task.number(plain)} needs no witness",))
+    else:
+        confirmed = confirm(task, witness["kind"], witness)
+    if confirmed.bound is not None:
+        proved = task.number(max(confirmed.bound, trivial_bound(task)))
+        claim = "infeasibility" if claimed is None else claimed
+        holds = claimed is not None and claimed <= proved
+        require(holds, f"its witness proves the bound {proved}, not {claim}")
+    return confirmed

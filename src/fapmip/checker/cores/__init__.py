@@ -1,0 +1,1 @@
+"""Proofs that some requests have no better plan, even by themselves."""

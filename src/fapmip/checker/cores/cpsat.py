@@ -1,0 +1,179 @@
+"""An integer for each carrier's frequency, and a choice of sides for each rule."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from fapmip.checker.cores.slots import Slots
+from fapmip.checker.cores.subnetwork import Subnetwork, Tie
+from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, SUMS, Objective, SolverError, Task
+
+POLL_SECONDS = 0.02
+MOST_TABULATED = 256  # frequencies of a carrier with an exact rule
+
+
+class CoreModel:
+    """The valid plans of some requests, with no frequency outside `lowest` and `highest`."""
+
+    def __init__(
+        self,
+        task: Task,
+        requests: Sequence[int] | None,
+        lowest: int | None = None,
+        highest: int | None = None,
+    ) -> None:
+        self.task, self.core, self.model = task, Subnetwork(task, requests), cp_model.CpModel()
+        self.solver = cp_model.CpSolver()
+        self._top = self.core.open_ceiling() if task.problem.is_open else 0
+        self.frequency: dict[int, Any] = {}
+        self._blocked: dict[int, Any] = {}
+        self._moved: dict[int, Any] = {}
+        self._rule_costs: list[Any] = []
+        for carrier in self.core.carriers:
+            self._add_carrier(carrier)
+        for one, other, ties in self.core.pairs():
+            for tie in ties:
+                self._add_rule(one, other, tie)
+        for frequency in self.frequency.values():
+            if lowest is not None:
+                self.model.add(frequency >= lowest)
+            if highest is not None:
+                self.model.add(frequency <= highest)
+        for twins in self.core.twins():
+            for one, other in pairwise(twins):
+                self.model.add(self.frequency[one] <= self.frequency[other])
+        if task.max_moves is not None:
+            self.model.add(sum(self._moved.values()) <= task.max_moves)
+
+    def require_below(self, bound: int, clique: Sequence[int] = ()) -> None:
+        task = self.task
+        if not self.frequency:
+            return  # no requests prove nothing
+        measure = (
+            self._order(bound, clique) if task.objective is Objective.ORDER else self._measure()
+        )
+        value = task.weight * measure + task.move_price * sum(self._moved.values())
+        if task.objective in SUMS and not isinstance(value, int):
+            self._minimise_below(value, bound)
+        else:
+            self.model.add(value < bound)
+
+    def has_plan(self, seconds: float) -> bool | None:
+        """None if the time ran out."""
+        options = self.solver.parameters
+        options.max_time_in_seconds, options.catch_sigint_signal = seconds, False
+        # With its presolve, CP-SAT 9.15 calls some feasible duplex networks infeasible.
+        options.cp_model_presolve = False
+        options.num_workers, options.linearization_level = 1, 0
+        with ThreadPoolExecutor(1) as pool:  # so that this thread can take a Ctrl-C
+            solving = pool.submit(self.solver.solve, self.model)
+            try:
+                while not solving.done():
+                    wait([solving], POLL_SECONDS)
+            finally:
+                while not solving.done():
+                    self.solver.stop_search()
+                    wait([solving], POLL_SECONDS)
+        status = solving.result()
+        if status == cp_model.MODEL_INVALID:
+            raise SolverError(f"CP-SAT refuses the model of a core: {self.model.validate()}")
+        return None if status == cp_model.UNKNOWN else status != cp_model.INFEASIBLE
+
+    def _minimise_below(self, value: Any, bound: int) -> None:
+        """A sum of many costs is refuted far sooner as an objective than as a constraint."""
+        self.model.minimize(value)  # it has no constant term
+        self.model.proto.objective.domain.extend([min(0, bound - 1), bound - 1])
+        options = self.solver.parameters
+        options.optimize_with_core, options.core_minimization_level = True, 1
+        options.use_sat_inprocessing, options.stop_after_first_solution = False, True
+
+    def _spectrum(self) -> Any:
+        if self.task.problem.is_open:
+            return cp_model.Domain(0, self._top)
+        return cp_model.Domain.from_values(self.task.problem.spectrum.tolist())
+
+    def _choices(self, carrier: int) -> Sequence[int]:
+        return self.core.listed_choices(carrier) or range(self._top + 1)
+
+    def _add_carrier(self, carrier: int) -> None:
+        problem, model, choices = self.task.problem, self.model, self._choices(carrier)
+        is_range = isinstance(choices, range)
+        domain = self._spectrum() if is_range else cp_model.Domain.from_values(choices)
+        frequency = self.frequency[carrier] = model.new_int_var_from_domain(domain, "")
+        if problem.fixed[carrier]:
+            return
+        if self.task.objective is Objective.BLOCKING:
+            self._blocked[carrier] = model.new_bool_var("")
+        if problem.current[carrier] != BLOCKED:
+            moved = self._moved[carrier] = model.new_bool_var("")
+            model.add(frequency == int(problem.current[carrier])).only_enforce_if(~moved)
+            if carrier in self._blocked:
+                model.add_implication(self._blocked[carrier], moved)
+
+    def _add_rule(self, one: int, other: int, tie: Tie) -> None:
+        model = self.model
+        binding = [~self._blocked[each] for each in (one, other) if each in self._blocked]
+        if tie.cost != HARD:
+            broken = model.new_bool_var("")
+            self._rule_costs.append(tie.cost * broken)
+            binding.append(~broken)
+        if tie.kind == EXACT and not binding:
+            self._tabulate(one, other, tie.distance)
+        above, gap = model.new_bool_var(""), self.frequency[one] - self.frequency[other]
+        for side, apart in ((above, gap), (~above, -gap)):
+            kept = {MINIMUM: apart >= tie.distance, EXACT: apart == tie.distance}[tie.kind]
+            model.add(kept).only_enforce_if([side, *binding])
+
+    def _tabulate(self, one: int, other: int, distance: int) -> None:
+        """On sides alone, a ring of exact rules takes twice as long for each further rule."""
+        ones, others = self._choices(one), self._choices(other)
+        if max(len(ones), len(others)) <= MOST_TABULATED:
+            steps = sorted({-distance, distance})
+            pairs = [
+                (each, each + step) for each in ones for step in steps if each + step in others
+            ]
+            self.model.add_allowed_assignments([self.frequency[one], self.frequency[other]], pairs)
+
+    def _measure(self) -> Any:
+        move_cost = self.task.problem.move_cost
+        match self.task.objective:
+            case Objective.SPAN:
+                return self._extreme(1) - self._lowest()
+            case Objective.MAX_FREQUENCY:
+                return self._extreme(1)
+            case Objective.BLOCKING:
+                return sum(self._blocked.values())
+            case Objective.MOVES:
+                return sum(self._moved.values())
+            case Objective.INTERFERENCE:
+                leaving = (int(move_cost[each]) * moved for each, moved in self._moved.items())
+                return cp_model.LinearExpr.sum([*self._rule_costs, *leaving])
+
+    def _lowest(self) -> Any:
+        problem = self.task.problem
+        slides = problem.is_open and (problem.current[self.core.carriers] == BLOCKED).all()
+        return 0 if slides else self._extreme(-1)
+
+    def _extreme(self, sign: int) -> Any:
+        """A frequency at or above all carriers, or at or below them."""
+        extreme = self.model.new_int_var_from_domain(self._spectrum(), "")
+        for frequency in self.frequency.values():
+            self.model.add(sign * extreme >= sign * frequency)
+        return extreme
+
+    def _order(self, bound: int, hint: Sequence[int]) -> Any:
+        slots = Slots(self.core, (bound - 1) // self.task.weight, hint)
+        if self.task.problem.is_open:  # which may have far too many channels to list
+            return slots.add_to(self.model, self.frequency, self._spectrum())
+        if slots.are_few:
+            slots.add_to(self.model, self.frequency, self._spectrum())
+        used: dict[int, Any] = {}
+        for carrier, frequency in self.frequency.items():
+            for value in self._choices(carrier):
+                if value not in used:
+                    used[value] = self.model.new_bool_var("")
+                self.model.add(frequency != value).only_enforce_if(~used[value])
+        return sum(used.values())

@@ -1,0 +1,109 @@
+"""Some requests of a network, as plain carriers and the rules between pairs of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fapmip.model import BLOCKED, EXACT, HARD, Kind, Task
+from fapmip.model.evaluator import carrier_pairs
+
+MAX_VALUES_ROUNDED = 1000
+
+
+class Tie(NamedTuple):
+    """A rule between two carriers."""
+
+    kind: Kind
+    distance: int
+    cost: int
+
+
+class Subnetwork:
+    def __init__(self, task: Task, requests: Sequence[int] | None) -> None:
+        problem = task.problem
+        self.task = task
+        self.chosen = np.full(len(problem.requests), requests is None)
+        self.chosen[list(requests or ())] = True
+        inside = self.chosen[problem.carrier_request]
+        self.carriers: list[int] = np.flatnonzero(inside).tolist()
+        self.ties: dict[int, dict[int, list[Tie]]] = {each: {} for each in self.carriers}
+        separation = _rounded_separations(task)
+        for rule, ones, others in carrier_pairs(problem):
+            kept = inside[ones] & inside[others]
+            for each, one, other in np.transpose((rule, ones, others))[kept].tolist():
+                tie = Tie(
+                    problem.rules.kind(each), int(separation[each]), int(task.rule_cost[each])
+                )
+                if tie.kind == EXACT or tie.distance:  # any plan keeps a minimum of 0
+                    self.ties[other][one] = self.ties[one].setdefault(other, [])
+                    self.ties[one][other].append(tie)
+
+    def pairs(self) -> Iterator[tuple[int, int, list[Tie]]]:
+        for one, row in self.ties.items():
+            yield from ((one, other, ties) for other, ties in row.items() if one < other)
+
+    def must_differ(self, one: int, other: int) -> bool:
+        return any(tie.cost == HARD and tie.distance for tie in self.ties[one].get(other, ()))
+
+    def listed_choices(self, carrier: int) -> list[int]:
+        """A carrier's frequencies; none if it is free on an open spectrum."""
+        problem = self.task.problem
+        if problem.fixed[carrier]:
+            return [int(problem.current[carrier])]
+        return problem.domains[problem.request_domain[problem.carrier_request[carrier]]].tolist()
+
+    def open_ceiling(self) -> int:
+        """Above the current channels, a gap wider than every rule can be narrowed at no cost."""
+        current = self.task.problem.current[self.carriers]
+        widest = max((tie.distance for *_, ties in self.pairs() for tie in ties), default=0)
+        return int(current[current != BLOCKED].max(initial=0)) + len(self.carriers) * (widest + 1)
+
+    def twins(self) -> Iterator[list[int]]:
+        """Lists of carriers that any plan can be rearranged to have in ascending order."""
+        classes: dict[tuple, list[list[tuple[int, ...]]]] = defaultdict(list)
+        for group in self.groups():
+            alike = classes[tuple(map(self._outline, group))]
+            home = next((each for each in alike if self._can_swap(each[0], group)), None)
+            if home is None:
+                alike.append([group])
+            else:
+                home.append(group)
+        return ([group[0] for group in each] for alike in classes.values() for each in alike)
+
+    def groups(self) -> Iterator[tuple[int, ...]]:
+        """Links and single carriers."""
+        taken: set[int] = set()
+        for one, row in self.ties.items():
+            if one not in taken:
+                linked = (
+                    other for other, ties in row.items() if any(tie.kind == EXACT for tie in ties)
+                )
+                group = (one, *[other for other in linked if other not in taken][:1])
+                taken.update(group)
+                yield group
+
+    def _outline(self, carrier: int) -> tuple:
+        problem = self.task.problem
+        domain = problem.request_domain[problem.carrier_request[carrier]]
+        ties = sorted(tie for ties in self.ties[carrier].values() for tie in ties)
+        return domain, problem.current[carrier], problem.move_cost[carrier], *ties
+
+    def _can_swap(self, ones: tuple[int, ...], others: tuple[int, ...]) -> bool:
+        swap = dict(zip(ones + others, others + ones, strict=True))
+        return all(
+            sorted(ties) == sorted(self.ties[image].get(swap.get(other, other), ()))
+            for carrier, image in swap.items()
+            for other, ties in self.ties[carrier].items()
+        )
+
+
+def _rounded_separations(task: Task) -> np.ndarray:
+    """Minimum distances raised to one that the spectrum has, which shows more twins."""
+    problem, rules = task.problem, task.problem.rules
+    if problem.is_open or len(problem.spectrum) > MAX_VALUES_ROUNDED:
+        return rules.separation
+    gaps = np.unique(np.abs(problem.spectrum[:, None] - problem.spectrum))
+    raised = np.append(gaps, gaps[-1] + 1)[np.searchsorted(gaps, rules.separation)]
+    return np.where(rules.exact, rules.separation, raised)

@@ -1,0 +1,1 @@
+"""Proofs by messages, which shift costs without changing any plan's total."""

@@ -1,0 +1,169 @@
+"""A branch and bound on tables of costs, in whole numbers: halve a unit's options, pass messages.
+
+Each edge has an arc from either end, and each arc a message with a number for each option of its
+unit. Between live options an edge never costs less than its two messages. So no plan costs less
+than the sum over units of their least *belief*: their own cost plus their messages.
+"""
+
+from collections.abc import Sequence
+from time import perf_counter
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from fapmip.checker.claims import MOST_SECONDS, require
+from fapmip.model.arrays import Floats, Integers
+
+ROOM = 2**61  # for a sum of messages
+FINEST = 2**20  # parts into which messages may split one step of cost
+MOST_ENTRIES = 2**28
+
+
+class Arcs(NamedTuple):
+    first: Integers  # by unit: its arcs are first[unit] .. first[unit + 1] - 1
+    other: Integers  # the unit that each reaches
+    back: Integers  # the arc the other way
+    table: Integers  # by arc, own option and the other's option
+
+
+class Node(NamedTuple):
+    live: Integers  # by unit: the first sizes[unit] are the options left
+    sizes: Integers
+    least: Integers  # by unit: no live option has a lower belief
+    message: Integers  # by arc and option; a last row is room for one unit's beliefs
+
+
+def has_cheaper_plan(
+    rows: Sequence[Integers], edges: Sequence[tuple[int, int, Integers]], bound: int
+) -> bool:
+    """Whether some options cost less than `bound` in all. No cost may be below 0."""
+    costs = [*rows, *(table for *_, table in edges)]
+    step = int(np.gcd.reduce([np.gcd.reduce(each[each < bound]) for each in costs])) or bound
+    cap = ROOM // (len(rows) + 2 * len(edges) + 2)  # on a message
+    step = max(step, 4 * bound // cap + 1)  # rounding costs down only weakens the pruning
+    steps = -(-bound // step)
+    fine = min(FINEST, max(1, cap // 4 // steps))
+    # Plans cost whole steps, so whatever is dearer than the last step below the bound reaches it.
+    enough = (steps - 1) * fine + 1
+    own, arcs = _arrays(
+        [np.where(each < bound, np.minimum(each, bound) // step * fine, enough) for each in costs],
+        [edge[:2] for edge in edges],
+    )
+    sizes, width = np.array([len(row) for row in rows]), own.shape[1]
+    live = np.tile(np.arange(width), (len(own), 1))
+    waiting = [(Node(live, sizes, 0 * sizes, np.zeros((len(arcs.back) + 1, width), np.int64)), 0)]
+    guide, deadline = _Guide(arcs), perf_counter() + MOST_SECONDS
+    while waiting:
+        require(perf_counter() < deadline, f"a cluster was not settled in {MOST_SECONDS:.0f} s")
+        node, halved = waiting.pop()
+        if not _may_be_cheaper(own, arcs, node, enough, cap, guide.failures):
+            guide.failures[halved] += 1
+        elif node.sizes.max() > 1:
+            unit, cut = guide.choose(node)
+            upper = Node(*(each.copy() for each in node))
+            upper.live[unit], upper.sizes[unit] = (
+                np.roll(node.live[unit], -cut),
+                node.sizes[unit] - cut,
+            )
+            node.sizes[unit] = cut
+            waiting += [(upper, unit), (node, unit)]
+        else:
+            plan = node.live[:, 0]
+            paid = [row[option] for row, option in zip(rows, plan, strict=True)]
+            paid += [table[plan[one], plan[other]] for one, other, table in edges]
+            if sum(map(int, paid)) < bound:
+                return True
+    return False
+
+
+def _arrays(costs: list[Integers], ends: list[tuple[int, int]]) -> tuple[Integers, Arcs]:
+    """The rows and then the tables in `costs`, padded to one width."""
+    rows, tables = costs[: len(costs) - len(ends)], costs[len(costs) - len(ends) :]
+    width = max(map(len, rows))
+    require(2 * len(ends) * width**2 <= MOST_ENTRIES, "a cluster is too large to be checked")
+    both = dict(zip(ends, tables, strict=True))
+    both |= {(other, one): table.T for (one, other), table in both.items()}
+    arc = {pair: place for place, pair in enumerate(sorted(both))}
+    padded = np.zeros((len(arc), width, width), np.int64)
+    for pair, table in both.items():
+        padded[arc[pair], : table.shape[0], : table.shape[1]] = table
+    source, other = np.array(list(arc), np.int64).reshape(-1, 2).T.copy()
+    back = np.array([arc[pair[::-1]] for pair in arc], np.int64)
+    own = np.array([np.pad(row, (0, width - len(row))) for row in rows])
+    return own, Arcs(np.searchsorted(source, np.arange(len(rows) + 1)), other, back, padded)
+
+
+@numba.njit(_nrt=False)
+def _may_be_cheaper(
+    own: Integers, arcs: Arcs, node: Node, enough: int, cap: int, failures: Floats
+) -> bool:
+    """Pass messages to and fro while the bound rises, and drop the options that it rules out."""
+    live, sizes, least, message = node
+    gap, way, passes = enough, 1, 0
+    for unit in range(len(own)):
+        gap -= least[unit]
+    while True:
+        before = gap
+        for turn in range(len(own)):
+            unit = turn if way > 0 else len(own) - 1 - turn
+            first, end, ahead = arcs.first[unit], arcs.first[unit + 1], 0
+            for arc in range(first, end):
+                other = arcs.other[arc]
+                if (other - unit) * way > 0 and sizes[other] > 1:
+                    ahead += 1
+                    continue
+                # The highest message that leaves the edge no cheaper than its two messages.
+                for place in range(sizes[unit]):
+                    mine, highest = np.uint64(live[unit, place]), cap
+                    for other_place in range(sizes[other]):
+                        theirs = np.uint64(live[other, other_place])
+                        left = arcs.table[arc, mine, theirs] - message[arcs.back[arc], theirs]
+                        highest = min(highest, left)
+                    message[arc, mine] = highest
+            belief, lowest = message[-1], ROOM
+            for place in range(sizes[unit]):
+                mine = np.uint64(live[unit, place])
+                belief[mine] = own[unit, mine]
+                for arc in range(first, end):
+                    belief[mine] += message[arc, mine]
+                lowest = min(lowest, belief[mine])
+            gap, least[unit], kept = gap + least[unit] - lowest, lowest, 0
+            if gap <= 0:
+                failures[unit] += 1
+                return False
+            for place in range(sizes[unit]):
+                mine = np.uint64(live[unit, place])
+                if belief[mine] - lowest < gap:
+                    live[unit, kept], kept = mine, kept + 1
+                    # What it costs above the least goes to the edges ahead, in equal parts.
+                    part = (belief[mine] - lowest) // max(1, ahead)
+                    for arc in range(first, end):
+                        if (arcs.other[arc] - unit) * way > 0 and sizes[arcs.other[arc]] > 1:
+                            message[arc, mine] = max(message[arc, mine] - part, -cap)
+            sizes[unit] = kept
+        way, passes = -way, passes + 1
+        if passes > 1 and before - gap <= gap // 16:
+            return True
+
+
+class _Guide:
+    """Chooses where to branch, which only decides how long the check takes."""
+
+    def __init__(self, arcs: Arcs) -> None:
+        units = len(arcs.first) - 1
+        source = np.repeat(np.arange(units), np.diff(arcs.first))
+        self.failures, self.ties = np.ones(units), np.zeros((units, units))
+        self.ties[source, arcs.other] = arcs.table.mean((1, 2))
+        self.change = np.ones((units, arcs.table.shape[1]))  # of the costs, up to each option
+        np.add.at(self.change[:, 1:], source, np.abs(np.diff(arcs.table, axis=1)).mean(2))
+
+    def choose(self, node: Node) -> tuple[int, int]:
+        """A unit with strong ties that often fails, and a cut near the middle of its options."""
+        undecided = node.sizes > 1
+        merit = (1 + self.ties @ undecided) * self.failures * np.sqrt(node.sizes) * undecided
+        unit = int(merit.argmax())
+        live = node.live[unit, : node.sizes[unit]]
+        cuts = np.arange(1, len(live))
+        change = np.maximum.reduceat(self.change[unit, : live[-1] + 1], live[:-1] + 1)
+        return unit, int(cuts[(change * cuts * cuts[::-1]).argmax()])

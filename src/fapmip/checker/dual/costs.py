@@ -1,0 +1,123 @@
+"""The costs of a network by unit and pair of units, worked out from its rules alone."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fapmip.checker.claims import require
+from fapmip.model import BLOCKED, HARD, Objective, Task
+from fapmip.model.arrays import Integers
+from fapmip.model.evaluator import carrier_pairs
+
+LARGEST = 2**60  # of any number, so that a few can be added in 64 bits
+MOST_ENTRIES = 1 << 28
+
+
+class PlainCosts:
+    """For any disjoint groups of carriers as units, with costs `scale` times the task's.
+
+    A unit's options are all its ways to keep its hard rules, in ascending order. Between units a
+    hard rule costs `hard_cost`: whatever that is, a valid plan does not pay it.
+    """
+
+    def __init__(self, task: Task, units: list[list[int]], scale: int, hard_cost: int) -> None:
+        self.task, self.units, self.scale, self.hard_cost = task, units, scale, hard_cost
+        self._rules: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for pairs in carrier_pairs(task.problem):
+            for rule, one, other in zip(*(column.tolist() for column in pairs), strict=True):
+                self._rules[min(one, other), max(one, other)].append(rule)
+
+    @cached_property
+    def options(self) -> list[dict[int, Integers]]:
+        """For each unit and each of its carriers, the frequency in every option."""
+        return [self._options(unit) for unit in self.units]
+
+    def own(self, unit: int) -> Integers:
+        problem, options = self.task.problem, self.options[unit]
+        blocking = self.task.weight * (self.task.objective is Objective.BLOCKING)
+        terms = []
+        for carrier, frequencies in options.items():
+            terms.append((self._move_cost(carrier), frequencies != problem.current[carrier]))
+            terms.append((blocking, frequencies == BLOCKED))
+            for other in options:
+                if other < carrier:
+                    terms += self._rule_terms(carrier, frequencies, other, options[other])
+        return self._sum(terms, terms[0][1].shape)
+
+    def between(self, one: int, other: int) -> Integers:
+        ones, others = self.options[one], self.options[other]
+        shape = len(ones[self.units[one][0]]), len(others[self.units[other][0]])
+        require(shape[0] * shape[1] <= MOST_ENTRIES, "two units have too many pairs of options")
+        terms = [
+            term
+            for carrier, column in ones.items()
+            for partner, row in others.items()
+            for term in self._rule_terms(carrier, column[:, None], partner, row)
+        ]
+        return self._sum(terms, shape)
+
+    def _sum(self, terms: list[tuple[int, NDArray]], shape: tuple[int, ...]) -> Integers:
+        most = self.scale * sum(cost for cost, where in terms if where.any())
+        require(most <= LARGEST, "the scaled costs are too large")
+        paid = (self.scale * cost * where for cost, where in terms if where.any())
+        return sum(paid, np.zeros(shape, np.int64))
+
+    def _move_cost(self, carrier: int) -> int:
+        task, problem = self.task, self.task.problem
+        if problem.current[carrier] == BLOCKED or problem.fixed[carrier]:
+            return 0
+        costs = {Objective.INTERFERENCE: int(problem.move_cost[carrier]), Objective.MOVES: 1}
+        return task.weight * costs.get(task.objective, 0) + task.move_price
+
+    def _rules_between(self, one: int, other: int) -> list[int]:
+        return self._rules.get((min(one, other), max(one, other)), [])
+
+    def _rule_terms(
+        self, one: int, ones: Integers, other: int, others: Integers
+    ) -> list[tuple[int, NDArray]]:
+        costs, weight = self.task.rule_cost, self.task.weight
+        return [
+            (
+                self.hard_cost if costs[rule] == HARD else weight * int(costs[rule]),
+                self.task.problem.rules.broken(rule, ones, others),
+            )
+            for rule in self._rules_between(one, other)
+        ]
+
+    def _hard_rules(self, one: int, other: int) -> list[int]:
+        return [
+            rule for rule in self._rules_between(one, other) if self.task.rule_cost[rule] == HARD
+        ]
+
+    def _choices(self, carrier: int) -> Integers:
+        problem = self.task.problem
+        if problem.fixed[carrier]:
+            return problem.current[carrier : carrier + 1]
+        domain = problem.domains[problem.request_domain[problem.carrier_request[carrier]]]
+        return np.append(domain, BLOCKED) if self.task.objective is Objective.BLOCKING else domain
+
+    def _options(self, unit: list[int]) -> dict[int, Integers]:
+        exact = self.task.problem.rules.exact
+        placed = {unit[0]: self._choices(unit[0])}
+
+        def is_linked(carrier: int) -> bool:
+            return any(exact[self._hard_rules(carrier, other)].any() for other in placed)
+
+        while len(placed) < len(unit):
+            # Following the links keeps the options few on the way.
+            carrier = max((each for each in unit if each not in placed), key=is_linked)
+            choices = self._choices(carrier)
+            shape = len(placed[unit[0]]), len(choices)
+            require(shape[0] * shape[1] <= MOST_ENTRIES, "a unit has too many options")
+            kept = np.ones(shape, np.bool_)
+            for other, column in placed.items():
+                for rule in self._hard_rules(carrier, other):
+                    kept &= ~self.task.problem.rules.broken(rule, column[:, None], choices)
+            old, new = np.nonzero(kept)
+            placed = {each: column[old] for each, column in placed.items()} | {
+                carrier: choices[new]
+            }
+        ascending = np.lexsort([placed[carrier] for carrier in reversed(unit)])
+        return {carrier: placed[carrier][ascending] for carrier in unit}

@@ -1,0 +1,68 @@
+"""What holds in every valid plan, read off the rules. They must all be distances."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fapmip.model import HARD, Problem, Task
+from fapmip.model.arrays import Flags
+
+
+def parting_rules(problem: Problem) -> Flags:
+    """The rules that keep every carrier of one request away from every carrier of another."""
+    rules = problem.rules
+    _, ones = problem.carriers_in_scope(rules.first, rules.first_scope)
+    _, others = problem.carriers_in_scope(rules.second, rules.second_scope)
+    bind_all = (ones == problem.demand[rules.first]) & (others == problem.demand[rules.second])
+    return bind_all & (rules.separation > 0)
+
+
+def least_gaps(problem: Problem, requests: list[int], heeded: Flags) -> dict[tuple[int, int], int]:
+    """For two of these requests, or for one twice, the gap that the heeded rules demand, if any."""
+    rules = problem.rules
+    among = np.isin(rules.first, requests) & np.isin(rules.second, requests)
+    rules = rules.select(heeded & among & parting_rules(problem))
+    gaps: dict[tuple[int, int], int] = {}
+    for one, other, gap in np.transpose((rules.first, rules.second, rules.separation)).tolist():
+        gaps[one, other] = gaps[other, one] = max(gap, gaps.get((one, other), 0))
+    return gaps
+
+
+def distinct_carriers(problem: Problem, request: int, gaps: dict[tuple[int, int], int]) -> int:
+    """How many different frequencies a request uses at least."""
+    demand = int(problem.demand[request])
+    return demand if (request, request) in gaps else min(demand, 1)
+
+
+def usable_frequencies(problem: Problem, requests: Iterable[int]) -> set[int]:
+    """Those that some carrier of these requests may take, on a spectrum that is not open."""
+    usable: set[int] = set()
+    for request in requests:
+        carriers = slice(problem.first_carrier[request], problem.first_carrier[request + 1])
+        usable.update(problem.current[carriers][problem.fixed[carriers]].tolist())
+        if not problem.fixed[carriers].all():
+            usable.update(problem.domains[problem.request_domain[request]].tolist())
+    return usable
+
+
+def duplex_partners(task: Task, chosen: Flags | bool = True) -> dict[int, int] | None:
+    """For each frequency that the chosen requests can use, another that they then use too.
+
+    That holds if each of their carriers is in a hard link, and no frequency has two others at a
+    link's distance. Else this is None.
+    """
+    problem, rules = task.problem, task.problem.rules
+    wanted = chosen & (problem.demand > 0)
+    links = rules.exact & (task.rule_cost == HARD) & parting_rules(problem)
+    links &= wanted[rules.first] & wanted[rules.second] & (problem.pairs_per_rule > 0)
+    linked = {*rules.first[links].tolist(), *rules.second[links].tolist()}
+    if problem.is_open or len(linked) < wanted.sum():
+        return None
+    spectrum, partners = set(problem.spectrum.tolist()), dict[int, int]()
+    for distance in set(rules.separation[links].tolist()):
+        for low in spectrum:
+            if (high := low + distance) in spectrum:
+                if low in partners or high in partners:
+                    return None
+                partners |= {low: high, high: low}
+    return partners

@@ -1,0 +1,41 @@
+"""A hash that tells networks apart, whatever the order of their requests and rules."""
+
+import hashlib
+import json
+
+import numpy as np
+
+from fapmip.model import DISTANCES, EXACT, Problem
+
+
+def fingerprint(problem: Problem) -> str:
+    """SHA-256 of all that decides a plan's validity and value. Positions do not."""
+    names, rules = [request.name for request in problem.requests], problem.rules
+    by_name = sorted(range(len(names)), key=names.__getitem__)
+    rank = np.argsort(by_name)
+    domains = [hashlib.sha256(each.astype("<i8").data).hexdigest()[:32] for each in problem.domains]
+    requests = [(names[each], domains[problem.request_domain[each]]) for each in by_name]
+    carriers = np.argsort(rank[problem.carrier_request], kind="stable")
+
+    # Each side of a rule is one number: its request's rank and its scope.
+    sides = 4 * rank[rules.first] + rules.first_scope, 4 * rank[rules.second] + rules.second_scope
+    ends = np.minimum(*sides) << 32 | np.maximum(*sides)
+    columns = [ends, 2 * rules.operand + rules.is_of(EXACT), rules.cost]
+    # Other kinds count only where they occur, so that a network of distances keeps its hash.
+    others = sorted(rules.kinds - DISTANCES)
+    columns += [rules.is_of(kind) for kind in others]
+    order = np.lexsort(columns)
+
+    digest = hashlib.sha256(
+        json.dumps([problem.decimals, problem.cost_decimals, requests]).encode()
+    )
+    for numbers in (
+        problem.demand[by_name],
+        problem.current[carriers],
+        problem.move_cost[carriers],
+    ):
+        digest.update(numbers.astype("<i8").data)
+    digest.update("".join(kind.name for kind in others).encode())
+    for column in columns:
+        digest.update(column[order].astype("<i8").data)
+    return digest.hexdigest()

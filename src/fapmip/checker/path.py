@@ -1,0 +1,104 @@
+"""Paths: the least span that the carriers of some requests need, in whatever order they come.
+
+Go through those carriers from the lowest frequency up. Each must wait for its gap to those before
+it, and the waits add up to no more than the span. So with any price for each request,
+
+    span >= the prices of all the carriers + the least (waits - prices) of any sequence.
+"""
+
+from math import gcd
+from typing import Any
+
+import numpy as np
+
+from fapmip.checker.claims import Confirmed, requests_named, require, whole
+from fapmip.checker.facts import distinct_carriers, least_gaps, usable_frequencies
+from fapmip.model import Objective, Task
+from fapmip.model.arrays import Integers
+from fapmip.model.numbers import to_text
+
+MOST_REQUESTS = 1000
+MOST_WAITS = 1_001_000  # states times requests
+
+
+def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
+    problem = task.problem
+    has_soft_rules = task.objective is Objective.INTERFERENCE and problem.has_costs
+    require(not has_soft_rules, f"a path does not bound {task.objective} on this network")
+    requests = requests_named(problem, witness["requests"])
+    prices, denominator = list(map(whole, witness["prices"])), whole(witness["denominator"])
+    require(0 < len(requests) <= MOST_REQUESTS, f"a path needs 1 to {MOST_REQUESTS} requests")
+    require(problem.demand[requests].all(), "a request on the path has no carrier")
+    require(len(prices) == len(requests), "the witness needs one price for each request")
+    require(denominator > 0, "the denominator of the prices must be above 0")
+
+    # Any two frequencies are a multiple of this apart.
+    step = 1 if problem.is_open else gcd(*np.diff(problem.spectrum).tolist()) or 1
+    known = least_gaps(problem, requests, np.ones(len(problem.rules), np.bool_))
+    counts = [distinct_carriers(problem, request, known) for request in requests]
+    gaps = np.array([[known.get((one, other), 0) for other in requests] for one in requests])
+    gaps = -(-gaps // step) * step
+    for lone in np.flatnonzero(np.equal(counts, 1)):  # it never follows itself, so any gap is true
+        gaps[lone, lone] = 2 * np.delete(gaps[lone], lone).max(initial=0)
+
+    waits, following = _states(gaps, bool(witness["beyond_next"]))
+    length = sum(price * count for price, count in zip(prices, counts, strict=True))
+    length += _cheapest_sequence(waits, following, prices, denominator, sum(counts))
+    span = max(0, -(-length // (denominator * step)) * step)
+    said = f"in any order, the carriers of {len(requests)} requests need a span of "
+    usable = sorted(usable_frequencies(problem, requests))
+    room = span if problem.is_open else usable[-1] - usable[0]
+    # Leaving a carrier out saves at most its price, and at most one carrier mends a broken pair.
+    left_out = max(0, -((room * denominator - length) // max(1, *prices)))
+    bound = _consequence(task, usable, span, room, left_out)
+    return Confirmed(bound, (said + to_text(span, problem.decimals),))
+
+
+def _states(gaps: Integers, beyond_next: bool) -> tuple[Integers, Integers]:
+    """By state and request, the wait and the state that follows. The first state has no waits."""
+    states = [(0,) * len(gaps)]
+    number, following = {states[0]: 0}, list[list[int]]()
+    rows = list(map(tuple, gaps.tolist()))
+    for waits in states:  # it grows on the way
+        if beyond_next:
+            rows = list(map(tuple, np.maximum(np.subtract.outer(waits, waits).T, gaps).tolist()))
+        elif following:  # only the last carrier counts, so the state does not matter
+            following.append(following[0])
+            continue
+        states += [row for row in dict.fromkeys(rows) if row not in number]
+        number |= {states[place]: place for place in range(len(number), len(states))}
+        following.append([number[row] for row in rows])
+        require(len(states) * len(gaps) <= MOST_WAITS, "the requests can follow in too many ways")
+    return np.array(states), np.array(following)
+
+
+def _cheapest_sequence(
+    waits: Integers, following: Integers, prices: list[int], denominator: int, longest: int
+) -> int:
+    """Bellman and Ford's least sum of (wait * denominator - price) over up to `longest` steps."""
+    largest = (int(waits.max()) + 1) * denominator + max(map(abs, prices))
+    exact = np.int64 if largest * (len(waits) + 3) < 2**62 else object
+    cost = waits.astype(exact) * denominator - np.array(prices, exact)
+    onward = np.zeros(len(waits), exact)
+    for steps in range(longest):
+        cheaper = np.minimum((cost + onward[following]).min(axis=1), 0)
+        if (cheaper == onward).all():
+            break
+        require(steps <= len(waits) + 1, "the prices are so high that a cycle of carriers pays")
+        onward = cheaper
+    return int(onward[0])
+
+
+def _consequence(task: Task, usable: list[int], span: int, room: int, left_out: int) -> int | None:
+    match task.objective:
+        case Objective.BLOCKING:
+            return task.weight * left_out
+        case Objective.INTERFERENCE:
+            return task.weight * left_out * 10**task.problem.cost_decimals
+        case _ if span > room:
+            return None
+        case Objective.MAX_FREQUENCY if not task.problem.is_open:
+            return task.weight * next(each for each in usable if each >= usable[0] + span)
+        case Objective.MAX_FREQUENCY | Objective.SPAN:
+            return task.weight * span
+    return 0

@@ -1,0 +1,1 @@
+"""A task as an integer program that belongs to no solver."""

@@ -1,0 +1,133 @@
+"""What the two formulations have in common: the sums of the objective, and the cap on moves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from fapmip.exact.formulations.cliques import large_cliques, widest_edges
+from fapmip.exact.formulations.crowding import SoftRules, add_crowding
+from fapmip.exact.formulations.program import Program, Sum, Terms, Watch, ones
+from fapmip.exact.formulations.reduction import Reduced
+from fapmip.exact.formulations.symmetry import ascending_runs, find_colours
+from fapmip.model import BLOCKED, HARD, WIDTHS, Objective
+from fapmip.model.arrays import Integers
+
+
+class Formulation(ABC):
+    """A task as a `Program` with the same optimum, and the way between plans and solutions."""
+
+    name: ClassVar[str]
+
+    def __init__(self, reduced: Reduced, watch: Watch) -> None:
+        self.task, self.watch = reduced.task, watch
+        self.program = Program(watch)
+        self.cliques = _unequal_cliques(reduced, watch)  # of carriers, the largest first
+        self.colours = find_colours(reduced, self.cliques[0])
+        self.reduced = self.colours.restrict(reduced)
+        self.runs = ascending_runs(self.reduced)
+        self.moved: dict[int, int] = {}  # a literal for each carrier with a current frequency
+        self.blocked: list[int] = []  # literals, of which one holds for each blocked carrier
+        self.broken: list[tuple[int, int]] = []  # a literal and a cost for each soft pair
+        self._soft_rules: SoftRules = {}
+
+        self.add_variables()
+        self.add_constraints()
+        add_crowding(self.program, self.reduced, self._soft_rules, watch)
+        self._cap_moves()
+        self._add_objective()
+
+    @staticmethod
+    @abstractmethod
+    def estimate(reduced: Reduced) -> int:
+        """About how many entries the program will have."""
+
+    @abstractmethod
+    def add_variables(self) -> None: ...
+
+    @abstractmethod
+    def add_constraints(self) -> None: ...
+
+    @abstractmethod
+    def spectrum_terms(self) -> Terms:
+        """The order, the span or the highest frequency."""
+
+    @abstractmethod
+    def plan(self, solution: Sequence[int]) -> Integers:
+        """A plan that is worth at most the solution's objective."""
+
+    @abstractmethod
+    def values(self, plan: Integers) -> dict[int, int]:
+        """The main variables' values in a plan, which may lack carriers."""
+
+    @abstractmethod
+    def name_variables(self) -> None:
+        """Name those that a plan is read from, for an exported file."""
+
+    def hint(self, plan: Integers) -> dict[int, int]:
+        """A warm start, in the one arrangement of `plan` that symmetry breaking has left."""
+        plan, served = self.colours.relabel(plan), plan != BLOCKED
+        if self.reduced.from_zero and self.task.objective in WIDTHS and served.any():
+            plan[served] -= plan[served].min()
+        for run in self.runs:
+            plan[run] = np.sort(plan[run])
+        return self.values(plan)
+
+    def breakable(self, first: int, second: int, distance: int, exact: bool, cost: int) -> int:
+        """A literal that excuses two carriers from a soft rule, at its cost."""
+        broken = self.program.binary()
+        self.broken.append((broken, cost))
+        if not exact:
+            self._soft_rules.setdefault((first, second), []).append((distance, broken))
+        return broken
+
+    def moves(self) -> Sum:
+        return Sum().add(ones(self.moved.values()))
+
+    @cached_property
+    def least(self) -> int:
+        """The bound that the largest clique, or the highest demand, gives at sight."""
+        task, clique, pairs = self.task, self.cliques[0], self.reduced.pairs
+        if task.objective not in WIDTHS:
+            return task.weight * len(clique) * (task.objective is Objective.ORDER)
+        inside = np.isin(pairs.first, clique) & np.isin(pairs.second, clique)
+        gaps = widest_edges(*pairs.select(inside)[:3]).distance.tolist()
+        rules, demand = task.problem.rules, task.problem.demand.tolist()
+        own = rules.select(rules.first == rules.second)
+        spreads = zip(own.first.tolist(), own.separation.tolist(), strict=True)
+        span = max(((demand[request] - 1) * gap for request, gap in spreads), default=0)
+        span = max(span, (len(clique) - 1) * min(gaps, default=0))
+        lowest = int(self.reduced.spectrum[:1].sum())
+        return task.weight * (span + lowest * (task.objective is Objective.MAX_FREQUENCY))
+
+    def _cap_moves(self) -> None:
+        cap = self.task.max_moves
+        if cap is not None and cap < len(self.moved):
+            self.program.row(ones(self.moved.values()), high=cap)
+
+    def _add_objective(self) -> None:
+        task, objective = self.task, self.program.objective
+        terms: Terms
+        match task.objective:
+            case Objective.BLOCKING:
+                terms = ones(self.blocked)
+            case Objective.MOVES:
+                terms = ones(self.moved.values())
+            case Objective.INTERFERENCE:
+                costs = np.maximum(task.problem.move_cost, 0).tolist()
+                terms = ((literal, costs[carrier]) for carrier, literal in self.moved.items())
+            case _:
+                terms = self.spectrum_terms()
+        objective.add((variable, task.weight * factor) for variable, factor in terms)
+        objective.add((literal, task.move_price) for literal in self.moved.values())
+        objective.add(self.broken)
+        objective.constant += self.reduced.paid
+
+
+def _unequal_cliques(reduced: Reduced, watch: Watch) -> list[list[int]]:
+    """Sets of carriers of which no two may share a frequency."""
+    pairs = reduced.pairs.select((reduced.pairs.cost == HARD) & (reduced.pairs.distance > 0))
+    edges = widest_edges(pairs.first, pairs.second, pairs.distance)
+    return large_cliques(edges, len(reduced.domains), watch)

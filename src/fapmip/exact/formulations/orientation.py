@@ -1,0 +1,168 @@
+"""The orientation model OP of the ANTS report: an integer a carrier, and an order for each pair."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from fapmip.exact.formulations.cliques import covering_cliques, widest_edges
+from fapmip.exact.formulations.formulation import Formulation
+from fapmip.exact.formulations.program import FALSE, TRUE, Spread, Terms, ones
+from fapmip.exact.formulations.reduction import Reduced
+from fapmip.model import BLOCKED, HARD, Objective
+from fapmip.model.arrays import Integers
+
+ENTRIES_PER_PAIR = 12
+
+
+class Orientation(Formulation):
+    """Its integers count steps from the lowest frequency, which keeps SCIP's numbers small."""
+
+    name = "orientation"
+
+    @staticmethod
+    def estimate(reduced: Reduced) -> int:
+        count, pairs = len(reduced.domains), len(reduced.pairs.first)
+        if reduced.task.objective is Objective.ORDER:
+            pairs = max(pairs, count * count // 2)
+        return ENTRIES_PER_PAIR * (pairs + count)
+
+    def add_variables(self) -> None:
+        reduced, program = self.reduced, self.program
+        self.base = int(reduced.spectrum[:1].sum())
+        self.step = int(np.gcd.reduce(np.diff(reduced.spectrum))) or 1
+        self.top = (int(reduced.spectrum[-1:].sum()) - self.base) // self.step
+        steps = {id(each): (each - self.base) // self.step for each in reduced.domains}
+        self.place: list[int] = []
+        self.served: list[int] = []
+        for domain, optional in zip(reduced.domains, reduced.optional.tolist(), strict=True):
+            self.place.append(
+                program.one_of(steps[id(domain)]) if len(domain) else program.binary()
+            )
+            self.served.append(program.binary() if optional else TRUE)
+            if not len(domain):
+                program.clause(~self.served[-1])
+        self.blocked = [~each for each in self.served]
+        self.rising = {pair: TRUE for run in self.runs for pair in _ordered_pairs(run)}
+        for carrier in np.flatnonzero(reduced.current != BLOCKED).tolist():
+            self.moved[carrier] = ~self._stays(carrier, int(reduced.current[carrier]))
+
+    def add_constraints(self) -> None:
+        for pair in self.reduced.pairs.each():
+            self._orient(*pair)
+        self._spread_cliques()
+        self._break_symmetry()
+
+    def spectrum_terms(self) -> Terms:
+        if self.task.objective is Objective.ORDER:
+            return ones(self._first_users())
+        program, highest = self.program, self.program.integer(0, self.top)
+        for place in self.place:
+            program.row(((highest, 1), (place, -1)), low=0)
+        if self.task.objective is Objective.MAX_FREQUENCY or self.reduced.from_zero:
+            self._make_room(highest)
+            return (highest, self.step), (TRUE, self.base)
+        lowest, span = program.integer(0, self.top), program.integer(0, self.top)
+        for place in self.place:
+            program.row(((place, 1), (lowest, -1)), low=0)
+        program.row(((highest, 1), (lowest, -1), (span, -1)), 0, 0)
+        self._make_room(span)
+        return ((span, self.step),)
+
+    def plan(self, solution: Sequence[int]) -> Integers:
+        values = np.asarray(solution, np.int64)
+        return np.where(values[self.served], self.base + self.step * values[self.place], BLOCKED)
+
+    def values(self, plan: Integers) -> dict[int, int]:
+        values, places = {}, plan.tolist()
+        for carrier, frequency in enumerate(places):
+            known = frequency in self.reduced.domains[carrier]
+            if known:
+                values[self.place[carrier]] = (frequency - self.base) // self.step
+            values[self.served[carrier]] = int(known)
+        for (first, second), rising in self.rising.items():
+            if BLOCKED not in (places[first], places[second]):
+                values[rising] = int(places[first] <= places[second])
+        values.pop(TRUE, None)
+        return values
+
+    def name_variables(self) -> None:
+        program, base = self.program, self.base
+        for carrier, (place, served) in enumerate(zip(self.place, self.served, strict=True)):
+            frequency = program.integer(base, base + self.step * max(self.top, 1))
+            program.row(((frequency, 1), (place, -self.step)), base, base)
+            program.names[frequency] = f"f{carrier}"
+            if served != TRUE:
+                program.names[served] = f"served{carrier}"
+
+    def _stays(self, carrier: int, current: int) -> int:
+        if current not in self.reduced.domains[carrier]:
+            return FALSE
+        stays, place = self.program.binary(), (current - self.base) // self.step
+        self.program.row(((self.place[carrier], 1),), place, place, when=(stays,))
+        self.program.clause(~stays, self.served[carrier])
+        return stays
+
+    def _orient(self, first: int, second: int, distance: int, exact: bool, cost: int) -> None:
+        """Constraints 9' and 9" of the report, whose o is `rising` and whose ζ is `broken`."""
+        program, binds = self.program, [self.served[first], self.served[second]]
+        if cost != HARD:
+            binds.append(~self.breakable(first, second, distance, exact, cost))
+        if exact and distance % self.step:
+            program.clause(*(~each for each in binds))
+            return
+        if (first, second) not in self.rising:
+            self.rising[first, second] = program.binary()
+        rising, steps = self.rising[first, second], -(-distance // self.step)
+        for sign, way in ((1, rising), (-1, ~rising)):
+            if way != FALSE:
+                terms = (self.place[second], sign), (self.place[first], -sign)
+                program.row(terms, steps, steps if exact else None, when=(way, *binds))
+
+    def _spread_cliques(self) -> None:
+        """Tell the solver of cliques, so that it can count the room which they need."""
+        pairs = self.reduced.pairs
+        pairs = pairs.select((pairs.cost == HARD) & (pairs.distance > 0))
+        edges = widest_edges(pairs.first, pairs.second, -(-pairs.distance // self.step))
+        cliques = [each for each in covering_cliques(edges, self.watch) if len(each.members) > 2]
+        cliques.sort(key=lambda clique: -(len(clique.members) - 1) * clique.distance)
+        room = 4 * len(self.place)
+        for members, distance in cliques:
+            if (room := room - len(members)) < 0:
+                break
+            present = [self.served[each] for each in members]
+            self.program.spreads.append(Spread([self.place[e] for e in members], present, distance))
+
+    def _break_symmetry(self) -> None:
+        for run in self.runs:
+            for one, other in pairwise(run):
+                terms = (self.place[other], 1), (self.place[one], -1)
+                self.program.row(terms, low=0, when=(self.served[other],))
+                if self.served[one] != TRUE:
+                    self.program.clause(~self.served[other], self.served[one])
+
+    def _make_room(self, width: int) -> None:
+        for variables, _, distance in self.program.spreads[:1]:
+            self.program.row(((width, 1),), low=(len(variables) - 1) * distance)
+
+    def _first_users(self) -> list[int]:
+        """For each carrier, a literal that holds unless it shares an earlier one's frequency."""
+        program, pairs = self.program, self.reduced.pairs
+        pairs = pairs.select(pairs.distance > 0)
+        apart = {frozenset(each) for each in zip(*(e.tolist() for e in pairs[:2]), strict=True)}
+        order = list(dict.fromkeys(carrier for clique in self.cliques for carrier in clique))
+        firsts: dict[int, int] = {}
+        for carrier in order:
+            self.watch()
+            earlier = [each for each in firsts if frozenset((each, carrier)) not in apart]
+            shares, first = program.binaries(len(earlier)), program.binary()
+            program.exactly_one([first, *shares])
+            for other, same in zip(earlier, shares, strict=True):
+                program.row(((self.place[carrier], 1), (self.place[other], -1)), 0, 0, when=(same,))
+                program.clause(~same, firsts[other])
+            firsts[carrier] = first
+        return list(firsts.values())
+
+
+def _ordered_pairs(run: list[int]) -> list[tuple[int, int]]:
+    return [(one, other) for at, one in enumerate(run) for other in run[at + 1 :]]

@@ -1,0 +1,185 @@
+"""A task cut down to the frequencies and pairs of carriers that a model needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, WIDTHS, Objective, Task
+from fapmip.model.arrays import Flags, Integers
+from fapmip.model.evaluator import carrier_pairs
+from fapmip.presolve.spectrum import safe_ceiling, search_domains
+
+KINDS = DISTANCES  # that the reductions and the formulations understand
+
+
+class Pairs(NamedTuple):
+    """Rules between carriers. `first` < `second`, and a cost is HARD or in the value's steps."""
+
+    first: Integers
+    second: Integers
+    distance: Integers
+    exact: Flags
+    cost: Integers
+
+    @property
+    def minimum(self) -> Flags:
+        return ~self.exact  # there are no other `KINDS`
+
+    def select(self, which: NDArray) -> "Pairs":
+        return Pairs(*(column[which] for column in self))
+
+    def broken(self, ones: Integers, others: Integers) -> Flags:
+        """The last axis of the frequencies runs over the pairs."""
+        exact, minimum = (kind.breaks(ones, others, self.distance) for kind in (EXACT, MINIMUM))
+        return np.where(self.exact, exact, minimum)
+
+    def each(self) -> "zip[tuple[int, int, int, bool, int]]":
+        return zip(*(column.tolist() for column in self), strict=True)
+
+
+class Neighbourhood(NamedTuple):
+    """Only the `free` carriers may leave their place in `plan`."""
+
+    plan: Integers
+    free: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """Some optimal plan of the task keeps to these domains, unless it is above the cutoff."""
+
+    task: Task
+    domains: list[Integers]  # by carrier; equal ones are one object
+    optional: Flags  # which carriers may be blocked
+    pairs: Pairs
+    paid: int  # for rules between carriers that have no choice
+    from_zero: bool  # whether plans can slide down to channel 0, so that span is the highest one
+
+    @cached_property
+    def spectrum(self) -> Integers:
+        return spectrum_of(self.domains)
+
+    @cached_property
+    def sizes(self) -> Integers:
+        return np.array([len(domain) for domain in self.domains])
+
+    @cached_property
+    def counts_moves(self) -> bool:
+        task = self.task
+        paying = task.objective is Objective.INTERFERENCE and (task.problem.move_cost > 0).any()
+        return bool(paying or task.limits_moves or task.objective is Objective.MOVES)
+
+    @cached_property
+    def current(self) -> Integers:
+        """The current frequencies, or BLOCKED where leaving one does not matter."""
+        current = self.task.problem.current
+        return current if self.counts_moves else np.full(len(current), BLOCKED)
+
+
+def spectrum_of(domains: list[Integers]) -> Integers:
+    return np.unique(np.concatenate(list({id(each): each for each in domains}.values())))
+
+
+def reduce_task(
+    task: Task, cutoff: int | None = None, neighbourhood: Neighbourhood | None = None
+) -> Reduced:
+    """Keep an optimal plan, among those of the neighbourhood that are worth at most `cutoff`."""
+    problem = task.problem
+    problem.rules.require(KINDS)
+    listed = search_domains(task, _ceiling(task, cutoff, neighbourhood))
+    domains = [listed[each] for each in problem.request_domain[problem.carrier_request].tolist()]
+    place, held = problem.current, problem.fixed
+    if neighbourhood is not None:
+        place, held = neighbourhood.plan, held | ~neighbourhood.free
+    for carrier in np.flatnonzero(held).tolist():
+        domains[carrier] = place[carrier : carrier + int(place[carrier] != BLOCKED)]
+    absent = held & (place == BLOCKED)
+    optional = absent | (~held & (task.objective is Objective.BLOCKING))
+
+    pairs = _pairs(task)
+    pairs = pairs.select(~absent[pairs.first] & ~absent[pairs.second])
+    _follow_links(domains, optional, pairs)
+    pairs, paid = _settle(domains, optional, pairs)
+    _follow_links(domains, optional, pairs)
+    from_zero = problem.is_open and neighbourhood is None and not (held.any() or task.limits_moves)
+    return Reduced(task, share_equal(domains), optional, pairs, paid, from_zero)
+
+
+def share_equal(domains: list[Integers]) -> list[Integers]:
+    known: dict[bytes, Integers] = {}
+    distinct = {id(each): each for each in domains}
+    shared = {key: known.setdefault(each.tobytes(), each) for key, each in distinct.items()}
+    return [shared[id(each)] for each in domains]
+
+
+def _ceiling(task: Task, cutoff: int | None, neighbourhood: Neighbourhood | None) -> int | None:
+    problem = task.problem
+    if cutoff is None or task.objective not in WIDTHS:
+        return None
+    ceiling = cutoff // task.weight
+    if not problem.is_open:
+        return ceiling if task.objective is Objective.MAX_FREQUENCY else None
+    if task.objective is Objective.SPAN:
+        # A plan that keeps none of these frequencies can slide down to channel 0.
+        kept = (
+            problem.current
+            if neighbourhood is None
+            else np.append(problem.current, neighbourhood.plan)
+        )
+        ceiling += int(kept[kept != BLOCKED].max(initial=0))
+    return min(ceiling, safe_ceiling(task)) if neighbourhood is None else ceiling
+
+
+def _pairs(task: Task) -> Pairs:
+    """Those that can be broken at a price."""
+    rules = task.problem.rules
+    rule, one, other = map(np.concatenate, zip(*carrier_pairs(task.problem), strict=True))
+    cost = task.rule_cost[rule]
+    pairs = Pairs(
+        np.minimum(one, other),
+        np.maximum(one, other),
+        rules.separation[rule],
+        rules.exact[rule],
+        np.where(cost == HARD, HARD, cost * task.weight),
+    )
+    return pairs.select((cost != 0) & (pairs.exact | (pairs.distance > 0)))
+
+
+def _follow_links(domains: list[Integers], optional: Flags, pairs: Pairs) -> None:
+    """Drop the frequencies that leave a link's other end without a partner."""
+    narrowed: dict[tuple[bytes, bytes, int], Integers] = {}
+    for first, second, distance, _, _ in pairs.select(pairs.exact & (pairs.cost == HARD)).each():
+        for one, other in ((first, second), (second, first)):
+            if not optional[other]:
+                own, partners = domains[one], domains[other]
+                key = own.tobytes(), partners.tobytes(), distance
+                if key not in narrowed:
+                    reached = np.concatenate((partners - distance, partners + distance))
+                    narrowed[key] = own[np.isin(own, reached)]
+                domains[one] = narrowed[key]
+
+
+def _settle(domains: list[Integers], optional: Flags, pairs: Pairs) -> tuple[Pairs, int]:
+    """Apply the rules of carriers that have no choice. Give the other pairs, and what is paid."""
+    settled = np.array([len(each) == 1 for each in domains]) & ~optional
+    place = np.array([each[0] if len(each) else BLOCKED for each in domains])
+    first, second, hard = settled[pairs.first], settled[pairs.second], pairs.cost == HARD
+
+    both = pairs.select(first & second)
+    broken = both.select(both.broken(place[both.first], place[both.second]))
+    for carrier in broken.first[broken.cost == HARD].tolist():
+        domains[carrier] = place[:0]
+
+    one = pairs.select((first != second) & hard)
+    anchor = np.where(settled[one.first], one.first, one.second)
+    other = one.first + one.second - anchor
+    for carrier, run in groupby(np.argsort(other).tolist(), other.tolist().__getitem__):
+        rows = np.fromiter(run, np.int64)
+        barred = one.select(rows).broken(domains[carrier][:, None], place[anchor[rows]])
+        domains[carrier] = domains[carrier][~barred.any(axis=1)]
+    left = np.where(hard, ~first & ~second, ~(first & second))
+    return pairs.select(left), int(broken.cost[broken.cost != HARD].sum())

@@ -1,0 +1,1 @@
+"""CP-SAT and SCIP at work on the formulations."""

@@ -1,0 +1,40 @@
+"""Write a task's integer program for other solvers."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from fapmip.exact.formulations.choice import ModelName, formulate
+from fapmip.exact.formulations.program import TRUE, unwatched
+from fapmip.exact.formulations.reduction import KINDS
+from fapmip.formats.files import PathLike, require_writable, write_bytes
+from fapmip.model import InputError, Task
+from fapmip.model.kinds import in_words
+
+SUFFIXES = (".lp", ".mps")
+
+
+def export_model(task: Task, path: PathLike, model: ModelName = "auto") -> None:
+    """Write an LP or MPS file, by the suffix, whose optimum is the task's as users see it."""
+    from fapmip.exact.solvers.linear import to_scip
+
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"cannot write {path}: an integer program's name ends in .lp or .mps")
+    require_writable(path)
+    if others := task.problem.rules.kinds - KINDS:
+        raise InputError(f"cannot write {path}: the exact models cannot hold {in_words(others)}")
+    made = formulate(task, model, linear=True)
+    made.name_variables()
+    linear = to_scip(made.program, unwatched, task.objective.name.lower())
+    objective, unit = made.program.objective, 10**task.decimals
+    costs = {variable: factor / unit for variable, factor in objective.factors.items()}
+    # Readers differ on a constant in the objective, so the variable fixed at 1 carries it.
+    linear.minimise(costs | {TRUE: objective.constant / unit})
+    try:
+        with TemporaryDirectory() as folder:
+            draft = Path(folder, f"model{suffix}")
+            linear.model.writeProblem(str(draft), verbose=False)
+            content = draft.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: no draft could be made ({error})") from None
+    write_bytes(path, content)

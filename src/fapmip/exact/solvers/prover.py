@@ -1,0 +1,167 @@
+"""CP-SAT on a whole task, in turns that start from the board and post to it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from math import inf
+
+from fapmip.board import Board
+from fapmip.exact.formulations.choice import MAX_ENTRIES, ModelName
+from fapmip.exact.formulations.formulation import Formulation
+from fapmip.exact.formulations.program import Stopped, Sum
+from fapmip.exact.formulations.reduction import WIDTHS
+from fapmip.exact.solvers.configurations import (
+    FIRST_ROUTE,
+    SECOND_ROUTE,
+    SUMS,
+    Configuration,
+    Settings,
+    configurations_for,
+    settings_for,
+)
+from fapmip.exact.solvers.cpsat import Answer, Goal
+from fapmip.exact.solvers.model_cache import Built, ModelCache
+from fapmip.model import Objective, Progress, Task
+from fapmip.model.arrays import Integers
+
+LEAST_CONFIRMING, MOST_CONFIRMING = 0.02, 1.0  # deterministic seconds
+LEAST_WORK = 1e-4  # that a search counts for, so that every budget runs out
+GROWTH = 2  # of the budget, from one round of configurations to the next
+
+
+@dataclass
+class Prover:
+    """Plans go to the board. Bounds and conflicts go to `claim`, which may add a witness."""
+
+    board: Board
+    claim: Callable[[Progress], object]
+    model: ModelName = "auto"
+    start: Integers | None = None  # guides the search while the board has no plan
+    seed: int = 0
+    workers: int = 1
+    confirm: bool = True
+    most_entries: float = MAX_ENTRIES
+
+    def __post_init__(self) -> None:
+        self.work = 0.0  # deterministic seconds so far
+        task, limits = self.board.task, (self.board, self.model, self.most_entries)
+        self._whole = self._bare = ModelCache(task, *limits)
+        if task.objective not in SUMS:  # the same plans are valid, and the model is smaller
+            self._bare = ModelCache(Task(task.problem, Objective.MOVES, task.max_moves), *limits)
+        self._turns = 0
+        self._bound = 0  # of the turn under way
+
+    @property
+    def over(self) -> bool:
+        return self.board.stopped or self.board.conflict is not None
+
+    def rounds(self, first: float) -> Iterator[tuple[Configuration, float]]:
+        """Each configuration with its budget, again and again with more, until the run is over."""
+        for number in count():
+            for configuration in configurations_for(self.board.task):
+                if self.over:
+                    return
+                yield configuration, first * configuration.share * GROWTH**number
+
+    def turn(self, configuration: Configuration, work: float = inf, seconds: float = inf) -> None:
+        """Search for at most so much work and time, once the model is built.
+
+        Raises `TooLarge` if no model fits.
+        """
+        task, self._turns = self.board.task, self._turns + 1
+        limits = {
+            "max_deterministic_time": work,
+            "max_time_in_seconds": seconds,
+            "random_seed": (self.seed * 1009 + self._turns) % 2**31,
+        }
+        capped = task.max_moves is not None and task.objective is not Objective.MOVES
+        first = self.board.value is None and (capped or task.objective not in SUMS)
+        search = (
+            "core" if first and capped and configuration.search == "sat" else configuration.search
+        )
+        settings = settings_for(search, self.workers, repeatable=work < inf) | limits
+        with suppress(Stopped):
+            if first:
+                if built := self._bare.take(configuration.model, None):
+                    self._find_first_plan(built, settings)
+            else:
+                cutoff = self._highest_wanted() if task.objective in WIDTHS else None
+                if built := self._whole.take(configuration.model, cutoff):
+                    self._optimise(built, settings)
+
+    def _highest_wanted(self) -> int | None:
+        """One worker seeks a better plan. Several also search near the best, so they need it."""
+        value = self.board.value
+        return None if value is None else value - (self.workers == 1)
+
+    def _hint(self, made: Formulation) -> dict[int, int]:
+        board = self.board
+        guide = self.start if board.value is None and self.start is not None else board.best
+        return {} if guide is None else made.hint(guide)
+
+    def _find_first_plan(self, built: Built, settings: Settings) -> None:
+        """Without the objective, a plan or the proof that there is none comes much sooner."""
+        moves = Sum() if self.board.task.max_moves is None else built.made.moves()
+        goal = Goal(moves, None, None, self._hint(built.made))
+        answer = self._solve(built, goal, settings | FIRST_ROUTE)
+        if answer.finished and answer.bound is None:
+            self._conclude(built, goal, settings, answer)
+
+    def _optimise(self, built: Built, settings: Settings) -> None:
+        # A model that was cut down says nothing of plans above its cutoff.
+        high = self._highest_wanted() if built.cutoff is None else built.cutoff
+        low = max(self.board.bound, built.made.least)
+        goal = Goal(built.made.program.objective, low, high, self._hint(built.made))
+        self._claim_bound(goal, low)
+        if self.over:
+            return
+        self._bound = low
+        answer = self._solve(built, goal, settings | FIRST_ROUTE, partial(self._note_bound, goal))
+        if answer.finished:
+            self._conclude(built, goal, settings, answer)
+        else:
+            self._claim_bound(goal, self._bound)
+
+    def _solve(
+        self,
+        built: Built,
+        goal: Goal,
+        settings: Settings,
+        on_bound: Callable[[int], None] | None = None,
+    ) -> Answer:
+        def post(solution: Sequence[int]) -> None:
+            self.board.post(Progress(plan=built.made.plan(solution)))
+            if self.board.stopped:
+                self.board.stop()
+
+        answer = built.solver.solve(goal, self.board, settings, post, on_bound)
+        self.work += max(answer.work, LEAST_WORK)
+        return answer
+
+    def _note_bound(self, goal: Goal, bound: int) -> None:
+        """A bound is posted one short, so that it cannot end the run before it is confirmed."""
+        self._bound = max(self._bound, bound)
+        self._claim_bound(goal, bound, short=int(self.confirm))
+
+    def _claim_bound(self, goal: Goal, bound: int, short: int = 0) -> None:
+        # What the solver proves holds for the plans up to `high` only.
+        bound = (bound if goal.high is None else min(bound, goal.high + 1)) - short
+        if bound > self.board.bound:
+            self.claim(Progress(bound=bound))
+
+    def _conclude(self, built: Built, goal: Goal, settings: Settings, answer: Answer) -> None:
+        """Post a verdict, unless a second search, through presolve, finds what it rules out."""
+        high = goal.high if answer.bound is None else answer.bound - 1
+        if self.confirm and not self.over:
+            work = min(max(2 * answer.work, LEAST_CONFIRMING), MOST_CONFIRMING)
+            settings = settings | SECOND_ROUTE | {"max_deterministic_time": work}
+            self._solve(built, goal._replace(high=high, hint={}), settings)
+        value = self.board.value
+        if value is not None and (high is None or value <= high):
+            return
+        if high is None:
+            self.claim(Progress(conflict=tuple(range(len(self.board.task.problem.requests)))))
+        else:
+            self._claim_bound(goal, high + 1)

@@ -1,0 +1,57 @@
+"""What a rule means. Each kind's test is written here, and nowhere else outside the kernels."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fapmip.model.arrays import Flags, Integers
+from fapmip.model.plan import BLOCKED
+
+
+class Kind(NamedTuple):
+    name: str
+    holds: Callable[
+        [Integers, ArrayLike], Flags
+    ]  # of how far two carriers are apart, and a distance
+
+    def breaks(self, ones: ArrayLike, others: ArrayLike, distance: ArrayLike) -> Flags:
+        """Which pairs of frequencies break such a rule. A blocked carrier breaks none."""
+        kept = self.holds(np.abs(np.subtract(ones, others)), distance)
+        return ~kept & np.not_equal(ones, BLOCKED) & np.not_equal(others, BLOCKED)
+
+
+MINIMUM = Kind("minimum distances", np.greater_equal)
+EXACT = Kind("exact distances", np.equal)
+
+Kinds = frozenset[Kind]
+# Under these, a distance above 0 keeps two carriers off one frequency, and a wider gap than any
+# rule's is as good as any other. Cliques, paths and the cutting of a spectrum rest on that.
+DISTANCES: Kinds = frozenset({MINIMUM, EXACT})
+
+
+class Relation(NamedTuple):
+    """A kind of rule as users write it."""
+
+    symbol: str
+    words: str
+    kind: Kind
+    extra: int = 0  # steps added to the distance: between integers, `>` is `>=` one more
+
+
+# A rule stores its place in this list.
+RELATIONS = [
+    Relation(">=", "at least", MINIMUM),
+    Relation(">", "more than", MINIMUM, extra=1),
+    Relation("=", "exactly", EXACT),
+]
+AT_LEAST, MORE_THAN, EXACTLY = range(3)
+
+
+def symbols() -> list[str]:
+    return [relation.symbol for relation in RELATIONS]
+
+
+def in_words(kinds: Kinds) -> str:
+    return " and ".join(sorted(kind.name for kind in kinds))

@@ -1,0 +1,1 @@
+"""Searches for the objectives that are sums: interference, blocking and moves."""

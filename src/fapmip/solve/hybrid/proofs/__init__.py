@@ -1,0 +1,1 @@
+"""The bounds and the exact models, as strategies."""

@@ -1,0 +1,1 @@
+"""Weighted repair, by itself and as a part of other searches."""

@@ -1,0 +1,179 @@
+"""The strategies of `hybrid`. Only here does a network's size decide what runs."""
+
+from fapmip.board import Board
+from fapmip.model import SUMS, WIDTHS, Objective
+from fapmip.solve.hybrid.strategy import Phase, Strategy
+from fapmip.solve.hybrid.traits import Traits
+
+ALL, ORDER = tuple(Objective), (Objective.ORDER,)
+INTERFERENCE, BLOCKING, MOVES = ((each,) for each in SUMS)
+QUICK, FINITE, ENDLESS, _ = Phase
+
+SMALL, MEDIUM, LARGE, HUGE = 300, 3_000, 150_000, 1_000_000  # pairs of carriers with a rule
+HEAD_START = 0.15  # seconds in which cliques and the searches finish an easy network
+
+
+def narrow(t: Traits) -> bool:
+    """Whether all rules are minimum distances of a few channels."""
+    return t.widest_rule <= 16 and not t.has_links
+
+
+def cellular(t: Traits) -> bool:
+    """Whether many plain carriers share a grid of channels, so that annealing cells suits them."""
+    on_grid = not t.is_open and t.grid_density >= 1 / 4 and narrow(t)
+    return (
+        on_grid
+        and t.objective in INTERFERENCE + BLOCKING
+        and t.carriers >= 100
+        and not t.caps_moves
+    )
+
+
+def high_demands(t: Traits) -> bool:
+    return t.carriers >= 8 * t.requests
+
+
+def by_carrier(t: Traits) -> bool:
+    """Whether a search can afford to treat each carrier of a request apart."""
+    return t.pairs <= 2 * t.rules + HUGE
+
+
+def general(t: Traits) -> bool:
+    return by_carrier(t) and not cellular(t)
+
+
+def walled(t: Traits) -> bool:
+    """Whether hard rules wall plans off from each other. A blocked carrier passes any."""
+    return t.has_hard_minimums and t.objective not in BLOCKING
+
+
+def sweepable(t: Traits) -> bool:
+    if t.has_links or t.objective in WIDTHS:
+        return not t.has_links
+    return high_demands(t) if cellular(t) else t.objective in BLOCKING and t.has_demands
+
+
+def crowded(t: Traits) -> bool:
+    """Whether a bound on the span of some requests is likely to bound the objective."""
+    weighted = t.objective in INTERFERENCE and t.has_costs
+    return t.objective in WIDTHS or (t.has_demands and not t.is_open and not weighted)
+
+
+def has_dual(t: Traits) -> bool:
+    """Among many interchangeable carriers, pairs of options say next to nothing."""
+    return not t.is_open and (t.carriers <= 30 or t.twin_share <= 0.5)
+
+
+def has_cores(t: Traits) -> bool:
+    """Cells with high demands are beyond cores."""
+    return t.hard_pairs > 0 and (t.objective in ORDER or t.hard_pairs <= 60 * t.carriers)
+
+
+def exact_share(t: Traits) -> float:
+    """High where the searches soon have the optimum and no other strategy can prove it."""
+    if t.objective in INTERFERENCE:  # a model of many soft rules hardly ever closes
+        shares = {MEDIUM // 4: 4.0, MEDIUM // 3: 0.3, MEDIUM: 0.03}
+    elif t.limits_moves or t.objective in BLOCKING + MOVES:
+        shares = {MEDIUM: 4.0, 10 * MEDIUM: 1.0, LARGE: 0.3}
+    else:
+        shares = {MEDIUM: 1.0, 3 * MEDIUM: 0.3, 10 * MEDIUM: 0.1}
+    return next((share for most, share in shares.items() if t.pairs <= most), 0.0)
+
+
+def exact_delay(t: Traits) -> float:
+    """Searches and cliques close an easy network before a large model of it could be built."""
+    return 0.0 if t.pairs <= SMALL else min(0.1 + t.pairs / 10_000, 3.0)
+
+
+def proof_delay(t: Traits) -> float:
+    return exact_delay(t) / exact_share(t) ** 0.5
+
+
+def moves_compete(t: Traits) -> bool:
+    """Whether moves count in a way that the searches cannot add up."""
+    return t.objective in MOVES or t.caps_moves or (t.limits_moves and t.objective not in SUMS)
+
+
+def has_plan(board: Board) -> bool:
+    return board.value is not None
+
+
+def lacks_plan(board: Board) -> bool:
+    return board.value is None
+
+
+def after_sweep(board: Board) -> bool:
+    """On an open spectrum, a first sweep tells how many channels are needed."""
+    return board.best is not None or not board.ledger.is_pending("sweeps")
+
+
+def after_dual(board: Board) -> bool:
+    return not board.ledger.is_pending("dual")
+
+
+# Rows of one name are one strategy, and the first of them that suits is taken. Where two
+# strategies are equally due, the earlier goes first.
+# fmt: off
+STRATEGIES = (
+    Strategy("path", "proofs.bounds:paths", ALL, crowded, share=0.5, phase=QUICK),
+    Strategy("repair", "state.repair:search_valid_plan", SUMS,
+             lambda t: not cellular(t) and (walled(t) or not by_carrier(t)),
+             share=2, ready=lacks_plan, phase=FINITE),
+    Strategy("restarts", "interference.restarts:search_cheap_plans", SUMS, general,
+             phase=ENDLESS, every_worker=True),
+    Strategy("restarts", "interference.restarts:search_cheap_plans", SUMS,
+             lambda t: cellular(t) and t.pairs <= 6 * t.carriers, share=5),
+    Strategy("softened", "interference.repricing:search_softened", SUMS,
+             lambda t: general(t) and walled(t),
+             share=lambda t: 3 if t.objective in MOVES else 1, phase=FINITE),
+    Strategy("fewest-moves", "interference.repricing:search_fewest_moves", ORDER + WIDTHS,
+             lambda t: t.limits_moves and by_carrier(t), phase=FINITE),
+    Strategy("priced-moves", "interference.repricing:search_under_cap", INTERFERENCE + BLOCKING,
+             lambda t: t.caps_moves and by_carrier(t), share=2, phase=FINITE),
+    Strategy("closing", "order.closing:search_few_frequencies", ORDER,
+             phase=ENDLESS, every_worker=True),
+    Strategy("annealing", "cells.annealing:search_by_annealing", INTERFERENCE + BLOCKING, cellular,
+             share=lambda t: 3 if sweepable(t) else 10, phase=ENDLESS, every_worker=True),
+    Strategy("sweeps", "cells.sweeps:search_by_sweeps", WIDTHS + INTERFERENCE + BLOCKING, sweepable,
+             share=lambda t: 3 if high_demands(t) else 0.2, phase=ENDLESS, every_worker=True),
+    Strategy("patterns", "cells.patterns:search_patterns", WIDTHS + INTERFERENCE + BLOCKING,
+             lambda t: sweepable(t) and t.has_demands and t.can_slide,
+             share=0.5, ready=after_sweep, phase=ENDLESS),
+    Strategy("window", "cells.shrinking:shrink_window", WIDTHS,
+             share=lambda t: 0.5 if high_demands(t) else 2,
+             ready=after_sweep, phase=ENDLESS, every_worker=True),
+    Strategy("isothermal", "cells.isothermal:search_isothermally", WIDTHS,
+             lambda t: t.can_slide and narrow(t) and t.rules <= 2 * LARGE,
+             share=lambda t: 1 if high_demands(t) else 3,
+             delay=2 * HEAD_START, ready=has_plan, phase=ENDLESS, every_worker=True),
+    Strategy("clique", "proofs.bounds:cliques", ORDER, phase=QUICK),
+    Strategy("dual", "proofs.bounds:messages", SUMS, has_dual, phase=QUICK,
+             share=lambda t: 20 if t.objective in INTERFERENCE and t.entries <= 2e7 else 1),
+    Strategy("clusters", "proofs.bounds:clusters", SUMS, has_dual,
+             share=0.7, delay=2 * HEAD_START, ready=after_dual),
+    Strategy("conflict", "proofs.bounds:smaller_conflicts", ALL, explains=True),
+    Strategy("fixed", "proofs.bounds:fixed_carriers", ALL, lambda t: t.has_fixed, phase=QUICK),
+    Strategy("cores", "proofs.bounds:cores", ORDER + WIDTHS, has_cores,
+             share=lambda t: 0.5 if t.is_open else 1.5, delay=HEAD_START),
+    Strategy("cores", "proofs.bounds:cores", WIDTHS + INTERFERENCE + MOVES, lambda t: t.hard_pairs,
+             delay=2 * HEAD_START, ready=lacks_plan),
+    Strategy("parts", "proofs.exact:solve_apart", SUMS, share=2, delay=0.2, ready=has_plan),
+    Strategy("cpsat", "proofs.exact:prove", ALL, lambda t: t.pairs <= MEDIUM,
+             share=exact_share, delay=proof_delay, phase=QUICK),
+    Strategy("cpsat", "proofs.exact:prove", ALL, exact_share,
+             share=exact_share, delay=proof_delay, ready=has_plan),
+    Strategy("any-plan", "proofs.exact:find_plan", ALL, lambda t: MEDIUM < t.pairs <= LARGE,
+             delay=lambda t: 2 * exact_delay(t), ready=lacks_plan),
+    Strategy("neighbourhoods", "proofs.exact:search_neighbourhoods", ALL,
+             lambda t: moves_compete(t) and t.pairs <= HUGE, delay=0.25, ready=has_plan),
+)
+# fmt: on
+NAMES = tuple(dict.fromkeys(strategy.name for strategy in STRATEGIES))
+
+
+def strategies_for(traits: Traits) -> list[Strategy]:
+    chosen: dict[str, Strategy] = {}
+    for strategy in STRATEGIES:
+        if traits.objective in strategy.objectives and strategy.suits(traits):
+            chosen.setdefault(strategy.name, strategy)
+    return list(chosen.values())

@@ -1,0 +1,1 @@
+"""The decorators that compile kernels, their cache, and vector instructions."""

@@ -1,0 +1,1 @@
+"""Our search for the objectives that are sums of costs."""

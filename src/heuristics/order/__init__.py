@@ -1,0 +1,1 @@
+"""Our search for the fewest frequencies."""

@@ -1,0 +1,1 @@
+"""Dual ascent, branch and bound, and backtracking."""

@@ -1,0 +1,1 @@
+"""The kernels of the published methods, and the colouring that they share."""

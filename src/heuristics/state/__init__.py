@@ -1,0 +1,1 @@
+"""The landscape, the incremental state on it, random numbers and weighted repair."""

@@ -1,0 +1,149 @@
+"""Every kind of witness, as the searches really write it."""
+
+import json
+import random
+import subprocess
+import sys
+from dataclasses import replace
+from functools import cache
+from itertools import combinations, islice
+
+import numpy as np
+import pytest
+
+import fapmip
+from fapmip.board import Board
+from fapmip.bounds.clique.order import clique_bounds
+from fapmip.bounds.cores.hitting_sets import HittingSetSearch, RequiredSets
+from fapmip.bounds.cores.network import build_network
+from fapmip.bounds.cores.prover import core_bound
+from fapmip.bounds.dual.climb import cluster_bounds
+from fapmip.bounds.parts.solving import solve_parts
+from fapmip.bounds.span.search import path_bounds
+from fapmip.checker.witnesses import CHECKERS
+from fapmip.model import Objective, Problem, Progress, Request, Rule, Task
+from fapmip.presolve import Unservable
+from fapmip.solve.outcome import summarise
+from tests.support.brute_force import every_plan
+from tests.support.cores import colouring_task, duplex_task
+from tests.support.networks import small_task
+
+
+def by_hitting_sets(board):
+    network = build_network(board.task, board.task.problem.spectrum)
+    required = RequiredSets(network)
+    list(HittingSetSearch(required, board.value // network.ends - 1).run(10**9))
+    yield Progress(bound=board.value, witness=required.witness(board.value))
+
+
+def by_parts(board):
+    halves = np.array_split(np.arange(len(board.task.problem.requests)), 2)
+    return solve_parts(board, halves)
+
+
+def two_crowds(seed):
+    chance = random.Random(seed)
+    pairs = [*combinations("abcd", 2), *combinations("efgh", 2)]
+    rules = [Rule(*pair, 1, cost=chance.randint(1, 9)) for pair in pairs]
+    return Task(
+        Problem([Request(each, [1, 2]) for each in "abcdefgh"], rules), Objective.INTERFERENCE
+    )
+
+
+def either(*makers):
+    return lambda seed: makers[seed % len(makers)](seed)
+
+
+def small(objective, **features):
+    return lambda seed: small_task(seed, objective, **features)
+
+
+ORDERS = (lambda seed: colouring_task(seed, "order"), lambda seed: duplex_task(seed, "order"))
+FINDERS = {
+    "clique": (clique_bounds, either(small("order"), *ORDERS)),
+    "path": (path_bounds, either(small("span"), small("max-frequency"), small("blocking"))),
+    "dual": (cluster_bounds, either(two_crowds, small("interference", is_open=False))),
+    "core": (core_bound, either(small("span"), small("order"), *ORDERS)),
+    "needs": (by_hitting_sets, either(*ORDERS)),
+    "parts": (by_parts, two_crowds),
+}
+
+
+@cache
+def proofs(kind):
+    """Tasks with their optimum, and a result without a plan whose witness is of this kind."""
+    find, make = FINDERS[kind]
+    found = []
+    for seed in range(24):
+        task = make(seed)
+        plans, values, valid = every_plan(task)
+        if not valid.any():
+            continue
+        board = Board(task)
+        board.post(Progress(plan=plans[valid][values[valid].argmin()]))
+        try:
+            for progress in islice(find(board), 300):
+                board.post(progress)
+        except Unservable:
+            continue
+        if board.witness is not None and board.witness.kind == kind:
+            result = summarise(board, kind, 0, False)
+            bare = replace(result, plan=None, value=None, status=fapmip.Status.UNKNOWN)
+            found.append((task, board.value, bare))
+    assert len(found) >= 5
+    return found
+
+
+def test_every_kind_has_a_finder():
+    assert FINDERS.keys() == CHECKERS.keys()
+
+
+@pytest.mark.parametrize("kind", CHECKERS)
+def test_the_check_loads_no_search_code(tmp_path, kind):
+    task, _, result = proofs(kind)[0]
+    fapmip.write(tmp_path / "network.json", task.problem)
+    fapmip.write_certificate(tmp_path / "proof.json", task.problem, result)
+    script = """import sys, fapmip
+assert fapmip.verify(fapmip.read("network.json"), "proof.json")
+assert not {"heuristics", "fapmip.bounds", "fapmip.exact", "fapmip.presolve"} & set(sys.modules)"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path)
+
+
+def bent(part, chance, rise):
+    """A witness with its bounds raised, and other numbers and lists changed at random."""
+    if isinstance(part, dict):
+        raised = {"bound": part["bound"] + rise} if part.get("bound") else {}
+        return {key: bent(each, chance, rise) for key, each in part.items()} | raised
+    if isinstance(part, list):
+        part = [bent(each, chance, rise) for each in part]
+        if part and chance.random() < 0.1:
+            return chance.choice((part[1:], part + part[:1], part[::-1]))
+    if type(part) is int and chance.random() < 0.1:
+        return chance.choice((part + 1, 2 * part, part // 2, -part))
+    return part
+
+
+@pytest.mark.parametrize("kind", CHECKERS)
+def test_true_claims_are_accepted_and_false_ones_refused(tmp_path, kind):
+    path, chance = tmp_path / "proof.json", random.Random(0)
+    for task, best, result in proofs(kind):
+        fapmip.write_certificate(path, task.problem, result)
+        assert fapmip.verify(task.problem, path)
+        true = json.loads(path.read_text())
+        lies = [{"bound": task.number(best + 1)}] * 5 + [{"bound": None, "status": "infeasible"}]
+        for lie in lies:
+            rise = (best + 1) * true["witness"].get("scale", 1) - true["witness"].get("bound", 0)
+            witness = bent(true["witness"], chance, rise)
+            if lie["bound"] is None and "bound" in witness:
+                witness["bound"] = None
+            path.write_text(json.dumps(true | lie | {"witness": witness}))
+            assert not fapmip.verify(task.problem, path), (witness, lie)
+
+
+def test_order_on_an_open_spectrum_is_checked_without_listing_its_channels(tmp_path):
+    names = "abcde"
+    rules = [Rule(names[each - 1], names[each], 10**9) for each in range(5)]
+    ring, path = Problem(map(Request, names), rules), tmp_path / "proof.json"
+    result = fapmip.solve(ring, "order", workers=1)
+    fapmip.write_certificate(path, ring, result)
+    assert (result.bound, result.witness.kind) == (3, "core") and fapmip.verify(ring, path)
