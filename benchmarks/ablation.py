@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -42,41 +43,56 @@ def cases() -> Iterator[Case]:
         ("scen07", "interference"),
         ("scen09", "interference"),
         ("graph13", "interference"),
-        ("scen03", "span"),
         ("philadelphia-p4", "span"),
         ("philadelphia-p6", "span"),
         ("Swisscom", "interference"),
     ]:
         yield Case(name, read(name), objective)
-    yield Case("GEOM100b, one carrier", read("GEOM100b").with_single_carriers(), "span")
+    yield Case("GEOM120b, one carrier", read("GEOM120b").with_single_carriers(), "span")
     yield Case("philadelphia-p3 on 230", read("philadelphia-p3").with_channels(230), "blocking")
-    yield from _replanning(read("scen02"), read("scen06"))
-    links = read("scen04")
-    clash = (
-        replace(each, current=links.requests[0].frequencies.scaled[:1]) for each in links.requests
+    large = radio_links(6000, objective="order", seed=1).problem
+    yield Case("6,000 links", large, "span")
+    yield Case("2,000 loose links", radio_links(2000, tightness=0.1, seed=1).problem, "span")
+    yield Case("6,000 links, from a poor plan", _scrambled(large), "moves")
+    yield Case("scen11, from a poor plan", _scrambled(read("scen11")), "moves")
+    yield Case(
+        "graph09, from a poor plan", _scrambled(read("graph09")), "order", {"max_moves": 150}
     )
-    yield Case("scen04, all fixed on one", links.changed(clash), "blocking")
-    links = radio_links(600, objective="order", tightness=0.9, domains=6, seed=1).problem
-    yield Case("600 tight links, from a poor plan", _scrambled(links), "moves")
+    yield Case("scen02, from a poor plan", _scrambled(read("scen02")), "order", {"max_moves": 40})
+    yield Case(
+        "scen06, from a poor plan", _scrambled(read("scen06")), "interference", {"max_moves": 40}
+    )
+    yield Case("scen11 less its top frequency", _without_top(read("scen11")), "order")
+    cells = read("philadelphia-p1").with_channels(400)
+    yield Case(
+        "philadelphia-p1, all fixed on 0",
+        cells.changed(replace(each, current=0) for each in cells.requests),
+        "blocking",
+    )
+    yield Case("an odd ring on a wide spectrum", _odd_ring(3003), "order")
     yield Case("40 halls", _halls(40), "interference")
 
 
-def _replanning(hard: fapmip.Problem, soft: fapmip.Problem) -> Iterator[Case]:
-    def on_air(problem: fapmip.Problem, objective: str, only: str, share: float) -> fapmip.Problem:
-        plan = fapmip.solve(problem, objective, iterations=1, workers=1, params={"only": only}).plan
-        assert plan is not None
-        return problem.with_current(dict(list(plan.items())[: int(share * len(plan))]))
-
-    grown = on_air(hard, "moves", "repair,restarts", 0.7)
-    yield Case("scen02 on air, 20 moves", grown, "order", {"max_moves": 20})
-    yield Case("scen02 from a poor plan", _scrambled(hard), "moves")
-    yield Case("scen06 on air, 40 moves", _scrambled(soft), "interference", {"max_moves": 40})
+def _odd_ring(count: int) -> fapmip.Problem:
+    """No plan exists, and no small part shows that."""
+    band = fapmip.Domain(range(1200))
+    requests = [fapmip.Request(str(each), band) for each in range(count)]
+    rules = [fapmip.Rule(str(each), str((each + 1) % count), 700) for each in range(count)]
+    return fapmip.Problem(requests, rules)
 
 
 def _scrambled(problem: fapmip.Problem) -> fapmip.Problem:
     """With a poor plan on the air, which breaks some rules."""
     chosen = fapmip.solve(problem, "interference", "multistart", iterations=1, workers=1)
     return problem.with_current(chosen.plan or chosen.attempt or {})
+
+
+def _without_top(problem: fapmip.Problem) -> fapmip.Problem:
+    top = problem.spectrum[-1]
+    return problem.changed(
+        replace(request, frequencies=fapmip.Domain(set(problem.domains[domain].tolist()) - {top}))
+        for request, domain in zip(problem.requests, problem.request_domain, strict=True)
+    )
 
 
 def _halls(count: int) -> fapmip.Problem:
@@ -99,7 +115,7 @@ def measure(case: Case, without: str, given: argparse.Namespace) -> tuple[Outcom
     figures = (
         (
             inf if each.value is None else each.value,
-            -inf if each.bound is None else -each.bound,
+            -inf if each.bound is None else 0 - each.bound,
             len(each.conflict),
             each.seconds_to_best or 0.0,
             each.seconds,
@@ -114,7 +130,7 @@ def losses(whole: Outcome, part: Outcome) -> Iterator[str]:
     if part.value > whole.value:
         yield f"plan {whole.value:g} → {part.value:g}"
     if part.negated_bound > whole.negated_bound:
-        yield f"bound {-whole.negated_bound:g} → {-part.negated_bound:g}"
+        yield f"bound {0 - whole.negated_bound:g} → {0 - part.negated_bound:g}"
     if part.conflict_size > whole.conflict_size:
         yield f"conflict {whole.conflict_size:g} → {part.conflict_size:g}"
     for what, before, after in zip(("plan", "end"), whole[3:], part[3:], strict=True):
@@ -127,11 +143,11 @@ def main() -> None:
     parser.add_argument("strategies", nargs="*", help="all unless given")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float, default=3)
-    parser.add_argument("--cases", default="", help="only those with this in their name")
+    parser.add_argument("--cases", default="", help="a pattern that their names must match")
     given = parser.parse_args()
     wanted, missed = given.strategies or NAMES, set()
     print_header(["network", "objective", "without", "what is lost"])
-    for case in (each for each in cases() if given.cases in each.name):
+    for case in (each for each in cases() if re.search(given.cases, each.name)):
         whole, ran = measure(case, "", given)
         for name in (each for each in wanted if each in ran):
             lost = ", ".join(losses(whole, measure(case, name, given)[0]))

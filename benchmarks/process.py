@@ -1,4 +1,4 @@
-"""Run the command line as users do, and measure the whole process. RequiredSets Linux or macOS."""
+"""Run the command line as users do, and measure the whole process. Needs Linux or macOS."""
 
 import json
 import os

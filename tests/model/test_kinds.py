@@ -93,7 +93,8 @@ def test_no_verdict_is_wrong(tmp_path, objective):
 def test_a_clique_of_such_rules_proves_nothing(tmp_path):
     result = fapmip.solve(triangle(">="), "order", workers=1, params={"only": "clique"})
     fapmip.write_certificate(tmp_path / "proof.json", triangle("≠"), result)
-    assert result.bound == 3 and not fapmip.verify(triangle("≠"), tmp_path / "proof.json")
+    assert result.bound == 3
+    assert "no hard rule keeps" in fapmip.verify(triangle("≠"), tmp_path / "proof.json").reason
     assert fapmip.solve(triangle("≠"), "order", workers=1).value == 1
 
 

@@ -6,6 +6,7 @@ import json
 import numpy as np
 
 from fapmip.model import DISTANCES, EXACT, Problem
+from fapmip.model.kinds import RELATIONS
 
 
 def fingerprint(problem: Problem) -> str:
@@ -22,8 +23,8 @@ def fingerprint(problem: Problem) -> str:
     ends = np.minimum(*sides) << 32 | np.maximum(*sides)
     columns = [ends, 2 * rules.operand + rules.is_of(EXACT), rules.cost]
     # Other kinds count only where they occur, so that a network of distances keeps its hash.
-    others = sorted(rules.kinds - DISTANCES)
-    columns += [rules.is_of(kind) for kind in others]
+    others = sorted(each for each in RELATIONS if each.kind in rules.kinds - DISTANCES)
+    columns += [rules.is_of(each.kind) for each in others]
     order = np.lexsort(columns)
 
     digest = hashlib.sha256(
@@ -35,7 +36,7 @@ def fingerprint(problem: Problem) -> str:
         problem.move_cost[carriers],
     ):
         digest.update(numbers.astype("<i8").data)
-    digest.update("".join(kind.name for kind in others).encode())
+    digest.update(" ".join(each.symbol for each in others).encode())
     for column in columns:
         digest.update(column[order].astype("<i8").data)
     return digest.hexdigest()

@@ -84,12 +84,14 @@ def load_network(
 
 def read_assignments(assignments: list[str] | None) -> dict[str, str]:
     """The parameters that `--set` gave."""
-    params = {}
+    params: dict[str, str] = {}
     for assignment in assignments or ():
         key, equals, value = assignment.partition("=")
         if not equals:
             raise typer.BadParameter(f"{assignment!r} is not KEY=VALUE", param_hint="--set")
-        params[key.strip()] = value.strip()
+        key, value = key.strip(), value.strip()
+        is_list = key in params and key.lower() in ("only", "without")
+        params[key] = f"{params[key]},{value}" if is_list else value
     return params
 
 

@@ -12,9 +12,7 @@ from fapmip.model.plan import BLOCKED
 
 class Kind(NamedTuple):
     name: str
-    holds: Callable[
-        [Integers, ArrayLike], Flags
-    ]  # of how far two carriers are apart, and a distance
+    holds: Callable[[Integers, ArrayLike], Flags]  # for a gap between carriers, and a distance
 
     def breaks(self, ones: ArrayLike, others: ArrayLike, distance: ArrayLike) -> Flags:
         """Which pairs of frequencies break such a rule. A blocked carrier breaks none."""

@@ -38,7 +38,7 @@ class Problem:
     def __init__(
         self, requests: Iterable[Request], rules: Iterable[Rule] | RuleTable = (), name: str = ""
     ) -> None:
-        self.name = name
+        self.name, self._whole_has_costs = name, False
         self.requests = tuple(requests)
         self.index = {request.name: place for place, request in enumerate(self.requests)}
         self.demand: Integers = frozen(np.array([each.demand for each in self.requests], np.int64))
@@ -91,7 +91,8 @@ class Problem:
 
     @cached_property
     def has_costs(self) -> bool:
-        return bool((self.rules.cost != HARD).any() or (self.move_cost > 0).any())
+        own = (self.rules.cost != HARD).any() or (self.move_cost > 0).any()
+        return bool(own or self._whole_has_costs)
 
     @cached_property
     def carrier_names(self) -> list[str]:
@@ -168,14 +169,16 @@ class Problem:
     ) -> "Problem":
         """A copy with other requests or rules. Every copy is made here, so none loses a table."""
         requests = self.requests if requests is None else requests
-        return Problem(requests, self.rules if rules is None else rules, self.name)
+        copy = Problem(requests, self.rules if rules is None else rules, self.name)
+        copy._whole_has_costs = self._whole_has_costs
+        return copy
 
     def read_like(self, whole: "Problem") -> "Problem":
         """This part of `whole`. Left with no cost, its hard rules would be read as soft."""
         if self.has_costs or not whole.has_costs:
             return self
         part = self.changed()
-        part.has_costs = True
+        part._whole_has_costs = True
         return part
 
     def with_channels(self, count: int) -> "Problem":

@@ -14,7 +14,7 @@ GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 @dataclass(frozen=True)
 class Layout:
-    """Floats for the requests and the carriers, NaN for those left off the map."""
+    """Points for the requests and the carriers, NaN for those left off the map."""
 
     requests: Floats
     carriers: Floats

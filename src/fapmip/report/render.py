@@ -43,7 +43,7 @@ def to_markdown(document: Document) -> str:
 
 def to_latex(document: Document) -> str:
     """The tables, for the packages booktabs and longtable."""
-    lines = [r"% RequiredSets \usepackage{booktabs,longtable}"]
+    lines = [r"% Needs \usepackage{booktabs,longtable}"]
     for block in document.blocks:
         if isinstance(block, Heading):
             lines += ["", f"% {_one_line(block.text)}"]

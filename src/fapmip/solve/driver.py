@@ -73,7 +73,6 @@ class _Worker(Thread):
                 self._search()
             except Unservable as unit:
                 board.post(Progress(conflict=unit.requests))
-            if board.conflict is not None:
                 board.stop()
         except BaseException as error:
             self.error = error
@@ -86,7 +85,9 @@ class _Worker(Thread):
             self.view.iterations += progress.iterations
             self.view.board.post(progress)
             if self.view.finished:
-                return
+                return  # another worker may still be shrinking a conflict
+        if self.view.board.conflict is not None:
+            self.view.board.stop()
 
 
 def _watch(

@@ -54,3 +54,9 @@ class Run:
             count = max(
                 1, min(2 * count, MOST_AT_ONCE, int(count * SLICE_SECONDS / max(spent, 1e-6)))
             )
+
+    def even_slices(self, count: int) -> Iterator[int]:
+        """For work that may end early, from which the clock would learn far too large a count."""
+        limit = self.settings.iterations
+        while not self.finished:
+            yield count if limit is None else min(count, limit - self.iterations)

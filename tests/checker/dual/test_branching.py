@@ -21,3 +21,9 @@ def test_the_verdict_turns_exactly_at_the_optimum(seed):
     best = int((costs + sum(table[plans[u], plans[v]] for u, v, table in edges)).min())
     assert has_cheaper_plan(rows, edges, best + 1)
     assert best == 0 or not has_cheaper_plan(rows, edges, best)
+
+
+def test_one_wide_unit_does_not_widen_the_tables_of_the_others():
+    sizes = [30_000] + [2] * 12
+    edges = [(u, v, np.eye(sizes[u], sizes[v], dtype=int)) for u, v in combinations(range(13), 2)]
+    assert not has_cheaper_plan([np.zeros(size, int) for size in sizes], edges, 2 * 15)

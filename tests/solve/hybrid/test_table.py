@@ -37,7 +37,7 @@ def test_a_strategy_that_another_waits_for_can_be_left_out():
 def test_an_unknown_or_useless_choice_is_named():
     with pytest.raises(fapmip.InputError, match=r"no strategy 'luck'; it has .*clique"):
         fapmip.solve(ring(range(6)), params={"without": "luck"})
-    with pytest.warns(UserWarning, match="no strategy is left"):
+    with pytest.warns(UserWarning, match="dual will not run"):
         assert fapmip.solve(ring(range(6)), params={"only": "dual"}).status == "unknown"
 
 
@@ -48,7 +48,17 @@ def test_a_conflict_is_shrunk_in_a_run_that_counts_iterations(workers):
 
 
 def test_verbose_shows_the_strategies(cli):
-    arguments = "solve", "links", "--iterations", 5, "--set", "only=clique,closing", "--verbose"
+    arguments = (
+        "solve",
+        "links",
+        "--iterations",
+        5,
+        "--set",
+        "only=clique",
+        "--set",
+        "only=closing",
+        "--verbose",
+    )
     assert [line.split()[0] for line in cli(*arguments, "--workers", 1)[1].splitlines()[1:]] == [
         "strategy",
         "clique",

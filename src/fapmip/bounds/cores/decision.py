@@ -1,4 +1,4 @@
-"""A decision problem: every way for the objective to stay below it, as questions."""
+"""A decision problem: every way for the objective to stay below a level, as questions."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial

@@ -13,18 +13,22 @@ import numba
 import numpy as np
 
 from fapmip.checker.claims import MOST_SECONDS, require
-from fapmip.model.arrays import Floats, Integers
+from fapmip.model.arrays import Floats, Integers, starts_of
 
 ROOM = 2**61  # for a sum of messages
 FINEST = 2**20  # parts into which messages may split one step of cost
-MOST_ENTRIES = 2**28
+
+
+ArcCosts = dict[tuple[int, int], Integers]  # by the two units of each arc, ascending
 
 
 class Arcs(NamedTuple):
     first: Integers  # by unit: its arcs are first[unit] .. first[unit + 1] - 1
     other: Integers  # the unit that each reaches
     back: Integers  # the arc the other way
-    table: Integers  # by arc, own option and the other's option
+    start: Integers  # its costs are at start + own option * width + the other's option
+    width: Integers
+    costs: Integers
 
 
 class Node(NamedTuple):
@@ -46,14 +50,16 @@ def has_cheaper_plan(
     fine = min(FINEST, max(1, cap // 4 // steps))
     # Plans cost whole steps, so whatever is dearer than the last step below the bound reaches it.
     enough = (steps - 1) * fine + 1
-    own, arcs = _arrays(
-        [np.where(each < bound, np.minimum(each, bound) // step * fine, enough) for each in costs],
-        [edge[:2] for edge in edges],
-    )
+    costs = [np.where(each < bound, each.clip(max=bound) // step * fine, enough) for each in costs]
+    tables = {}
+    for (one, other, _), table in zip(edges, costs[len(rows) :], strict=True):
+        tables[one, other], tables[other, one] = table, table.T
+    tables = dict(sorted(tables.items()))
+    own, arcs = _arrays(costs[: len(rows)], tables)
     sizes, width = np.array([len(row) for row in rows]), own.shape[1]
     live = np.tile(np.arange(width), (len(own), 1))
     waiting = [(Node(live, sizes, 0 * sizes, np.zeros((len(arcs.back) + 1, width), np.int64)), 0)]
-    guide, deadline = _Guide(arcs), perf_counter() + MOST_SECONDS
+    guide, deadline = _Guide(own, tables), perf_counter() + MOST_SECONDS
     while waiting:
         require(perf_counter() < deadline, f"a cluster was not settled in {MOST_SECONDS:.0f} s")
         node, halved = waiting.pop()
@@ -77,21 +83,18 @@ def has_cheaper_plan(
     return False
 
 
-def _arrays(costs: list[Integers], ends: list[tuple[int, int]]) -> tuple[Integers, Arcs]:
-    """The rows and then the tables in `costs`, padded to one width."""
-    rows, tables = costs[: len(costs) - len(ends)], costs[len(costs) - len(ends) :]
-    width = max(map(len, rows))
-    require(2 * len(ends) * width**2 <= MOST_ENTRIES, "a cluster is too large to be checked")
-    both = dict(zip(ends, tables, strict=True))
-    both |= {(other, one): table.T for (one, other), table in both.items()}
-    arc = {pair: place for place, pair in enumerate(sorted(both))}
-    padded = np.zeros((len(arc), width, width), np.int64)
-    for pair, table in both.items():
-        padded[arc[pair], : table.shape[0], : table.shape[1]] = table
-    source, other = np.array(list(arc), np.int64).reshape(-1, 2).T.copy()
-    back = np.array([arc[pair[::-1]] for pair in arc], np.int64)
-    own = np.array([np.pad(row, (0, width - len(row))) for row in rows])
-    return own, Arcs(np.searchsorted(source, np.arange(len(rows) + 1)), other, back, padded)
+def _arrays(rows: list[Integers], tables: ArcCosts) -> tuple[Integers, Arcs]:
+    sizes, arc = np.array([len(row) for row in rows]), {pair: at for at, pair in enumerate(tables)}
+    source, other = np.array(list(tables), np.int64).reshape(-1, 2).T.copy()
+    arcs = Arcs(
+        first=np.searchsorted(source, np.arange(len(rows) + 1)),
+        other=other,
+        back=np.array([arc[pair[::-1]] for pair in tables], np.int64),
+        start=starts_of(sizes[source] * sizes[other]),
+        width=sizes[other],
+        costs=np.concatenate([sizes[:0], *(table.ravel() for table in tables.values())]),
+    )
+    return np.array([np.pad(row, (0, sizes.max() - len(row))) for row in rows]), arcs
 
 
 @numba.njit(_nrt=False)
@@ -116,9 +119,10 @@ def _may_be_cheaper(
                 # The highest message that leaves the edge no cheaper than its two messages.
                 for place in range(sizes[unit]):
                     mine, highest = np.uint64(live[unit, place]), cap
+                    line = np.uint64(arcs.start[arc] + live[unit, place] * arcs.width[arc])
                     for other_place in range(sizes[other]):
                         theirs = np.uint64(live[other, other_place])
-                        left = arcs.table[arc, mine, theirs] - message[arcs.back[arc], theirs]
+                        left = arcs.costs[line + theirs] - message[arcs.back[arc], theirs]
                         highest = min(highest, left)
                     message[arc, mine] = highest
             belief, lowest = message[-1], ROOM
@@ -150,13 +154,12 @@ def _may_be_cheaper(
 class _Guide:
     """Chooses where to branch, which only decides how long the check takes."""
 
-    def __init__(self, arcs: Arcs) -> None:
-        units = len(arcs.first) - 1
-        source = np.repeat(np.arange(units), np.diff(arcs.first))
-        self.failures, self.ties = np.ones(units), np.zeros((units, units))
-        self.ties[source, arcs.other] = arcs.table.mean((1, 2))
-        self.change = np.ones((units, arcs.table.shape[1]))  # of the costs, up to each option
-        np.add.at(self.change[:, 1:], source, np.abs(np.diff(arcs.table, axis=1)).mean(2))
+    def __init__(self, own: Integers, tables: ArcCosts) -> None:
+        self.failures, self.ties = np.ones(len(own)), np.zeros((len(own), len(own)))
+        self.change = np.ones(own.shape)  # of the costs, from the option before to each
+        for (unit, other), table in tables.items():
+            self.ties[unit, other] = table.mean()
+            self.change[unit, 1 : len(table)] += np.abs(np.diff(table, axis=0)).mean(axis=1)
 
     def choose(self, node: Node) -> tuple[int, int]:
         """A unit with strong ties that often fails, and a cut near the middle of its options."""

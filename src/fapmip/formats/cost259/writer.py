@@ -16,7 +16,7 @@ from fapmip.model.limits import MAX_FREQUENCIES
 from fapmip.model.numbers import to_text
 from fapmip.model.rules import ALL
 
-RequiredSets = tuple[int, ...]  # a distance for each of HANDOVER_SCOPES
+Distances = tuple[int, ...]  # a distance for each of HANDOVER_SCOPES
 Fields = tuple[str, str]  # of the relation from the earlier cell, and of the one back
 USUAL_HANDOVER = (2, 1, 2, 1)
 
@@ -80,10 +80,10 @@ def _cell_lines(problem: Problem, names: list[str]) -> Iterator[str]:
         yield f"  {name} {{ {name}; 1; {request.demand}; {location}{channels}}}\n"
 
 
-def _merged(problem: Problem) -> tuple[dict[Pair, RequiredSets], dict[Pair, list[int]]]:
+def _merged(problem: Problem) -> tuple[dict[Pair, Distances], dict[Pair, list[int]]]:
     """For two cells, their hard distances, and their costs on the same and adjacent channels."""
     rules = problem.rules
-    needs: dict[Pair, RequiredSets] = {}
+    needs: dict[Pair, Distances] = {}
     costs: dict[Pair, list[int]] = defaultdict(lambda: [0, 0])
     sides = rules.first_scope, rules.second_scope
     columns = rules.first, rules.second, rules.separation, rules.cost, *sides
@@ -103,8 +103,8 @@ def _merged(problem: Problem) -> tuple[dict[Pair, RequiredSets], dict[Pair, list
 
 
 def _choose_handover(
-    patterns: set[RequiredSets],
-) -> tuple[RequiredSets, dict[RequiredSets, Fields] | None]:
+    patterns: set[Distances],
+) -> tuple[Distances, dict[Distances, Fields] | None]:
     """A HANDOVER_SEPARATION with which H and S fields give every pattern, and those fields."""
     uneven = sorted(each for each in patterns if len(set(each)) > 1)
     for handover in (USUAL_HANDOVER, *uneven[:10]):
@@ -114,7 +114,7 @@ def _choose_handover(
     return USUAL_HANDOVER, None
 
 
-def _fields(needs: RequiredSets, handover: RequiredSets) -> Fields | None:
+def _fields(needs: Distances, handover: Distances) -> Fields | None:
     either = {"": (0,) * 4, f"S {min(needs)}; ": (min(needs),) * 4}
     forth = {**either, "H 1; ": handover}
     back = {**either, "H 1; ": tuple(handover[at] for at in BACKWARD)}

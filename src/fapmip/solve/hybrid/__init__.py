@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fapmip.board import Board
 from fapmip.model import Progress
 from fapmip.solve.hybrid.schedule import Schedule
+from fapmip.solve.hybrid.strategy import Phase
 from fapmip.solve.hybrid.table import NAMES, strategies_for
 from fapmip.solve.hybrid.traits import Traits
 from fapmip.solve.methods import Method
@@ -32,19 +33,20 @@ def _names(listed: str) -> list[str]:
     return re.findall(r"[\w-]+", listed.lower().replace("_", "-"))
 
 
-def _schedule(board: Board, params: HybridParams) -> Schedule:
+def _schedule(board: Board, params: HybridParams, is_timed: bool) -> Schedule:
     traits = Traits.of(board.task)
     suited = strategies_for(traits)
-    chosen = [each for each in suited if params.allows(each.name)]
-    if not chosen:
-        names = ", ".join(each.name for each in suited)
-        warnings.warn(f"no strategy is left to run; these suit the task: {names}", stacklevel=1)
-    return Schedule(board, chosen, traits)
+    names = [each.name for each in suited if is_timed or each.phase < Phase.NEVER or each.explains]
+    if idle := [name for name in _names(params.only) if name not in names]:
+        offer = f"these suit the network and the limits: {', '.join(names)}"
+        warnings.warn(f"{', '.join(idle)} will not run; {offer}", stacklevel=1)
+    return Schedule(board, [each for each in suited if params.allows(each.name)], traits)
 
 
 def _hybrid(run: Run) -> Iterator[Progress]:
-    schedule = run.board.once(_schedule, run.board, run.params)
-    return schedule.share_time(run) if run.settings.iterations is None else schedule.take_turns(run)
+    is_timed = run.settings.iterations is None
+    schedule = run.board.once(_schedule, run.board, run.params, is_timed)
+    return schedule.share_time(run) if is_timed else schedule.take_turns(run)
 
 
 # Each strategy declares its own kinds of rule.

@@ -14,7 +14,7 @@ ByTraits = float | Callable[[Traits], float]
 
 
 class Phase(IntEnum):
-    """When a strategy runs under `--iterations`, where nothing may follow the clock."""
+    """When a strategy runs under `--iterations`, where no plan may depend on the clock."""
 
     QUICK = 0  # it ends soon and counts no iterations
     FINITE = 1  # it counts iterations and ends

@@ -1,6 +1,7 @@
 """The strategies of `hybrid`. Only here does a network's size decide what runs."""
 
 from fapmip.board import Board
+from fapmip.bounds.dual import size as dual
 from fapmip.model import SUMS, WIDTHS, Objective
 from fapmip.solve.hybrid.strategy import Phase, Strategy
 from fapmip.solve.hybrid.traits import Traits
@@ -61,7 +62,8 @@ def crowded(t: Traits) -> bool:
 
 def has_dual(t: Traits) -> bool:
     """Among many interchangeable carriers, pairs of options say next to nothing."""
-    return not t.is_open and (t.carriers <= 30 or t.twin_share <= 0.5)
+    fits = not t.is_open and t.pairs <= dual.MOST_PAIRS and t.entries <= dual.MOST_ENTRIES
+    return fits and (t.carriers <= 30 or t.twin_share <= 0.5)
 
 
 def has_cores(t: Traits) -> bool:

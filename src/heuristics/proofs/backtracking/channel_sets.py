@@ -91,7 +91,7 @@ def confine(search: Search, channel_values: Words, chosen: int) -> None:
 def widen(
     csp: Csp, search: Search, channel_values: Words, chosen: int, extra: Indices, effort: int
 ) -> int:
-    """Add those `extra` channels that leave the csp unsolvable; NONE unless it starts so."""
+    """Add those `extra` channels that leave the CSP unsolvable; NONE unless it starts so."""
     for step in range(len(extra) + 1):
         wider = chosen | 1 << extra[step - 1] if step else chosen
         confine(search, channel_values, wider)

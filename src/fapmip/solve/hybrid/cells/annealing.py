@@ -9,7 +9,6 @@ from fapmip.model import BLOCKED, Objective, Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import broken_pairs, moved
 from fapmip.solve.hybrid.cells.fields import FieldTemplate, field_template, move_costs
-from fapmip.solve.hybrid.cells.pacing import batches
 from fapmip.solve.run import Run
 from heuristics.cells.anneal import BEST_COST, UNPRICED, VISITS, Annealer, anneal
 
@@ -37,7 +36,7 @@ def search_by_annealing(run: Run) -> Iterator[Progress]:
     template = shared_template(run)
     plan = complete(run, run.start, passes=0)
     yield Progress(0, plan)
-    length, counts = iterations_for(template, QUENCH_PASSES), batches(run, 20)
+    length, counts = iterations_for(template, QUENCH_PASSES), run.slices(steady=20)
     last = _Round(run, template, plan, (FROZEN, FROZEN), template.heaviest, length)
     yield from last.cool(counts)
     length = iterations_for(template, FIRST_PASSES)

@@ -12,7 +12,6 @@ from fapmip.model import Progress, limits
 from fapmip.solve.hybrid.cells.annealing import iterations_for
 from fapmip.solve.hybrid.cells.fields import field_template
 from fapmip.solve.hybrid.cells.grid import Grid
-from fapmip.solve.hybrid.cells.pacing import batches
 from fapmip.solve.run import Run
 from heuristics.cells.anneal import BEST_COST, UNPRICED, anneal
 
@@ -27,7 +26,7 @@ GROWTH = 1.15  # of a try, after a failure
 
 def search_isothermally(run: Run) -> Iterator[Progress]:
     """For a network whose plans can slide, and that has no exact rules."""
-    board, grid, counts = run.board, Grid.of(run.task.problem), batches(run, 50)
+    board, grid, counts = run.board, Grid.of(run.task.problem), run.slices(steady=50)
     weight, passes = FIRM, float(FIRST_PASSES)
     while not run.finished:
         plan, value = board.plan, board.value

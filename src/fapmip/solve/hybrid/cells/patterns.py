@@ -14,7 +14,6 @@ from fapmip.model.arrays import Integers, enumerate_blocks, starts_of
 from fapmip.model.kinds import AT_LEAST, EXACTLY
 from fapmip.presolve import presolve
 from fapmip.solve.hybrid.cells.cells import Cells
-from fapmip.solve.hybrid.cells.pacing import even_batches
 from fapmip.solve.hybrid.cells.sweeps import shared_layout
 from fapmip.solve.hybrid.state.batch_repair import BatchRepair
 from fapmip.solve.run import Run
@@ -30,7 +29,7 @@ ROUNDS = 8  # over all numbers of repeats, each with twice the steps of the last
 def search_patterns(run: Run) -> Iterator[Progress]:
     """For a network whose plans can slide, and that has no exact rules."""
     cells, layout = shared_layout(run)
-    counts, choices = even_batches(run, 4), _repeat_counts(layout)
+    counts, choices = run.even_slices(4), _repeat_counts(layout)
     for doublings in range(ROUNDS):
         for repeats in choices:
             found = True

@@ -7,7 +7,6 @@ from fapmip.model import BLOCKED, Objective, Progress, Task, limits
 from fapmip.model.arrays import Integers
 from fapmip.presolve import CeilingTooLow, Presolved, presolve, safe_ceiling
 from fapmip.solve.hybrid.cells.grid import can_slide
-from fapmip.solve.hybrid.cells.pacing import even_batches
 from fapmip.solve.hybrid.cells.windows import Window, Windows
 from fapmip.solve.hybrid.state.batch_repair import BatchRepair, share_trouble
 from fapmip.solve.run import Run
@@ -20,7 +19,7 @@ SLACK = 1.5  # a landscape is built afresh once it is so many times too wide
 
 def shrink_window(run: Run) -> Iterator[Progress]:
     """End when no window is left that could hold a better plan."""
-    counts = even_batches(run, 4)
+    counts = run.even_slices(4)
     task, problem = run.task, run.task.problem
     guess = _top_current(task) + 8 * (int(problem.rules.separation.max(initial=0)) + 1)
     again = True

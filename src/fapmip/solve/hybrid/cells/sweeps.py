@@ -9,7 +9,6 @@ from fapmip.model.arrays import Integers
 from fapmip.solve.hybrid.cells.annealing import complete
 from fapmip.solve.hybrid.cells.cells import Cells
 from fapmip.solve.hybrid.cells.layout import build_layout
-from fapmip.solve.hybrid.cells.pacing import batches
 from fapmip.solve.run import Run
 from heuristics.cells.learning import learn, new_learner
 from heuristics.cells.sweep import Layout
@@ -34,7 +33,7 @@ def search_by_sweeps(run: Run) -> Iterator[Progress]:
         learn(layout, learner, chance, floor, 1)
         yield Progress(0, plan_of(cells, learner.best))
         floor, learner = _floor_near_fixed(cells, int(learner.best.max())), new_learner(layout)
-    for count in batches(run, 50):
+    for count in run.slices(steady=50):
         improved = learn(layout, learner, chance, floor, count)
         plan = plan_of(cells, learner.best) if improved else None
         if plan is not None and run.task.objective is Objective.INTERFERENCE:
