@@ -1,8 +1,12 @@
 import datetime
+import zipfile
 
 import openpyxl
+import pytest
 
+import fapmip
 from fapmip.formats import read
+from fapmip.formats.workbook import read_workbook
 from tests.formats.support import frequencies_of, refusal, rules_of
 
 RULES = [["Rules for May"], [], ["First", "Second", "Distance (MHz)", "Cost"]]
@@ -38,3 +42,32 @@ def test_files_that_hold_no_network_are_explained(tmp_path):
     assert "not a readable .xlsx workbook" in refusal(tmp_path / "text.xlsx")
     (tmp_path / "old.xls").touch()
     assert "takes workbooks as .xlsx" in refusal(tmp_path / "old.xls")
+
+
+def with_rows(path, xml, padding=b""):
+    """A workbook whose sheet of requests has this XML after its first request."""
+    fapmip.write(path, fapmip.Problem([fapmip.Request("a", [1, 2])]))
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = parts[sheet].replace(b"</sheetData>", xml.encode() + padding + b"</sheetData>")
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as book:
+        for name, content in parts.items():
+            book.writestr(name, content)
+    return path
+
+
+def row_with(line, column):
+    return f'<row r="{line}"><c r="{column}{line}"><v>7</v></c></row>'
+
+
+def test_only_the_cells_that_exist_are_read(tmp_path):
+    far = "".join(row_with(line, "XFD") for line in (*range(3, 3000), 1_900_000_000))
+    rows = list(read_workbook(with_rows(tmp_path / "far.xlsx", far))["requests"].raw_rows())
+    assert rows[-1][0] == 1_900_000_000 and rows[-1][1][-1] == "7"
+    assert max(len(cells) for _, cells in rows) < 20
+
+
+def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path):
+    with pytest.raises(fapmip.InputError, match="past the limit of 16"):
+        fapmip.read(with_rows(tmp_path / "bomb.xlsx", "", b" " * (20 << 20)))

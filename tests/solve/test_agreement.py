@@ -90,6 +90,6 @@ def test_the_exact_strategies_alone_settle_whether_a_large_network_has_a_plan(fe
     result = solved(
         Task(fapmip.Problem(requests, rules), Objective.ORDER),
         "hybrid",
-        params={"only": "cpsat,any-plan"},
+        params={"only": "cpsat,any-plan", "confirm": False},
     )
     assert result.status == ("optimal" if feasible else "infeasible")

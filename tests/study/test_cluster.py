@@ -5,14 +5,18 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 
+import fapmip
 from fapmip.model import InputError, Problem, Request, Rule
 from fapmip.study import compare, executors, solve_on_cluster
-from tests.study.test_running import gated, no_plots, wait_until  # noqa: F401
+from tests.study.test_running import gated, no_plots  # noqa: F401
+from tests.support.processes import posix_only, started, wait_for_line, wait_until
 
 distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +35,12 @@ def workers(scheduler, tmp_path_factory):
     command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--host", "127.0.0.1"]
     command += ["--dashboard-address", "127.0.0.1:0"]
     folder = tmp_path_factory.mktemp("workers")
-    started = [subprocess.Popen(command, cwd=folder, env=environment) for _ in range(2)]
+    processes = [subprocess.Popen(command, cwd=folder, env=environment) for _ in range(2)]
     try:
         wait_until(lambda: len(scheduler.scheduler.workers) == 2)
-        yield {worker.pid: worker for worker in started}
+        yield {worker.pid: worker for worker in processes}
     finally:
-        for worker in started:
+        for worker in processes:
             worker.kill()
             worker.wait()
 
@@ -49,6 +53,39 @@ def test_one_network_is_solved_on_the_cluster(scheduler):
     assert (result.status, result.value, result.bound, result.seed) == ("optimal", 3, 3, 7)
     with pytest.raises(InputError, match="no carrier of this network"):
         solve_on_cluster(problem, scheduler.scheduler_address, start={"z": 1})
+
+
+@posix_only
+@pytest.mark.parametrize("stop", ["terminate", "kill"])
+def test_a_study_that_is_ended_leaves_no_process_on_the_workers(bench, scheduler, workers, stop):
+    study, diary = gated(bench, gate=1, seeds=2)
+    with started(
+        "compare", study, "-o", bench.out, "--scheduler", scheduler.scheduler_address
+    ) as run:
+        wait_until(lambda: any(diary.glob("1-*")))
+        getattr(run, stop)()
+        run.wait()
+    (diary / "open").touch()
+    wait_until(lambda: not any(psutil.Process(each).children() for each in workers))
+
+
+@posix_only
+def test_a_scheduler_that_stops_leaves_the_best_plan(tmp_path):
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    with ExitStack() as stack:
+        cluster = distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, **options
+        )
+        stack.callback(cluster.close)
+        arguments = "wifi", "--method", "multistart", "--set", "bound=false", "--time-limit", 60
+        arguments += "--scheduler", cluster.scheduler_address, "-o", tmp_path / "plan.csv"
+        run = stack.enter_context(started("solve", *arguments))
+        wait_for_line(run.stderr, "best")
+        cluster.close()
+        assert "best plan is kept" in run.communicate()[1] and run.returncode == 0
+    wifi = fapmip.read("wifi")
+    assert fapmip.check(wifi, fapmip.read_plan(tmp_path / "plan.csv", wifi)).valid
 
 
 @pytest.mark.usefixtures("no_plots")

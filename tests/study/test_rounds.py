@@ -64,3 +64,11 @@ def test_ctrl_c_keeps_the_best_plan_of_the_finished_rounds(monkeypatch):
 def test_a_bound_above_another_workers_plan_is_raised():
     with pytest.raises(SolverError):
         rounds.merged(found(9, 8), found(7, 2))
+
+
+def test_a_workers_solver_error_carries_the_best_plan_of_all(monkeypatch):
+    error = SolverError("a bug")
+    error.result = found(8, 0)
+    with pytest.raises(SolverError) as raised:
+        solved_on(Scripted([found(9, 5), found(7, 2)], [error, found(7, 2)]), monkeypatch)
+    assert (raised.value.result.value, raised.value.result.bound) == (7, 0)

@@ -1,9 +1,6 @@
 import os
 import shutil
 import signal
-import subprocess
-import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -13,6 +10,7 @@ import fapmip
 from fapmip.model import InputError
 from fapmip.study import compare, pages, running
 from fapmip.study.folder import Folder
+from tests.support.processes import finished, posix_only, started, wait_until
 
 SCRIPTED = "scripted.py:SCRIPTED"
 
@@ -22,13 +20,6 @@ def no_plots(monkeypatch):
     """Drawing takes longer than these studies do."""
     for name in ("convergence", "time_to_target"):
         monkeypatch.setattr(pages.plots, name, lambda findings, name: ())
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def gated(bench, gate, seeds):
@@ -89,20 +80,18 @@ def test_crashes_hangs_and_false_bounds_are_recorded_and_the_rest_go_on(bench):
     assert "act=boast with seed 0 claims a bound of 1000" in report
 
 
-@pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
-@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
+@posix_only
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT", "SIGTERM"])
 @pytest.mark.usefixtures("no_plots")
 def test_a_study_stopped_halfway_resumes_and_repeats_nothing(bench, stop):
     study, diary = gated(bench, gate=3, seeds=6)
-    # A test run in the background inherits a Ctrl-C that is ignored.
-    program = "import signal, fapmip.cli; signal.signal(2, signal.default_int_handler); "
-    command = [sys.executable, "-c", program + "fapmip.cli.main()"]
-    with subprocess.Popen([*command, "compare", study, "-o", bench.out, "--jobs", "1"]) as first:
+    with started("compare", study, "-o", bench.out, "--jobs", 1) as first:
         try:
             wait_until(lambda: any(diary.glob("3-*")) and len(bench.rows()) == 3)
         finally:
             first.send_signal(getattr(signal, stop))
-    assert first.returncode == (130 if stop == "SIGINT" else -9)
+        first.wait()
+    assert first.returncode == {"SIGINT": 130, "SIGTERM": 143, "SIGKILL": -9}[stop]
     (diary / "open").touch()
     compare(study, bench.out, jobs=1)
     assert [row["seed"] for row in bench.rows()] == list("012345")
@@ -165,7 +154,7 @@ def test_a_network_that_grows_is_judged_whole(bench):
     assert [row["known"] for row in bench.rows()] == ["0.25", "1.0"]
 
 
-@pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
+@posix_only
 @pytest.mark.usefixtures("no_plots")
 def test_a_run_that_is_killed_from_outside_is_made_again(bench):
     study, diary = gated(bench, gate=0, seeds=1)
@@ -187,3 +176,33 @@ def test_a_method_that_ignores_its_time_limit_is_hung(bench, monkeypatch):
     stalled, worked = compare(study, bench.out, jobs=1)
     assert "still running 0.1 s after it was told to stop" in stalled.error
     assert (stalled.status, worked.error) == ("hung", "")
+
+
+@posix_only
+@pytest.mark.usefixtures("no_plots")
+def test_a_running_study_keeps_others_out_and_ctrl_c_does_not_shorten_its_runs(bench):
+    study, diary = gated(bench, gate=0, seeds=1)
+    with ThreadPoolExecutor(1) as thread:
+        first = thread.submit(compare, study, bench.out, jobs=1)
+        try:
+            wait_until(lambda: any(diary.glob("0-*")))
+            os.kill(int(next(diary.glob("0-*")).name.split("-")[2]), signal.SIGINT)
+            status, _, messages = finished("compare", study, "-o", bench.out)
+        finally:
+            (diary / "open").touch()
+    assert status == 2 and "another study is running" in messages
+    assert [(each.status, each.iterations) for each in first.result()] == [("feasible", 5)]
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_only_a_run_that_its_environment_failed_is_tried_again(bench):
+    diary = bench.folder / "not yet there"
+    methods = [
+        {"method": SCRIPTED, "params": each} for each in ({"diary": str(diary)}, {"act": "raise"})
+    ]
+    study, told = bench.study(methods=methods), []
+    assert [each.status for each in compare(study, bench.out, jobs=1)] == ["crashed"] * 2
+    diary.mkdir()
+    again = compare(study, bench.out, jobs=1, on_progress=told.append)
+    assert [each.status for each in again] == ["feasible", "crashed"]
+    assert [each.done for each in told] == [1, 2] and len(bench.rows()) == 2

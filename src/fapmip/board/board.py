@@ -37,6 +37,7 @@ class Board:
         self.bound = trivial_bound(task)
         self.conflict: tuple[int, ...] | None = None
         self.witness: Witness | None = None
+        self.confirmed = True  # whether the bound or the conflict has been checked
         self.seconds_to_best: float | None = None
         self.iterations = 0
         self.trace: list[TracePoint] = []
@@ -144,10 +145,12 @@ class Board:
             if self.conflict is not None and len(self.conflict) <= len(progress.conflict):
                 return False
             self.conflict, self.witness = tuple(sorted(progress.conflict)), progress.witness
+            self.confirmed = progress.confirmed
             return True
         if self.conflict is not None or progress.bound is None or progress.bound <= self.bound:
             return False
         self.bound, self.witness = int(progress.bound), progress.witness
+        self.confirmed = progress.confirmed
         return True
 
     def _refuse_contradiction(self) -> None:

@@ -1,6 +1,7 @@
 """Check a certificate: that it is for this network, then its plan, then its bound."""
 
 from dataclasses import asdict, dataclass
+from decimal import Decimal
 from math import isfinite
 from typing import Any
 
@@ -83,54 +84,67 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
     )
     cap, price = certificate["max_moves"], certificate["move_cost"]
     task = Task(problem, Objective(certificate["objective"]), cap and whole(cap), price)
-    value, bound = _number(certificate["value"]), _number(certificate["bound"])
-    status = _status(value, bound)
-    require(certificate["status"] == status, f"its value and bound make its status {status}")
-
-    about_plan = _check_plan(task, certificate["plan"], value)
-    confirmed = _check_bound(task, certificate["witness"], bound)
+    status, claimed = Status(certificate["status"]), _number(certificate["bound"])
+    value = _check_plan(task, certificate["plan"], _number(certificate["value"]))
+    _check_status(status, _number(certificate["value"]), claimed)
+    confirmed = _check_witness(task, certificate["witness"])
     require(value is None or confirmed.bound is not None, "its witness contradicts its plan")
-    exactly = ("the certificate is for this network", *about_plan, *confirmed.exactly)
+    # Compared as integers, and reported as they were found: a stated number may be rounded.
+    bound = claimed if value is None or status is not Status.OPTIMAL else task.number(value)
+    if confirmed.bound is not None:
+        proved = max(confirmed.bound, trivial_bound(task))
+        if status is not Status.OPTIMAL and _is_written_as(claimed, task.number(proved)):
+            bound = task.number(proved)
+        holds = bound is not None and Decimal(str(bound)).scaleb(task.decimals) <= proved
+        claim = "infeasibility" if bound is None else bound
+        require(holds, f"its witness proves the bound {task.number(proved)}, not {claim}")
+    exactly, found = ["the certificate is for this network", *confirmed.exactly], None
+    if value is not None:
+        found = task.number(value)
+        exactly.insert(1, f"the plan breaks no hard rule and has the value {found}")
     return Verification(
-        True, "", task.objective, status, value, bound, cap, price, exactly, confirmed.by_solver
+        True, "", task.objective, status, found, bound, cap, price, (*exactly,), confirmed.by_solver
     )
 
 
 def _number(given: Any) -> Number | None:
-    is_number = type(given) is int or (type(given) is float and isfinite(given))
+    is_number = type(given) is int or (isinstance(given, float) and isfinite(given))
     require(given is None or is_number, f"it has {given!r} in place of a number")
     return given
 
 
-def _status(value: Number | None, bound: Number | None) -> Status:
+def _is_written_as(stated: Number | None, exact: Number) -> bool:
+    """The first release wrote the nearest float in place of a number with more digits."""
+    return stated == exact or (type(stated) is float and stated == float(exact))
+
+
+def _check_status(status: Status, value: Number | None, bound: Number | None) -> None:
     if value is None:
-        return Status.INFEASIBLE if bound is None else Status.UNKNOWN
-    require(bound is not None and bound <= value, "its bound is above the value of its own plan")
-    return Status.OPTIMAL if value == bound else Status.FEASIBLE
+        due = Status.INFEASIBLE if bound is None else Status.UNKNOWN
+    else:
+        require(
+            bound is not None and bound <= value, "its bound is above the value of its own plan"
+        )
+        due = Status.OPTIMAL if value == bound else Status.FEASIBLE
+    require(status is due, f"its value and bound make its status {due}")
 
 
-def _check_plan(task: Task, plan: Any, value: Number | None) -> tuple[str, ...]:
+def _check_plan(task: Task, plan: Any, stated: Number | None) -> int | None:
+    """The plan's value, scaled."""
     if plan is None:
-        require(value is None, "it claims a value and has no plan")
-        return ()
+        require(stated is None, "it claims a value and has no plan")
+        return None
     frequencies = task.problem.encode({name: _number(each) for name, each in plan.items()})
     require(task.problem.decode(frequencies) == plan, "its plan has frequencies between the steps")
     score = evaluate(task, frequencies)
     require(not score.hard_violations, f"its plan has {score.hard_violations} hard violations")
     found = task.number(score.value)
-    require(found == value, f"its plan has the value {found}, not {value}")
-    return (f"the plan breaks no hard rule and has the value {value}",)
+    require(_is_written_as(stated, found), f"its plan has the value {found}, not {stated}")
+    return score.value
 
 
-def _check_bound(task: Task, witness: Any, claimed: Number | None) -> Confirmed:
-    if witness is None:
-        plain = trivial_bound(task)
-        confirmed = Confirmed(plain, (f"the bound {task.number(plain)} needs no witness",))
-    else:
-        confirmed = confirm(task, witness["kind"], witness)
-    if confirmed.bound is not None:
-        proved = task.number(max(confirmed.bound, trivial_bound(task)))
-        claim = "infeasibility" if claimed is None else claimed
-        holds = claimed is not None and claimed <= proved
-        require(holds, f"its witness proves the bound {proved}, not {claim}")
-    return confirmed
+def _check_witness(task: Task, witness: Any) -> Confirmed:
+    if witness is not None:
+        return confirm(task, witness["kind"], witness)
+    plain = trivial_bound(task)
+    return Confirmed(plain, (f"the bound {task.number(plain)} needs no witness",))

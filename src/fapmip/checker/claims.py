@@ -1,15 +1,34 @@
 """What the check of a witness answers, and how it reads names and numbers."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass
+from math import inf
+from time import perf_counter
 from typing import Any
 
 from fapmip.model import Problem
 
 MOST_SECONDS = 600.0  # for one search of the check
 
+# A reading of `perf_counter` at which the whole check gives up.
+DEADLINE = ContextVar("deadline", default=inf)
+
 
 class Refused(Exception):
     """A witness or a certificate does not hold. The message says why."""
+
+
+class Refuted(Refused):
+    """The check has found a plan that the witness rules out."""
+
+
+def search_deadline() -> float:
+    """For a search that begins now."""
+    return min(DEADLINE.get(), perf_counter() + MOST_SECONDS)
+
+
+def keep_time(deadline: float = inf) -> None:
+    require(perf_counter() < min(deadline, DEADLINE.get()), "the check ran out of time")
 
 
 @dataclass(frozen=True)
@@ -21,9 +40,9 @@ class Confirmed:
     by_solver: tuple[str, ...] = ()  # in words: what rests on a solver, and on which
 
 
-def require(holds: object, otherwise: str) -> None:
+def require(holds: object, otherwise: str, refusal: type[Refused] = Refused) -> None:
     if not holds:
-        raise Refused(otherwise)
+        raise refusal(otherwise)
 
 
 def whole(number: Any) -> int:

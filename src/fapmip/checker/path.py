@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.checker.claims import Confirmed, requests_named, require, whole
+from fapmip.checker.claims import Confirmed, keep_time, requests_named, require, whole
 from fapmip.checker.facts import distinct_carriers, least_gaps, usable_frequencies
 from fapmip.model import Objective, Task
 from fapmip.model.arrays import Integers
@@ -60,6 +60,7 @@ def _states(gaps: Integers, beyond_next: bool) -> tuple[Integers, Integers]:
     number, following = {states[0]: 0}, list[list[int]]()
     rows = list(map(tuple, gaps.tolist()))
     for waits in states:  # it grows on the way
+        keep_time()
         if beyond_next:
             rows = list(map(tuple, np.maximum(np.subtract.outer(waits, waits).T, gaps).tolist()))
         elif following:  # only the last carrier counts, so the state does not matter
@@ -81,6 +82,7 @@ def _cheapest_sequence(
     cost = waits.astype(exact) * denominator - np.array(prices, exact)
     onward = np.zeros(len(waits), exact)
     for steps in range(longest):
+        keep_time()
         cheaper = np.minimum((cost + onward[following]).min(axis=1), 0)
         if (cheaper == onward).all():
             break

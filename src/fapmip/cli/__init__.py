@@ -10,14 +10,17 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 from threading import enumerate as threads
+from time import sleep
 from typing import Annotated
 
 import typer
 
 from fapmip import __version__
+from fapmip.cli.signals import signals
+from fapmip.cli.streams import forgiving_streams
+from fapmip.solve import leaves_workers
 
 COMMANDS = (
     "solve",
@@ -61,16 +64,16 @@ def _options(
 def launch() -> None:
     """`main`, and a quick end of the process."""
     gc.set_threshold(100_000)  # the imports make many objects and no garbage
+    leaves_workers.set()
     try:
         main()
     except SystemExit as ended:
-        from heuristics.compiler.timer import compile_timer
-
         # A solver may still be on its way out. Only a kernel being compiled is worth the wait.
-        worth_waiting = compile_timer.is_running and ended.code != 130
-        if not worth_waiting and any(each.name.startswith("fapmip-") for each in threads()):
-            with suppress(OSError):
-                sys.stdout.flush()
+        if any(each.name.startswith("fapmip-") for each in threads()):
+            from heuristics.compiler.timer import compile_timer
+
+            while signals.first is None and compile_timer.is_running:
+                sleep(0.5)  # which also leaves time to save it
             os._exit(ended.code if isinstance(ended.code, int) else 1)
         gc.freeze()  # spares the collector a last pass over all of numba
         raise
@@ -78,23 +81,38 @@ def launch() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input ends in a message and exit status 2, never in a traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # names are any text, and a console may lack some
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
-            app(arguments, prog_name="fapmip")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
-    except MemoryError:
-        print("error: there is not enough memory for this network and method", file=sys.stderr)
-        sys.exit(2)
-    except Exception as error:
-        from fapmip.model import InputError
+    with signals.caught(), forgiving_streams() as output, warnings.catch_warnings():
+        warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
+        status = _run(arguments)
+        output.flush()
+        if output.error and not isinstance(output.error, BrokenPipeError):
+            status = _fail(f"cannot write to standard output: {output.error}")
+    sys.exit(
+        signals.status if signals.first or status == 130 else status or int(bool(output.error))
+    )
 
+
+def _run(arguments: Sequence[str] | None) -> int:
+    """The exit status."""
+    try:
+        app(arguments, prog_name="fapmip")
+    except SystemExit as ended:
+        return int(ended.code or 0)
+    except KeyboardInterrupt:
+        return 130
+    except MemoryError:
+        return _fail("there is not enough memory for this network and method")
+    except Exception as error:
+        from fapmip.model import InputError, SolverError
+
+        if isinstance(error, SolverError):
+            return _fail(f"{error}. This is a bug, so the bound is withdrawn", status=3)
         if not isinstance(error, InputError):
             raise
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        return _fail(str(error))
+    return 0
+
+
+def _fail(message: str, status: int = 2) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return status

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -96,4 +95,6 @@ def read_assignments(assignments: list[str] | None) -> dict[str, str]:
 
 
 def print_json(summary: dict[str, Any]) -> None:
-    print(json.dumps(summary, allow_nan=False))
+    from fapmip.model.numbers import to_json
+
+    print(to_json(summary))

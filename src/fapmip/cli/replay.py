@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fapmip.cli import options
+from fapmip.cli.outputs import Outputs
 
 if TYPE_CHECKING:
+    from fapmip.model import Plan, Result
     from fapmip.solve.periods import Period
 
 COLUMNS = ("period", "requests", "value", "bound", "moved", "status")
@@ -39,37 +41,52 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Let a network grow over time periods, and solve each from the last plan."""
-    import fapmip
     from fapmip.formats.files import require_outputs
+    from fapmip.model.result import evidence_in_words
     from fapmip.solve.periods import replay
 
     require_outputs([output], network)
     problem = options.load_network(network, channels, ignore_demands)
-    played = replay(
-        problem,
-        objective,
-        method,
-        time_limit,
-        seed,
-        periods=periods,
-        known=known,
-        pin=pin,
-        workers=workers,
-        iterations=iterations,
-        params=options.read_assignments(assignments),
-        on_period=None if as_json else _print_period,
-    )
+    outputs = Outputs(problem, output)
+    try:
+        played = replay(
+            problem,
+            objective,
+            method,
+            time_limit,
+            seed,
+            periods=periods,
+            known=known,
+            pin=pin,
+            workers=workers,
+            iterations=iterations,
+            params=options.read_assignments(assignments),
+            on_period=None if as_json else _print_period,
+            on_plan=outputs.saver(time_limit, iterations),
+        )
+    except Exception as error:
+        if (rescued := getattr(error, "result", None)) and (rescued.plan or rescued.attempt):
+            _write(outputs, rescued, rescued.attempt)
+        raise
     result = played.result
+    _write(outputs, result, played.latest if result.interrupted else None)
     if as_json:
         options.print_json(played.to_dict())
     else:
         value = "" if result.value is None else f" {result.value}"
         print(f"{result.objective}{value}: {result.status}; moved carriers in all: {played.moved}")
-    if output and result.plan is not None:
-        fapmip.write_plan(output, problem, result.plan)
-    elif output:
-        typer.echo(f"There is no valid plan, so {output} is not written.", err=True)
-    raise typer.Exit(130 if result.interrupted else int(result.plan is None))
+        if not result.confirmed:
+            print(evidence_in_words(result.evidence, result.confirmed))
+    raise typer.Exit(outputs.status(result))
+
+
+def _write(outputs: Outputs, result: Result, earlier: Plan | None) -> None:
+    """An earlier period's plan lacks requests, so it does not take the place of a whole one."""
+    outputs.write(result)
+    if outputs.plan and result.plan is None and earlier:
+        path = outputs.plan.with_stem(f"{outputs.plan.stem}-partial")
+        outputs.save_plan(path, earlier)
+        typer.echo(f"The plan of the last finished period is in {path}.", err=True)
 
 
 def _print_period(period: Period) -> None:

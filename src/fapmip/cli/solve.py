@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fapmip.cli import options
+from fapmip.cli.outputs import Outputs
 from fapmip.cli.progress import progress_line
+from fapmip.cli.signals import signals
 
 if TYPE_CHECKING:
-    from fapmip.model import Problem, Result
+    from fapmip.model import Result
 
 
 def _file(*names: str, metavar: str, help: str) -> Any:
@@ -74,25 +75,38 @@ def command(
         "max_moves": max_moves,
         "move_cost": move_cost,
     }
-    with progress_line() as show:
-        if scheduler is None:
-            result = fapmip.solve(problem, **arguments, on_progress=show)
-        else:
-            from fapmip.study import solve_on_cluster
-
-            result = solve_on_cluster(problem, scheduler, **arguments, on_progress=show)
+    outputs = Outputs(problem, output, certificate, report)
+    arguments["on_plan"] = outputs.saver(time_limit, iterations)
     try:
-        if as_json:
-            strategies = {"strategies": [vars(each) for each in result.strategies]}
-            options.print_json(result.to_dict() | (strategies if verbose else {}))
-        else:
-            print("\n".join(_in_words(problem, result) + _strategies(result) * verbose))
-    finally:  # a reader that has closed the pipe must not cost the plan
-        _write_files(problem, result, output, certificate, report)
-    raise typer.Exit(130 if result.interrupted else int(result.plan is None))
+        with progress_line() as show:
+            if scheduler is None:
+                result = fapmip.solve(problem, **arguments, on_progress=show)
+            else:
+                from fapmip.study import solve_on_cluster
+
+                result = solve_on_cluster(problem, scheduler, **arguments, on_progress=show)
+            signals.hold()
+    except Exception as error:
+        if (rescued := getattr(error, "result", None)) and rescued.plan is not None:
+            _finish(outputs, rescued, as_json, verbose)
+        raise
+    _finish(outputs, result, as_json, verbose)
+    raise typer.Exit(outputs.status(result))
 
 
-def _in_words(problem: Problem, result: Result) -> list[str]:
+def _finish(outputs: Outputs, result: Result, as_json: bool, verbose: bool) -> None:
+    """The files come first, since a reader of standard output may keep it waiting."""
+    outputs.write(result)
+    if as_json:
+        strategies = {"strategies": [vars(each) for each in result.strategies]}
+        options.print_json(result.to_dict() | (strategies if verbose else {}))
+    else:
+        print("\n".join(_in_words(result) + _strategies(result) * verbose))
+
+
+def _in_words(result: Result) -> list[str]:
+    from fapmip.model.result import evidence_in_words
+
     lines = [str(result)]
     if result.conflict:
         lines.append(f"These requests cannot all be served: {', '.join(result.conflict)}")
@@ -106,7 +120,7 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
         lines.append(f"To retune ({len(result.retunes)}):")
     for carrier, old, new in result.retunes:
         lines.append(f"  {carrier}: {old} -> {'no frequency' if new is None else new}")
-    return lines
+    return [*lines, evidence_in_words(result.evidence, result.confirmed)]
 
 
 def _strategies(result: Result) -> list[str]:
@@ -122,22 +136,3 @@ def _strategies(result: Result) -> list[str]:
         f"{name:<14}" + "".join(f" {'-' if cell is None else cell:>9}" for cell in cells)
         for name, *cells in rows
     ]
-
-
-def _write_files(
-    problem: Problem,
-    result: Result,
-    output: Path | None,
-    certificate: Path | None,
-    report: Path | None,
-) -> None:
-    import fapmip
-
-    if output and result.plan is None:
-        print(f"There is no valid plan, so {output} is not written.", file=sys.stderr)
-    elif output and result.plan is not None:
-        fapmip.write_plan(output, problem, result.plan)
-    if certificate:
-        fapmip.write_certificate(certificate, problem, result)
-    if report:
-        fapmip.write_report(report, problem, result)

@@ -1,13 +1,13 @@
 """A result's plan and the witness of its bound in one file."""
 
 import json
-from decimal import Decimal
 from typing import Any
 
 from fapmip.checker.certificate import FORMAT, VERSION, Verification, check_certificate
 from fapmip.checker.fingerprint import fingerprint
 from fapmip.formats.files import PathLike, read_text, write_text
 from fapmip.model import InputError, Problem, Result, Task, trivial_bound
+from fapmip.model.numbers import to_float, to_json
 
 
 def verify(problem: Problem, path: PathLike) -> Verification:
@@ -30,9 +30,7 @@ def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
         "plan": None if result.plan is None else dict(result.plan),
         "witness": _witness(problem, result),
     }
-    lines = (
-        f' "{key}": {json.dumps(value, allow_nan=False)}' for key, value in certificate.items()
-    )
+    lines = (f' "{key}": {to_json(value)}' for key, value in certificate.items())
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
@@ -42,7 +40,7 @@ def _witness(problem: Problem, result: Result) -> dict[str, Any] | None:
         return {"kind": result.witness.kind, **result.witness.to_json()}
     task, bound = Task(problem, result.objective, result.max_moves, result.move_cost), None
     if result.bound is not None:
-        bound = round(Decimal(str(result.bound)).scaleb(task.decimals))
+        bound = task.scaled(result.bound)
         if bound <= trivial_bound(task):
             return None
     return {"kind": "core", "bound": bound, "requests": None, "later_cases": [], "clique": []}
@@ -51,10 +49,10 @@ def _witness(problem: Problem, result: Result) -> dict[str, Any] | None:
 def _read(path: PathLike) -> dict[str, Any]:
     text = read_text(path)
     try:
-        certificate = json.loads(text)
+        certificate = json.loads(text, parse_float=to_float)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: it is not JSON ({error.msg})") from None
-    except (RecursionError, ValueError):
+    except (ArithmeticError, RecursionError, ValueError):
         raise InputError(f"{path}: it is nested too deeply, or has too long a number") from None
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise InputError(f"{path}: it is not a certificate; `solve --certificate` writes one")

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from fapmip.formats import workbook
-from fapmip.formats.cost259.assignment import Entry, assignment_text, read_assignment
+from fapmip.formats.cost259.assignment import Entry, assignment_text, read_assignment, refuse_unfit
 from fapmip.formats.cost259.syntax import OPENING
 from fapmip.formats.faults import Faults, Names, folded, located, quoted, suggestion, warn
 from fapmip.formats.files import PathLike, read_text, write_bytes, write_text
@@ -70,6 +70,16 @@ def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
         if suffix in (".json", ".html", ".col", ".scen", ".xlsm", *workbook.FOREIGN_SUFFIXES):
             warn(f"{path} holds CSV despite its name; plans are .csv, .xlsx or .ass files")
         write_bytes(path, csv_bytes([COLUMNS, *((guarded(name), texts[name]) for name in texts)]))
+
+
+def require_holds_plans(path: PathLike, problem: Problem) -> None:
+    """Fail now, and not after a long run, if this kind of file cannot hold the network's plans."""
+    suffix = Path(path).suffix.lower()
+    with located(path):
+        if suffix in ASSIGNMENT_SUFFIXES:
+            refuse_unfit(problem, map(problem.frequency_text, problem.spectrum.tolist()))
+        elif suffix == ".xlsx":
+            workbook.fitting("carriers", ([name] for name in problem.carrier_names))
 
 
 def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str, Entry]:

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,14 @@ SUFFIXES = (".xlsx", ".xlsm")
 FOREIGN_SUFFIXES = (".xls", ".ods", ".numbers", ".xlsb")
 MAX_ROWS = 2**20
 MAX_CELL = 32_767  # characters
+# A workbook may unpack to so many bytes, or to so many times its size, up to `MAX_BYTES`.
+ANY_UNPACKED, MOST_PACKING = 16 << 20, 100
+WIDEST_GAP = 3  # columns
+MOST_EMPTY = 20_000_000
 UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+Cells = dict[int, dict[int, str]]  # by row and column
 
 
 class Text(str):
@@ -64,7 +72,7 @@ def workbook_bytes(sheets: dict[str, Iterable[Sequence[str]]]) -> bytes:
         made.data_type, made.number_format = "s", "@"
         return made
 
-    listed = {title: _fitting(title, rows) for title, rows in sheets.items()}
+    listed = {title: fitting(title, rows) for title, rows in sheets.items()}
     book, content = Workbook(write_only=True), io.BytesIO()
     for title, rows in listed.items():
         sheet = book.create_sheet(title)
@@ -77,48 +85,65 @@ def workbook_bytes(sheets: dict[str, Iterable[Sequence[str]]]) -> bytes:
     return content.getvalue()
 
 
-def _fitting(title: str, rows: Iterable[Sequence[str]]) -> list[Sequence[str]]:
-    fitting: list[Sequence[str]] = []
+def fitting(title: str, rows: Iterable[Sequence[str]]) -> list[Sequence[str]]:
+    kept: list[Sequence[str]] = []
     for row in rows:
-        if len(fitting) == MAX_ROWS:
+        if len(kept) == MAX_ROWS:
             raise InputError(f"a workbook cannot hold more than {MAX_ROWS - 1:,} {title}")
         for text in row:
             if len(text) > MAX_CELL or UNWRITABLE.search(text):
                 raise InputError(f"a workbook's cell cannot hold {quoted(text)}; use CSV or JSON")
-        fitting.append(row)
-    return fitting
+        kept.append(row)
+    return kept
 
 
 def _read_rows(content: bytes, wanted: Callable[[str], object]) -> dict[str, list[Row]]:
+    unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    if unpacked > (limit := min(MAX_BYTES, max(ANY_UNPACKED, MOST_PACKING * len(content)))):
+        raise ValueError(f"it unpacks to {unpacked >> 20:,} MiB, past the limit of {limit >> 20:,}")
+    typed = _read_cells(content, wanted, results=False)
+    texts = (text for rows in typed.values() for row in rows.values() for text in row.values())
+    if any(text.startswith("=") for text in texts):
+        # A formula that was never calculated keeps its text, and so cannot pass for an empty cell.
+        for title, rows in _read_cells(content, wanted, results=True).items():
+            for line, row in rows.items():
+                typed[title].setdefault(line, {}).update(row)
+    return {title: _side_by_side(title, rows) for title, rows in typed.items()}
+
+
+def _read_cells(content: bytes, wanted: Callable[[str], object], results: bool) -> dict[str, Cells]:
+    """Only the cells that exist. openpyxl's public rows would fill every gap between them."""
     from openpyxl import load_workbook
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
 
-    if sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
-        raise ValueError(f"it unpacks to more than {MAX_BYTES >> 30} GiB")
+    book = load_workbook(io.BytesIO(content), read_only=True, data_only=results)
+    sheets: dict[str, Cells] = {sheet.title: {} for sheet in book.worksheets}
+    for sheet in (each for each in book.worksheets if wanted(each.title)):
+        formats = book.epoch, book._date_formats, book._timedelta_formats
+        with sheet._get_source() as source:
+            parser = WorkSheetParser(source, sheet._shared_strings, results, *formats)
+            for line, cells in parser.parse():
+                texts = ((cell["column"], _text(ReadOnlyCell(sheet, **cell))) for cell in cells)
+                if row := {column: text for column, text in texts if text is not None}:
+                    sheets[sheet.title][line] = row
+    return sheets
 
-    def read(results: bool) -> dict[str, list[tuple[int, list[str | None]]]]:
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=results)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some programs state a wrong size
-        return {
-            sheet.title: [
-                (line, [_text(cell) for cell in cells])
-                for line, cells in enumerate(sheet.rows if wanted(sheet.title) else (), 1)
-                if cells
-            ]
-            for sheet in book.worksheets
-        }
 
-    typed = read(results=False)
-    cells = (cell for rows in typed.values() for _, row in rows for cell in row)
-    results = read(results=True) if any(cell and cell[0] == "=" for cell in cells) else typed
-    # A formula that was never calculated keeps its text, and so cannot pass for an empty cell.
-    return {
-        title: [
-            (line, [(old or "") if new is None else new for old, new in zip(a, b, strict=True)])
-            for (line, a), (_, b) in zip(rows, results[title], strict=True)
-        ]
-        for title, rows in typed.items()
-    }
+def _side_by_side(title: str, rows: Cells) -> list[Row]:
+    """A long run of empty columns is shortened."""
+    rows = {line: {at: text for at, text in row.items() if text} for line, row in rows.items()}
+    place = {0: -1}
+    for before, column in pairwise([0, *sorted({at for row in rows.values() for at in row})]):
+        place[column] = place[before] + min(column - before, WIDEST_GAP + 1)
+    widths = {line: place[max(row)] + 1 for line, row in sorted(rows.items()) if row}
+    if sum(widths.values()) > MOST_EMPTY + sum(map(len, rows.values())):
+        raise ValueError(f"its sheet {title} has more than {MOST_EMPTY:,} empty cells among others")
+    lines = {line: [""] * width for line, width in widths.items()}
+    for line, cells in lines.items():
+        for column, text in rows[line].items():
+            cells[place[column]] = text
+    return list(lines.items())
 
 
 def _text(cell: Any) -> str | None:

@@ -1,8 +1,11 @@
 """Exact decimals: scaled to integers on the way in, and back on the way out."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
 from numbers import Integral
+from operator import eq, ge, gt, le, lt, ne
+from typing import Any
 
 import numpy as np
 
@@ -14,14 +17,14 @@ Number = int | float
 NumberLike = int | float | Decimal | str
 
 
-def to_decimal(number: NumberLike, what: str = "number") -> Decimal:
+def to_decimal(number: NumberLike, what: str = "number", most: int = MAX_SCALED) -> Decimal:
     """The number as it was typed: the float 0.1 is one tenth."""
     try:
         exact = Decimal(int(number) if isinstance(number, Integral) else str(number))
     except InvalidOperation:
         raise InputError(f"the {what} {number!r} is not a number") from None
-    if not exact.is_finite() or exact.copy_abs() > MAX_SCALED:
-        raise InputError(f"the {what} {number} is past the limit of {MAX_SCALED:.0e}")
+    if not exact.is_finite() or exact.copy_abs() > most:
+        raise InputError(f"the {what} {number} is past the limit of {most:.0e}")
     if decimals_of(exact) > MAX_DECIMALS:
         raise InputError(f"the {what} {number} has more than {MAX_DECIMALS} decimals")
     return exact
@@ -56,10 +59,61 @@ def rescale(scaled: Integers, decimals: int, new_decimals: int) -> Integers:
     return scaled * factor
 
 
+class LongNumber(float):
+    """A number with more digits than a float holds. It prints and compares with all of them."""
+
+    exact: Decimal
+
+    def __new__(cls, exact: Decimal) -> "LongNumber":
+        number = super().__new__(cls, exact)
+        number.exact = exact
+        return number
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.exact,)
+
+    def __repr__(self) -> str:
+        return f"{self.exact:f}"
+
+    def __format__(self, form: str) -> str:
+        return format(self.exact, form or "f")
+
+    @staticmethod
+    def _comparison(holds: Callable[[Decimal, Decimal], bool]) -> Any:
+        def compare(self: "LongNumber", other: object) -> Any:
+            is_number = isinstance(other, int | float)
+            return holds(self.exact, Decimal(str(other))) if is_number else NotImplemented
+
+        return compare
+
+    __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = map(_comparison, (eq, ne, lt, le, gt, ge))
+    __hash__ = float.__hash__
+
+
+def to_float(exact: Decimal | str) -> float:
+    """The float that prints as this number."""
+    rounded = float(exact)
+    return rounded if Decimal(repr(rounded)) == Decimal(exact) else LongNumber(Decimal(exact))
+
+
 def unscale(scaled: int, decimals: int) -> Number:
     """An int where the number is whole, else the float that prints as it."""
     whole, rest = divmod(int(scaled), 10**decimals)
+    if rest and abs(scaled) > MAX_SCALED:
+        return to_float(to_text(scaled, decimals))
     return int(scaled) / 10**decimals if rest else whole
+
+
+def to_json(content: Any) -> str:
+    """As `json.dumps`, which would round a `LongNumber`. `parse_float=to_float` reads it back."""
+    if isinstance(content, dict):
+        pairs = (f"{json.dumps(key)}: {to_json(each)}" for key, each in content.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(content, list | tuple) and not all(type(each) is int for each in content):
+        return "[" + ", ".join(map(to_json, content)) + "]"
+    return (
+        repr(content) if isinstance(content, LongNumber) else json.dumps(content, allow_nan=False)
+    )
 
 
 def to_text(scaled: int, decimals: int) -> str:

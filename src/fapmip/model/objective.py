@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
+from math import floor
 
 import numpy as np
 
@@ -104,6 +105,10 @@ class Task:
             return self
         kept = problem.changed(rules=rules.select(rules.is_of(*kinds)))
         return replace(self, problem=kept.read_like(problem))
+
+    def scaled(self, value: NumberLike) -> int:
+        """The highest value inside fapmip that is not above this one, as users see it."""
+        return floor(to_decimal(value, "target", most=10**20).scaleb(self.decimals))
 
     def number(self, value: int) -> Number:
         """A value or bound as users see it."""

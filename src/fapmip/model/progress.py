@@ -17,3 +17,4 @@ class Progress:
     conflict: tuple[int, ...] | None = None  # requests that are proved to have no valid plan
     witness: Witness | None = None  # for the bound or the conflict
     records: tuple[dict[str, Any], ...] = ()  # for `Result.log`
+    confirmed: bool = False  # exact arithmetic or a second search has checked the witness's claim

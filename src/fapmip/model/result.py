@@ -1,6 +1,7 @@
 """What every method returns."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -81,6 +82,12 @@ class Result:
     log: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # a method's own records
     witness: Witness | None = field(default=None, repr=False)
     strategies: tuple[Contribution, ...] = field(default=(), repr=False)  # those that ran
+    confirmed: bool = False  # exact arithmetic or a second search has checked the bound or conflict
+
+    @property
+    def evidence(self) -> str:
+        """The kind of witness behind the bound or the conflict."""
+        return "trivial" if self.witness is None else self.witness.kind
 
     @property
     def gap(self) -> float | None:
@@ -90,7 +97,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The keys that `fapmip solve --json` prints."""
         keys = "objective method seed status value bound gap hard_violations seconds "
-        keys += "seconds_to_best iterations interrupted compile_seconds"
+        keys += "seconds_to_best iterations interrupted compile_seconds evidence confirmed"
         summary = {key: getattr(self, key) for key in keys.split()}
         summary["moves"] = len(self.retunes)
         summary["retunes"] = [retune._asdict() for retune in self.retunes]
@@ -113,10 +120,24 @@ class Result:
                 verdict = f"{self.objective}: unknown, no valid plan was found"
                 if self.hard_violations:
                     verdict += f"; the closest has {self.hard_violations} hard violations"
+        if self.status in (Status.OPTIMAL, Status.INFEASIBLE) and not self.confirmed:
+            verdict += ", not confirmed"
         return f"{verdict} ({run})"
+
+
+def evidence_in_words(evidence: str, confirmed: bool) -> str:
+    if evidence == "trivial":
+        return "Evidence: none is needed, since this bound holds for any plan."
+    if confirmed:
+        return f"Evidence: {evidence}, confirmed by exact arithmetic or a second search."
+    return (
+        f"Evidence: {evidence}, not confirmed. To check it, run fapmip solve with "
+        "--certificate FILE, and then fapmip verify NETWORK FILE."
+    )
 
 
 def relative_gap(value: Number | None, bound: Number | None) -> float | None:
     if value is None or bound is None:
         return None
-    return 0.0 if value == bound else (value - bound) / max(abs(value), abs(bound))
+    high, low = Decimal(str(value)), Decimal(str(bound))
+    return 0.0 if high == low else float((high - low) / max(abs(high), abs(low)))

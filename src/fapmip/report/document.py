@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fapmip.model.numbers import LongNumber
+
 NOTHING = "–"
 
 
@@ -56,6 +58,8 @@ class Document:
 
 def number_text(number: float | None) -> str:
     """A value in full, with its thousands marked."""
+    if isinstance(number, int | LongNumber):
+        return f"{number:,}"
     return NOTHING if number is None else f"{number:,.15g}"
 
 

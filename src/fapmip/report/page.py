@@ -11,6 +11,7 @@ from fapmip.formats.files import write_text
 from fapmip.model import BLOCKED, Check, Problem, Result, Status, check
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
+from fapmip.model.result import evidence_in_words
 from fapmip.report import network
 from fapmip.report.document import (
     Block,
@@ -45,6 +46,7 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
         checked = check(problem, plan, result.objective, max_moves=result.max_moves)
     frequencies = shown_frequencies(problem, result)
     yield verdict(result, checked)
+    yield Paragraph(evidence_in_words(result.evidence, result.confirmed))
     yield _facts(problem, result, frequencies)
     yield from _conflict(result)
     if result.plan is not None:
@@ -65,7 +67,9 @@ def _facts(problem: Problem, result: Result, frequencies: Integers) -> Facts:
     if result.value is not None:
         figures["value"] = number_text(result.value)
     if result.bound is not None:
-        figures["proven bound"] = number_text(result.bound)
+        figures["proven bound" if result.confirmed else "bound, not confirmed"] = number_text(
+            result.bound
+        )
     if result.gap is not None:
         figures["gap"] = share_text(result.gap)
     figures["requests"] = number_text(len(problem.requests))

@@ -3,6 +3,7 @@
 from fapmip.model import Check, Objective, Result, Status
 from fapmip.report.document import Paragraph, counted, number_text, share_text
 
+UNCONFIRMED = "by a proof that is not confirmed"
 WAYS_FORWARD = (
     "Add frequencies or ease a rule. Or solve with the objective blocking, which serves as many "
     "carriers as fit, or with interference, which serves all and breaks the cheapest rules."
@@ -12,7 +13,8 @@ WAYS_FORWARD = (
 def verdict(result: Result, checked: Check | None) -> Paragraph:
     """`checked` is the evaluator's word on the plan, or on the attempt that came closest."""
     if result.status is Status.INFEASIBLE:
-        return Paragraph(f"No valid plan exists, and that is proved. {WAYS_FORWARD}", "bad")
+        proof = "and that is proved" if result.confirmed else UNCONFIRMED
+        return Paragraph(f"No valid plan exists, {proof}. {WAYS_FORWARD}", "bad")
     if checked is None or result.plan is None:
         return Paragraph(_without_plan(result), "bad")
     if not checked.valid:
@@ -20,6 +22,8 @@ def verdict(result: Result, checked: Check | None) -> Paragraph:
     words = f"This plan is valid. It {_achievement(checked)}."
     if checked.value != result.value:
         words += f" With the price of its retunes, its value is {number_text(result.value)}."
+    if result.status is Status.OPTIMAL and not result.confirmed:
+        return Paragraph(f"{words} No plan can do better, {UNCONFIRMED}.", "fair")
     if result.status is Status.OPTIMAL:
         return Paragraph(f"{words} No plan can do better: it is proved optimal.", "good")
     if result.bound:

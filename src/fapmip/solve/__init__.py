@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from threading import Event
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fapmip.model import PlanLike, Problem, Result, TracePoint
+    from fapmip.model import Plan, PlanLike, Problem, Result, TracePoint
     from fapmip.model.numbers import NumberLike
     from fapmip.solve.methods import Method
+
+# Set by a process that ends, or deals with stuck workers itself, once it has a result.
+leaves_workers = Event()
 
 
 def solve(
@@ -26,6 +30,7 @@ def solve(
     max_moves: int | None = None,
     move_cost: NumberLike = 0,
     on_progress: Callable[[TracePoint], None] | None = None,
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Result:
     """Find a plan for `problem`, and a bound that no plan can beat.
 
@@ -34,7 +39,8 @@ def solve(
     `iterations` always give the same plan. `start` is a warm start and may lack carriers.
     `params` are the method's own parameters. `max_moves` caps the carriers that leave their
     current frequency, and `move_cost` adds a price for each to the value. After Ctrl-C the best
-    plan so far is returned, with `interrupted` set.
+    plan so far is returned, with `interrupted` set. `on_plan` gets the best valid plan every few
+    seconds, if it has improved.
     """
     from fapmip.model import Task, choose_objective
     from fapmip.solve.driver import drive
@@ -44,4 +50,4 @@ def solve(
     task = Task(problem, choose_objective(problem, objective), max_moves, move_cost)
     chosen = choose_method(method, task)
     settings = Settings.of(task, time_limit, seed, workers, iterations, target, start)
-    return drive(task, chosen, chosen.read_params(params or {}), settings, on_progress)
+    return drive(task, chosen, chosen.read_params(params or {}), settings, on_progress, on_plan)

@@ -1,9 +1,10 @@
 """Bounds by themselves, kind by kind."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
+from math import inf
 from typing import Any, NamedTuple
 
 from fapmip.board import Board
@@ -20,6 +21,7 @@ from fapmip.model import (
     choose_objective,
 )
 from fapmip.model.numbers import Number
+from fapmip.model.result import evidence_in_words
 from fapmip.solve.driver import drive
 from fapmip.solve.methods import Method
 from fapmip.solve.run import Run
@@ -58,6 +60,8 @@ class Bounds:
     conflict: tuple[str, ...] = ()  # requests that cannot all be served
     clique: tuple[str, ...] | None = None  # the largest found, if that kind ran
     domains: dict[str, int] = field(default_factory=dict)  # the size of each one's largest clique
+    evidence: str = "trivial"  # as in `Result`, of the best bound
+    confirmed: bool = True
 
     @property
     def bound(self) -> Number | None:
@@ -66,7 +70,7 @@ class Bounds:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `fapmip bound --json` prints."""
-        keys = ["objective", "bound", "bounds", "seconds", "interrupted"]
+        keys = ["objective", "bound", "bounds", "seconds", "interrupted", "evidence", "confirmed"]
         keys += ["conflict"] * (self.bound is None)
         keys += ["clique", "domains"] * (self.clique is not None)
         return {key: getattr(self, key) for key in keys}
@@ -76,6 +80,8 @@ class Bounds:
         lines = [f"{self.objective}: {verdict} ({self.seconds:.2f} s)"]
         for kind, value in self.bounds.items():
             lines.append(f"  {kind}: {'infeasible' if value is None else value}")
+        if not self.confirmed:
+            lines.append(evidence_in_words(self.evidence, self.confirmed))
         if self.conflict:
             lines.append(f"These requests cannot all be served: {', '.join(self.conflict)}")
         if self.clique and len(self.bounds) == 1:
@@ -98,22 +104,27 @@ def bound(
     ways, limit = _choose_ways(task, kind), Settings.of(task, time_limit).time_limit
     bounds: dict[str, Number | None] = {}
     cliques: dict[str, Any] = {}
-    seconds = 0.0
+    seconds, results = 0.0, []
     for place, way in enumerate(ways):
         share = max(limit - seconds, 0.01) / (len(ways) - place)
         method = Method(way.kind, partial(_search, way, cliques))
         result = drive(task, method, None, Settings.of(task, share, workers=1))
         bounds[way.kind], seconds = result.bound, seconds + result.seconds
+        results.append(result)
         if result.interrupted or result.bound is None:
             break
-    return Bounds(task.objective, bounds, seconds, result.interrupted, result.conflict, **cliques)
+    best = max(
+        results, key=lambda each: (inf if each.bound is None else each.bound, each.confirmed)
+    )
+    found = Bounds(task.objective, bounds, seconds, result.interrupted, result.conflict, **cliques)
+    return replace(found, evidence=best.evidence, confirmed=best.confirmed)
 
 
 def orientation_bound(board: Board) -> Iterator[Progress]:
     from fapmip.bounds.orientation import relax_orientation
 
     if relaxed := relax_orientation(board):
-        yield Progress(bound=relaxed.bound)
+        yield Progress(bound=relaxed.bound, confirmed=True)
 
 
 def _choose_ways(task: Task, kind: str | None) -> list[Way]:

@@ -34,11 +34,13 @@ class CpSatParams:
 class ScipParams:
     model: ModelName = "auto"
     greedy: bool = True  # begin with one greedy pass, unless there is a valid warm start
+    confirm: bool = True  # a verdict, by a second search
 
 
-def claim(board: Board, progress: Progress) -> None:
+def claim(board: Board, solver: str, progress: Progress) -> None:
     """Post what a model of the whole network has proved, with all its requests as the witness."""
-    board.post(replace(progress, witness=CoreWitness(board.task.problem, None, progress.bound)))
+    witness = CoreWitness(board.task.problem, None, progress.bound, found_by=solver)
+    board.post(replace(progress, witness=witness))
 
 
 def _cpsat(run: Run) -> Iterator[Progress]:
@@ -48,7 +50,7 @@ def _cpsat(run: Run) -> Iterator[Progress]:
     board, params, settings = run.board, run.params, run.settings
     prover = Prover(
         board,
-        partial(claim, board),
+        partial(claim, board, "cpsat"),
         params.model,
         run.start,
         settings.seed,
@@ -76,7 +78,7 @@ def _scip(run: Run) -> Iterator[Progress]:
     with suppress(Stopped):
         nodes = run_scip(
             run.board,
-            partial(claim, run.board),
+            partial(claim, run.board, "scip"),
             run.params.model,
             start=run.start,
             seed=settings.seed,

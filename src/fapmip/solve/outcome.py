@@ -1,9 +1,22 @@
 """From the board at the end of a run to its `Result`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fapmip.board import Board
-from fapmip.model import BLOCKED, HARD, Result, Retune, Status, Task, describe_rule
+from fapmip.bounds.cores.witness import CoreWitness
+from fapmip.model import (
+    BLOCKED,
+    HARD,
+    Result,
+    Retune,
+    Status,
+    Task,
+    Witness,
+    describe_rule,
+    trivial_bound,
+)
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
 from fapmip.model.numbers import unscale
@@ -39,11 +52,36 @@ def summarise(board: Board, method: str, seed: int, interrupted: bool) -> Result
         retunes=() if plan is None else _retunes(task, plan),
         trace=tuple(board.trace),
         log=tuple(board.log),
-        witness=board.witness,
+        witness=_witness(board),
+        confirmed=board.confirmed,
         strategies=board.ledger.contributions(),
         max_moves=task.max_moves,
         move_cost=task.number(task.move_price),
     )
+
+
+def without_proof(result: Result, task: Task) -> Result:
+    """The result with its bound or conflict withdrawn."""
+    bound = task.number(trivial_bound(task))
+    status = Status.OPTIMAL if result.value == bound else Status.FEASIBLE
+    return replace(
+        result,
+        status=Status.UNKNOWN if result.value is None else status,
+        bound=bound,
+        conflict=(),
+        conflict_rules=(),
+        witness=None,
+        confirmed=True,
+        trace=tuple(point._replace(bound=bound) for point in result.trace),
+    )
+
+
+def _witness(board: Board) -> Witness | None:
+    """A claim that came with none is a core, which the check has to prove again."""
+    problem, conflict = board.task.problem, board.conflict
+    if board.witness or (conflict is None and board.bound == trivial_bound(board.task)):
+        return board.witness
+    return CoreWitness(problem, conflict, None if conflict else board.bound, found_by="method")
 
 
 def _retunes(task: Task, plan: Integers) -> tuple[Retune, ...]:

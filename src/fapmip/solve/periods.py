@@ -55,6 +55,7 @@ class Period:
 class Replay:
     periods: tuple[Period, ...]
     result: Result  # of the last period; without a plan if Ctrl-C came before it
+    latest: Plan | None = None  # the last valid plan, which may lack later requests
 
     @property
     def value(self) -> Number | None:
@@ -71,6 +72,7 @@ class Replay:
     def to_dict(self) -> dict[str, Any]:
         """The keys that `fapmip replay --json` prints."""
         keys = "objective method seed status value bound hard_violations interrupted"
+        keys += " evidence confirmed"
         return {key: getattr(self.result, key) for key in keys.split()} | {
             "moved": self.moved,
             "seconds": sum(period.seconds for period in self.periods),
@@ -93,12 +95,14 @@ def replay(
     iterations: int | None = None,
     params: Mapping[str, Any] | None = None,
     on_period: Callable[[Period], None] | None = None,
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Replay:
     """Solve periods 0 to `periods`, with the share `known` of the requests in the first.
 
     `arrivals` gives the names of each period's new requests instead. Earlier carriers move only
     for a better value, or with `pin` only if no valid plan is found around them. `time_limit` is
-    for all periods together, and `iterations` for each run of the method.
+    for all periods together, and `iterations` for each run of the method. `on_plan` gets plans for
+    the whole network, as in `solve`.
     """
     task = Task(problem, choose_objective(problem, objective))
     choose_method(method, task).read_params(params or {})
@@ -108,28 +112,30 @@ def replay(
         arrival = draw_arrivals(problem, periods, known, np.random.default_rng(seed))
     else:
         arrival, periods = _read_arrivals(problem, arrivals)
-    player = _Player(task, method, settings, params, pin)
+    player = _Player(task, method, settings, params, pin, on_plan)
+    rows: list[Period] = []
     try:
         player.warm_up()
-    except KeyboardInterrupt:
-        return Replay((), replace(player.blank, interrupted=True))
-    rows: list[Period] = []
-    for number in range(periods + 1):
-        began, requests = charged_clock(), np.flatnonzero(arrival <= number)
-        moved = 0
-        try:
+        for number in range(periods + 1):
+            began, requests, moved = charged_clock(), np.flatnonzero(arrival <= number), 0
             if (arrival == number).any():
                 moved = player.play(requests, later=len(np.unique(arrival[arrival > number])))
-        except KeyboardInterrupt:  # between two runs
-            return Replay(tuple(rows), replace(player.blank, interrupted=True))
-        last, seconds = player.result, charged_clock() - began
-        summary = last.status, last.value, last.bound, moved, last.hard_violations
-        rows.append(Period(number, len(requests), *summary, seconds))
-        if on_period:
-            on_period(rows[-1])
-        if last.interrupted and len(requests) < len(problem.requests):
-            return Replay(tuple(rows), replace(player.blank, interrupted=True))
-    return Replay(tuple(rows), player.result)
+            last, seconds = player.result, charged_clock() - began
+            summary = last.status, last.value, last.bound, moved, last.hard_violations
+            rows.append(Period(number, len(requests), *summary, seconds))
+            if on_period:
+                on_period(rows[-1])
+            if last.interrupted:
+                raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        has_all = len(player.result.plan or ()) == problem.carrier_count
+        player.result = replace(player.result if has_all else player.blank, interrupted=True)
+    except Exception as error:
+        plan = getattr(getattr(error, "result", None), "plan", None)
+        if len(plan or ()) < problem.carrier_count:  # the result is of an earlier period
+            error.result = replace(player.blank, attempt=plan or player.plan or None)  # type: ignore[attr-defined]
+        raise
+    return Replay(tuple(rows), player.result, player.plan or None)
 
 
 def _read_arrivals(problem: Problem, arrivals: Iterable[Iterable[str]]) -> tuple[Integers, int]:
@@ -157,14 +163,15 @@ class _Player:
         settings: Settings,
         params: Mapping[str, Any] | None,
         pin: bool,
+        on_plan: Callable[[Plan], None] | None,
     ) -> None:
         self.task, self.method, self.settings = task, method, settings
-        self.params, self.pin = params, pin
+        self.params, self.pin, self.on_plan = params, pin, on_plan
         self.end = charged_clock() + settings.time_limit
         self.plan = Plan({})  # the last valid one
         nothing = (None,) * 4
         self.blank = Result(
-            task.objective, method, settings.seed, Status.UNKNOWN, *nothing, 0, None
+            task.objective, method, settings.seed, Status.UNKNOWN, *nothing, 0, None, confirmed=True
         )
         self.result = replace(
             self.blank, status=Status.OPTIMAL, value=0, bound=0, hard_violations=0
@@ -219,6 +226,9 @@ class _Player:
             start = around.plan or start
         return self._run(problem, start or None, end - charged_clock())
 
+    def _is_whole(self, problem: Problem) -> bool:
+        return len(problem.requests) == len(self.task.problem.requests)
+
     def _run(self, problem: Problem, start: Plan | None, seconds: float) -> Result:
         settings = self.settings
         return solve(
@@ -231,6 +241,7 @@ class _Player:
             iterations=settings.iterations,
             start=start,
             params=self.params,
+            on_plan=self.on_plan if self._is_whole(problem) else None,
         )
 
 
@@ -242,7 +253,7 @@ def _with_plan(
     board.post(Progress(plan=frequencies))
     judged = summarise(board, result.method, result.seed, result.interrupted)
     if not keep_bound:
-        result = replace(result, bound=judged.bound, witness=None, trace=())
+        result = replace(result, bound=judged.bound, witness=None, confirmed=True, trace=())
     status = Status.OPTIMAL if judged.value == result.bound else Status.FEASIBLE
     return replace(
         result, status=status, value=judged.value, plan=judged.plan, retunes=judged.retunes

@@ -1,11 +1,13 @@
 """What a method is given: the task, its parameters, the board, and slices of work to do."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from fapmip.board import Board
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved, presolve
 from fapmip.solve.settings import Settings
@@ -60,3 +62,12 @@ class Run:
         limit = self.settings.iterations
         while not self.finished:
             yield count if limit is None else min(count, limit - self.iterations)
+
+
+def next_or_retire(steps: Iterator[Progress], name: str) -> Progress | None:
+    """The next step of work that a run can do without. None once it has ended."""
+    try:
+        return next(steps, None)
+    except MemoryError:
+        warnings.warn(f"{name} ran out of memory, and the run goes on without it", stacklevel=1)
+        return None

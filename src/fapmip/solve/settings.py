@@ -2,12 +2,12 @@
 
 import os
 from dataclasses import dataclass
-from math import floor, inf
+from math import inf
 from typing import Self
 
 from fapmip.model import InputError, PlanLike, Task
 from fapmip.model.arrays import Integers
-from fapmip.model.numbers import NumberLike, to_decimal
+from fapmip.model.numbers import NumberLike
 
 DEFAULT_SECONDS = 30.0
 MAX_WORKERS = 256
@@ -46,7 +46,7 @@ class Settings:
             seed,
             workers or available_cores(),
             iterations,
-            None if target is None else floor(to_decimal(target, "target").scaleb(task.decimals)),
+            None if target is None else task.scaled(target),
             None if start is None else task.problem.encode(start, partial=True),
         )
 

@@ -3,8 +3,8 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from fapmip.formats import write_plan
 from fapmip.formats.files import PathLike, read_text, write_folder, write_text
 from fapmip.formats.sheet import guarded
 from fapmip.model import InputError, Plan, Problem
+from fapmip.model.numbers import to_float, to_json
 from fapmip.study.design import Study
 from fapmip.study.record import Record
 
@@ -19,7 +20,7 @@ FORMAT = {"format": "fapmip study", "version": 1}
 COLUMNS = (
     *("instance", "method", "seed", "status", "value", "bound", "seconds", "seconds_to_best"),
     *("gap", "hard_violations", "iterations", "objective", "time_limit", "workers"),
-    *("algorithm", "params", "start", "known", "error", "run"),
+    *("algorithm", "params", "start", "known", "error", "run", "evidence", "confirmed"),
 )
 OUTPUTS = ("runs", "runs.csv", "traces.csv", "report.html", "report.md", "tables.tex", "figures")
 TERM_WORDS = {"network": "the network's content", "source": "the method's source code"}
@@ -28,6 +29,25 @@ TERM_WORDS = {"network": "the network's content", "source": "the method's source
 class Folder:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other studies out. The system frees the lock however its holder ends."""
+        from filelock import FileLock, Timeout
+
+        self.read_marker()
+        write_folder(self.path, {})
+        lock = FileLock(self.path / ".lock", blocking=False)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"another study is running in {self.path}; wait for its end") from None
+        except OSError as error:
+            raise InputError(f"cannot lock {self.path}: {error}") from None
+        try:
+            yield
+        finally:
+            lock.release()
 
     def open(self, study: Study) -> dict[str, Record]:
         """The runs made so far. Each must be a run of `study`, on the same terms."""
@@ -44,6 +64,11 @@ class Folder:
         return records
 
     def read(self) -> dict[str, Record]:
+        paths = sorted(self.path.glob("runs/*.json")) if self.read_marker() else []
+        return {record.key: record for record in map(_read_record, paths)}
+
+    def read_marker(self) -> bool:
+        """Whether this is a study's folder already. One that cannot become one is refused."""
         marker = self.path / "study.json"
         if not marker.exists():
             for name in OUTPUTS:
@@ -51,17 +76,16 @@ class Folder:
                     raise InputError(
                         f"{self.path} is no study's folder, and its {name} would be overwritten"
                     )
-            return {}
+            return False
         if _read_json(marker) != FORMAT:
             raise InputError(f"{marker} does not mark a study of version {FORMAT['version']}")
-        records = map(_read_record, sorted(self.path.glob("runs/*.json")))
-        return {record.key: record for record in records}
+        return True
 
     def save(self, record: Record, problem: Problem, plan: Plan | None) -> None:
         """The record follows its plan, so a kill between the two leaves the run undone."""
         if plan is not None:
             write_plan(self.path / "plans" / f"{record.key}.csv", problem, plan)
-        write_text(self.path / "runs" / f"{record.key}.json", json.dumps(asdict(record)) + "\n")
+        write_text(self.path / "runs" / f"{record.key}.json", to_json(vars(record)) + "\n")
         try:
             with (self.path / "runs.csv").open("a", encoding="utf-8", newline="") as table:
                 table.write(_csv([_row(record)]))
@@ -79,7 +103,7 @@ class Folder:
 def _read_json(path: Path) -> Any:
     text = read_text(path)
     try:
-        return json.loads(text)
+        return json.loads(text, parse_float=to_float)
     except ValueError as error:
         raise InputError(f"{path}: it is damaged ({error}); delete it and try again") from None
 

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 STARTUP_SECONDS = 600
+IDLE_SECONDS = 10.0  # after which a pool's client is taken to be gone
 OUTSIDE_SIGNALS = (signal.SIGTERM, getattr(signal, "SIGKILL", None))
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -63,7 +64,9 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
-            start_new_session=True,  # Ctrl-C must not turn a run into a shorter one
+            # Ctrl-C must not turn a run into a shorter one, on POSIX or on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._ready = False
         self.killed_from_outside = False
@@ -77,7 +80,7 @@ class Process:
         if not self._ready:
             greeting = self._exchange(b"", STARTUP_SECONDS)
             if isinstance(greeting, Failure):
-                return greeting
+                return greeting._replace(message=f"it did not start: {greeting.message}")
             self._ready = True
         # Pickled twice, so that the child survives a call that it cannot unpickle.
         answer = self._exchange(pickle.dumps((network, pickle.dumps(call))), call.hang_after)
@@ -131,6 +134,7 @@ class Pool:
         self._idle: list[Process] = []
         self._busy: set[Process] = set()
         self._closed = False
+        self._reaper: threading.Timer | None = None
 
     def call(self, network: bytes, call: Call, may_repeat: bool = True) -> Any:
         """A call that is killed from outside, as in a shutdown, gets a second chance."""
@@ -149,6 +153,11 @@ class Pool:
                 self._idle.append(process)
                 if self._closed:
                     self._idle.pop().close()
+                elif self._reaper:
+                    self._reaper.cancel()
+                self._reaper = threading.Timer(IDLE_SECONDS, self._close_idle)
+                self._reaper.daemon = True
+                self._reaper.start()
         if process.killed_from_outside and may_repeat:
             return self.call(network, call, may_repeat=False)
         return answer
@@ -158,5 +167,10 @@ class Pool:
             self._closed = True
             for process in self._busy:
                 process.kill()
+        self._close_idle()
+
+    def _close_idle(self) -> None:
+        """A client that was killed cannot close its pool on a Dask worker."""
+        with self._lock:
             while self._idle:
                 self._idle.pop().close()

@@ -1,5 +1,6 @@
 """One hard network on a cluster, in rounds that share the best plan and bound."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import Any
 
 from fapmip.model import (
     InputError,
+    Plan,
     Problem,
     Result,
     SolverError,
@@ -17,9 +19,10 @@ from fapmip.model import (
     TracePoint,
     choose_objective,
 )
-from fapmip.model.numbers import NumberLike, to_decimal
+from fapmip.model.numbers import NumberLike
 from fapmip.solve import solve
 from fapmip.solve.methods import choose_method
+from fapmip.solve.outcome import without_proof
 from fapmip.solve.settings import Settings
 from fapmip.study.design import Network
 from fapmip.study.executors import Cluster
@@ -41,6 +44,7 @@ def solve_on_cluster(
     seed: int = 0,
     *,
     on_progress: Callable[[TracePoint], None] | None = None,
+    on_plan: Callable[[Plan], None] | None = None,
     **options: Any,
 ) -> Result:
     """As `solve`, with every worker of the Dask `scheduler` searching from its own seed.
@@ -49,16 +53,27 @@ def solve_on_cluster(
     Rounds double in length, since a proof cannot be carried from one to the next. With
     `iterations` there is one round. `workers` are each machine's threads: Dask's, unless given.
     """
-    task = Task(problem, choose_objective(problem, objective))
+    moves = options.get("max_moves"), options.get("move_cost", 0)
+    task = Task(problem, choose_objective(problem, objective), *moves)
     choose_method(method, task).read_params(options.get("params") or {})
     settings = Settings.of(task, time_limit, seed, iterations=options.get("iterations"))
-    race = _Race(Network(problem), {"objective": objective, "method": method, **options}, seed)
+    race = _Race(task, {"objective": objective, "method": method, **options}, seed)
     with closing(Cluster(scheduler)) as cluster:
         try:
             for length in _round_lengths(settings):
                 race.run_round(cluster, length, on_progress or (lambda point: None))
                 if race.finished:
                     break
+                if on_plan and race.best and race.best.plan:
+                    on_plan(race.best.plan)
+        except InputError as error:
+            if race.best is None:
+                raise
+            warnings.warn(f"{error}. The finished rounds' best plan is kept", stacklevel=2)
+        except SolverError as error:
+            found = [each for each in (race.best, error.result) if each]
+            error.result = without_proof(min(found, key=_standing), task) if found else None
+            raise
         except KeyboardInterrupt:
             if race.best is None:
                 raise
@@ -76,8 +91,8 @@ def _round_lengths(settings: Settings) -> Iterator[float | None]:
 
 
 class _Race:
-    def __init__(self, network: Network, options: dict[str, Any], seed: int) -> None:
-        self.network = network
+    def __init__(self, task: Task, options: dict[str, Any], seed: int) -> None:
+        self.task, self.network = task, Network(task.problem)
         self.options = options
         self.seeds = count(seed)
         self.best: Result | None = None
@@ -89,7 +104,7 @@ class _Race:
             return False
         if best.value is None or best.status is Status.OPTIMAL:
             return True
-        return target is not None and to_decimal(best.value) <= to_decimal(target)
+        return target is not None and self.task.scaled(best.value) <= self.task.scaled(target)
 
     def run_round(
         self, cluster: Cluster, length: float | None, notify: Callable[[TracePoint], None]
@@ -101,9 +116,9 @@ class _Race:
         for _, answer in cluster.answers(jobs):
             if isinstance(answer, Failure) and answer.answer:
                 answer = answer.answer
+            if isinstance(answer, SolverError):
+                raise answer
             if isinstance(answer, Failure):
-                if answer.message.startswith(SolverError.__name__):
-                    raise SolverError(answer.message)
                 failures.append(answer)
                 continue
             later = delayed(answer, began)
@@ -125,12 +140,21 @@ class _Race:
         if self.best is not None:
             options["start"] = self.best.plan or self.best.attempt or options.get("start")
             stops: list[NumberLike | None] = [options.get("target"), self.best.bound]
-            options["target"] = max(to_decimal(each) for each in stops if each is not None)
+            options["target"] = max(
+                (each for each in stops if each is not None), key=self.task.scaled
+            )
         patience = 2 * (length or UNTIMED_PATIENCE_SECONDS) + PATIENCE_SECONDS
         return Call(_solve, (options,), patience, LINGER_SECONDS)
 
 
-def _solve(problem: Problem, options: dict[str, Any]) -> Result:
+def _solve(problem: Problem, options: dict[str, Any]) -> Result | SolverError:
+    try:
+        return _rehearse_and_solve(problem, options)
+    except SolverError as error:  # returned, so that its plan reaches the client
+        return error
+
+
+def _rehearse_and_solve(problem: Problem, options: dict[str, Any]) -> Result:
     if options["time_limit"] is not None:
         brief: dict[str, Any] = {**options, "time_limit": REHEARSAL_SECONDS}
         rehearse("round", lambda: solve(problem, **brief))
@@ -140,9 +164,13 @@ def _solve(problem: Problem, options: dict[str, Any]) -> Result:
 def merged(one: Result, other: Result) -> Result:
     """The better plan of two results on one clock, with the better bound."""
     planner = min(one, other, key=_standing)
-    prover = max(one, other, key=lambda each: inf if each.bound is None else each.bound)
+    prover = max(
+        one, other, key=lambda each: (inf if each.bound is None else each.bound, each.confirmed)
+    )
     if planner.value is not None and (prover.bound is None or prover.bound > planner.value):
-        raise SolverError(f"one worker reports {prover}, and another {planner}")
+        error = SolverError(f"one worker reports {prover}, and another {planner}")
+        error.result = planner
+        raise error
     base = prover if prover.status is Status.INFEASIBLE else planner
     closed = planner.value is not None and planner.value == prover.bound
     return replace(
@@ -150,6 +178,7 @@ def merged(one: Result, other: Result) -> Result:
         status=Status.OPTIMAL if closed else base.status,
         bound=prover.bound,
         witness=prover.witness,
+        confirmed=prover.confirmed,
         seconds=max(one.seconds, other.seconds),
         iterations=one.iterations + other.iterations,
         trace=_joint_trace([*one.trace, *other.trace]),

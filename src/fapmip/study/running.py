@@ -3,7 +3,7 @@
 import shlex
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -61,23 +61,28 @@ def compare(
     design, store = read_study(study), Folder(folder)
     if report_only and not store.read():
         raise InputError(f"{folder} holds no runs to report")
-    records = store.open(design)
-    store.write_tables(design, records)
-    total = len(design.runs)
-    missing = [run for key, run in design.runs.items() if key not in records and not report_only]
-    notify = on_progress or (lambda progress: None)
-    notify(Tally(len(records), total, None, None))
-    if missing:
-        slots = jobs or max(1, available_cores() // max(run.limits.workers for run in missing))
-        executor: Executor = Local(slots) if scheduler is None else Cluster(scheduler)
-        command = _command(study, folder, scheduler, jobs)
-        with closing(executor):
-            for record, left in _make(missing, executor, store, command):
-                records[record.key] = record
-                notify(Tally(len(records), total, left, record))
+    with nullcontext() if report_only else store.locked():
+        records = store.open(design)
+        if not report_only:
+            records = {key: each for key, each in records.items() if not each.failed_by_environment}
         store.write_tables(design, records)
-    write_pages(store.path, design, records)
-    return [records[key] for key in design.runs if key in records]
+        total = len(design.runs)
+        missing = [
+            run for key, run in design.runs.items() if key not in records and not report_only
+        ]
+        notify = on_progress or (lambda progress: None)
+        notify(Tally(len(records), total, None, None))
+        if missing:
+            slots = jobs or max(1, available_cores() // max(run.limits.workers for run in missing))
+            executor: Executor = Local(slots) if scheduler is None else Cluster(scheduler)
+            command = _command(study, folder, scheduler, jobs)
+            with closing(executor):
+                for record, left in _make(missing, executor, store, command):
+                    records[record.key] = record
+                    notify(Tally(len(records), total, left, record))
+            store.write_tables(design, records)
+        write_pages(store.path, design, records)
+        return [records[key] for key in design.runs if key in records]
 
 
 def _make(
@@ -112,6 +117,8 @@ def _judged(run: Run, answer: Outcome | Failure, command: str) -> tuple[Record, 
     outcome = answer.answer if isinstance(answer, Failure) else answer
     if failure and not (outcome and outcome.result.plan):
         return Record(run.key, run.terms, failure.status, command, error=failure.message), None
+    if outcome.result.interrupted:  # it is shorter than the others
+        return Record(run.key, run.terms, "crashed", command, error="it was cancelled"), None
     if not _confirmed(run, outcome.result):
         error = "the evaluator does not confirm its plan and value"
         return Record(run.key, run.terms, "crashed", command, error=error), None
@@ -145,6 +152,8 @@ def _record(run: Run, outcome: Outcome, command: str) -> Record:
         machine=outcome.machine,
         trace=[[round(seconds, 4), value, bound] for seconds, value, bound in result.trace],
         log=list(result.log),
+        evidence=result.evidence,
+        confirmed=result.confirmed,
     )
 
 

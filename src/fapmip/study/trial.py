@@ -106,4 +106,4 @@ def _plain(log: Sequence[dict[str, Any]]) -> tuple[dict[str, Any], ...]:
     """Evenly thinned, and with nothing that JSON lacks."""
     kept = list(log[:: -(-len(log) // MOST_LOGGED) or 1])
     text = json.dumps(kept, default=lambda each: getattr(each, "tolist", each.__str__)())
-    return tuple(json.loads(text))
+    return tuple(json.loads(text, parse_constant=lambda _: None))

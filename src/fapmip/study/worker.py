@@ -4,16 +4,20 @@ import faulthandler
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 import traceback
 from typing import Any, BinaryIO
 
 from fapmip.model import InputError
+from fapmip.solve import leaves_workers
 from fapmip.study.process import Failure, threads_end_within
 
 
 def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
+    leaves_workers.set()
     # The pipes move aside, so that nothing a method prints or reads can disturb them.
     calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

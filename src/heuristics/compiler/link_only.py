@@ -17,6 +17,8 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     _finalized: bool
 
     def _optimize_final_module(self) -> None:
+        if not (hasattr(self, "_finalized") and hasattr(self, "_final_module")):
+            return super()._optimize_final_module()
         self._finalized = True
         self._get_module_for_linking()  # keeps a whole copy for the callers
         self._finalized = False

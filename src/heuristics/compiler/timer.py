@@ -12,8 +12,8 @@ class CompileTimer:
         self._announced = False
         self._reading: tuple[float, float | None] = (0.0, None)  # one value, for other threads
 
-    def start(self) -> None:
-        if not self._announced:
+    def start(self, is_kernel: bool = True) -> None:
+        if is_kernel and not self._announced:
             self._announced = True
             logging.getLogger("heuristics").warning(
                 "Compiling this kind of search. That is done once, and off the clock."

@@ -37,14 +37,16 @@ def fixed_conflict(task: Task) -> Progress:
     return Progress()
 
 
-def _conflict(problem: Problem, requests: Requests) -> Progress:
-    return Progress(conflict=requests, witness=CoreWitness(problem, requests, None))
+def _conflict(problem: Problem, requests: Requests, found_by: str = "search") -> Progress:
+    witness = CoreWitness(problem, requests, None, found_by=found_by)
+    return Progress(conflict=requests, witness=witness)
 
 
 class _Shrinker:
     def __init__(self, board: Board, conflict: Requests) -> None:
         self.board, self.task, self.kept = board, board.task, conflict
         self.deadline = board.seconds() + max(LEAST_SECONDS, board.seconds())
+        self.found_by = "search"  # of the latest trial
         self.may_block = self.task.objective is Objective.BLOCKING
 
     def work(self) -> Iterator[Progress]:
@@ -61,7 +63,7 @@ class _Shrinker:
     def _keep(self, requests: Requests | None) -> Iterator[Progress]:
         if requests is not None and len(requests) < len(self.kept):
             self.kept = requests
-            yield _conflict(self.task.problem, requests)
+            yield _conflict(self.task.problem, requests, self.found_by)
 
     def _links(self) -> list[Requests]:
         """The kept requests, in pairs where an exact rule joins them, the least bound first."""
@@ -98,6 +100,7 @@ class _Shrinker:
         if not self.task.problem.demand[list(requests)].any():
             return None
         conflict, settled = yield from self._search(requests, TRIAL_EFFORT)
+        self.found_by = "search" if settled else "cpsat"
         if settled:
             return conflict
         from fapmip.exact import TooLarge, solve_subtask

@@ -24,6 +24,7 @@ class CoreWitness:
     bound: int | None
     later_cases: tuple[Case, ...] = ()  # with these, `requests` settles only the first case
     clique: tuple[int, ...] = ()  # a hint for order: carriers that can share no channel
+    found_by: str = "search"  # or a solver, so that the check can take another route
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -34,6 +35,7 @@ class CoreWitness:
                 for case in self.later_cases
             ],
             "clique": [self.problem.carrier_names[each] for each in self.clique],
+            "found_by": self.found_by,
         }
 
     def _names(self, requests: tuple[int, ...] | None) -> list[str] | None:

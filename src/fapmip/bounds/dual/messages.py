@@ -48,7 +48,8 @@ class Dual:
         )
         if bound > highest_value(task):
             return Progress(conflict=tuple(range(len(task.problem.requests))), witness=witness)
-        return Progress(bound=bound, witness=witness)
+        # The messages were found in floats, and `total` was worked out from them in integers.
+        return Progress(bound=bound, witness=witness, confirmed=not clusters)
 
     @cached_property
     def ends(self) -> list[tuple[int, int]]:

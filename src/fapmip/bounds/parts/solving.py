@@ -25,7 +25,9 @@ def solve_parts(board: Board, parts: list[Integers]) -> Iterator[Progress]:
         for part in waiting:
             plan, bound, settled = _solve_part(board, part, FIRST_WORK * 3**round_)
             if bound > _bound_of(proved.get(part[0])):
-                proved[part[0]] = CoreWitness(problem, tuple(part.tolist()), bound)
+                proved[part[0]] = CoreWitness(
+                    problem, tuple(part.tolist()), bound, found_by="cpsat"
+                )
             unsettled += [] if settled else [part]
             total = sum(map(_bound_of, proved.values()))
             yield Progress(plan=plan, bound=total, witness=PartsWitness(tuple(proved.values())))

@@ -4,11 +4,12 @@ from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from fapmip.checker.claims import (
-    MOST_SECONDS,
     Confirmed,
+    Refuted,
     carriers_named,
     requests_named,
     require,
+    search_deadline,
     whole,
 )
 from fapmip.checker.cores.cpsat import CoreModel
@@ -29,6 +30,9 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     require(abs(bound or 0) <= 4 * MAX_TOTAL_COST, "the core's bound is out of range")
     cases = _read_cases(task, data)
     clique = carriers_named(problem, data["clique"])
+    # With its presolve, CP-SAT 9.15 calls some feasible networks infeasible, so that route never
+    # stands alone. It is added where the proof was found by the other.
+    routes = (False, True) if data.get("found_by") == "cpsat" else (False,)
     for case, end in zip_longest(cases, [case.lowest for case in cases[1:]]):
         highest = None
         if end is not None and bound is not None:
@@ -37,10 +41,13 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
         model = CoreModel(task, case.requests, case.lowest, highest)
         if bound is not None:
             model.require_below(bound, clique)
-        found = model.has_plan(MOST_SECONDS)
-        require(found is not None, f"CP-SAT could not settle the core in {MOST_SECONDS:.0f} s")
-        require(not found, "the core has a plan that its witness rules out")
-    return Confirmed(bound, by_solver=(_in_words(task, cases, bound),))
+        for presolve in routes:
+            found = model.has_plan(search_deadline(), presolve)
+            require(found is not None, "CP-SAT could not settle the core in time")
+            require(not found, "the core has a plan that its witness rules out", Refuted)
+    solver = "CP-SAT" + " without and with its presolve" * (len(routes) > 1)
+    said = f"{_in_words(task, cases, bound)} ({solver}, on a model written apart from the search)"
+    return Confirmed(bound, by_solver=(said,))
 
 
 def _read_cases(task: Task, data: dict[str, Any]) -> list[Case]:
@@ -66,4 +73,4 @@ def _in_words(task: Task, cases: list[Case], bound: int | None) -> str:
     if len(cases) > 1:
         where = f"in {len(cases)} ranges of the lowest frequency, cores of up to {size} requests"
         where += f" have {claim}"
-    return f"{where} (CP-SAT, on a model written apart from the search)"
+    return where

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
+from time import perf_counter
 from typing import Any
 
 from ortools.sat.python import cp_model
 
+from fapmip.checker.claims import Refused, keep_time
 from fapmip.checker.cores.slots import Slots
 from fapmip.checker.cores.subnetwork import Subnetwork, Tie
-from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, SUMS, Objective, SolverError, Task
+from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, SUMS, Objective, Task
 
 POLL_SECONDS = 0.02
 MOST_TABULATED = 256  # frequencies of a carrier with an exact rule
@@ -35,6 +37,7 @@ class CoreModel:
         for carrier in self.core.carriers:
             self._add_carrier(carrier)
         for one, other, ties in self.core.pairs():
+            keep_time()
             for tie in ties:
                 self._add_rule(one, other, tie)
         for frequency in self.frequency.values():
@@ -61,12 +64,11 @@ class CoreModel:
         else:
             self.model.add(value < bound)
 
-    def has_plan(self, seconds: float) -> bool | None:
+    def has_plan(self, deadline: float, presolve: bool) -> bool | None:
         """None if the time ran out."""
         options = self.solver.parameters
-        options.max_time_in_seconds, options.catch_sigint_signal = seconds, False
-        # With its presolve, CP-SAT 9.15 calls some feasible duplex networks infeasible.
-        options.cp_model_presolve = False
+        options.max_time_in_seconds = max(0.0, deadline - perf_counter())
+        options.cp_model_presolve, options.catch_sigint_signal = presolve, False
         options.num_workers, options.linearization_level = 1, 0
         with ThreadPoolExecutor(1) as pool:  # so that this thread can take a Ctrl-C
             solving = pool.submit(self.solver.solve, self.model)
@@ -79,7 +81,7 @@ class CoreModel:
                     wait([solving], POLL_SECONDS)
         status = solving.result()
         if status == cp_model.MODEL_INVALID:
-            raise SolverError(f"CP-SAT refuses the model of a core: {self.model.validate()}")
+            raise Refused(f"CP-SAT refuses the model of a core: {self.model.validate()}")
         return None if status == cp_model.UNKNOWN else status != cp_model.INFEASIBLE
 
     def _minimise_below(self, value: Any, bound: int) -> None:
@@ -172,6 +174,7 @@ class CoreModel:
             slots.add_to(self.model, self.frequency, self._spectrum())
         used: dict[int, Any] = {}
         for carrier, frequency in self.frequency.items():
+            keep_time()
             for value in self._choices(carrier):
                 if value not in used:
                     used[value] = self.model.new_bool_var("")

@@ -7,6 +7,7 @@ from time import perf_counter
 
 import numpy as np
 
+from fapmip.checker.claims import keep_time
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.model.arrays import Integers
 
@@ -47,6 +48,7 @@ class Enumeration:
         tied = {tuple(sorted((group_of[one], group_of[other]))) for one, other, _ in core.pairs()}
         for one, other in sorted(tied):
             if one != other:
+                keep_time()
                 fits = self._fits_between(one, other)
                 self.arcs[one].append((other, _Supports(fits)))
                 self.arcs[other].append((one, _Supports(fits.T)))
@@ -76,6 +78,7 @@ class Enumeration:
         waiting: list[tuple[list[int], list[int]]] = [(domains, [])]
         culprit = None  # of the last failure, which is settled first
         while waiting and steps:
+            keep_time()
             left, changed = waiting.pop()
             if not self._narrow(left, changed):
                 steps -= 1

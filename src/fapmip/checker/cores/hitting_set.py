@@ -1,10 +1,16 @@
 """Hitting sets: every plan uses a frequency of each required set, and too few cannot hit all."""
 
 from collections.abc import Iterable
-from time import perf_counter
 from typing import Any
 
-from fapmip.checker.claims import MOST_SECONDS, Confirmed, require, whole
+from fapmip.checker.claims import (
+    Confirmed,
+    Refuted,
+    keep_time,
+    require,
+    search_deadline,
+    whole,
+)
 from fapmip.checker.cores.enumeration import Enumeration
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.checker.facts import duplex_partners
@@ -27,11 +33,11 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     most = (bound - 1) // task.weight // (2 if partners else 1)
     sets = _beyond_reach(sets, channels, most)
     plans = Enumeration(Subnetwork(task, None))
-    deadline = perf_counter() + MOST_SECONDS
+    deadline = search_deadline()
     for required in sets:
         found = plans.any_without(required, deadline)
-        require(found is not None, f"the sets could not be checked in {MOST_SECONDS:.0f} s")
-        require(not found, f"there is a plan without any of {sorted(required)}")
+        require(found is not None, "the sets could not be checked in time")
+        require(not found, f"there is a plan without any of {sorted(required)}", Refuted)
     return Confirmed(
         bound,
         exactly=(
@@ -59,6 +65,7 @@ def _beyond_reach(
 
     def extend(unmet: int, spare: int, tried: int) -> None:
         require(unmet, "fewer frequencies meet all the sets")
+        keep_time()
         shortest = (unmet & -unmet).bit_length() - 1
         used.add(shortest)
         for channel in serving[shortest] if spare > 0 else ():

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
+from fapmip.checker.claims import keep_time
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.checker.facts import duplex_partners
 
@@ -42,6 +43,7 @@ class Slots:
         in_use = [model.new_bool_var("") for _ in slots]
         takes: dict[int, list[Any]] = {}
         for group in self.groups:
+            keep_time()
             chosen = [model.new_bool_var("") for _ in slots]
             model.add_exactly_one(chosen)
             for end, carrier in enumerate(group):
@@ -53,6 +55,7 @@ class Slots:
             model.add(takes[group[0]][place * self.ends] == 1)
         for one, other, _ in self.core.pairs():
             if self.core.must_differ(one, other):
+                keep_time()
                 for taken, also in zip(takes[one], takes[other], strict=True):
                     model.add_bool_or(~taken, ~also)
         return sum(in_use)

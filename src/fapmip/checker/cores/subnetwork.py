@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fapmip.checker.claims import keep_time
 from fapmip.model import BLOCKED, EXACT, HARD, Kind, Task
 from fapmip.model.evaluator import carrier_pairs
 
@@ -33,6 +34,7 @@ class Subnetwork:
         for rule, ones, others in carrier_pairs(problem):
             kept = inside[ones] & inside[others]
             for each, one, other in np.transpose((rule, ones, others))[kept].tolist():
+                keep_time()
                 tie = Tie(
                     problem.rules.kind(each), int(separation[each]), int(task.rule_cost[each])
                 )

@@ -6,16 +6,16 @@ than the sum over units of their least *belief*: their own cost plus their messa
 """
 
 from collections.abc import Sequence
-from time import perf_counter
 from typing import NamedTuple
 
 import numba
 import numpy as np
 
-from fapmip.checker.claims import MOST_SECONDS, require
+from fapmip.checker.claims import keep_time, search_deadline
 from fapmip.model.arrays import Floats, Integers, starts_of
 
 ROOM = 2**61  # for a sum of messages
+PLAIN_WORK = 200_000  # entries that Python goes through sooner than numba compiles
 FINEST = 2**20  # parts into which messages may split one step of cost
 
 
@@ -59,11 +59,14 @@ def has_cheaper_plan(
     sizes, width = np.array([len(row) for row in rows]), own.shape[1]
     live = np.tile(np.arange(width), (len(own), 1))
     waiting = [(Node(live, sizes, 0 * sizes, np.zeros((len(arcs.back) + 1, width), np.int64)), 0)]
-    guide, deadline = _Guide(own, tables), perf_counter() + MOST_SECONDS
+    guide, deadline, work = _Guide(own, tables), search_deadline(), 0
     while waiting:
-        require(perf_counter() < deadline, f"a cluster was not settled in {MOST_SECONDS:.0f} s")
+        keep_time(deadline)
+        work += len(arcs.costs)
+        is_worth_compiling = work > PLAIN_WORK or _may_be_cheaper.signatures
+        may_be_cheaper = _may_be_cheaper if is_worth_compiling else _may_be_cheaper.py_func
         node, halved = waiting.pop()
-        if not _may_be_cheaper(own, arcs, node, enough, cap, guide.failures):
+        if not may_be_cheaper(own, arcs, node, enough, cap, guide.failures):
             guide.failures[halved] += 1
         elif node.sizes.max() > 1:
             unit, cut = guide.choose(node)
@@ -97,7 +100,7 @@ def _arrays(rows: list[Integers], tables: ArcCosts) -> tuple[Integers, Arcs]:
     return np.array([np.pad(row, (0, sizes.max() - len(row))) for row in rows]), arcs
 
 
-@numba.njit(_nrt=False)
+@numba.njit
 def _may_be_cheaper(
     own: Integers, arcs: Arcs, node: Node, enough: int, cap: int, failures: Floats
 ) -> bool:

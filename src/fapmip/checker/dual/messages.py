@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.checker.claims import Confirmed, carriers_named, require, whole
+from fapmip.checker.claims import Confirmed, Refuted, carriers_named, keep_time, require, whole
 from fapmip.checker.dual.costs import LARGEST, PlainCosts
 from fapmip.model import SUMS, Objective, Task
 from fapmip.model.arrays import Integers
@@ -43,6 +43,7 @@ class LeftCosts:
                 require(np.abs(self.own[unit]).max() <= LARGEST, "the messages are too large")
 
     def between(self, edge: int) -> Integers:
+        keep_time()
         mine, theirs = self._messages_of(edge)
         return self._plain.between(*self.edges[edge]) - mine[:, None] - theirs
 
@@ -96,5 +97,7 @@ def _cluster_bound(left: LeftCosts, cluster: dict[str, Any]) -> int:
     for edge in cluster["edges"]:
         (one, other), table = left.edges[edge], left.between(edge)
         edges.append((place[one], place[other], table - table.min()))
-    require(not has_cheaper_plan(own, edges, bound), "a cluster has a plan below its bound")
+    require(
+        not has_cheaper_plan(own, edges, bound), "a cluster has a plan below its bound", Refuted
+    )
     return bound

@@ -154,14 +154,18 @@ class Prover:
     def _conclude(self, built: Built, goal: Goal, settings: Settings, answer: Answer) -> None:
         """Post a verdict, unless a second search, through presolve, finds what it rules out."""
         high = goal.high if answer.bound is None else answer.bound - 1
+        confirmed = False
         if self.confirm and not self.over:
             work = min(max(2 * answer.work, LEAST_CONFIRMING), MOST_CONFIRMING)
             settings = settings | SECOND_ROUTE | {"max_deterministic_time": work}
-            self._solve(built, goal._replace(high=high, hint={}), settings)
+            confirmed = self._solve(
+                built, goal._replace(low=None, high=high, hint={}), settings
+            ).finished
         value = self.board.value
         if value is not None and (high is None or value <= high):
             return
         if high is None:
-            self.claim(Progress(conflict=tuple(range(len(self.board.task.problem.requests)))))
-        else:
-            self._claim_bound(goal, high + 1)
+            everyone = tuple(range(len(self.board.task.problem.requests)))
+            self.claim(Progress(conflict=everyone, confirmed=confirmed))
+        elif high >= self.board.bound:
+            self.claim(Progress(bound=high + 1, confirmed=confirmed))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from math import ceil
 from typing import Any
 
+import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
@@ -14,13 +15,14 @@ from fapmip.exact.formulations.choice import ModelName, formulate, watch_of
 from fapmip.exact.formulations.formulation import Formulation
 from fapmip.exact.formulations.program import TooLarge
 from fapmip.exact.solvers.linear import Linear, to_scip
-from fapmip.model import Progress
+from fapmip.model import WIDTHS, Progress
 from fapmip.model.arrays import Integers
 
 MAX_ENTRIES = 4_000_000  # SCIP needs several times CP-SAT's memory for each
 ENTRIES_PER_SECOND = 300_000  # that can be built and handed to SCIP
 ABSOLUTE_MARGIN, RELATIVE_MARGIN = 1e-4, 1e-7  # the latter is SCIP's tolerance on reduced costs
 MAX_COST = 10**12  # in the objective's own steps
+MAX_STEPS = 10**8  # between frequencies; SCIP's rangedRowPropagation then ignores every limit
 MAX_COST_IN_CUT = 10**4
 
 
@@ -37,6 +39,7 @@ def run_scip(
     watch, value, plan = watch_of(board), board.value, board.plan
     most = min(MAX_ENTRIES, ENTRIES_PER_SECOND * max(board.time_limit, 1))
     made = formulate(board.task, model, cutoff=value, most_entries=most, watch=watch, linear=True)
+    _refuse_wide_spectrum(made)
     claim(Progress(bound=made.least))
     linear = to_scip(made.program, watch)
     reporter = _Reporter(board, claim, made, linear)
@@ -64,6 +67,18 @@ def run_scip(
 def safe_bound(bound: float, largest_cost: int) -> int:
     """The least whole value that a floating-point bound allows, given SCIP's tolerances."""
     return ceil(bound - ABSOLUTE_MARGIN - RELATIVE_MARGIN * max(abs(bound), largest_cost))
+
+
+def _refuse_wide_spectrum(made: Formulation) -> None:
+    spectrum = made.reduced.spectrum
+    has_gaps_as_numbers = made.name == "orientation" or made.task.objective in WIDTHS
+    if has_gaps_as_numbers and len(spectrum) > 1:
+        steps = np.ptp(spectrum) // np.gcd.reduce(np.diff(spectrum))
+        if steps >= MAX_STEPS:
+            raise TooLarge(
+                f"the frequencies are up to {steps:,} steps apart, and SCIP can hang from "
+                f"{MAX_STEPS:,}; use the method cpsat"
+            )
 
 
 def _costs(made: Formulation) -> dict[int, int]:

@@ -1,7 +1,7 @@
 """COST 259 assignments: for each cell, its channels and whether each may be changed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,13 +57,17 @@ def _entries(line: int, cell: str, words: list[str], demand: int) -> Iterator[En
             yield Entry(line, name, None)
 
 
-def assignment_text(problem: Problem, frequencies: dict[str, str]) -> str:
-    """`frequencies` are spelled out, and empty for a blocked carrier."""
+def refuse_unfit(problem: Problem, frequencies: Iterable[str]) -> None:
     with Losses("a COST 259 assignment", "A .csv file holds every plan") as losses:
         plain = all(re.fullmatch(WORD, name) for name in problem.index)
         losses.refuse(not plain, "names with spaces or punctuation")
-        channels = all(re.fullmatch(r"\d*(\.0+)?", each) for each in frequencies.values())
+        channels = all(re.fullmatch(r"\d*(\.0+)?", each) for each in frequencies)
         losses.refuse(not channels, "frequencies other than whole channels")
+
+
+def assignment_text(problem: Problem, frequencies: dict[str, str]) -> str:
+    """`frequencies` are spelled out, and empty for a blocked carrier."""
+    refuse_unfit(problem, frequencies.values())
     pairs = [
         f"({frequencies.get(name, '').partition('.')[0] or MISSING},"
         f"{UNCHANGEABLE if fixed else CHANGEABLE})"

@@ -20,6 +20,7 @@ from fapmip.solve.run import Run
 class HybridParams:
     only: str = ""  # names of strategies, with commas between them
     without: str = ""
+    confirm: bool = True  # a verdict, by a second search where there is time
 
     def __post_init__(self) -> None:
         for name in _names(self.only) + _names(self.without):

@@ -8,7 +8,7 @@ from fapmip.board import Board
 from fapmip.model import Progress
 from fapmip.solve.hybrid.strategy import Phase, Strategy, for_traits
 from fapmip.solve.hybrid.traits import Traits
-from fapmip.solve.run import Run
+from fapmip.solve.run import Run, next_or_retire
 
 IDLE_SECONDS = 0.01
 LONGEST_START = 2.0  # seconds
@@ -44,7 +44,7 @@ class _Runner:
         self.run.paused += began - self.left_at
         self.run.iterations = iterations_so_far
         with self.ledger.working_for(name, board.seconds):
-            progress = None if board.stopped else next(self.steps, None)
+            progress = None if board.stopped else next_or_retire(self.steps, name)
             self.ended, progress = progress is None, progress or Progress()
             gained = board.post(replace(progress, iterations=0, records=()))
         self.left_at = board.seconds()

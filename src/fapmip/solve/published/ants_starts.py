@@ -18,7 +18,7 @@ def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, 
     relaxed = board.once(relax_orientation, board)
     if relaxed is None:
         return 0, primal
-    yield Progress(bound=relaxed.bound)
+    yield Progress(bound=relaxed.bound, confirmed=True)
     known: dict[tuple, Floats] = {}
     for unit, (row, kind) in enumerate(zip(space.rows, presolved.units.kind, strict=True)):
         wanted = relaxed.frequencies[presolved.carriers(unit)]

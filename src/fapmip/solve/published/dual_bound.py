@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from fapmip.model import Progress
 from fapmip.solve.published.workspace import Steps
-from fapmip.solve.run import Run
+from fapmip.solve.run import Run, next_or_retire
 
 if TYPE_CHECKING:
     from fapmip.bounds.dual.messages import Dual
@@ -52,7 +52,7 @@ def with_dual_bound(search: Callable[[Run], Steps]) -> Callable[[Run], Steps]:
             yield progress
             while wanted and board.best is not None and spent < TIME_SHARE * board.seconds():
                 began = board.seconds()
-                step = next(side, None)
+                step = next_or_retire(side, "the dual bound")
                 spent += board.seconds() - began
                 wanted = step is not None
                 yield step or Progress()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fapmip.bounds.parts.splitting import independent_parts
 from fapmip.model import InputError, Progress
@@ -63,5 +63,6 @@ def _prover(run: Run) -> "Prover":
     from fapmip.exact.solvers.prover import Prover
     from fapmip.solve.exact_methods import claim
 
-    post = partial(claim, run.board)
-    return Prover(run.board, post, "auto", run.start, run.settings.seed, most_entries=MOST_ENTRIES)
+    post = partial(claim, run.board, "cpsat")
+    limits: dict[str, Any] = {"confirm": run.params.confirm, "most_entries": MOST_ENTRIES}
+    return Prover(run.board, post, "auto", run.start, run.settings.seed, **limits)

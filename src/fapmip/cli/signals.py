@@ -1,0 +1,53 @@
+"""SIGTERM and SIGHUP end a command as Ctrl-C does, and none of them can cost its outputs."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+from time import monotonic
+
+ENDING = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+ECHO_SECONDS = 5.0  # `timeout` and a closing terminal send their signal twice
+
+
+class _Signals:
+    def __init__(self) -> None:
+        self.first: int | None = None
+        self._first_at, self._held = -inf, False
+
+    @property
+    def status(self) -> int:
+        """The exit status of an interrupted command."""
+        return 128 + (self.first or signal.SIGINT)
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """A signal that is ignored, as under `nohup`, stays ignored."""
+        self.first, self._first_at, self._held = None, -inf, False
+        is_main = threading.current_thread() is threading.main_thread()
+        wanted = [
+            each for each in ENDING if is_main and signal.getsignal(each) is not signal.SIG_IGN
+        ]
+        former = {each: signal.signal(each, self._take) for each in wanted}
+        try:
+            yield
+        finally:
+            for number, handler in former.items():
+                signal.signal(number, handler)
+
+    def hold(self) -> None:
+        """From now on a first signal is only noted. A later one still ends a command that hangs."""
+        self._held = True
+
+    def _take(self, number: int, _: object) -> None:
+        is_first = self.first is None
+        if is_first:
+            self.first, self._first_at = number, monotonic()
+        if not self._held if is_first else monotonic() > self._first_at + ECHO_SECONDS:
+            raise KeyboardInterrupt
+
+
+signals = _Signals()

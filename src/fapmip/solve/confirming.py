@@ -1,0 +1,55 @@
+"""Have the checker confirm a run's bound or conflict, where that takes little time."""
+
+from dataclasses import replace
+from time import perf_counter
+
+from fapmip.bounds.cores.witness import CoreWitness
+from fapmip.checker.claims import DEADLINE, Refused, Refuted
+from fapmip.checker.witnesses import confirm
+from fapmip.model import Result, SolverError, Status, Task, trivial_bound
+
+BRIEF = 0.25  # seconds for a witness whose check is no search, even past the time limit
+LEAST = 2.0  # seconds that a check by a search is worth starting for
+SMALL = 1000  # pairs of carriers with a rule, whose check is mostly the loading of a solver
+SHORTEST = 0.3  # of the time left, since that loading cannot be cut short
+
+
+def confirmed(task: Task, result: Result, seconds_left: float) -> Result:
+    """Raises `SolverError` if the checker refutes the result."""
+    if (
+        result.confirmed
+        or not result.witness
+        or not (seconds := _allowed(task, result, seconds_left))
+    ):
+        return result
+    began = perf_counter()
+    token = DEADLINE.set(began + seconds)
+    try:
+        proved = confirm(task, result.witness.kind, result.witness.to_json()).bound
+        if proved is not None and (
+            result.bound is None or max(proved, trivial_bound(task)) < task.scaled(result.bound)
+        ):
+            raise Refuted(f"it proves only {task.number(proved)}")
+        result = replace(result, confirmed=True)
+    except Refuted as refusal:
+        raise SolverError(f"the check refutes the {result.evidence} witness: {refusal}") from None
+    except (Refused, MemoryError):
+        pass  # it is past the check's time or limits, and stays unconfirmed
+    finally:
+        DEADLINE.reset(token)
+    return replace(result, seconds=result.seconds + perf_counter() - began)
+
+
+def _allowed(task: Task, result: Result, seconds_left: float) -> float:
+    """A solver's word gets the most time. Our own searches already work in whole numbers."""
+    if result.evidence in ("clique", "path"):
+        return BRIEF
+    if result.status not in (Status.OPTIMAL, Status.INFEASIBLE) or seconds_left < SHORTEST:
+        return 0
+    witness = result.witness
+    if result.evidence == "parts" or (
+        isinstance(witness, CoreWitness) and witness.found_by != "search"
+    ):
+        return min(seconds_left, max(LEAST, 2 * result.seconds))
+    seconds = max(result.seconds / 2, LEAST * (task.problem.pairs_per_rule.sum() <= SMALL))
+    return min(seconds_left, seconds) if seconds >= LEAST else 0
