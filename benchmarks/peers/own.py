@@ -15,9 +15,8 @@ LAST_KERNEL_SECONDS = 30
 
 def prepare(task: Task, job: Job) -> Search:
     def search(tell: Tell) -> None:
-        result = fapmip.solve(
-            task.problem, job.objective, time_limit=job.limit, seed=job.seed, target=job.target
-        )
+        limits = {"time_limit": job.limit, "seed": job.seed, "target": job.target}
+        result = fapmip.solve(task.problem, job.objective, params={"confirm": False}, **limits)
         plan = None if result.plan is None else task.problem.encode(result.plan).tolist()
         bound = inf if result.bound is None else round(result.bound * 10**task.decimals)
         trace = tuple(tuple(point) for point in result.trace)

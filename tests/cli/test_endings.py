@@ -184,3 +184,31 @@ def test_a_users_own_heuristics_file_is_named(tmp_path):
     assert finished("info", "wifi", cwd=tmp_path)[0] == 0
     status, _, messages = finished("solve", "wifi", cwd=tmp_path)
     assert status == 2 and "heuristics.py hides fapmip's own package heuristics; rename" in messages
+
+
+@posix_only
+def test_a_replay_whose_output_is_not_read_goes_on_and_still_ends_at_a_signal(plan):
+    full = (
+        "import os; os.set_blocking(1, False); os.write(1, bytes(2**22)); os.set_blocking(1, True)"
+    )
+    with started("replay", *ENDLESS, "--time-limit", 1, "-o", plan, before=full) as run:
+        wait_until(plan.exists)
+        run.terminate()
+        assert run.wait(100) == 143 and is_valid(plan)
+
+
+@posix_only
+def test_a_pipe_that_nobody_opens_costs_no_other_file_and_blocks_no_signal(plan):
+    os.mkfifo(pipe := plan.with_name("pipe"))
+    hasty = "import fapmip.cli.signals as s; s.ECHO_SECONDS, s.LAST_SECONDS = 0.1, 0.3"
+    arguments = "--iterations", 1, "-o", pipe, "--certificate", plan
+    with started("solve", *ENDLESS, *arguments, before=hasty) as run:
+        wait_until(plan.exists)
+        run.terminate()
+        assert run.wait(100) == 143
+
+
+def test_a_long_replay_that_is_killed_has_saved_its_last_period(plan):
+    with started("replay", *ENDLESS, "--time-limit", 61, "--periods", 200, "-o", plan):
+        wait_until(plan.with_stem("plan-partial").exists)
+    assert not plan.exists()

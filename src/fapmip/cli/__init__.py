@@ -83,8 +83,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input ends in a message and exit status 2, never in a traceback."""
     with signals.caught(), forgiving_streams() as output, warnings.catch_warnings():
         warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
-        status = _run(arguments)
-        output.flush()
+        try:
+            status = _run(arguments)
+        finally:
+            signals.hold()
+            output.drain(lambda: signals.first)
         if output.error and not isinstance(output.error, BrokenPipeError):
             status = _fail(f"cannot write to standard output: {output.error}")
     sys.exit(

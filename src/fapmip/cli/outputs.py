@@ -33,6 +33,7 @@ class Outputs:
 
         self.problem, self.plan, self.certificate, self.report = problem, plan, certificate, report
         self.failed = False
+        self._partial: Path | None = None
         self._substitutes: dict[Path, Path] = {}
         if plan:
             require_holds_plans(plan, problem)
@@ -42,47 +43,62 @@ class Outputs:
     ) -> Callable[[Plan], None] | None:
         """What saves the plans of a run as it goes, if that may take long."""
         is_long = bool(iterations) if time_limit is None else time_limit > LONG_RUN_SECONDS
-        if not is_long or not self.plan or (self.plan.exists() and not self.plan.is_file()):
-            return None
-        return partial(self.save_plan, self.plan)
+        return self.save_plan if is_long and self.plan and not _is_stream(self.plan) else None
 
-    def save_plan(self, path: Path, plan: Plan) -> None:
+    def save_plan(self, plan: Plan) -> None:
+        """The plan of an earlier time period lacks requests, so it gets a file of its own."""
         import fapmip
 
-        self._save(path, lambda target: fapmip.write_plan(target, self.problem, plan))
+        assert self.plan
+        is_whole = len(plan) == self.problem.carrier_count
+        path = self.plan if is_whole else self.plan.with_stem(f"{self.plan.stem}-partial")
+        saved = self._save(path, lambda target: fapmip.write_plan(target, self.problem, plan))
+        if is_whole and saved and self._partial:
+            with suppress(OSError):
+                self._partial.unlink()
+        self._partial = None if is_whole and saved else saved or self._partial
 
-    def write(self, result: Result) -> None:
+    def write(self, result: Result, earlier: Plan | None = None) -> None:
+        """Pipes come last, since they may keep us waiting."""
         import fapmip
 
         signals.hold()
         self.failed = False
-        if self.plan and result.plan is None:
+        writers = {self.certificate: fapmip.write_certificate, self.report: fapmip.write_report}
+        for path in sorted(filter(None, (self.plan, *writers)), key=_is_stream):
+            if path is self.plan:
+                self._write_plan(result.plan or earlier)
+            else:
+                self._save(path, partial(writers[path], problem=self.problem, result=result))
+
+    def _write_plan(self, plan: Plan | None) -> None:
+        if len(plan or ()) < self.problem.carrier_count:
             print(f"There is no valid plan, so {self.plan} is not written.", file=sys.stderr)
-        elif self.plan and result.plan is not None:
-            self.save_plan(self.plan, result.plan)
-        if self.certificate:
-            self._save(
-                self.certificate, lambda to: fapmip.write_certificate(to, self.problem, result)
-            )
-        if self.report:
-            self._save(self.report, lambda to: fapmip.write_report(to, self.problem, result))
+        if plan:
+            self.save_plan(plan)
+        if self._partial:
+            print(f"The plan of the last finished period is in {self._partial}.", file=sys.stderr)
 
     def status(self, result: Result) -> int:
         return 130 if result.interrupted else 2 if self.failed else int(result.plan is None)
 
-    def _save(self, path: Path, write: Callable[[Path], None]) -> None:
+    def _save(self, path: Path, write: Callable[[Path], None]) -> Path | None:
+        """Where the file went."""
         from fapmip.model import InputError
 
         try:
-            return write(path)
+            write(path)
+            return path
         except (InputError, MemoryError) as error:
             cause, self.failed = str(error) or f"there is not enough memory for {path}", True
         for substitute in self._places_beside(path):
             with suppress(InputError, MemoryError):
                 write(substitute)
                 self._substitutes[path] = substitute
-                return print(f"warning: {cause}; it is saved as {substitute}", file=sys.stderr)
-        return print(f"error: {cause}", file=sys.stderr)
+                print(f"warning: {cause}; it is saved as {substitute}", file=sys.stderr)
+                return substitute
+        print(f"error: {cause}", file=sys.stderr)
+        return None
 
     def _places_beside(self, path: Path) -> Iterator[Path]:
         """The one used before, or a new name in its folder, here, or among temporary files."""
@@ -92,3 +108,9 @@ class Outputs:
             with suppress(OSError):
                 names = (folder() / f"{path.stem}-{each}{path.suffix}" for each in count(2))
                 yield next(name for name in names if not name.exists())
+
+
+def _is_stream(path: Path) -> bool:
+    from fapmip.formats.files import is_stream
+
+    return is_stream(path)

@@ -11,7 +11,6 @@ from fapmip.cli import options
 from fapmip.cli.outputs import Outputs
 
 if TYPE_CHECKING:
-    from fapmip.model import Plan, Result
     from fapmip.solve.periods import Period
 
 COLUMNS = ("period", "requests", "value", "bound", "moved", "status")
@@ -65,11 +64,11 @@ def command(
             on_plan=outputs.saver(time_limit, iterations),
         )
     except Exception as error:
-        if (rescued := getattr(error, "result", None)) and (rescued.plan or rescued.attempt):
-            _write(outputs, rescued, rescued.attempt)
+        if (rescued := getattr(error, "replay", None)) and (rescued.result.plan or rescued.latest):
+            outputs.write(rescued.result, rescued.latest)
         raise
     result = played.result
-    _write(outputs, result, played.latest if result.interrupted else None)
+    outputs.write(result, played.latest if result.interrupted else None)
     if as_json:
         options.print_json(played.to_dict())
     else:
@@ -78,15 +77,6 @@ def command(
         if not result.confirmed:
             print(evidence_in_words(result.evidence, result.confirmed))
     raise typer.Exit(outputs.status(result))
-
-
-def _write(outputs: Outputs, result: Result, earlier: Plan | None) -> None:
-    """An earlier period's plan lacks requests, so it does not take the place of a whole one."""
-    outputs.write(result)
-    if outputs.plan and result.plan is None and earlier:
-        path = outputs.plan.with_stem(f"{outputs.plan.stem}-partial")
-        outputs.save_plan(path, earlier)
-        typer.echo(f"The plan of the last finished period is in {path}.", err=True)
 
 
 def _print_period(period: Period) -> None:

@@ -11,11 +11,21 @@ ENDING = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
 ]
 ECHO_SECONDS = 5.0  # `timeout` and a closing terminal send their signal twice
+LAST_SECONDS = 20.0  # for the outputs, of which a pipe may never take its share
+
+
+def _interrupt_main(number: int) -> None:
+    """A real signal, where there is one, also ends a call that is blocked."""
+    if hasattr(signal, "pthread_kill"):
+        signal.pthread_kill(threading.main_thread().ident or 0, number)
+    else:
+        signal.raise_signal(number)
 
 
 class _Signals:
     def __init__(self) -> None:
         self.first: int | None = None
+        self._deadline: threading.Timer | None = None
         self._first_at, self._held = -inf, False
 
     @property
@@ -35,6 +45,8 @@ class _Signals:
         try:
             yield
         finally:
+            if self._deadline:
+                self._deadline.cancel()
             for number, handler in former.items():
                 signal.signal(number, handler)
 
@@ -46,6 +58,9 @@ class _Signals:
         is_first = self.first is None
         if is_first:
             self.first, self._first_at = number, monotonic()
+            self._deadline = threading.Timer(LAST_SECONDS, _interrupt_main, [number])
+            self._deadline.daemon = True
+            self._deadline.start()
         if not self._held if is_first else monotonic() > self._first_at + ECHO_SECONDS:
             raise KeyboardInterrupt
 

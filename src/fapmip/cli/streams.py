@@ -3,7 +3,8 @@
 import os
 import select
 import sys
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
@@ -12,39 +13,41 @@ PIECE = 512  # characters that a pipe with room takes at once
 
 
 class Forgiving:
-    """A stream that keeps its first failure in `error`, and drops all text from then on.
+    """A stream that never blocks a write, and keeps its first failure in `error`.
 
-    Unless it `waits`, it also drops text for as long as its reader takes none.
+    Text that its reader does not take yet waits in memory, until `drain`.
     """
 
-    def __init__(self, stream: TextIO, waits: bool) -> None:
-        self._stream, self._waits, self._patience = stream, waits, PATIENCE_SECONDS
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self._waiting = stream, deque[str]()
         self.error: Exception | None = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
-        with self._forgiven():
-            if self._waits or not text:
-                return self._stream.write(text)
-            for start in range(0, len(text), PIECE):
-                if self._has_room():
-                    self._stream.write(text[start : start + PIECE])
-                    self._stream.flush()
+        if not isinstance(text, str):  # how click tells a stream of text from one of bytes
+            raise TypeError("it takes text")
+        self._waiting.extend(text[at : at + PIECE] for at in range(0, len(text), PIECE))
+        self.flush()
         return len(text)
 
-    def flush(self) -> None:
-        with self._forgiven():
-            self._stream.flush()
+    def flush(self, patience: float = 0) -> None:
+        with suppress(IndexError), self._forgiven():  # another thread may take the last piece
+            while self._waiting and self._has_room(patience):
+                self._stream.write(self._waiting.popleft())
+                self._stream.flush()
 
-    def _has_room(self) -> bool:
+    def drain(self, gives_up: Callable[[], object]) -> None:
+        self.flush(PATIENCE_SECONDS)
+        while self._waiting and not gives_up():
+            self.flush(PATIENCE_SECONDS)
+
+    def _has_room(self, patience: float) -> bool:
         try:
-            has_room = bool(select.select([], [self._stream], [], self._patience)[1])
+            return bool(select.select([], [self._stream], [], patience)[1])
         except (OSError, ValueError):  # it is no file, or this is Windows
             return True
-        self._patience = PATIENCE_SECONDS if has_room else 0
-        return has_room
 
     @contextmanager
     def _forgiven(self) -> Iterator[None]:
@@ -52,6 +55,7 @@ class Forgiving:
             yield
         except (OSError, ValueError) as error:
             self.error = self.error or error
+            self._waiting.clear()
             with suppress(OSError, ValueError):  # or Python's last flush would fail too
                 os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
@@ -64,7 +68,7 @@ def forgiving_streams() -> Iterator[Forgiving]:
     while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(spare, True)
     with os.fdopen(spare, "w") as nowhere:
-        output, errors = (Forgiving(each or nowhere, each is former[0]) for each in former)
+        output, errors = (Forgiving(each or nowhere) for each in former)
         for stream in former:
             if hasattr(stream, "reconfigure"):  # names are any text, and a console may lack some
                 stream.reconfigure(errors="backslashreplace")
@@ -72,5 +76,5 @@ def forgiving_streams() -> Iterator[Forgiving]:
         try:
             yield output
         finally:
-            output.flush()
+            errors.drain(lambda: True)
             sys.stdout, sys.stderr = former

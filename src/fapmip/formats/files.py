@@ -65,7 +65,7 @@ def require_writable(path: PathLike) -> None:
         if not target.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {target.parent}")
         needed = [target] if target.exists() else []
-        if not _is_stream(target):
+        if not is_stream(target):
             needed.append(target.resolve().parent)
         if not all(os.access(each, os.W_OK) for each in needed):
             raise InputError(f"cannot write {path}: permission denied")
@@ -83,7 +83,7 @@ def require_outputs(paths: Iterable[Path | None], network: PathLike) -> None:
         place = os.path.realpath(path)
         if place in taken:
             raise InputError(f"cannot write {path}: that would replace {taken[place]}")
-        if not _is_stream(path):
+        if not is_stream(path):
             taken[place] = "another output"
 
 
@@ -103,7 +103,7 @@ def write_together(contents: dict[Path, bytes]) -> None:
         for path, content in contents.items():
             require_writable(path)
             with _explained(path, "write"):
-                if _is_stream(path):
+                if is_stream(path):
                     path.write_bytes(content)
                     continue
                 drafts[path] = path.resolve().with_name(f".fapmip-{os.urandom(6).hex()}.tmp")
@@ -138,7 +138,7 @@ def _write_draft(draft: Path, content: bytes, like: Path) -> None:
         shutil.copymode(like, draft)
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """A pipe or a device is written to, never replaced."""
     return path.exists() and not path.is_file()
 

@@ -3,24 +3,19 @@
 from dataclasses import replace
 from time import perf_counter
 
-from fapmip.bounds.cores.witness import CoreWitness
 from fapmip.checker.claims import DEADLINE, Refused, Refuted
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Result, SolverError, Status, Task, trivial_bound
 
 BRIEF = 0.25  # seconds for a witness whose check is no search, even past the time limit
-LEAST = 2.0  # seconds that a check by a search is worth starting for
-SMALL = 1000  # pairs of carriers with a rule, whose check is mostly the loading of a solver
-SHORTEST = 0.3  # of the time left, since that loading cannot be cut short
+LEAST = 1.0  # seconds for a check by a search
+SHORTEST = 0.3  # seconds left, since the loading of a solver cannot be cut short
+COMPILING = 2.0  # likewise, for the branch and bound on clusters
 
 
 def confirmed(task: Task, result: Result, seconds_left: float) -> Result:
     """Raises `SolverError` if the checker refutes the result."""
-    if (
-        result.confirmed
-        or not result.witness
-        or not (seconds := _allowed(task, result, seconds_left))
-    ):
+    if result.confirmed or not result.witness or not (seconds := _allowed(result, seconds_left)):
         return result
     began = perf_counter()
     token = DEADLINE.set(began + seconds)
@@ -40,16 +35,15 @@ def confirmed(task: Task, result: Result, seconds_left: float) -> Result:
     return replace(result, seconds=result.seconds + perf_counter() - began)
 
 
-def _allowed(task: Task, result: Result, seconds_left: float) -> float:
+def _allowed(result: Result, seconds_left: float) -> float:
     """A solver's word gets the most time. Our own searches already work in whole numbers."""
     if result.evidence in ("clique", "path"):
         return BRIEF
-    if result.status not in (Status.OPTIMAL, Status.INFEASIBLE) or seconds_left < SHORTEST:
+    shortest = COMPILING if result.evidence == "dual" else SHORTEST
+    if result.status not in (Status.OPTIMAL, Status.INFEASIBLE) or seconds_left < shortest:
         return 0
-    witness = result.witness
-    if result.evidence == "parts" or (
-        isinstance(witness, CoreWitness) and witness.found_by != "search"
-    ):
-        return min(seconds_left, max(LEAST, 2 * result.seconds))
-    seconds = max(result.seconds / 2, LEAST * (task.problem.pairs_per_rule.sum() <= SMALL))
-    return min(seconds_left, seconds) if seconds >= LEAST else 0
+    is_solvers = (
+        result.evidence == "parts" or getattr(result.witness, "found_by", "search") != "search"
+    )
+    wanted = max(2 * LEAST, 2 * result.seconds) if is_solvers else max(LEAST, result.seconds / 2)
+    return min(seconds_left, max(wanted, 2 * COMPILING * (result.evidence == "dual")))

@@ -10,7 +10,7 @@ from time import perf_counter
 from typing import Any
 
 from fapmip.board import Board
-from fapmip.model import Plan, Progress, Result, Task, TracePoint
+from fapmip.model import Plan, Progress, Result, SolverError, Task, TracePoint
 from fapmip.model.arrays import Integers
 from fapmip.presolve import Unservable
 from fapmip.solve import leaves_workers
@@ -56,9 +56,10 @@ def drive(
                 result = summarise(board, method.name, settings.seed, False)
         except KeyboardInterrupt as interrupt:  # a large plan takes a while to decode
             ending = ending or interrupt
+    errors = [each for each in (*(worker.error for worker in workers), ending) if each]
     try:
-        if error := next((each.error for each in workers if each.error), ending):
-            raise error
+        if errors:
+            raise errors[0]
         if getattr(params, "confirm", True):
             result = confirmed(task, result, board.seconds_left())
         _outwait(workers)
@@ -67,7 +68,8 @@ def drive(
         with suppress(KeyboardInterrupt):
             _outwait(workers)
     except Exception as error:
-        error.result = without_proof(result, task)  # type: ignore[attr-defined]
+        is_refuted = any(isinstance(each, SolverError) for each in (error, *errors))
+        vars(error)["result"] = without_proof(result, task) if is_refuted else result
         _outwait(workers)
         raise
     return replace(result, compile_seconds=compile_timer.seconds() - compiled)

@@ -101,8 +101,8 @@ def replay(
 
     `arrivals` gives the names of each period's new requests instead. Earlier carriers move only
     for a better value, or with `pin` only if no valid plan is found around them. `time_limit` is
-    for all periods together, and `iterations` for each run of the method. `on_plan` gets plans for
-    the whole network, as in `solve`.
+    for all periods together, and `iterations` for each run of the method. `on_plan` gets each
+    period's plan, and in the last period better ones, as in `solve`.
     """
     task = Task(problem, choose_objective(problem, objective))
     choose_method(method, task).read_params(params or {})
@@ -125,15 +125,17 @@ def replay(
             rows.append(Period(number, len(requests), *summary, seconds))
             if on_period:
                 on_period(rows[-1])
+            if on_plan and last.plan:
+                on_plan(last.plan)
             if last.interrupted:
                 raise KeyboardInterrupt
     except KeyboardInterrupt:
         has_all = len(player.result.plan or ()) == problem.carrier_count
         player.result = replace(player.result if has_all else player.blank, interrupted=True)
     except Exception as error:
-        plan = getattr(getattr(error, "result", None), "plan", None)
-        if len(plan or ()) < problem.carrier_count:  # the result is of an earlier period
-            error.result = replace(player.blank, attempt=plan or player.plan or None)  # type: ignore[attr-defined]
+        found = getattr(error, "result", player.blank) or player.blank
+        found = found if len(found.plan or ()) == problem.carrier_count else player.blank
+        vars(error).update(result=found, replay=Replay(tuple(rows), found, player.plan or None))
         raise
     return Replay(tuple(rows), player.result, player.plan or None)
 

@@ -169,9 +169,9 @@ class CoreModel:
     def _order(self, bound: int, hint: Sequence[int]) -> Any:
         slots = Slots(self.core, (bound - 1) // self.task.weight, hint)
         if self.task.problem.is_open:  # which may have far too many channels to list
-            return slots.add_to(self.model, self.frequency, self._spectrum())
+            return slots.add_to(self.model, self.frequency, self._spectrum(), counts=True)
         if slots.are_few:
-            slots.add_to(self.model, self.frequency, self._spectrum())
+            slots.add_to(self.model, self.frequency, self._spectrum(), counts=False)
         used: dict[int, Any] = {}
         for carrier, frequency in self.frequency.items():
             keep_time()

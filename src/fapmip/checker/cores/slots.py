@@ -35,8 +35,8 @@ class Slots:
                 self.clique = [*self.clique, group][: self.channels]
         self.are_few = self.channels <= len(self.clique) + MOST_SPARE_CHANNELS
 
-    def add_to(self, model: Any, frequency: dict[int, Any], domain: Any) -> Any:
-        """Add the slots, and give the number of them that are taken."""
+    def add_to(self, model: Any, frequency: dict[int, Any], domain: Any, counts: bool) -> Any:
+        """Add the slots. If it `counts`, it gives the number of them that are taken."""
         slots = [frequency[carrier] for group in self.clique for carrier in group]
         spare = self.channels * self.ends - len(slots)
         slots += [model.new_int_var_from_domain(domain, "") for _ in range(spare)]
@@ -50,7 +50,8 @@ class Slots:
                 takes[carrier] = [chosen[slot ^ end] for slot in range(len(slots))]
                 for slot, taken, used in zip(slots, takes[carrier], in_use, strict=True):
                     model.add(frequency[carrier] == slot).only_enforce_if(taken)
-                    model.add_implication(taken, used)
+                    if counts:
+                        model.add_implication(taken, used)
         for place, group in enumerate(self.clique):
             model.add(takes[group[0]][place * self.ends] == 1)
         for one, other, _ in self.core.pairs():
