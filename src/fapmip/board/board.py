@@ -38,6 +38,8 @@ class Board:
         self.conflict: tuple[int, ...] | None = None
         self.witness: Witness | None = None
         self.confirmed = True  # whether the bound or the conflict has been checked
+        self.plan_by = self.bound_by = ""  # as in `Progress`
+        self.lacks_model = False  # an exact method has not got as far as its solver
         self.seconds_to_best: float | None = None
         self.iterations = 0
         self.trace: list[TracePoint] = []
@@ -115,11 +117,16 @@ class Board:
             self.log += progress.records
             old_value, old_bound, old_conflict = self.value, self.bound, self.conflict
             now = self.seconds()
-            news = self._take_plan(progress.plan, score, now) | self._take_proof(progress)
+            new_plan, new_proof = (
+                self._take_plan(progress.plan, score, now),
+                self._take_proof(progress),
+            )
+            self.plan_by = progress.by if new_plan else self.plan_by
+            self.bound_by = progress.by if new_proof else self.bound_by
             self._refuse_contradiction()
             if (self.value, self.bound, self.conflict) != (old_value, old_bound, old_conflict):
                 self._record(now, self.value != old_value, self.bound != old_bound)
-            return news
+            return new_plan or new_proof
 
     def _record(self, now: float, new_plan: bool, new_bound: bool) -> None:
         value = None if self.value is None else self.task.number(self.value)

@@ -18,3 +18,4 @@ class Progress:
     witness: Witness | None = None  # for the bound or the conflict
     records: tuple[dict[str, Any], ...] = ()  # for `Result.log`
     confirmed: bool = False  # exact arithmetic or a second search has checked the witness's claim
+    by: str = ""  # what found the plan or the bound, where that is not the method itself

@@ -83,6 +83,9 @@ class Result:
     witness: Witness | None = field(default=None, repr=False)
     strategies: tuple[Contribution, ...] = field(default=(), repr=False)  # those that ran
     confirmed: bool = False  # exact arithmetic or a second search has checked the bound or conflict
+    plan_by: str = ""  # what found the plan, and the bound, where the method itself did not
+    bound_by: str = ""
+    lacks_model: bool = False  # an exact method had no time to build its model
 
     @property
     def evidence(self) -> str:

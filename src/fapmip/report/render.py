@@ -17,6 +17,8 @@ LATEX_ESCAPES = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "–": "--",
+        "†": r"\dag{}",
+        "‡": r"\ddag{}",
     }
 )
 

@@ -120,6 +120,20 @@ def bound(
     return replace(found, evidence=best.evidence, confirmed=best.confirmed)
 
 
+def bound_method(kind: str) -> Method:
+    """One kind of bound by itself, as a study enters it."""
+    ways = [way for way in WAYS if way.kind == kind]
+    if not ways:
+        kinds = ", ".join(dict.fromkeys(way.kind for way in WAYS))
+        raise InputError(f"there is no bound {kind!r}; choose from {kinds}")
+
+    def search(run: Run) -> Iterator[Progress]:
+        return _search(_choose_ways(run.task, kind)[0], None, run)
+
+    objectives = [objective for way in ways for objective in way.objectives]
+    return Method(f"bound:{kind}", search, objectives, parallel=False, kinds=None)
+
+
 def orientation_bound(board: Board) -> Iterator[Progress]:
     from fapmip.bounds.orientation import relax_orientation
 
@@ -136,11 +150,11 @@ def _choose_ways(task: Task, kind: str | None) -> list[Way]:
     return chosen
 
 
-def _search(way: Way, cliques: dict[str, Any], run: Run) -> Iterator[Progress]:
+def _search(way: Way, cliques: dict[str, Any] | None, run: Run) -> Iterator[Progress]:
     module, name = way.home.split(":")
     work: Callable[[Board], Iterator[Progress]] = getattr(import_module(f"fapmip.{module}"), name)
     board = run.board.relaxed(way.kinds)
-    if way.kind == "clique":
+    if way.kind == "clique" and cliques is not None:
         _name_cliques(board, cliques)
     for progress in work(board):
         board.post(progress)

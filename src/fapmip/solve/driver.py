@@ -45,7 +45,7 @@ def drive(
     board = Board(task, settings.time_limit, settings.target, charged_clock)
     compiled = compile_timer.seconds()
     if settings.start is not None:
-        board.post(Progress(plan=settings.start))
+        board.post(Progress(plan=settings.start, by="the warm start"))
     count = settings.workers if method.parallel else 1
     workers = [_Worker(method, Run(board, settings, params, each)) for each in range(count)]
     ending = _run(board, workers, _Watcher(board, on_progress, on_plan))

@@ -88,9 +88,11 @@ def _scip(run: Run) -> Iterator[Progress]:
 
 
 def _begin(run: Run) -> None:
+    run.board.lacks_model = True
     if run.params.greedy and run.board.value is None:
         with suppress(Stopped):
-            run.board.post(Progress(plan=first_fit(reduce_if_small(run.task), watch_of(run.board))))
+            plan = first_fit(reduce_if_small(run.task), watch_of(run.board))
+            run.board.post(Progress(plan=plan, by="first fit"))
 
 
 def _finish(run: Run, iterations: int) -> Iterator[Progress]:

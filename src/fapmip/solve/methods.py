@@ -60,6 +60,8 @@ HOMES = {
 
 def find_method(name: str) -> Method:
     key = name.strip().lower()
+    if key.startswith("bound:"):
+        return import_module("fapmip.solve.bounding").bound_method(key.removeprefix("bound:"))
     if key not in HOMES:
         raise InputError(f"there is no method {name!r}; choose from {', '.join(HOMES)}")
     return getattr(import_module(f"fapmip.solve.{HOMES[key]}"), key.upper())

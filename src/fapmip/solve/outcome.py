@@ -54,6 +54,9 @@ def summarise(board: Board, method: str, seed: int, interrupted: bool) -> Result
         log=tuple(board.log),
         witness=_witness(board),
         confirmed=board.confirmed,
+        plan_by=board.plan_by,
+        bound_by=board.bound_by,
+        lacks_model=board.lacks_model and status in (Status.FEASIBLE, Status.UNKNOWN),
         strategies=board.ledger.contributions(),
         max_moves=task.max_moves,
         move_cost=task.number(task.move_price),
@@ -71,6 +74,7 @@ def without_proof(result: Result, task: Task) -> Result:
         conflict=(),
         conflict_rules=(),
         witness=None,
+        bound_by="",
         confirmed=True,
         trace=tuple(point._replace(bound=bound) for point in result.trace),
     )

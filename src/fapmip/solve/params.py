@@ -22,7 +22,8 @@ def read_params(kind: type, given: Mapping[str, Any], method: str) -> Any:
             offer = f"it has {', '.join(names)}" if names else "it has none"
             raise InputError(f"{method} has no parameter {key!r}; {offer}")
         values[name] = _convert(str(value).strip(), hints[name], f"{method}'s {name}")
-    return kind(**values)
+    paper = getattr(kind, "PAPER", {}) if values.get("variant") == "paper" else {}
+    return kind(**paper | values)
 
 
 def require(holds: bool, demand: str) -> None:

@@ -7,13 +7,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from fapmip.model import Objective, Problem
 from fapmip.model.numbers import Number
 from fapmip.study.own_method import OwnMethod
+
+# What a part ranks by: the value, the seconds to a proof, or the seconds to the target.
+Measure = Literal["value", "proof", "target"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,10 @@ class Contender:
     start_share: float | None = None  # of the time limit
     known: float | None = None  # the share of requests known in the first time period
     periods: int | None = None
+
+    @property
+    def is_bound(self) -> bool:
+        return self.method.lower().startswith("bound:")
 
 
 @dataclass(frozen=True)
@@ -118,6 +125,7 @@ class Part:
     hang_after: float
     baseline: str | None
     published: dict[str, dict[str, Number | str]]  # by source and instance
+    measure: Measure = "value"
 
     def run(self, instance: Instance, contender: Contender, seed: int) -> Run:
         return Run(instance, contender, seed, self.limits, self.hang_after)
@@ -140,3 +148,7 @@ class Study:
     def runs(self) -> dict[str, Run]:
         """By key. A run that two parts share is made once."""
         return {run.key: run for part in self.parts for run in part.runs()}
+
+
+def as_typed(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,11 +1,40 @@
 """The runs of one part of a study, arranged for tables and plots."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from statistics import fmean
+from functools import cached_property
+from math import inf
+from statistics import median
+from typing import NamedTuple
 
 from fapmip.model.numbers import Number
 from fapmip.study.design import Instance, Part
 from fapmip.study.record import Record
+
+
+class Knowledge(NamedTuple):
+    """What all runs of a study, in any part, have shown of one network under one objective."""
+
+    value: Number | None = None
+    bound: Number | None = None  # the best that no plan refutes
+
+    @property
+    def optimum(self) -> Number | None:
+        return self.value if self.value == self.bound else None
+
+
+def pooled_knowledge(records: Iterable[Record]) -> dict[tuple[str, str], Knowledge]:
+    """By the network's digest and the objective."""
+    grouped = defaultdict(list)
+    for record in records:
+        grouped[record.terms["network"], record.terms["objective"]].append(record)
+    known = {}
+    for key, runs in grouped.items():
+        value = min((run.value for run in runs if run.value is not None), default=None)
+        bounds = (run.bound for run in runs if run.bound is not None)
+        standing = (bound for bound in bounds if value is None or bound <= value)
+        known[key] = Knowledge(value, max(standing, default=None))
+    return known
 
 
 class Findings:
@@ -13,12 +42,14 @@ class Findings:
 
     def __init__(self, part: Part, records: Mapping[str, Record]) -> None:
         self.part = part
-        self.methods = [each.name for each in part.contenders]
+        self.methods = [each.name for each in part.contenders if not each.is_bound]
+        self.bounds = [each.name for each in part.contenders if each.is_bound]
         self._records = {
             (run.instance, run.contender.name, run.seed): records[run.key]
             for run in part.runs()
             if run.key in records
         }
+        self._known = pooled_knowledge(records.values())
 
     def runs(self, instance: Instance, method: str) -> list[Record]:
         found = (self._records.get((instance, method, seed)) for seed in range(self.part.seeds))
@@ -30,20 +61,48 @@ class Findings:
     def by(self, method: str) -> list[Record]:
         return [record for each in self.part.instances for record in self.runs(each, method)]
 
-    def blocks(self) -> list[list[Record]]:
-        """For each network and seed that all methods have run, their records."""
-        rows = (
-            [self._records.get((instance, method, seed)) for method in self.methods]
-            for instance in self.part.instances
-            for seed in range(self.part.seeds)
-        )
-        return [[record for record in row if record] for row in rows if all(row)]
+    def known(self, instance: Instance) -> Knowledge:
+        return self._known.get((instance.network.digest, str(instance.objective)), Knowledge())
 
     def target(self, instance: Instance) -> Number | None:
-        """The best known value, or else the best that any run found."""
-        if instance.best_known is not None:
-            return instance.best_known
-        return min(values_of(self.on(instance)), default=None)
+        """The best known value, or else the best that any run of the study found."""
+        return self.known(instance).value if instance.best_known is None else instance.best_known
+
+    def score(self, instance: Instance, record: Record) -> float:
+        """By the part's measure. Smaller is better, and a run that failed is infinite."""
+        if self.part.measure == "value":
+            return record.score
+        if self.part.measure == "proof":
+            seconds = record.seconds_to_proof
+        else:
+            target = self.target(instance)
+            seconds = None if target is None else record.seconds_to(target)
+        return inf if seconds is None else seconds
+
+    @cached_property
+    def paired(self) -> dict[Instance, dict[str, list[Record]]]:
+        """By network and method, the runs with the seeds that all methods have run there."""
+        paired = {}
+        for instance in self.part.instances:
+            rows = (
+                [self._records.get((instance, method, seed)) for method in self.methods]
+                for seed in range(self.part.seeds)
+            )
+            if full := [row for row in rows if row and all(row)]:
+                columns = ([each for each in column if each] for column in zip(*full, strict=True))
+                paired[instance] = dict(zip(self.methods, columns, strict=True))
+        return paired
+
+    @cached_property
+    def medians(self) -> dict[str, list[float]]:
+        """By method, one score for each network: seeds are no evidence about other networks."""
+        return {
+            method: [
+                middle(self.score(instance, run) for run in runs[method])
+                for instance, runs in self.paired.items()
+            ]
+            for method in self.methods
+        }
 
     def seconds_to_target(self, method: str) -> list[float]:
         """Of the runs that reached it, ascending."""
@@ -57,9 +116,16 @@ class Findings:
 
 
 def values_of(records: Iterable[Record]) -> list[Number]:
-    return [record.value for record in records if record.value is not None]
+    return [record.own_value for record in records if record.own_value is not None]
 
 
-def mean_of(numbers: Iterable[float | None]) -> float | None:
+def middle(numbers: Iterable[float]) -> float:
+    """The median, without the stray digits that the mean of two decimals may have."""
+    given = list(numbers)
+    found = median(given)
+    return found if found in given else float(f"{found:.15g}")
+
+
+def median_of(numbers: Iterable[float | None]) -> float | None:
     given = [each for each in numbers if each is not None]
-    return fmean(given) if given else None
+    return middle(given) if given else None

@@ -12,17 +12,26 @@ from fapmip.formats import write_plan
 from fapmip.formats.files import PathLike, read_text, write_folder, write_text
 from fapmip.formats.sheet import guarded
 from fapmip.model import InputError, Plan, Problem
-from fapmip.model.numbers import to_float, to_json
+from fapmip.model.numbers import Number, to_float, to_json
+from fapmip.model.result import relative_gap
 from fapmip.study.design import Study
+from fapmip.study.findings import Findings, pooled_knowledge
 from fapmip.study.record import Record
+from fapmip.study.verdicts import over_networks, over_seeds
 
 FORMAT = {"format": "fapmip study", "version": 1}
 COLUMNS = (
     *("instance", "method", "seed", "status", "value", "bound", "seconds", "seconds_to_best"),
     *("gap", "hard_violations", "iterations", "objective", "time_limit", "workers"),
     *("algorithm", "params", "start", "known", "error", "run", "evidence", "confirmed"),
+    *("study_bound", "study_gap", "best_known", "known_gap", "plan_by", "bound_by", "no_model"),
+    *("start_value", "seconds_to_proof", "effective"),
 )
-OUTPUTS = ("runs", "runs.csv", "traces.csv", "report.html", "report.md", "tables.tex", "figures")
+TEST_COLUMNS = ("part", "first", "second", "scope", "pairs", "p", "holm_p", "winner")
+OUTPUTS = (
+    *("runs", "runs.csv", "traces.csv", "tests.csv"),
+    *("report.html", "report.md", "tables.tex", "figures"),
+)
 TERM_WORDS = {"network": "the network's content", "source": "the method's source code"}
 
 
@@ -95,9 +104,22 @@ class Folder:
 
     def write_tables(self, study: Study, records: Mapping[str, Record]) -> None:
         ordered = [records[key] for key in study.runs if key in records]
-        write_text(self.path / "runs.csv", _csv([COLUMNS, *map(_row, ordered)]))
+        known = pooled_knowledge(ordered)
+        rows = (
+            _row(
+                record,
+                known[record.terms["network"], record.terms["objective"]].bound,
+                study.runs[record.key].instance.best_known,
+            )
+            for record in ordered
+        )
+        write_text(self.path / "runs.csv", _csv([COLUMNS, *rows]))
         points = ((record.key, *point) for record in ordered for point in record.trace)
         write_text(self.path / "traces.csv", _csv([("run", "seconds", "value", "bound"), *points]))
+
+    def write_tests(self, study: Study, records: Mapping[str, Record]) -> None:
+        rows = (row for part in study.parts for row in _test_rows(Findings(part, records)))
+        write_text(self.path / "tests.csv", _csv([TEST_COLUMNS, *rows]))
 
 
 def _read_json(path: Path) -> Any:
@@ -132,15 +154,46 @@ def _difference(record: Record, study: Study) -> str:
     return f"{name} is no longer among its runs"
 
 
-def _row(record: Record) -> list[Any]:
+def _row(
+    record: Record, bound: Number | None = None, best_known: Number | None = None
+) -> list[Any]:
+    """`bound` is the best of the whole study."""
     cells = {**record.terms, **vars(record), "run": record.key}
-    cells["gap"] = None if record.gap is None else round(record.gap, 6)
-    cells["params"] = " ".join(f"{key}={value}" for key, value in cells["params"].items())
-    cells["error"] = " ".join(record.error.split())
-    return [guarded(cell) if isinstance(cell, str) else cell for cell in map(cells.get, COLUMNS)]
+    gaps = {
+        "gap": record.gap,
+        "study_gap": relative_gap(record.value, bound),
+        "known_gap": relative_gap(record.value, best_known),
+    }
+    cells |= {key: gap and round(gap, 6) for key, gap in gaps.items()}
+    for key in ("params", "effective"):
+        cells[key] = " ".join(f"{name}={value}" for name, value in (cells[key] or {}).items())
+    cells |= {
+        "error": " ".join(record.error.split()),
+        "study_bound": bound,
+        "best_known": best_known,
+        "no_model": record.has_no_model or None,
+        "start_value": record.handed_over and record.handed_over[1],
+        "seconds_to_proof": record.seconds_to_proof,
+    }
+    return [cells.get(column) for column in COLUMNS]
+
+
+def _test_rows(findings: Findings) -> Iterator[tuple[Any, ...]]:
+    for each in over_networks(findings) + over_seeds(findings):
+        scope = {None: "all", "all": "all (the network)"}.get(each.network, each.network)
+        figures = each.pairs, each.test.p, each.holm_p
+        yield (
+            findings.part.title or "Results",
+            each.first,
+            each.second,
+            scope,
+            *figures,
+            each.winner,
+        )
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    safe = ([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(safe)
     return text.getvalue()

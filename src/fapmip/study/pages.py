@@ -17,9 +17,9 @@ from fapmip.report.document import (
     number_text,
 )
 from fapmip.report.render import PICTURES, to_html, to_latex, to_markdown
-from fapmip.study import plots, tables
-from fapmip.study.design import Contender, Part, Study
-from fapmip.study.findings import Findings, values_of
+from fapmip.study import comparisons, plots, tables
+from fapmip.study.design import Contender, Part, Study, as_typed
+from fapmip.study.findings import Findings
 from fapmip.study.record import Record
 
 OVERRUN = 1.25  # times the limit
@@ -50,7 +50,8 @@ def _blocks(study: Study, records: Mapping[str, Record]) -> Iterator[Block]:
     for findings in everything:
         if findings.part.title:
             yield Heading(findings.part.title, 3)
-        yield tables.details(findings)
+        yield from tables.details(findings)
+        yield from tables.bound_details(findings)
     yield from _failures(failed)
     yield from _provenance(runs)
 
@@ -62,13 +63,19 @@ def _part(findings: Findings, number: int) -> Iterator[Block]:
     yield Paragraph(_conditions(part) + _overruns(findings))
     yield from _contradictions(findings)
     yield from tables.best_values(findings)
-    yield from tables.ranking(findings)
+    yield from comparisons.ranking(findings)
+    yield from tables.distances(findings)
+    yield from tables.warm_starts(findings)
+    yield from comparisons.tests_over_networks(findings)
+    yield from comparisons.tests_over_seeds(findings)
+    yield from plots.critical_differences(findings, f"critical-difference-{number}")
+    yield from plots.performance_profile(findings, f"performance-profile-{number}")
     yield from plots.convergence(findings, f"convergence-{number}")
     yield from plots.time_to_target(findings, f"time-to-target-{number}")
     yield from plots.walks(findings, f"neighbourhoods-{number}")
-    yield from tables.signed_ranks(findings)
-    if settings := [[each.name, _setting(each)] for each in part.contenders if _is_varied(each)]:
-        yield Table("What the names stand for.", ["method", "setting"], settings, text_columns=2)
+    settings = [[each.name, _setting(each, findings.by(each.name))] for each in part.contenders]
+    caption = "The parameters in effect. A range is over the networks."
+    yield Table(caption, ["method", "setting"], settings, text_columns=2)
 
 
 def _paragraphs(text: str) -> list[Paragraph]:
@@ -106,8 +113,9 @@ def _overruns(findings: Findings) -> str:
 def _contradictions(findings: Findings) -> Iterator[Paragraph]:
     """Each run is checked on its own; only here does one's bound meet another's plan."""
     for instance in findings.part.instances:
-        runs = findings.on(instance)
-        best = min(values_of(runs), default=None)
+        names = findings.methods + findings.bounds
+        runs = [run for name in names for run in findings.runs(instance, name)]
+        best = findings.known(instance).value
         if best is None:
             continue
         for run in runs:
@@ -120,14 +128,15 @@ def _contradictions(findings: Findings) -> Iterator[Paragraph]:
                 )
 
 
-def _is_varied(contender: Contender) -> bool:
-    """Whether its name leaves out something of its setting."""
-    told = [contender.method, *(f"{key}={value}" for key, value in contender.params.items())]
-    return contender.name.lower() != " ".join(told).lower()
-
-
-def _setting(contender: Contender) -> str:
-    words = [contender.method, *(f"{key} = {value}" for key, value in contender.params.items())]
+def _setting(contender: Contender, runs: Sequence[Record]) -> str:
+    """A run that failed, or was made by the first release, knows only the parameters given."""
+    used = [run.effective for run in runs if run.effective] or [contender.params]
+    words = [contender.method]
+    for key in used[0]:
+        values = [each[key] for each in used if each.get(key) is not None]
+        is_range = len(set(map(str, values))) > 1 and all(type(v) in (int, float) for v in values)
+        if shown := [min(values), max(values)] if is_range else values[:1]:
+            words.append(f"{key} = {' to '.join(map(as_typed, shown))}")
     if contender.start:
         words.append(f"started by {contender.start} in {contender.start_share:.0%} of the time")
     if contender.known is not None:

@@ -26,6 +26,7 @@ from fapmip.report.drawing import (
 from fapmip.study.design import Instance
 from fapmip.study.findings import Findings
 from fapmip.study.record import Record
+from fapmip.study.statistics import FEWEST_PAIRS, LEVEL, critical_difference, friedman
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +42,7 @@ WALK_KEYS = {"iteration", "frequencies", "violations", "neighbourhood"}
 
 def convergence(findings: Findings, name: str) -> Iterator[Picture]:
     instances = [each for each in findings.part.instances if findings.target(each) is not None]
-    if not instances:
+    if not (instances and findings.methods):
         return
     shown = instances[:MOST_PANELS]
     columns = len(shown) if len(shown) <= 4 else 3 if len(shown) in (5, 6, 9) else 4
@@ -61,7 +62,7 @@ def convergence(findings: Findings, name: str) -> Iterator[Picture]:
 
 def time_to_target(findings: Findings, name: str) -> Iterator[Picture]:
     runs = [record for method in findings.methods for record in findings.by(method)]
-    if not any(record.value is not None for record in runs):
+    if not any(record.own_value is not None for record in runs):
         return
     figure = new_figure(3.8)
     axes = prepared(figure.add_subplot(), 0)
@@ -70,10 +71,61 @@ def time_to_target(findings: Findings, name: str) -> Iterator[Picture]:
         times = np.maximum(findings.seconds_to_target(method), begin)
         reached = np.r_[0 : len(times) + 1, len(times)] / max(len(findings.by(method)), 1)
         axes.step(np.r_[begin, times, end], 100 * reached, where="post", **_style(place))
-    _log_seconds(axes, begin, end)
+    _log_axis(axes, begin, end)
     axes.set(xlabel="seconds", ylabel="% of runs at the target", ylim=(-3, 103))
     _legend_of_methods(figure, findings.methods)
     yield to_picture(figure, name, "Time to target: the share of all runs that have reached it.")
+
+
+def performance_profile(findings: Findings, name: str) -> Iterator[Picture]:
+    """Dolan and Moré's, on each network's median."""
+    if len(findings.methods) < 2 or len(findings.paired) < 2:
+        return
+    ratios = performance_ratios(np.array(list(findings.medians.values()), float))
+    end = 1.05 * ratios[np.isfinite(ratios)].max(initial=1.05)
+    figure = new_figure(3.4)
+    axes = prepared(figure.add_subplot(), 0)
+    for place, row in enumerate(ratios):
+        steps = np.unique(np.r_[1, row[np.isfinite(row)], end])
+        shares = 100 * (row <= steps[:, None]).mean(axis=1)
+        axes.step(steps, shares, where="post", **_style(place))
+    if end > 10:
+        _log_axis(axes, 1, end)
+    axes.set(xlabel="times the best", ylabel="% of networks", xlim=(1, end), ylim=(-3, 103))
+    _legend_of_methods(figure, findings.methods)
+    caption = (
+        "Performance profile: the share of networks on which a method's median is within a "
+        "factor of the best median. A failure is within none, nor is any cost where the best is 0."
+    )
+    yield to_picture(figure, name, caption)
+
+
+def performance_ratios(scores: NDArray) -> NDArray:
+    """`scores` has a row for each method and a column for each network."""
+    best = scores.min(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.where(scores == best, 1.0, 1 + (scores - best) / np.abs(best))
+    return np.where(np.isfinite(scores), ratios, np.inf)
+
+
+def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
+    count, networks = len(findings.methods), len(findings.paired)
+    if count < 2 or networks < FEWEST_PAIRS:
+        return
+    means = friedman(list(zip(*findings.medians.values(), strict=True))).mean_ranks
+    ranks, methods = zip(*sorted(zip(means, findings.methods, strict=True)), strict=True)
+    difference = critical_difference(count, networks)
+    figure = new_figure(0.9 + 0.26 * count)
+    axes = prepared(figure.add_subplot(), 0)
+    axes.errorbar(ranks, range(count), xerr=difference / 2, fmt="o", color=BLUE, capsize=3)
+    axes.set_yticks(range(count), [printable(each) for each in methods], parse_math=False)
+    axes.set(xlabel="mean rank", ylim=(count - 0.5, -0.5))
+    caption = (
+        f"Critical difference: each bar is {difference:.2f} ranks long, so methods whose bars do "
+        f"not overlap differ by Nemenyi's test at {LEVEL}. It sees only ranks, and may disagree "
+        "with the signed-rank tests, which give the verdicts."
+    )
+    yield to_picture(figure, name, caption)
 
 
 def walks(findings: Findings, name: str) -> Iterator[Picture]:
@@ -100,6 +152,7 @@ def median_values(runs: Sequence[Record], moments: NDArray) -> NDArray:
     values = []
     for run in runs:
         points = [(at, value) for at, value, _ in run.trace if value is not None]
+        points = [] if run.own_value is None else points
         seconds, best = np.array([(-1, np.inf), *points]).T
         values.append(np.minimum.accumulate(best)[np.searchsorted(seconds, moments, "right") - 1])
     return np.median(values, axis=0)
@@ -118,7 +171,7 @@ def _draw_convergence(axes: Axes, findings: Findings, instance: Instance) -> Non
             highest = values[kept].max(initial=highest)
     axes.axhline(target, color="black", linewidth=0.6, zorder=1)
     axes.set_title(printable(instance.name, 26), fontsize=10, parse_math=False)
-    _log_seconds(axes, begin, end)
+    _log_axis(axes, begin, end)
     if highest > 30 * max(target, 1):
         axes.set_yscale("symlog", linthresh=1)
         axes.set_ylim(0.7 * target - 0.1, 1.5 * highest)
@@ -164,7 +217,7 @@ def _time_range(runs: Sequence[Record]) -> tuple[float, float]:
     return 10.0 ** np.floor(np.log10(np.clip(first, EARLIEST, end / 10))), end
 
 
-def _log_seconds(axes: Axes, begin: float, end: float) -> None:
+def _log_axis(axes: Axes, begin: float, end: float) -> None:
     axes.set(xscale="log", xlim=(begin, end))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from fapmip.formats import read
 from fapmip.formats.catalogue import best_known
@@ -17,7 +17,7 @@ from fapmip.model import InputError, Task, choose_objective
 from fapmip.model.limits import refuse_above
 from fapmip.solve.methods import choose_method
 from fapmip.solve.settings import DEFAULT_SECONDS, MAX_WORKERS
-from fapmip.study.design import Contender, Instance, Limits, Network, Part, Study
+from fapmip.study.design import Contender, Instance, Limits, Measure, Network, Part, Study, as_typed
 from fapmip.study.own_method import OwnMethod
 from fapmip.study.section import Section, checked, in_range, within
 
@@ -25,7 +25,7 @@ MAX_RUNS = 200_000
 MAX_SECONDS = 1_000_000
 SHARED_KEYS = (
     *("instances", "methods", "seeds", "time_limit", "iterations", "workers", "objective"),
-    *("known", "periods", "hang_after", "baseline", "published"),
+    *("known", "periods", "hang_after", "baseline", "published", "measure"),
 )
 PART_KEYS = ("title", "summary", *SHARED_KEYS)
 INSTANCE_KEYS = ("network", "name", "objective", "channels", "ignore_demands", "best_known")
@@ -81,8 +81,9 @@ class _Reader:
             seeds=seeds,
             limits=limits,
             hang_after=section.number("hang_after", float, 0.1, MAX_SECONDS, patience),
-            baseline=_baseline(section, [each.name for each in contenders]),
+            baseline=_baseline(section, [each.name for each in contenders if not each.is_bound]),
             published=section.get("published", dict, {}),
+            measure=_measure(section),
         )
 
     def instances(self, section: Section) -> tuple[Instance, ...]:
@@ -136,7 +137,7 @@ class _Reader:
         name = name or (own.attribute if own else method) + (f" from {start}" if start else "")
         for values in product(*grid.values()):
             params = dict(zip(grid, values, strict=True))
-            label = " ".join((name, *(f"{key}={_as_typed(params[key])}" for key in shown)))
+            label = " ".join((name, *(f"{key}={as_typed(params[key])}" for key in shown)))
             yield Contender(label, method, own, params, start, share)
 
 
@@ -145,10 +146,6 @@ def _choices(key: str, values: Any) -> list[Any]:
     if not choices or not all(isinstance(each, str | int | float) for each in choices):
         raise InputError(f"the parameter {key} must be a text, a number, or a list of them")
     return choices
-
-
-def _as_typed(value: Any) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _limits(section: Section) -> Limits:
@@ -197,6 +194,14 @@ def _baseline(section: Section, methods: list[str]) -> str | None:
     name = section.get("baseline", str)
     if name is not None and name not in methods:
         raise InputError(f"the baseline {quoted(name)} is no method{suggestion(name, methods)}")
+    return name
+
+
+def _measure(section: Section) -> Measure:
+    name = section.get("measure", str, "value")
+    if name not in get_args(Measure):
+        choices = ", ".join(get_args(Measure))
+        raise InputError(f"there is no measure {quoted(name)}; choose from {choices}")
     return name
 
 

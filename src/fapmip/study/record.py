@@ -9,6 +9,8 @@ from typing import Any
 from fapmip.model.numbers import Number
 from fapmip.model.result import relative_gap
 
+# In the first release, any bound of these may have been ours.
+BORROWERS = "ants", "daco", "dmns", "ipso", "tabu", "sa1", "sa2", "multistart"
 OUTSIDE_ERRORS = MemoryError, OSError, ImportError
 # The last is how the first release's kernel cache failed.
 OUTSIDE_CAUSES = re.compile(
@@ -32,8 +34,14 @@ class Record:
     machine: dict[str, str] = field(default_factory=dict)
     trace: list[list[Any]] = field(default_factory=list, repr=False)  # seconds, value, bound
     log: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    evidence: str | None = None  # these two as in `Result`; the first release kept neither
+    # The first release kept none of these. Those of `Result` mean what they do there.
+    evidence: str | None = None
     confirmed: bool | None = None
+    plan_by: str | None = None
+    bound_by: str | None = None
+    lacks_model: bool | None = None
+    effective: dict[str, Any] | None = None  # every parameter of the method
+    plan_digest: str | None = None  # equal where two runs end on the same plan
 
     @property
     def failed_by_environment(self) -> bool:
@@ -48,13 +56,65 @@ class Record:
         return relative_gap(self.value, self.bound)
 
     @property
+    def is_closed(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    @property
+    def borrows_bound(self) -> bool:
+        """Whether its bound came from a search of ours that ran beside the method."""
+        return (
+            self.terms["algorithm"] in BORROWERS if self.bound_by is None else bool(self.bound_by)
+        )
+
+    @property
+    def has_no_model(self) -> bool:
+        """Whether an exact method never reached its solver, so that any plan is not its own."""
+        if self.lacks_model is not None:
+            return self.lacks_model
+        is_exact = self.terms["algorithm"] in ("cpsat", "scip") and not self.error
+        return is_exact and not (self.iterations or self.is_closed) and (self.bound or 0) <= 1
+
+    @property
+    def own_value(self) -> Number | None:
+        """None also for the first-fit plan of a model that was never built."""
+        return None if self.has_no_model and not self.terms["start"] else self.value
+
+    @property
+    def borrows_plan(self) -> bool:
+        """Whether it ended with no better value than it was started from."""
+        if self.handed_over and self.value is not None:
+            return self.handed_over[1] == self.value
+        return self.value is not None and bool(self.plan_by)
+
+    @property
+    def proves(self) -> bool:
+        return self.is_closed and not self.borrows_bound
+
+    @property
     def score(self) -> float:
-        """For ranking: a run without an answer is the worst. A proof of infeasibility is one."""
-        if self.value is None:
-            return 0 if self.status == "infeasible" else inf
-        return self.value
+        """For ranking: a run without an answer of its own is the worst. A conflict is one."""
+        if self.own_value is None:
+            return 0 if self.status == "infeasible" and self.proves else inf
+        return self.own_value
+
+    @property
+    def handed_over(self) -> tuple[float, Number | None] | None:
+        """For a warm run: when its starter ended, and with what value."""
+        if not self.terms["start"]:
+            return None
+        return next(((at, value) for at, value, bound in self.trace[::-1] if bound is None), None)
+
+    @property
+    def seconds_to_proof(self) -> float | None:
+        """Of its own, without the time that confirming the proof took."""
+        if not self.proves:
+            return None
+        if self.status == "infeasible":
+            return self.seconds
+        proved = (at for at, value, bound in self.trace if value is not None and value == bound)
+        return next(proved, self.seconds)
 
     def seconds_to(self, target: float) -> float | None:
         """When it first had a plan as good as `target`."""
         reached = (at for at, value, _ in self.trace if value is not None and value <= target)
-        return next(reached, None)
+        return None if self.own_value is None else next(reached, None)

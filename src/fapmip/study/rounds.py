@@ -179,6 +179,7 @@ def merged(one: Result, other: Result) -> Result:
         bound=prover.bound,
         witness=prover.witness,
         confirmed=prover.confirmed,
+        bound_by=prover.bound_by,
         seconds=max(one.seconds, other.seconds),
         iterations=one.iterations + other.iterations,
         trace=_joint_trace([*one.trace, *other.trace]),

@@ -1,5 +1,6 @@
 """Making the runs that a study's folder still lacks."""
 
+import hashlib
 import shlex
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -81,6 +82,7 @@ def compare(
                     records[record.key] = record
                     notify(Tally(len(records), total, left, record))
             store.write_tables(design, records)
+        store.write_tests(design, records)
         write_pages(store.path, design, records)
         return [records[key] for key in design.runs if key in records]
 
@@ -137,7 +139,7 @@ def _confirmed(run: Run, result: Result) -> bool:
 
 def _record(run: Run, outcome: Outcome, command: str) -> Record:
     result = outcome.result
-    to_best = result.seconds_to_best
+    to_best, shown = result.seconds_to_best, result.plan or result.attempt or Plan({})
     return Record(
         run.key,
         run.terms,
@@ -154,6 +156,11 @@ def _record(run: Run, outcome: Outcome, command: str) -> Record:
         log=list(result.log),
         evidence=result.evidence,
         confirmed=result.confirmed,
+        effective=outcome.params,
+        plan_by=result.plan_by,
+        bound_by=result.bound_by,
+        lacks_model=result.lacks_model,
+        plan_digest=hashlib.sha256(repr([*shown.values()]).encode()).hexdigest()[:16],
     )
 
 

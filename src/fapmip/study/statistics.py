@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import inf
+from math import inf, isnan, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
+LEVEL = 0.05
+FEWEST_PAIRS = 6  # with fewer, not even a clean sweep is significant
 MOST_ENUMERATED = 13  # pairs whose 2^n choices of sign are all tried
 FORFEIT = 3  # larger than any relative difference between two values
 
@@ -18,6 +20,13 @@ class SignedRanks(NamedTuple):
     winning_ranks: float
     losing_ranks: float
     p: float
+
+
+class Effect(NamedTuple):
+    """The median of relative differences. Negative is in favour of the first method."""
+
+    median: float
+    interval: tuple[float, float] | None  # None with too few pairs
 
 
 class Ranking(NamedTuple):
@@ -51,6 +60,20 @@ def wilcoxon(ones: Sequence[float], others: Sequence[float]) -> SignedRanks:
     return SignedRanks(int(won.sum()), ties, int((~won).sum()), winning, losing, float(p))
 
 
+def least_p(pairs: int) -> float:
+    """What the signed-rank test gives if one method wins every pair."""
+    return min(1.0, 2.0 ** (1 - pairs))
+
+
+def effect(ones: Sequence[float], others: Sequence[float]) -> Effect:
+    """The interval is that of order statistics, which assumes no distribution."""
+    from scipy import stats
+
+    differences = np.clip([_difference(*pair) for pair in zip(ones, others, strict=True)], -1, 1)
+    low, high = map(float, stats.quantile_test(differences).confidence_interval(1 - LEVEL))
+    return Effect(float(np.median(differences)), None if isnan(low + high) else (low, high))
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     """The p-values corrected for their number, in the order given."""
     order = np.argsort(p_values)
@@ -72,6 +95,14 @@ def friedman(blocks: Sequence[Sequence[float]]) -> Ranking:
         return Ranking(means, 0.0, 1.0)
     statistic, p = stats.friedmanchisquare(*ranks.T)
     return Ranking(means, float(statistic), float(p))
+
+
+def critical_difference(methods: int, blocks: int) -> float:
+    """Nemenyi's: how far apart two mean ranks must be (Demšar 2006, section 3.2.2)."""
+    from scipy import stats
+
+    quantile = stats.studentized_range.ppf(1 - LEVEL, methods, inf) / sqrt(2)
+    return float(quantile * sqrt(methods * (methods + 1) / (6 * blocks)))
 
 
 def _difference(one: float, other: float) -> float:

@@ -1,32 +1,39 @@
-"""The tables of one part of a study."""
+"""The tables that describe the runs of one part of a study."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from statistics import fmean
 
 from fapmip.model.numbers import Number
+from fapmip.model.result import relative_gap
 from fapmip.report.document import NOTHING, Strong, Table, counted, number_text, share_text
 from fapmip.study.design import Instance
-from fapmip.study.findings import Findings, mean_of, values_of
+from fapmip.study.findings import Findings, median_of, values_of
 from fapmip.study.record import Record
-from fapmip.study.statistics import SignedRanks, friedman, holm, wilcoxon
 
 MOST_COLUMNS = 11
-LEVEL = 0.05
 WITHOUT_PLAN = ("infeasible", "crashed", "hung", "refused")
+MARKS = {
+    "*": "is proved by that method",
+    "†": "met a bound of ours that ran beside the method",
+    "‡": "is the value that the method started from",
+}
 
 
 def best_values(findings: Findings) -> Iterator[Table]:
     part = findings.part
-    caption = (
-        f"The best value of {counted(part.seeds, 'run')}. Bold is the best of this study, "
-        f"* is proved optimal by that method, and {NOTHING} is no valid plan or no figure."
-    )
-    for first in range(0, len(part.instances), MOST_COLUMNS):
+    for first in range(0, len(part.instances) if findings.methods else 0, MOST_COLUMNS):
         instances = part.instances[first : first + MOST_COLUMNS]
         rows = [
             [method, *(_best_cell(findings, each, method) for each in instances)]
             for method in findings.methods
         ]
+        marks = {mark for row in rows for cell in row[1:] for mark in cell}
+        caption = f"The best value of {counted(part.seeds, 'run')}. Bold is the best here, "
+        caption += "".join(f"{mark} {words}, " for mark, words in MARKS.items() if mark in marks)
+        caption += f"and {NOTHING} is no valid plan or no figure."
+        rows.append(
+            ["best bound", *(number_text(findings.known(each).bound) for each in instances)]
+        )
         if any(each.best_known is not None for each in instances):
             rows.append(["best known", *(number_text(each.best_known) for each in instances)])
         for source, values in part.published.items():
@@ -36,100 +43,129 @@ def best_values(findings: Findings) -> Iterator[Table]:
         yield Table(caption, ["method", *(each.name for each in instances)], rows)
 
 
-def ranking(findings: Findings) -> Iterator[Table]:
-    blocks = [[record.score for record in block] for block in findings.blocks()]
-    if not blocks:
+def distances(findings: Findings) -> Iterator[Table]:
+    """How far plans and bounds stay from the optimum, where the study has proved one."""
+    optima = {each: findings.known(each).optimum for each in findings.part.instances}
+    proved = {instance: optimum for instance, optimum in optima.items() if optimum is not None}
+    if not proved or findings.part.measure == "proof":
         return
-    ranks = friedman(blocks)
-    caption = (
-        f"Mean ranks by value over {counted(len(blocks), 'pair')} of network and seed; 1 is best. "
-        "The target is the best known value, or else the best of this study. "
-        "An error is a run that was refused, crashed or hung."
-    )
-    if ranks.p is not None:
-        caption += f" Friedman's test: chi-squared {ranks.statistic:.2f}, p {_p_text(ranks.p)}."
     rows = []
-    for rank, method in sorted(zip(ranks.mean_ranks, findings.methods, strict=True)):
-        runs = findings.by(method)
-        counts = (
-            len(runs),
-            len(values_of(runs)),
-            len(findings.seconds_to_target(method)),
-            sum(each.status in ("optimal", "infeasible") for each in runs),
-            sum(bool(each.error) for each in runs),
-        )
-        seconds = _seconds_text(mean_of(each.seconds for each in runs))
-        rows.append([method, f"{rank:.2f}", *map(str, counts), seconds])
-    header = ["method", "mean rank", "runs", "valid", "at target", "proved", "errors"]
-    yield Table(caption, [*header, "mean seconds"], rows)
-
-
-def signed_ranks(findings: Findings) -> Iterator[Table]:
-    blocks, methods, baseline = findings.blocks(), findings.methods, findings.part.baseline
-    pairs = list(combinations(methods, 2))
-    if baseline is not None:
-        pairs = [(baseline, other) for other in methods if other != baseline]
-    if not (blocks and pairs):
-        return
-    scores = {name: [block[at].score for block in blocks] for at, name in enumerate(methods)}
-    failed = {name: scores[name].count(float("inf")) for name in methods}
-    tests = [wilcoxon(scores[one], scores[other]) for one, other in pairs]
-    rows = [
-        [
-            *(one, other, str(len(blocks)), f"{failed[one]} / {failed[other]}"),
-            *map(str, (test.wins, test.ties, test.losses)),
-            *(_p_text(test.p), _p_text(corrected), _better(test, corrected, one, other)),
+    for method in findings.methods + findings.bounds:
+        gaps = [
+            relative_gap(optimum, run.bound)
+            if method in findings.bounds
+            else relative_gap(run.own_value, optimum)
+            for instance, optimum in proved.items()
+            for run in findings.runs(instance, method)
         ]
-        for (one, other), test, corrected in zip(
-            pairs, tests, holm([test.p for test in tests]), strict=True
-        )
-    ]
+        given = [gap for gap in gaps if gap is not None]
+        shares = [share_text(of(given) if given else None) for of in (median_of, fmean, max)]
+        rows.append([method, str(len(gaps)), str(len(given)), str(given.count(0)), *shares])
     caption = (
-        "Two-sided Wilcoxon signed-rank tests on relative differences in value, paired by network "
-        f"and seed, with Holm's correction for {counted(len(pairs), 'test')}. "
-        "A failed run has no valid plan, and loses to any run that has one."
+        f"Distance from the optimum, on the {counted(len(proved), 'network')} where this study "
+        "proves it: (value - optimum) / value for a plan, and (optimum - bound) / optimum for a "
+        "bound, over the runs that have one."
     )
-    header = ["A", "B", "pairs", "failed A / B", "A wins", "ties", "B wins", "p", "Holm p"]
-    yield Table(caption, [*header, f"better at {LEVEL}"], rows, text_columns=2)
+    header = ["method", "runs", "with a result", "at the optimum", "median", "mean", "worst"]
+    yield Table(caption, header, rows)
 
 
-def details(findings: Findings) -> Table:
+def details(findings: Findings) -> Iterator[Table]:
+    def cells(instance: Instance, runs: Sequence[Record]) -> list[str]:
+        values, bound = values_of(runs), findings.known(instance).bound
+        valid = [each for each in runs if each.own_value is not None]
+        typical = median_of(values)
+        broken = (each.hard_violations for each in runs if each.value is None)
+        return [
+            f"{len(values)}/{len(runs)}",
+            *map(number_text, (min(values, default=None), typical, max(values, default=None))),
+            share_text(relative_gap(typical, bound)),
+            share_text(relative_gap(typical, instance.best_known)),
+            _range_text(each for each in broken if each),
+            number_text(median_of(each.iterations for each in runs)),
+            seconds_text(median_of(each.seconds_to_best for each in valid)),
+            seconds_text(median_of(each.seconds_to_proof for each in runs)),
+        ]
+
+    caption = (
+        "Values are over the valid runs. The gaps are the median's, to the best bound of the "
+        "whole study and to the best known value. Broken counts the hard rules that runs with no "
+        "valid plan left broken. Iterations and seconds are medians of the runs that got there."
+    )
+    header = ["valid", "best", "median", "worst", "gap", "to known", "broken", "iterations"]
+    header += ["s to best", "s to proof"]
+    yield from _by_network(findings, findings.methods, caption, header, cells)
+
+
+def bound_details(findings: Findings) -> Iterator[Table]:
+    def cells(instance: Instance, runs: Sequence[Record]) -> list[str]:
+        bound, best = median_of(each.bound for each in runs), findings.known(instance).value
+        seconds = seconds_text(median_of(each.seconds for each in runs))
+        shown = "infeasible" if runs[0].status == "infeasible" else number_text(bound)
+        return [shown, number_text(best), share_text(relative_gap(best, bound)), seconds]
+
+    caption = "Each bound by itself, as a median, against the best plan of the whole study."
+    header = ["bound", "best plan", "gap", "seconds"]
+    yield from _by_network(findings, findings.bounds, caption, header, cells)
+
+
+def warm_starts(findings: Findings) -> Iterator[Table]:
+    def cells(_: Instance, runs: Sequence[Record]) -> list[str]:
+        starts = [each.handed_over or (None, None) for each in runs]
+        improved = sum(each.value is not None and not each.borrows_plan for each in runs)
+        proofs = [each.seconds_to_proof for each in runs]
+        return [
+            number_text(median_of(value for _, value in starts)),
+            seconds_text(median_of(seconds for seconds, _ in starts)),
+            number_text(median_of(each.value for each in runs)),
+            f"{improved}/{len(runs)}",
+            f"{len(runs) - proofs.count(None)}/{len(runs)}",
+            seconds_text(median_of(proofs)),
+        ]
+
+    caption = (
+        "What each method added to its starter's plan. Values and seconds are medians of the "
+        "runs that have one, and the seconds to a proof include the starter's."
+    )
+    header = ["starter's value", "s to start", "final value", "improved", "proved", "s to proof"]
+    warm = [each.name for each in findings.part.contenders if each.start]
+    yield from _by_network(findings, warm, caption, header, cells)
+
+
+def seconds_text(seconds: float | None) -> str:
+    return NOTHING if seconds is None else f"{seconds:.3f}"
+
+
+def _by_network(
+    findings: Findings,
+    methods: Sequence[str],
+    caption: str,
+    header: Sequence[str],
+    cells: Callable[[Instance, Sequence[Record]], list[str]],
+) -> Iterator[Table]:
     rows = [
-        [instance.name, method, *_summary(runs), number_text(instance.best_known)]
+        [instance.name, method, *cells(instance, runs)]
         for instance in findings.part.instances
-        for method in findings.methods
+        for method in methods
         if (runs := findings.runs(instance, method))
     ]
-    caption = (
-        "Values, the mean seconds to a run's best plan and the mean gap are over the valid runs. "
-        "The bound is the best of any run."
-    )
-    header = ["network", "method", "valid", "best", "mean", "worst", "to best", "bound", "gap"]
-    return Table(caption, [*header, "best known"], rows, text_columns=2)
-
-
-def _summary(runs: Sequence[Record]) -> list[str]:
-    values = values_of(runs)
-    mean = mean_of(values)
-    valid = [each for each in runs if each.value is not None]
-    return [
-        f"{len(values)}/{len(runs)}",
-        number_text(min(values, default=None)),
-        number_text(mean and (round(mean, 1) if abs(mean) >= 100 else float(f"{mean:.4g}"))),
-        number_text(max(values, default=None)),
-        _seconds_text(mean_of(each.seconds_to_best for each in valid)),
-        number_text(max((each.bound for each in runs if each.bound is not None), default=None)),
-        share_text(mean_of(each.gap for each in valid)),
-    ]
+    if rows:
+        yield Table(caption, ["network", "method", *header], rows, text_columns=2)
 
 
 def _best_cell(findings: Findings, instance: Instance, method: str) -> str:
     runs = findings.runs(instance, method)
-    statuses = {each.status for each in runs}
     best = min(values_of(runs), default=None)
+    closed = (
+        "*" if any(each.proves for each in runs) else "†" * any(each.is_closed for each in runs)
+    )
     if best is None:
-        return next((each for each in WITHOUT_PLAN if each in statuses), NOTHING)
-    text = number_text(best) + "*" * ("optimal" in statuses)
+        statuses = {each.status for each in runs}
+        otherwise = "no model" if runs and all(each.has_no_model for each in runs) else NOTHING
+        text = next((each for each in WITHOUT_PLAN if each in statuses), otherwise)
+        return text + closed.strip("*")
+    is_borrowed = all(each.borrows_plan for each in runs if each.own_value == best)
+    text = number_text(best) + closed + "‡" * is_borrowed
     return Strong(text) if best == min(values_of(findings.on(instance))) else text
 
 
@@ -137,15 +173,6 @@ def _published_text(value: Number | str | None) -> str:
     return value if isinstance(value, str) else number_text(value)
 
 
-def _better(test: SignedRanks, corrected: float, one: str, other: str) -> str:
-    if corrected >= LEVEL:
-        return "undecided"
-    return Strong(one if test.winning_ranks > test.losing_ranks else other)
-
-
-def _p_text(p: float) -> str:
-    return "<0.001" if p < 0.001 else f"{p:.3f}"
-
-
-def _seconds_text(seconds: float | None) -> str:
-    return NOTHING if seconds is None else f"{seconds:.3f}"
+def _range_text(counts: Iterable[int]) -> str:
+    given = sorted(counts)
+    return " to ".join(map(number_text, dict.fromkeys(given[:1] + given[-1:]))) or NOTHING

@@ -3,11 +3,13 @@
 import json
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from importlib import import_module
 from typing import Any, NamedTuple
 
-from fapmip.model import Problem, Result
+from fapmip.model import Objective, Problem, Result, Task, TracePoint
 from fapmip.solve import solve
+from fapmip.solve.methods import choose_method
 from fapmip.study.design import Contender, Limits
 from fapmip.study.machine import describe_machine
 from fapmip.study.process import threads_end_within
@@ -23,6 +25,7 @@ _rehearsed: set[str] = set()  # in this process
 class Outcome(NamedTuple):
     result: Result
     machine: dict[str, str]
+    params: dict[str, Any] | None = None  # all of them, with their defaults
 
 
 def perform(
@@ -30,11 +33,23 @@ def perform(
 ) -> Outcome:
     if limits.time_limit is not None:
         brief = replace(limits, time_limit=REHEARSAL_SECONDS)
+        _load_checker()
         role = repr((objective, contender.method, contender.params, contender.start))
         rehearse(role, lambda: _run(problem, objective, contender, brief, 0))
     result = _run(problem, objective, contender, limits, seed)
     log = _plain(result.log) if seed == 0 else ()
-    return Outcome(replace(result, log=log, witness=None), describe_machine())
+    return Outcome(
+        replace(result, log=log, witness=None),
+        describe_machine(),
+        _effective(problem, objective, contender),
+    )
+
+
+def _effective(problem: Problem, objective: str, contender: Contender) -> dict[str, Any]:
+    task = Task(problem, Objective(objective))
+    method = choose_method(contender.own.load() if contender.own else contender.method, task)
+    params = method.read_params(contender.params)
+    return _plain([asdict(params.for_task(task) if hasattr(params, "for_task") else params)])[0]
 
 
 def rehearse(role: str, run_briefly: Callable[[], object]) -> None:
@@ -47,6 +62,11 @@ def rehearse(role: str, run_briefly: Callable[[], object]) -> None:
         run_briefly()
         if not threads_end_within(LINGER_SECONDS) or len(sys.modules) == modules:
             return
+
+
+def _load_checker() -> None:
+    """No rehearsal lasts until a verdict is confirmed, and the first run must not pay for that."""
+    import_module("fapmip.checker.cores.cases")
 
 
 def _run(
@@ -76,7 +96,9 @@ def _warm(problem: Problem, contender: Contender, arguments: dict[str, Any]) -> 
     left = limit and limit - min(first.seconds, share)
     then = solve(problem, **arguments | {"time_limit": left}, start=first.plan or first.attempt)
     then = delayed(then, first.seconds)
-    earlier = (point._replace(bound=None) for point in first.trace)  # type: ignore[arg-type]
+    # The points without a bound are the starter's, and the last of them is the hand-over.
+    handed = (TracePoint(first.seconds, first.value, 0),)
+    earlier = (point._replace(bound=None) for point in first.trace + handed)  # type: ignore[arg-type]
     to_best = first.seconds_to_best if then.value == first.value else then.seconds_to_best
     return replace(then, seconds_to_best=to_best, trace=(*earlier, *then.trace))
 

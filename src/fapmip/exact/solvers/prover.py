@@ -136,6 +136,7 @@ class Prover:
             if self.board.stopped:
                 self.board.stop()
 
+        self.board.lacks_model = False
         answer = built.solver.solve(goal, self.board, settings, post, on_bound)
         self.work += max(answer.work, LEAST_WORK)
         return answer

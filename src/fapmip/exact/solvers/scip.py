@@ -59,6 +59,7 @@ def run_scip(
     )
     with board.interruptible(lambda: _interrupt(scip)):
         watch()
+        board.lacks_model = False
         scip.optimizeNogil()
     reporter.finish(had_plan=value is not None)
     return scip.getNTotalNodes()

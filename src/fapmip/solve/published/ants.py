@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from fapmip.model import SUMS, Progress
+from fapmip.model import SUMS, Progress, Task
 from fapmip.model.limits import MAX_TOTAL_COST
-from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.ants_starts import dual_primal, orientation_start
 from fapmip.solve.published.baselines import local_search
 from fapmip.solve.published.dual_bound import BoundParams, climb, with_dual_bound
+from fapmip.solve.published.variant import published
 from fapmip.solve.published.workspace import Steps, Workspace, positive_costs
 from fapmip.solve.run import Run
 from heuristics.published.ants.backtracking import branch, new_tree
@@ -40,6 +40,12 @@ class AntsParams(BoundParams):
         require(0 <= self.alpha <= 1, "alpha must be from 0 to 1")
         require(0 <= self.evaporation <= 1, "evaporation must be from 0 to 1")
 
+    def for_task(self, task: Task) -> AntsParams:
+        """With the journal's m and k."""
+        carriers = task.problem.carrier_count
+        ants, window = max(1, round(carriers / 100)), max(1, round(carriers / 10))
+        return replace(self, ants=self.ants or ants, window=self.window or window)
+
     @property
     def uses_dual(self) -> bool:
         return "dual" in (self.trails, self.attractiveness)
@@ -50,12 +56,11 @@ class AntsParams(BoundParams):
 
 
 def _search(run: Run) -> Steps:
-    space, params = Workspace(run, run.presolved()), run.params
+    space, params = Workspace(run, run.presolved()), run.params.for_task(run.task)
     trails, colony = yield from _initialise(space, params)
     yield from space.load(space.warm_start())
-    ants = params.ants or max(1, round(run.task.problem.carrier_count / 100))
     while True:
-        for _ in range(ants):
+        for _ in range(params.ants):
             yield from _send_ant(space, colony, params.prune)
             trails.judge(space.rows + space.state.option, space.total)
             yield space.news(space.state.option, space.total, iterations=1)
@@ -81,8 +86,7 @@ def _initialise(
             primal = dual_primal(space, dual.reduced / dual.scale, grain)
         if params.attractiveness == "dual":
             reduced, dual_bound = dual.reduced / dual.scale, dual.total / dual.scale
-    window = params.window or max(1, round(space.run.task.problem.carrier_count / 10))
-    trails = Trails(primal, bound, window, params.evaporation)
+    trails = Trails(primal, bound, params.window or 1, params.evaporation)
     return trails, Colony(trails.levels, params.alpha, grain, reduced, dual_bound)
 
 
@@ -122,4 +126,4 @@ def _backtrack(space: Workspace) -> Steps:
         return
 
 
-ANTS = Method("ants", with_dual_bound(_search), SUMS, AntsParams)
+ANTS = published("ants", with_dual_bound(_search), SUMS, AntsParams)

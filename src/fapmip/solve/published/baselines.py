@@ -6,13 +6,14 @@ from collections.abc import Generator
 from dataclasses import dataclass
 from itertools import count
 from math import sqrt
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fapmip.model import SUMS, Progress
-from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.dual_bound import BoundParams, with_dual_bound
+from fapmip.solve.published.variant import VariantParams, published
 from fapmip.solve.published.workspace import Steps, Workspace, positive_costs
 from fapmip.solve.run import Run
 from heuristics.published.ants.descent import descend, new_scan
@@ -25,7 +26,7 @@ FROZEN = 0.05  # of the least cost: the temperature at which an anneal ends
 
 
 @dataclass(frozen=True)
-class DsaturParams:
+class DsaturParams(VariantParams):
     bad: float | None = None  # BAD of Formula 17; the report's own variant caps nothing
 
     def __post_init__(self) -> None:
@@ -50,6 +51,9 @@ class TabuParams(DsaturParams, BoundParams):
 class AnnealingParams(BoundParams):
     temperature: float | None = None  # the first; the dearest rule or move unless given
     chain: int = 4  # trials for each unit at one temperature, doubled with each new anneal
+    restart: bool = True  # anneal again, twice as slowly, until the run's own limit
+
+    PAPER: ClassVar[dict[str, Any]] = BoundParams.PAPER | {"restart": False}
 
     def __post_init__(self) -> None:
         given = self.temperature
@@ -117,7 +121,7 @@ def _anneal(run: Run) -> Steps:
     coldest = min(hottest, FROZEN * costs.min())
     yield from space.load(space.warm_or_random_options())
     record = new_record(space.state)
-    for anneal in count():
+    for anneal in count() if params.restart else range(1):
         temperature, trials = hottest, params.chain * len(space.rows) << anneal
         while temperature >= coldest:
             deviation = yield from _chain(space, record, temperature, trials)
@@ -158,8 +162,8 @@ def _news(space: Workspace, record: Record, iterations: int) -> Progress:
     return space.news(record.option, int(record.total[0]), iterations=iterations)
 
 
-DSATUR = Method("dsatur", _dsatur, SUMS, DsaturParams, parallel=False)
-TABU = Method("tabu", with_dual_bound(_tabu), SUMS, TabuParams)
-SA1 = Method("sa1", with_dual_bound(_anneal), SUMS, Sa1Params)
-SA2 = Method("sa2", with_dual_bound(_anneal), SUMS, Sa2Params)
-MULTISTART = Method("multistart", with_dual_bound(_multistart), SUMS, BoundParams)
+DSATUR = published("dsatur", _dsatur, SUMS, DsaturParams, parallel=False)
+TABU = published("tabu", with_dual_bound(_tabu), SUMS, TabuParams)
+SA1 = published("sa1", with_dual_bound(_anneal), SUMS, Sa1Params)
+SA2 = published("sa2", with_dual_bound(_anneal), SUMS, Sa2Params)
+MULTISTART = published("multistart", with_dual_bound(_multistart), SUMS, BoundParams)

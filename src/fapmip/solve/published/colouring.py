@@ -1,13 +1,16 @@
 """The workspace of the methods that lower the order."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from fapmip.bounds.clique.order import clique_bounds
+from fapmip.bounds.clique.order import clique_bounds, shared_graph
+from fapmip.bounds.clique.witness import CliqueWitness
 from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved
+from fapmip.presolve.cliques import maximum_clique
 from fapmip.solve.published.workspace import Steps, Workspace
 from fapmip.solve.run import Run
 from heuristics.published.colouring.palette import new_palette
@@ -26,9 +29,16 @@ class Colouring(Workspace):
         self.twin = self.twins()
         self.values: Integers = self.landscape.units["values"].copy()
 
-    def tell_clique_bound(self) -> Steps:
-        if self.run.worker == 0:
-            yield from islice(clique_bounds(self.run.board), CLIQUE_PAUSES)
+    def tell_clique_bound(self, strong: bool) -> Steps:
+        """The largest clique, or if `strong` all that fapmip can add to it."""
+        board, task = self.run.board, self.run.task
+        if self.run.worker == 0 and strong:
+            for progress in islice(clique_bounds(board), CLIQUE_PAUSES):
+                yield replace(progress, by="our clique bound")
+        elif self.run.worker == 0:
+            clique = maximum_clique(shared_graph(board), None, lambda: board.stopped, CLIQUE_PAUSES)
+            witness = CliqueWitness(task.problem, (clique.vertices,))
+            yield Progress(bound=task.weight * clique.size, witness=witness)
 
     def served(self) -> Integers:
         return np.flatnonzero(self.state.option != NONE)

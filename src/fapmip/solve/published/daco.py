@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from fapmip.model import Objective, Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.limits import refuse_above
-from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.colouring import Colouring
 from fapmip.solve.published.timeline import Period, PeriodParams, Timeline
+from fapmip.solve.published.variant import published
 from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run
 from heuristics.published.colouring.reassignment import Preference
@@ -30,6 +30,7 @@ MAX_UNITS_BY_REQUEST = 5000  # that trail has an entry for every two units
 
 @dataclass(frozen=True)
 class DacoParams(PeriodParams):
+    known: float = 1.0  # by measurement: earlier periods' plans cost frequencies
     ants: int = 20
     generations: int = 100  # for each period
     alpha: float = 3.0
@@ -39,6 +40,15 @@ class DacoParams(PeriodParams):
     trials: int = 2000  # of moves that push others aside, at the end of a descent
     trail: Literal["frequency", "request"] = "frequency"
     visibility: Literal["feasible", "degree"] = "feasible"
+    reuse: bool = True  # an ant fills the frequencies that are in use before any other
+    stop_early: bool = True  # a period ends once no generation can improve it
+
+    PAPER: ClassVar[dict[str, Any]] = PeriodParams.PAPER | {
+        "known": 0.9,  # the most that the paper tries
+        "trials": 0,
+        "reuse": False,
+        "stop_early": False,
+    }
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -66,7 +76,7 @@ def _search(run: Run) -> Steps:
     space, params = Colouring(run), run.params
     if params.trail == "request":
         refuse_above(len(space.rows), MAX_UNITS_BY_REQUEST, "links and carriers for trail=request")
-    yield from space.tell_clique_bound()
+    yield from space.tell_clique_bound(params.bounds == "strong")
     timeline = Timeline(space, params)
     fixed = np.where(space.option_counts == 1, 0, NONE)
     options = np.maximum(fixed, space.warm_start())
@@ -95,7 +105,9 @@ class _SubProblem:
         kind = RequestTrails if params.trail == "request" else FrequencyTrails
         self.trails = kind(space.landscape, space.palette, self.units)
         by_request, by_degree = params.trail == "request", params.visibility == "degree"
-        self.colony = Colony(self.trails.levels, by_request, by_degree, params.alpha, params.beta)
+        self.colony = Colony(
+            self.trails.levels, by_request, by_degree, params.alpha, params.beta, params.reuse
+        )
         self.candidates = new_candidates(space.landscape, self.units)
         self.best: Outcome | None = None  # of the plans that serve every known unit
 
@@ -116,7 +128,8 @@ class _SubProblem:
         yield from self.space.load(self.best.options)
 
     def _is_done(self, enough: tuple[int, int]) -> bool:
-        return (self.best is not None and self.best.rank <= enough) or self.period.is_over()
+        is_solved = self.best is not None and self.best.rank <= enough
+        return (is_solved and self.params.stop_early) or self.period.is_over()
 
     def _send_ant(self) -> Generator[Progress, None, Outcome]:
         space = self.space
@@ -160,4 +173,4 @@ class _SubProblem:
             self.trails.deposit(ant.options, amount)
 
 
-DACO = Method("daco", _search, (Objective.ORDER,), DacoParams)
+DACO = published("daco", _search, (Objective.ORDER,), DacoParams)

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fapmip.model import Objective, Problem, Progress, Task
 from fapmip.presolve import Presolved, presolve
-from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.colouring import Colouring
 from fapmip.solve.published.dmns_bundles import Bundles, Change, DomainBounds
 from fapmip.solve.published.dmns_log import Log
 from fapmip.solve.published.timeline import Period, PeriodParams, Timeline
+from fapmip.solve.published.variant import published
 from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run
 from heuristics.published.colouring.reassignment import Preference
@@ -40,6 +41,10 @@ class DmnsParams(PeriodParams):
     links: bool = True  # false: exact distances may be broken like any other rule
     reuse: bool = False  # the greedy start prefers frequencies that are in use
     kempe: bool = False
+    focus: bool = True  # moves and swaps look only at units in a violation
+    second_start: bool = True  # if the improvement fails on the first
+
+    PAPER: ClassVar[dict[str, Any]] = PeriodParams.PAPER | {"focus": False, "second_start": False}
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -55,13 +60,13 @@ class _Search:
         self.timeline = Timeline(space, run.params)
         self.bounds = DomainBounds(space, run.params.cliques)
         self.bundles = Bundles(space, self.bounds)
-        self.memory = new_memory(space.landscape, run.params.tenure)
+        self.memory = new_memory(space.landscape, run.params.tenure, run.params.focus)
         self.chain = new_chain(space.landscape)
         self.log = Log(active=run.worker == 0)
         self.shared = space.landscape, space.state, space.chance, space.palette
 
     def passes(self) -> Steps:
-        yield from self.space.tell_clique_bound()
+        yield from self.space.tell_clique_bound(self.params.bounds == "strong")
         yield from self.space.load(self.space.warm_start())
         while True:
             for period in self.timeline.periods():
@@ -79,11 +84,12 @@ class _Search:
         yield self._step("start")
         least_order = yield from self.timeline.least_order(period)
         yield from self.bounds.enter(self.timeline, period)
-        yield from self._improve(period)
-        if space.total:  # no phase adds a frequency, and the start may have too few
-            yield space.plan_news(space.open_count)
-            yield from space.release_violations()
-            yield from self._initial_solution(period)
+        if self.params.second_start:
+            yield from self._improve(period)
+            if space.total:  # no phase adds a frequency, and the start may have too few
+                yield space.plan_news(space.open_count)
+                yield from space.release_violations()
+                yield from self._initial_solution(period)
         while True:
             yield from self._improve(period)
             order = space.close_unused()
@@ -195,4 +201,4 @@ def _without_links(problem: Problem) -> Presolved:
     return presolve(Task(problem.changed(requests, rules), Objective.INTERFERENCE))
 
 
-DMNS = Method("dmns", lambda run: _Search(run).passes(), (Objective.ORDER,), DmnsParams)
+DMNS = published("dmns", lambda run: _Search(run).passes(), (Objective.ORDER,), DmnsParams)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from fapmip.model import Progress
+from fapmip.solve.published.variant import VariantParams
 from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run, next_or_retire
 
@@ -18,8 +19,10 @@ TIME_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class BoundParams:
+class BoundParams(VariantParams):
     bound: bool = True  # prove a bound on the side, which never steers the search
+
+    PAPER: ClassVar[dict[str, Any]] = {"bound": False}
 
     @property
     def wants_bound(self) -> bool:
@@ -37,7 +40,7 @@ def climb(run: Run) -> Generator[Progress, None, Dual | None]:
         yield Progress()
     dual = ascent.dual()
     if dual is not None:
-        yield dual.progress()
+        yield replace(dual.progress(), by="our dual ascent")
     return dual
 
 

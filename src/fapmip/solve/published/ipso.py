@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from fapmip.model import Objective, Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.limits import MAX_OPTIONS, refuse_above
-from fapmip.solve.methods import Method
 from fapmip.solve.params import require
 from fapmip.solve.published.colouring import Colouring
+from fapmip.solve.published.variant import VariantParams, published
 from fapmip.solve.published.workspace import Steps
 from fapmip.solve.run import Run
 from heuristics.published.ipso.flight import Particle, Pulls, falling_inertia, fly
@@ -23,7 +23,7 @@ Fitness = tuple[int, int]  # the violations that the repair left, then the order
 
 
 @dataclass(frozen=True)
-class IpsoParams:
+class IpsoParams(VariantParams):
     particles: int = 50
     generations: int = 500
     cognitive: float = 0.5  # c1
@@ -33,6 +33,9 @@ class IpsoParams:
     sweeps: int = 100  # of the repair over a particle's slots, at most
     repair: Literal["random", "used"] = "random"  # "used" prefers the frequencies most in use
     restart: bool = True  # send a new swarm after the last generation
+    bound: bool = True  # stop at our clique bound
+
+    PAPER: ClassVar[dict[str, Any]] = {"restart": False, "bound": False}
 
     def __post_init__(self) -> None:
         require(1 <= self.particles <= 10_000, "particles must be from 1 to 10000")
@@ -46,7 +49,8 @@ class IpsoParams:
 def _search(run: Run) -> Steps:
     space, params = Colouring(run), run.params
     refuse_above(params.particles * len(space.rows), MAX_OPTIONS, "slots in the swarm")
-    yield from space.tell_clique_bound()
+    if params.bound:
+        yield from space.tell_clique_bound(strong=True)
     yield from _swarm(space, params, space.warm_or_random_options())
     while params.restart:
         yield from _swarm(space, params, space.random_options())
@@ -87,4 +91,4 @@ def _evaluate(
     return space.total, order
 
 
-IPSO = Method("ipso", _search, (Objective.ORDER,), IpsoParams)
+IPSO = published("ipso", _search, (Objective.ORDER,), IpsoParams)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from math import inf
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from fapmip.model.arrays import Integers
 from fapmip.presolve.cliques import CliqueSearch
 from fapmip.solve.arrivals import check_split, draw_arrivals
 from fapmip.solve.published.colouring import Colouring
+from fapmip.solve.published.variant import VariantParams
 from heuristics.state.landscape import NONE
 
 EARLIER_SHARE = 0.6  # of the run, at most; only the last period gives a plan
@@ -21,10 +24,14 @@ PERIOD_PAUSES = 5  # for each clique of each period
 
 
 @dataclass(frozen=True)
-class PeriodParams:
+class PeriodParams(VariantParams):
     periods: int = 20  # n
     known: float = 0.3  # the share of the requests in P0; 1 is the static problem
     restart: bool = True  # begin again after the last period, until the run's own limit
+    caps: bool = True  # on the time of the periods before the last
+    bounds: Literal["strong", "clique"] = "strong"  # with fixed frequencies, bands and pairs
+
+    PAPER: ClassVar[dict[str, Any]] = {"restart": False, "caps": False, "bounds": "clique"}
 
     def __post_init__(self) -> None:
         check_split(self.periods, self.known)
@@ -45,7 +52,8 @@ class Timeline:
     def __init__(self, space: Colouring, params: PeriodParams) -> None:
         self.space, self.run, self.problem = space, space.run, space.run.task.problem
         self.arrival = draw_arrivals(self.problem, params.periods, params.known, self.run.generator)
-        self._step = 2 if come_in_pairs(self.run.task) else 1
+        self._caps = params.caps
+        self._step = 2 if params.bounds == "strong" and come_in_pairs(self.run.task) else 1
         self._cliques: dict[bytes, int] = {}
 
     def periods(self) -> Iterator[Period]:
@@ -59,7 +67,7 @@ class Timeline:
         clock, left = self._clock()
         began = clock()
         for done, number in enumerate(numbers[:-1], 1):
-            end = began + EARLIER_SHARE * left * done / (len(numbers) - 1)
+            end = began + EARLIER_SHARE * left * done / (len(numbers) - 1) if self._caps else inf
             if clock() < end:  # or else its requests join the next period
                 known = np.flatnonzero(arrival <= number), np.flatnonzero(of_unit <= number)
                 yield Period(number, *known, False, partial(_has_passed, clock, end))

@@ -66,9 +66,9 @@ def _add_support(
 
 
 @inline
-def merit(palette: Palette, waiting: Waiting, bundle: int) -> int:
-    """Bundles in use come first, and then those that the most waiting units can take."""
-    return is_open(palette, bundle) * (len(waiting.twin) << 8) + waiting.support[bundle]
+def merit(palette: Palette, waiting: Waiting, bundle: int, reuse: bool) -> int:
+    """How many waiting units can take a bundle. With `reuse`, those in use come before that."""
+    return reuse * is_open(palette, bundle) * (len(waiting.twin) << 8) + waiting.support[bundle]
 
 
 @inline

@@ -27,6 +27,7 @@ class Colony(NamedTuple):
     by_degree: bool
     alpha: float
     beta: float
+    reuse: bool = True
 
 
 class Candidates(NamedTuple):
@@ -92,15 +93,21 @@ def shut_out_neighbours(landscape: Landscape, state: State, found: Candidates, u
 
 @helper
 def greediest_bundle(
-    landscape: Landscape, state: State, chance: Chance, palette: Palette, waiting: Waiting
+    landscape: Landscape,
+    state: State,
+    chance: Chance,
+    palette: Palette,
+    waiting: Waiting,
+    reuse: bool,
 ) -> int:
     count_support(landscape, state, palette, waiting)
     chosen, best, ties = NONE, 0, 0
     for bundle in range(len(waiting.support)):
         if waiting.support[bundle]:
-            won, ties = wins(chance, merit(palette, waiting, bundle), best, ties)
+            score = merit(palette, waiting, bundle, reuse)
+            won, ties = wins(chance, score, best, ties)
             if won:
-                chosen, best = bundle, merit(palette, waiting, bundle)
+                chosen, best = bundle, score
     return chosen
 
 
@@ -191,7 +198,7 @@ def construct(
     """Serve up to `moves` units, and say whether no frequency is left that any can take."""
     for _ in range(moves):
         if found.length[0] == 0:
-            bundle = greediest_bundle(landscape, state, chance, palette, waiting)
+            bundle = greediest_bundle(landscape, state, chance, palette, waiting, colony.reuse)
             if bundle == NONE:
                 return True
             list_candidates(landscape, state, palette, waiting, colony, found, bundle)

@@ -47,7 +47,7 @@ def best_supported_option(
     for option in range(options):
         if cost_of(landscape, state, unit, option) == 0:
             bundle = bundle_of(landscape, palette, unit, option)
-            score = merit(palette, waiting, bundle) if reuse else waiting.support[bundle]
+            score = merit(palette, waiting, bundle, reuse)
             won, ties = wins(chance, score, best, ties)
             if won:
                 chosen, best = option, score

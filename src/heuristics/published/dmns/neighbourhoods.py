@@ -19,11 +19,12 @@ class Memory(NamedTuple):
     fewest: Indices  # violations since the open channels last changed
     stalled: Indices  # moves since then
     tenure: int
+    focus: bool  # on the units in a violation
 
 
-def new_memory(landscape: Landscape, tenure: int) -> Memory:
+def new_memory(landscape: Landscape, tenure: int, focus: bool = True) -> Memory:
     clock, fewest, stalled = np.zeros((3, 1), np.int64)
-    return Memory(np.zeros(len(landscape.own), np.int64), clock, fewest, stalled, tenure)
+    return Memory(np.zeros(len(landscape.own), np.int64), clock, fewest, stalled, tenure, focus)
 
 
 @helper
@@ -35,11 +36,11 @@ def best_neighbour(
     memory: Memory,
     swapping: bool,
 ) -> tuple[int, int, int]:
-    """Of the units in a violation, the one, the option and the gain of the best allowed step."""
+    """The unit, the option and the gain of the best allowed step."""
     best_unit, best_option, best, ties = NONE, NONE, -(2**62), 0
     for unit in range(len(state.option)):
         cost = current_cost(landscape, state, unit)
-        if cost == 0:
+        if cost == 0 and memory.focus:
             continue
         about, here = landscape.units[unit], state.option[unit]
         for option in range(about.options):
