@@ -64,8 +64,8 @@ def test_broken_syntax_is_named_with_its_line(bench, cli):
 
 @needs_public_networks
 @pytest.mark.parametrize("path", sorted(ROOT.glob("reports/*.toml")), ids=lambda path: path.stem)
-def test_each_study_in_reports_fits_40_minutes_on_two_cores(path):
-    assert sum(run.limits.time_limit for run in read_study(path).runs.values()) / 2 < 40 * 60
+def test_the_timed_runs_of_each_study_in_reports_fit_40_minutes_on_two_cores(path):
+    assert sum(run.limits.time_limit or 0 for run in read_study(path).runs.values()) / 2 < 40 * 60
 
 
 def test_the_example_of_the_docs_is_a_valid_study():
