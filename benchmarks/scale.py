@@ -1,6 +1,8 @@
 """Time and memory on generated networks of growing size, read from a file."""
 
 import argparse
+import random
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.process import fapmip, print_header, print_row, solve
@@ -8,11 +10,33 @@ from benchmarks.process import fapmip, print_header, print_row, solve
 SIZES = ((1_000, 10_000), (10_000, 100_000), (100_000, 1_000_000), (10_000, 1_000_000))
 
 
+def read_building() -> None:
+    """10,000 access points on 50 floors, and then a rule between all of them."""
+    chance = random.Random(0)
+    rows = (
+        f"ap{each},wifi-5ghz,40,36-64,{each % 50},{chance.randrange(200)},{chance.randrange(99)}\n"
+        for each in range(10_000)
+    )
+    print_header(["tables", "exit status", "s", "MB"])
+    with TemporaryDirectory() as folder:
+        for name, text in {
+            "requests": "request,radio,width,frequencies,floor,x,y\n" + "".join(rows),
+            "reuse": "within,floors_apart,relation,distance,cost\n30,0,clear,0,9\n20,1,clear,0,2\n",
+            "rules": "first,second,distance\n*,*,20\n",
+        }.items():
+            Path(folder, f"{name}.csv").write_text(text)
+            run = fapmip("info", folder)
+            print_row(f"and {name}", run.status, run.seconds, round(run.megabytes))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--objective", default="order", choices=("order", "interference"))
+    parser.add_argument("--reading", action="store_true", help="only read a building's tables")
     given = parser.parse_args()
+    if given.reading:
+        return read_building()
     print_header(["requests", "rules", "optimum", "value", "bound", "s to best", "s in all", "MB"])
     for requests, rules in SIZES:
         with TemporaryDirectory() as folder:

@@ -1,7 +1,8 @@
 import pytest
 
-from fapmip.formats import InputWarning, put_on_air, read, read_plan, write, write_plan
+from fapmip.formats import put_on_air, read, read_plan, write, write_plan
 from fapmip.model import check
+from fapmip.model.errors import InputWarning
 from tests.formats.support import SAMPLES, contents, copied, edit, frequencies_of, refusal
 from tests.support.networks import needs_public_networks
 

@@ -1,6 +1,7 @@
 import pytest
 
-from fapmip.formats import InputWarning, read
+from fapmip.formats import read
+from fapmip.model.errors import InputWarning
 from tests.formats.support import SAMPLES, copied, edit, refusal, rules_of
 
 

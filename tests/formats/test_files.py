@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from fapmip.formats import InputWarning
 from fapmip.formats.files import read_text, require_writable, write_text, write_together
+from fapmip.model.errors import InputWarning
 from tests.formats.support import refusal
 
 TEXT = "request,frequency\nBühne Süd,1\n"

@@ -1,8 +1,9 @@
 import openpyxl
 import pytest
 
-from fapmip.formats import InputWarning, read_current, read_plan, write_plan
+from fapmip.formats import read_current, read_plan, write_plan
 from fapmip.model import Problem, Request
+from fapmip.model.errors import InputWarning
 from tests.formats.support import refusal
 
 BAND = ["470.100", "470.125", 471]

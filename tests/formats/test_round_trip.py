@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies
 
-from fapmip.formats import InputWarning, read, write
+from fapmip.formats import read, write
 from fapmip.model import BLOCKED, InputError, Objective, Problem, Request, Rule, Task, evaluate
+from fapmip.model.errors import InputWarning
 from fapmip.model.rules import SCOPES
 from tests.formats.support import SAMPLES, contents, copied, refusal
 from tests.support.networks import seeds, small_network

@@ -7,7 +7,8 @@ import re
 
 import pytest
 
-from fapmip.formats import InputWarning, read
+from fapmip.formats import read
+from fapmip.model.errors import InputWarning
 from tests.formats.support import contents, copied, frequencies_of, refusal, rules_of, tables
 
 TWO = "request,frequencies\na,1-9\nb,1-9\n"
@@ -49,7 +50,7 @@ def test_spellings_of_frequencies(tmp_path, cell, expected):
         ("9-1", "must run upward"),
         ("1-9:0", "must run upward"),
         ("1-1000000000", "more than the limit"),
-        ("470 MHz", "'MHz' is no frequency"),
+        ("470 THz", "'THz' is no frequency"),
         ("", "it is empty"),
     ],
 )
@@ -111,6 +112,7 @@ SPELLINGS = {
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("example", ["wifi", "microphones", "links"])
 @pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.filterwarnings("ignore:.*(a, b; c|On-Air.Csv)' is ignored")
 def test_every_ordinary_spelling_of_an_example_reads_the_same(tmp_path, example, spelling):
     change, separator, encoding = SPELLINGS[spelling]
     folder = copied(example, tmp_path)
@@ -133,16 +135,16 @@ def test_all_faults_are_reported_at_once(tmp_path):
         "requests.csv, line 4, column request: 'Foyer' is on line 3 already",
         "rules.csv, line 2, column first: there is no request 'Stag'; did you mean 'Stage'?",
         "rules.csv, line 2, column distance: the distance -1 cannot be negative",
-        "rules.csv, line 2, column relation: the relation '<' is not >=, > or =",
+        "rules.csv, line 2, column relation: the relation '<' is not >=, >, = or clear",
         "rules.csv, line 3: it has more cells than the header's 4; "
         "put a cell that holds ',' in double quotes",
     ]
 
 
 def test_a_mistyped_required_column_is_named(tmp_path):
-    found = refusal(tables(tmp_path, requests="request,frequency\na,1\n"))
+    found = refusal(tables(tmp_path, requests="request,frequncies\na,1\n"))
     assert "line 1: the header lacks the column frequencies" in found
-    assert "is it 'frequency'?" in found
+    assert "is it 'frequncies'? Add it, or give --column frequncies=frequencies" in found
 
 
 def test_an_open_quote_does_not_swallow_rules(tmp_path):
@@ -154,7 +156,7 @@ def test_an_open_quote_does_not_swallow_rules(tmp_path):
     ("texts", "message"),
     [
         ({"rules": "first,second,distance,costs\na,b,1,5\n"}, "'costs' is ignored; did you mean"),
-        ({"rules": RULE, "matrx": ",a\na,1\n"}, "'matrx' is ignored; did you mean 'matrix'"),
+        ({"rules": RULE, "matrx": ",c\nc,1\n"}, "'matrx.csv' is ignored; did you mean 'matrix'"),
         ({}, "any plan is valid"),
         ({"rules": RULE, "reuse": ""}, "reuse.csv is empty"),
         ({"requests": "request,frequencies,demand\na,1\nb,1-9,2\n", "rules": RULE}, "may share"),
@@ -164,7 +166,7 @@ def test_an_open_quote_does_not_swallow_rules(tmp_path):
                 "requests": "request,frequencies,x,y\na,1,0,0\nb,1\n",
                 "reuse": "within,distance\n1,1",
             },
-            "no rules to the requests without a position",
+            "without a position get no rules",
         ),
     ],
 )

@@ -37,7 +37,7 @@ def test_dates_and_uncalculated_formulas_are_named(tmp_path):
 
 
 def test_files_that_hold_no_network_are_explained(tmp_path):
-    assert "needs a table named requests; it has 'Sheet'" in refusal(saved(tmp_path))
+    assert "needs a table named requests" in refusal(saved(tmp_path))
     (tmp_path / "text.xlsx").write_text("request,frequencies\n")
     assert "not a readable .xlsx workbook" in refusal(tmp_path / "text.xlsx")
     (tmp_path / "old.xls").touch()

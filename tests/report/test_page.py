@@ -89,7 +89,9 @@ def test_names_appear_as_typed_in_a_browser(tmp_path):
     command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "plan.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, check=True, timeout=180)
     page = Page(shown.stdout.decode())
-    assert not {"i", "b", "script"} & set(page.tags)
+    assert not {"i", "b"} & set(page.tags)
+    assert page.tags.count("script") == 1
+    assert page.texts["button"] == ["request", "frequency"]  # which that script has made
     assert page.texts["h1"] == ["Frequency plan: <b>hall</b>"]
     assert set(NAMES) <= set(page.texts["td"])
     assert set(NAMES) <= set(page.texts["text"])  # on the map
@@ -129,10 +131,30 @@ def test_retunes_and_blocked_carriers_are_listed(page_of):
     problem = triangle([1, 2]).with_current({"a": 1, "b": 1})
     page = page_of(problem, result("blocking", "optimal", 1, 1, {"a": 1, "b": 2, "c": None}))
     assert "leaves 1 carrier without a frequency" in page.texts["p"][0]
-    assert page.texts["td"][:3] == ["b", "1", "2"]
+    assert page.texts["td"][2:8] == ["b", "2", "was 1", "b", "1", "2"]
     assert page.texts["b"] == ["c", "blocked"]
 
 
 def test_a_missing_folder_is_named(tmp_path):
     with pytest.raises(InputError, match="no folder"):
         write_report(tmp_path / "absent" / "plan.html", *odd_names())
+
+
+def test_the_plan_comes_first_and_each_floor_has_a_map(page_of):
+    requests = [
+        Request(f"ap{at}", [36, 52], radio="wifi-5ghz", width=80, floor=at % 2, position=(at, 0))
+        for at in range(4)
+    ]
+    plan = dict.fromkeys((each.name for each in requests), 5290)
+    page = page_of(Problem(requests), result("max-frequency", "feasible", 5290, 5210, plan))
+    assert "none can go below 5,210 MHz" in page.texts["p"][0]
+    assert (page.texts["h2"][0], page.texts["h3"]) == ("Plan", ["Floor 0", "Floor 1"])
+    assert page.texts["td"][:4] == ["ap0", "52", "5290", "80"]
+    assert page.texts["text"].count("ap0") == 1
+    assert "ap0, ap1, ap2, ap3" in page.texts["text"]  # on the spectrum
+
+
+def test_frequencies_are_spelled_alike(page_of):
+    problem = Problem([Request("a", ["473.25"]), Request("b", ["473.650"])])
+    page = page_of(problem, result("order", "optimal", 2, 2, {"a": 473.25, "b": 473.65}))
+    assert page.texts["td"] == ["a", "473.250", "b", "473.650"]

@@ -46,3 +46,18 @@ def test_a_network_too_large_to_lay_out_shows_the_surroundings_of_its_trouble(mo
     chain = Problem(requests, [Rule(str(each), str(each + 1), 1) for each in range(8)])
     points = layout.lay_out(chain, np.array([6])).requests
     assert np.flatnonzero(np.isfinite(points[:, 0])).tolist() == [5, 6, 7]
+
+
+def test_names_do_not_overprint(axes):
+    spots = np.random.default_rng(0).normal(size=(60, 2)).tolist()
+    requests = [Request(f"Access point {at}", [1], position=spot) for at, spot in enumerate(spots)]
+    problem = Problem(requests)
+    plot_network(problem, result("order", "optimal", 1, 1, dict.fromkeys(problem.index, 1)), axes)
+    axes.figure.draw_without_rendering()
+    boxes = [
+        each.get_bbox_patch().get_window_extent()
+        for each in axes.texts
+        if "Access" in each.get_text()
+    ]
+    assert len(boxes) > 15
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)

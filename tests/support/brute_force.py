@@ -12,7 +12,7 @@ def choices(task):
     problem = task.problem
     top = int(problem.current[problem.current != BLOCKED].max(initial=0))
     step = int(problem.rules.separation.max(initial=0)) + 1
-    channels = list(range(top + step * problem.carrier_count + 1))
+    channels = list(range(problem.is_open * (top + step * problem.carrier_count + 1)))
     blocked = [BLOCKED] if task.objective is Objective.BLOCKING else []
     for carrier, request in enumerate(problem.carrier_request):
         if problem.fixed[carrier]:

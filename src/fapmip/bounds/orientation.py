@@ -12,7 +12,7 @@ import numpy as np
 from fapmip.board import Board
 from fapmip.model import BLOCKED, HARD, Objective, Task
 from fapmip.model.arrays import Floats, Integers
-from fapmip.model.evaluator import carrier_pairs
+from fapmip.model.pairs import carrier_pairs
 from fapmip.presolve import safe_ceiling
 
 MAX_RULES = 20_000  # that bind, for a solve of seconds

@@ -7,6 +7,7 @@ import typer
 from fapmip.cli import options
 
 
+@options.reads_network()
 def command(
     network: options.Network,
     objective: options.ObjectiveName = None,
@@ -17,15 +18,14 @@ def command(
         ),
     ] = None,
     time_limit: options.TimeLimit = None,
-    channels: options.Channels = None,
-    ignore_demands: options.IgnoreDemands = False,
-    current: options.Current = None,
     as_json: options.Json = False,
+    *,
+    source: options.Source,
 ) -> None:
     """Prove how good a plan can be at best."""
     from fapmip.solve.bounding import bound
 
-    problem = options.load_network(network, channels, ignore_demands, current)
+    problem = source.load(network)
     found = bound(problem, objective, kind, time_limit)
     if as_json:
         options.print_json(found.to_dict())

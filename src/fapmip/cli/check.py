@@ -8,22 +8,22 @@ import typer
 from fapmip.cli import options
 
 
+@options.reads_network()
 def command(
     network: options.Network,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A .csv, .xlsx or .ass file.")],
     objective: options.ObjectiveName = None,
-    channels: options.Channels = None,
-    ignore_demands: options.IgnoreDemands = False,
-    current: options.Current = None,
     max_moves: options.MaxMoves = None,
     move_cost: options.MoveCost = "0",
     json: options.Json = False,
+    *,
+    source: options.Source,
 ) -> None:
     """Score a plan and list each rule that it breaks."""
     from fapmip.formats import read_plan
     from fapmip.model import check
 
-    problem = options.load_network(network, channels, ignore_demands, current)
+    problem = source.load(network)
     verdict = check(
         problem, read_plan(plan, problem), objective, max_moves=max_moves, move_cost=move_cost
     )

@@ -19,8 +19,9 @@ Format = Annotated[
 ]
 
 
+@options.reads_network()
 def command(
-    source: Annotated[
+    origin: Annotated[
         str, typer.Argument(metavar="SOURCE", help="A network, or with --network a plan.")
     ],
     target: Annotated[
@@ -37,9 +38,8 @@ def command(
         typer.Option("--network", metavar="NETWORK", help="The network of the plan to convert."),
     ] = None,
     objective: options.ObjectiveName = None,
-    channels: options.Channels = None,
-    ignore_demands: options.IgnoreDemands = False,
-    current: options.Current = None,
+    *,
+    source: options.Source,
 ) -> None:
     """Write a network or a plan in another format, or a network as an integer program."""
     from fapmip import formats
@@ -50,11 +50,11 @@ def command(
         raise typer.BadParameter("only .lp and .mps files hold one", param_hint="--objective")
     if network and to:
         raise typer.BadParameter("a plan's format follows from its suffix", param_hint="--to")
-    if target.exists() and Path(source).resolve() == target.resolve():
+    if target.exists() and Path(origin).resolve() == target.resolve():
         raise typer.BadParameter("it is the source, whose notes would be lost", param_hint="TARGET")
-    problem = options.load_network(network or source, channels, ignore_demands, current)
+    problem = source.load(network or origin)
     if network:
-        formats.write_plan(target, problem, formats.read_plan(source, problem, partial=True))
+        formats.write_plan(target, problem, formats.read_plan(origin, problem, partial=True))
     elif is_model:
         from fapmip.exact.solvers.export import export_model
 

@@ -7,7 +7,9 @@ import typer
 
 
 def command(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="wifi, microphones or links.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="One that `fapmip list` calls built in.")
+    ],
     folder: Annotated[
         Path | None, typer.Argument(metavar="[FOLDER]", help="Named as the example unless given.")
     ] = None,

@@ -3,17 +3,18 @@
 from fapmip.cli import options
 
 
+@options.reads_network()
 def command(
     network: options.Network,
-    channels: options.Channels = None,
-    ignore_demands: options.IgnoreDemands = False,
-    current: options.Current = None,
     json: options.Json = False,
+    *,
+    source: options.Source,
 ) -> None:
-    """Read a network and show its sizes."""
+    """Read a network and show its sizes and how each column was understood."""
     from fapmip.formats.overview import describe, description_text
 
-    facts = describe(options.load_network(network, channels, ignore_demands, current))
+    facts = describe(source.load(network))
+    facts["tables"] = [each._asdict() for each in source.reading.account]
     if json:
         options.print_json(facts)
     else:

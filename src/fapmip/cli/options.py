@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from inspect import Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,6 +55,18 @@ Current = Annotated[
     Path | None,
     typer.Option("--current", metavar="PLAN", help="The plan on the air; may lack new requests."),
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="THEIRS=OURS", help="Read a heading as one of fapmip's."),
+]
+Frequencies = Annotated[
+    str | None,
+    typer.Option("--frequencies", metavar="LIST", help="For the requests that list none."),
+]
+Defaults = Annotated[
+    list[str] | None,
+    typer.Option("--default", metavar="COLUMN=VALUE", help="Fill that column of the requests."),
+]
 MaxMoves = Annotated[
     int | None,
     typer.Option("--max-moves", metavar="N", help="At most N carriers may be retuned."),
@@ -62,23 +77,67 @@ MoveCost = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
-def load_network(
-    network: str,
-    channels: int | None = None,
-    ignore_demands: bool = False,
-    current: Path | None = None,
-) -> Problem:
-    """The network as the shared options describe it."""
-    from fapmip.formats import put_on_air, read
+@dataclass
+class Source:
+    """The options that say how a network is read. `reads_network` gives them to a command."""
 
-    problem = read(network)
-    if ignore_demands:
-        problem = problem.with_single_carriers()
-    if channels is not None:
-        problem = problem.with_channels(channels)
-    if current is not None:
-        problem = put_on_air(current, problem)
-    return problem
+    channels: Channels = None
+    ignore_demands: IgnoreDemands = False
+    current: Current = None
+    column: Columns = None
+    frequencies: Frequencies = None
+    default: Defaults = None
+
+    def load(self, network: str) -> Problem:
+        from fapmip.formats import put_on_air
+        from fapmip.formats.networks import read_with
+        from fapmip.formats.reading import Reading
+
+        columns, defaults = _pairs(self.column, "--column"), _pairs(self.default, "--default")
+        self.reading = Reading(columns, self.frequencies, defaults)
+        problem = read_with(network, self.reading)
+        if self.ignore_demands:
+            problem = problem.with_single_carriers()
+        if self.channels is not None:
+            problem = problem.with_channels(self.channels)
+        return problem if self.current is None else put_on_air(self.current, problem)
+
+    def require_spared(self, *outputs: Path | None) -> None:
+        """A table that was known by its header has no name that would protect it."""
+        from fapmip.model import InputError
+
+        read = {Path(each.source).resolve() for each in self.reading.account if each.table}
+        for path in filter(None, outputs):
+            if path.resolve() in read:
+                raise InputError(f"cannot write {path}: that would replace the network")
+
+
+def reads_network(*without: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Puts the options of `Source` in the place of a command's parameter `source`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = signature(command, eval_str=True).parameters
+        shared = signature(Source, eval_str=True).parameters
+        added = [each for name, each in shared.items() if name not in without]
+        listed = [p for name, each in own.items() for p in (added if name == "source" else [each])]
+
+        def with_source(**given: Any) -> None:
+            command(source=Source(**{each.name: given.pop(each.name) for each in added}), **given)
+
+        with_source.__doc__ = command.__doc__
+        with_source.__annotations__ = {each.name: each.annotation for each in listed}
+        vars(with_source)["__signature__"] = Signature(listed)
+        return with_source
+
+    return decorate
+
+
+def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
+    parts = [each.rpartition("=") for each in given or ()]
+    for key, equals, value in parts:
+        if not key.strip():
+            raise typer.BadParameter(f"{key + equals + value!r} lacks NAME=", param_hint=option)
+    return {key.strip(): value.strip() for key, _, value in parts}
 
 
 def read_assignments(assignments: list[str] | None) -> dict[str, str]:

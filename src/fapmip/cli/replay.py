@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 COLUMNS = ("period", "requests", "value", "bound", "moved", "status")
 
 
+@options.reads_network("current")
 def command(
     network: options.Network,
     periods: Annotated[int, typer.Option(metavar="N", help="Periods after period 0.")] = 20,
@@ -32,12 +33,12 @@ def command(
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    channels: options.Channels = None,
-    ignore_demands: options.IgnoreDemands = False,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="PLAN", help="Write the last plan.")
     ] = None,
     as_json: options.Json = False,
+    *,
+    source: options.Source,
 ) -> None:
     """Let a network grow over time periods, and solve each from the last plan."""
     from fapmip.formats.files import require_outputs
@@ -45,7 +46,8 @@ def command(
     from fapmip.solve.periods import replay
 
     require_outputs([output], network)
-    problem = options.load_network(network, channels, ignore_demands)
+    problem = source.load(network)
+    source.require_spared(output)
     outputs = Outputs(problem, output)
     try:
         played = replay(

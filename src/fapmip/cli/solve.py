@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -13,13 +13,16 @@ from fapmip.cli.progress import progress_line
 from fapmip.cli.signals import signals
 
 if TYPE_CHECKING:
-    from fapmip.model import Result
+    from fapmip.model import Problem, Result
+
+MOST_SHOWN = 60  # carriers, in the terminal
 
 
 def _file(*names: str, metavar: str, help: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help)
 
 
+@options.reads_network()
 def command(
     network: options.Network,
     objective: options.ObjectiveName = None,
@@ -32,10 +35,7 @@ def command(
     ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    channels: options.Channels = None,
-    ignore_demands: options.IgnoreDemands = False,
     start: Annotated[Path | None, _file(metavar="PLAN", help="A warm start.")] = None,
-    current: options.Current = None,
     max_moves: options.MaxMoves = None,
     move_cost: options.MoveCost = "0",
     output: Annotated[
@@ -54,6 +54,8 @@ def command(
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Show what each strategy of hybrid did.")
     ] = False,
+    *,
+    source: options.Source,
 ) -> None:
     """Find a plan, and a bound on how good any plan can be."""
     import fapmip
@@ -61,7 +63,8 @@ def command(
     from fapmip.formats.files import require_outputs
 
     require_outputs((output, certificate, report), network)
-    problem = options.load_network(network, channels, ignore_demands, current)
+    problem = source.load(network)
+    source.require_spared(output, certificate, report)
     arguments: dict[str, Any] = {
         "objective": objective,
         "method": method,
@@ -101,10 +104,29 @@ def _finish(outputs: Outputs, result: Result, as_json: bool, verbose: bool) -> N
         strategies = {"strategies": [vars(each) for each in result.strategies]}
         options.print_json(result.to_dict() | (strategies if verbose else {}))
     else:
-        print("\n".join(_in_words(result) + _strategies(result) * verbose))
+        plan = [] if outputs.plan else _plan_lines(outputs.problem, result)
+        print("\n".join(_in_words(outputs.problem, result) + plan + _strategies(result) * verbose))
 
 
-def _in_words(result: Result) -> list[str]:
+def _plan_lines(problem: Problem, result: Result) -> list[str]:
+    if result.plan is None:
+        return []
+    if problem.carrier_count > MOST_SHOWN:
+        return [f"-o plan.csv writes the plan of these {problem.carrier_count:,} carriers."]
+    problem, width = problem.evenly_spelled(), max(map(len, problem.carrier_names))
+    return ["Plan:"] + [
+        f"  {_printable(name):<{width}}  {problem.tuning_text(carrier, frequency)}"
+        for carrier, (name, frequency) in enumerate(
+            zip(problem.carrier_names, problem.encode(result.plan).tolist(), strict=True)
+        )
+    ]
+
+
+def _printable(name: str) -> str:
+    return "".join(each if each.isprintable() else " " for each in name)
+
+
+def _in_words(problem: Problem, result: Result) -> list[str]:
     from fapmip.model.result import evidence_in_words
 
     lines = [str(result)]
@@ -118,7 +140,12 @@ def _in_words(result: Result) -> list[str]:
         ]
     if result.retunes:
         lines.append(f"To retune ({len(result.retunes)}):")
-    for carrier, old, new in result.retunes:
+    for carrier, *tunings in result.retunes:
+        old, new = cast(list[Any], tunings)
+        at = problem.carrier_index[carrier]
+        if problem.requests[problem.carrier_request[at]].radio:
+            to = problem.encode({carrier: new}, partial=True)[at]
+            old, new = (problem.tuning_text(at, each) for each in (problem.current[at], to))
         lines.append(f"  {carrier}: {old} -> {'no frequency' if new is None else new}")
     return [*lines, evidence_in_words(result.evidence, result.confirmed)]
 

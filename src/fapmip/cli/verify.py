@@ -8,20 +8,20 @@ import typer
 from fapmip.cli import options
 
 
+@options.reads_network()
 def command(
     network: options.Network,
     certificate: Annotated[
         Path, typer.Argument(metavar="CERTIFICATE", help="A file from `solve --certificate`.")
     ],
-    channels: options.Channels = None,
-    ignore_demands: options.IgnoreDemands = False,
-    current: options.Current = None,
     as_json: options.Json = False,
+    *,
+    source: options.Source,
 ) -> None:
     """Check a certificate's plan and bound, without the search."""
     from fapmip.formats.certificates import verify
 
-    verdict = verify(options.load_network(network, channels, ignore_demands, current), certificate)
+    verdict = verify(source.load(network), certificate)
     if as_json:
         options.print_json(verdict.to_dict())
     else:

@@ -7,9 +7,10 @@ from decimal import Decimal
 from pathlib import Path
 
 from fapmip.formats.columns import RuleColumns, Terms, amount, decimal, whole
-from fapmip.formats.faults import Faults, Names, located, quoted, warn
+from fapmip.formats.faults import Faults, Names, located, quoted
 from fapmip.formats.files import lines_of, listing, read_text
 from fapmip.model import Domain, InputError, Problem, Request
+from fapmip.model.errors import warn
 from fapmip.model.kinds import EXACTLY, MORE_THAN
 
 FILE_NAME = re.compile(r"(var|dom|ctr|cst)(.*)\.txt", re.IGNORECASE)

@@ -10,9 +10,9 @@ from fapmip.formats.files import write_folder
 from fapmip.formats.losses import Losses
 from fapmip.model import BLOCKED, HARD, Problem
 from fapmip.model.arrays import Integers
-from fapmip.model.evaluator import carrier_pairs
 from fapmip.model.limits import MAX_RULES
 from fapmip.model.numbers import to_text
+from fapmip.model.pairs import carrier_pairs
 
 Levels = dict[int, int]  # a cost's weight or mobility
 

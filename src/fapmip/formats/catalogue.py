@@ -17,6 +17,7 @@ from fapmip.model.numbers import Number
 
 EXAMPLES = {
     "wifi": "Wi-Fi access points",
+    "office": "Wi-Fi on three floors",
     "microphones": "radio microphones",
     "links": "duplex links",
 }

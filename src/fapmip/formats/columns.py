@@ -16,7 +16,7 @@ from fapmip.model import HARD, InputError, RuleTable
 from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.numbers import most_decimals, scale, to_decimal, to_text
-from fapmip.model.rules import ALL
+from fapmip.model.rules import ALL, scaled_costs
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 ROWS_AT_ONCE = 1 << 16
@@ -57,15 +57,10 @@ class RuleColumns:
 
     def table(self) -> RuleTable:
         distance_decimals = most_decimals(each.distance for each in self._terms)
-        cost_decimals = most_decimals(each.cost for each in self._terms if each.cost)
+        costs, cost_decimals = scaled_costs([each.cost for each in self._terms])
         scaled = [
-            (
-                scale(distance, distance_decimals),
-                relation,
-                HARD if cost is None else scale(cost, cost_decimals),
-                *scopes,
-            )
-            for distance, relation, cost, *scopes in self._terms
+            (scale(distance, distance_decimals), relation, cost, *scopes)
+            for (distance, relation, _, *scopes), cost in zip(self._terms, costs, strict=True)
         ]
         first, second, code = np.frombuffer(self._rows, np.intc).reshape(-1, 3).T
         return RuleTable.of(

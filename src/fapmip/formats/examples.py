@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fapmip.formats import catalogue
 from fapmip.formats.files import PathLike, listing, read_bytes, write_folder
-from fapmip.formats.tables.reader import table_files
+from fapmip.formats.tables.finding import table_files
 from fapmip.model import InputError
 
 

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -15,14 +14,6 @@ from fapmip.model import InputError
 MAX_FAULTS = 100  # a file with more is no file of this kind, and reading on helps nobody
 MAX_SUGGESTIONS = 25
 MAX_COMPARED = 5_000  # names that are searched for a suggestion
-
-
-class InputWarning(UserWarning):
-    """Input was used or written, but not quite as its owner may expect."""
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 class Faults:
@@ -120,6 +111,14 @@ class Names(dict[str, int]):
     def find(self, name: str) -> int | None:
         found = self.get(name)
         return self._by_folded.get(folded(name)) if found is None else found
+
+    def spelling(self, name: str) -> str:
+        """As it was declared."""
+        return name if name in self else self._by_place[self[name]]
+
+    @cached_property
+    def _by_place(self) -> dict[int, str]:
+        return {index: name for name, index in self.items()}
 
     def __missing__(self, name: str) -> int:
         found = self.find(name)

@@ -1,25 +1,33 @@
-"""fapmip's own form of a network, which holds every network."""
+"""Reading fapmip's own form of a network. Version 2 only adds keys to version 1."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from fapmip.formats.columns import RuleColumns, Terms, not_negative, rule_rows
+from fapmip.formats.columns import RuleColumns, Terms, not_negative
 from fapmip.formats.faults import Faults, Names, located, place, quoted, suggestion
-from fapmip.formats.files import read_text, write_text
-from fapmip.model import Domain, InputError, Problem, Request
-from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols
-from fapmip.model.numbers import to_decimal
-from fapmip.model.rules import ALL, SCOPES
+from fapmip.formats.files import read_text
+from fapmip.model import Domain, Exclusion, InputError, Problem, Radio, Request, Reuse
+from fapmip.model.kinds import symbols
+from fapmip.model.numbers import to_cost, to_decimal
+from fapmip.model.rules import SCOPES
+from fapmip.model.stated.expansion import parties
 
-FORMAT, VERSION = "fapmip-network", 1
+FORMAT, VERSION = "fapmip-network", 2
 
 NUMBER = (int, Decimal)
 NONE = type(None)
-KINDS = {str: "text", int: "a whole number", Decimal: "a number", list: "a list", NONE: "null"}
+KINDS = {
+    str: "text",
+    int: "a whole number",
+    Decimal: "a number",
+    list: "a list",
+    NONE: "null",
+    dict: "an object",
+}
 Keys = dict[str, tuple[type, ...]]  # those that may be null may be left out
 NETWORK_KEYS: Keys = {
     "format": (str,),
@@ -28,7 +36,23 @@ NETWORK_KEYS: Keys = {
     "domains": (list, NONE),
     "requests": (list,),
     "rules": (list, NONE),
+    "units": (dict, NONE),
+    "radios": (list, NONE),
+    "reuse": (list, NONE),
+    "exclusions": (list, NONE),
 }
+TEXT, AMOUNT = (str, NONE), (*NUMBER, NONE)
+UNIT_KEYS: Keys = {"frequency": TEXT, "length": TEXT, "cost": TEXT}
+RADIO_KEYS: Keys = {"name": (str,), "channels": (list,)}
+CHANNEL_KEYS: Keys = {"name": (str,), "centre": NUMBER, "width": NUMBER}
+REUSE_KEYS: Keys = {
+    "within": NUMBER,
+    "distance": NUMBER,
+    "relation": TEXT,
+    "cost": AMOUNT,
+    "floors_apart": (int, NONE),
+}
+EXCLUSION_KEYS: Keys = {"from": NUMBER, "to": NUMBER, "request": TEXT, "group": TEXT}
 DOMAIN_KEYS: Keys = {"name": (str,), "frequencies": (list,)}
 REQUEST_KEYS: Keys = {
     "name": (str,),
@@ -37,6 +61,11 @@ REQUEST_KEYS: Keys = {
     "current": (list, NONE),
     "move_cost": (list, NONE),
     "position": (list, NONE),
+    **dict.fromkeys(("z", "latitude", "longitude", "width"), AMOUNT),
+    "floor": (str, int, NONE),
+    "group": (list, str, NONE),
+    "radio": TEXT,
+    "channels": (list, NONE),
 }
 RULE_KEYS: Keys = {
     "first": (str,),
@@ -54,17 +83,37 @@ def read_json(path: Path) -> Problem:
     with located(path):
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError(f'it is no network: it lacks "format": "{FORMAT}"')
-        if type(found := document.get("version")) is int and found != VERSION:
-            raise InputError(f"its version is {found}, and this fapmip reads version {VERSION}")
-        *_, name, domains, requests, rules = _fields(document, NETWORK_KEYS)
+        if type(found := document.get("version")) is int and not 1 <= found <= VERSION:
+            raise InputError(f"its version is {found}, and this fapmip reads 1 to {VERSION}")
+        top = _given(document, NETWORK_KEYS)
+        units = _given(top.get("units", {}), UNIT_KEYS)
     with Faults() as faults:
-        known = _read_domains(domains or [], path, faults)
-        listed = list(_read_requests(requests, known, path, faults))
-    with Faults() as faults:
-        names = Names({each.name: index for index, each in enumerate(listed)}, "request")
-        columns = _read_rules(rules or [], names, path, faults)
+
+        def each(key: str, keys: Keys, make: Callable[..., Any]) -> list[Any]:
+            made = []
+            for index, item in enumerate(top.get(key, ())):
+                try:
+                    made.append(make(**_given(item, keys)))
+                except InputError as error:
+                    faults.add(f"{path}, {key}[{index}]", None, error)
+            return made
+
+        domains = _read_domains(top.get("domains", []), path, faults)
+        radios = {radio.name: radio for radio in each("radios", RADIO_KEYS, _radio)}
+        requests = each("requests", REQUEST_KEYS, partial(_request, domains, radios))
+        faults.raise_any()
+        columns = _read_rules(
+            top.get("rules", []), Names(parties(requests), "request"), path, faults
+        )
+        tables: dict[str, Any] = {
+            "reuse": each("reuse", REUSE_KEYS, Reuse),
+            "exclusions": each("exclusions", EXCLUSION_KEYS, _exclusion),
+        }
     with located(path):
-        return Problem(listed, columns.table(), path.stem if name is None else name)
+        name = top.get("name", path.stem)
+        return Problem(
+            requests, columns.table(), name, radios=radios.values(), units=units, **tables
+        )
 
 
 def _parse(path: Path) -> Any:
@@ -108,24 +157,33 @@ def _read_domains(items: list[Any], path: Path, faults: Faults) -> dict[str, Dom
     return domains
 
 
-def _read_requests(
-    items: list[Any], domains: dict[str, Domain], path: Path, faults: Faults
-) -> Iterator[Request]:
-    for index, item in enumerate(items):
-        try:
-            name, domain, demand, current, move_cost, position = _fields(item, REQUEST_KEYS)
-            if domain is not None and domain not in domains:
-                raise InputError(f"there is no domain {quoted(domain)}")
-            yield Request(
-                name,
-                domains.get(domain),
-                1 if demand is None else demand,
-                _numbers(current, "current", NONE),
-                _numbers(move_cost, "move_cost", NONE),
-                position and tuple(map(Decimal, _numbers(position, "position"))),
-            )
-        except InputError as error:
-            faults.add(f"{path}, requests[{index}]", None, error)
+def _given(item: Any, keys: Keys) -> dict[str, Any]:
+    pairs = zip(keys, _fields(item, keys), strict=True)
+    return {key: value for key, value in pairs if value is not None}
+
+
+def _radio(name: str, channels: list[Any]) -> Radio:
+    rows = (_fields(each, CHANNEL_KEYS) for each in channels)
+    return Radio(name, {channel: (centre, width) for channel, centre, width in rows})
+
+
+def _exclusion(**given: Any) -> Exclusion:
+    return Exclusion(given.pop("from"), given.pop("to"), **given)
+
+
+def _request(domains: dict[str, Domain], radios: dict[str, Radio], **given: Any) -> Request:
+    domain, channels = given.pop("domain", None), given.pop("channels", None)
+    if domain is not None and domain not in domains:
+        raise InputError(f"there is no domain {quoted(domain)}")
+    if ("radio" in given and domain is not None) or ("radio" not in given and channels):
+        raise InputError('a request has a "domain", or else a "radio" with "channels"')
+    if "radio" in given:
+        given["radio"] = radios.get(given["radio"], given["radio"])
+    _numbers(given.get("current"), "current", NONE, *[str] * ("radio" in given))
+    _numbers(given.get("move_cost"), "move_cost", NONE)
+    if position := given.pop("position", None):
+        given["position"] = tuple(map(Decimal, _numbers(position, "position")))
+    return Request(frequencies=channels if "radio" in given else domains.get(domain), **given)
 
 
 def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> RuleColumns:
@@ -139,7 +197,7 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
     @cache
     def code(distance: Any, relation: str | None, cost: Any, *scopes: str | None) -> int:
         apart = not_negative(to_decimal(distance, "distance"), "distance")
-        price = None if cost is None else not_negative(to_decimal(cost, "cost"), "cost")
+        price = None if cost is None else not_negative(to_cost(cost), "cost")
         sides = (chosen(scope, SCOPES) for scope in scopes)
         return rules.code(Terms(apart, chosen(relation, tuple(symbols())), price, *sides))
 
@@ -150,66 +208,3 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
         except InputError as error:
             faults.add(f"{path}, rules[{index}]", None, error)
     return rules
-
-
-def write_json(path: Path, problem: Problem) -> None:
-    """Written piece by piece, since `json` would turn exact decimals into floats."""
-    labels = list(problem.domain_names)
-    if len(set(labels)) < len(labels):
-        labels = [str(number) for number in range(1, len(labels) + 1)]
-    domains = (
-        _object(name=_text(label), frequencies=_list(map(problem.frequency_text, each.tolist())))
-        for label, each in zip(labels, problem.domains, strict=True)
-        if len(each)
-    )
-    requests = (
-        _request(request, labels[domain])
-        for request, domain in zip(problem.requests, problem.request_domain, strict=True)
-    )
-    parts = [f'"format": "{FORMAT}"', f'"version": {VERSION}', f'"name": {_text(problem.name)}']
-    for key, items in (("domains", domains), ("requests", requests), ("rules", _rules(problem))):
-        lines = ",\n    ".join(items)
-        parts.append(f'"{key}": [\n    {lines}\n  ]' if lines else f'"{key}": []')
-    write_text(path, "{\n  " + ",\n  ".join(parts) + "\n}\n")
-
-
-def _request(request: Request, domain: str) -> str:
-    def listed(numbers: tuple[Decimal | None, ...]) -> str:
-        texts = ["null" if each is None else f"{each:f}" for each in numbers]
-        return _list(texts) if set(texts) - {"null"} else ""
-
-    return _object(
-        name=_text(request.name),
-        domain=_text(domain) if request.frequencies else "",
-        demand=str(request.demand) if request.demand != 1 else "",
-        current=listed(request.current),
-        move_cost=listed(request.move_cost) if listed(request.current) else "",
-        position=_list(map(repr, request.position)) if request.position else "",
-    )
-
-
-def _rules(problem: Problem) -> Iterator[str]:
-    @cache
-    def ending(distance: str, relation: int, cost: str, *scopes: int) -> str:
-        one, other = ("" if scope == ALL else _text(SCOPES[scope]) for scope in scopes)
-        sign = "" if relation == AT_LEAST else _text(RELATIONS[relation].symbol)
-        return _object(
-            distance=distance, relation=sign, cost=cost, first_carriers=one, second_carriers=other
-        )[1:]
-
-    names = list(map(_text, problem.index))
-    for first, second, terms in rule_rows(problem.rules):
-        yield f'{{"first": {names[first]}, "second": {names[second]}, {ending(*terms)}'
-
-
-def _text(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
-
-
-def _list(items: Iterable[str]) -> str:
-    return f"[{', '.join(items)}]"
-
-
-def _object(**values: str) -> str:
-    """The keys whose values are not empty."""
-    return "{" + ", ".join(f'"{key}": {value}' for key, value in values.items() if value) + "}"

@@ -2,8 +2,8 @@
 
 import re
 
-from fapmip.formats.faults import warn
 from fapmip.model import BLOCKED, InputError, Problem
+from fapmip.model.errors import warn
 
 
 class Losses:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,19 +13,26 @@ from fapmip.formats.cost259.syntax import OPENING
 from fapmip.formats.cost259.writer import write_scenario
 from fapmip.formats.dimacs import read_dimacs, write_dimacs
 from fapmip.formats.files import PathLike, listing, read_text
-from fapmip.formats.json_form import read_json, write_json
+from fapmip.formats.json_reader import read_json
+from fapmip.formats.json_writer import write_json
 from fapmip.formats.losses import Losses
 from fapmip.formats.philadelphia import philadelphia
+from fapmip.formats.reading import Reading
+from fapmip.formats.spelling import Numbers
+from fapmip.formats.tables import finding
 from fapmip.formats.tables import reader as tables
+from fapmip.formats.tables.frequencies import FrequencyColumn
+from fapmip.formats.tables.schemas import SCHEMAS
 from fapmip.formats.tables.writer import write_book, write_tables
-from fapmip.model import DISTANCES, InputError, Kinds, Problem
+from fapmip.model import DISTANCES, Domain, InputError, Kinds, Problem
+from fapmip.model.errors import warn
 from fapmip.model.kinds import in_words
+from fapmip.model.numbers import NumberLike
 
 READERS: dict[str, Callable[[Path], Problem]] = {
     ".col": read_dimacs,
     ".scen": read_scenario,
     ".json": read_json,
-    **dict.fromkeys(workbook.SUFFIXES, tables.read_book),
 }
 
 
@@ -42,20 +49,49 @@ WRITERS = {
     "dimacs": Writer(write_dimacs, DISTANCES),
     "cost259": Writer(write_scenario, DISTANCES),
 }
+OWN_FORMATS = ("tables", "xlsx", "json")  # which keep what the planner wrote
 FORMAT_OF_SUFFIX = {".xlsx": "xlsx", ".json": "json", ".col": "dimacs", ".scen": "cost259"}
 NETWORK_FILES = "a folder of CSV tables or CALMA files, or an .xlsx, .json, .col or .scen file"
 
 
-def read(source: PathLike) -> Problem:
-    """The network in a file or folder, or the one with this name in the catalogue."""
+def read(
+    source: PathLike,
+    *,
+    columns: Mapping[str, str] | None = None,
+    frequencies: str | Iterable[NumberLike] | None = None,
+    defaults: Mapping[str, NumberLike] | None = None,
+) -> Problem:
+    """The network in a file or folder, or the one with this name in the catalogue.
+
+    `columns` maps a table's own headings to fapmip's. `frequencies` serves the requests that list
+    none, and `defaults` fills any other empty cell of theirs.
+    """
+    return read_with(source, Reading(columns, frequencies, defaults))
+
+
+def read_with(source: PathLike, reading: Reading) -> Problem:
     name = os.fspath(source)
+    reading.require_known(SCHEMAS.values())
     if os.path.exists(name):  # noqa: PTH110 - unlike Path.exists, it takes any name
         path = Path(name)
     elif built_in := catalogue.built_in_name(name):
-        return philadelphia(built_in)
+        return _served(philadelphia(built_in), reading)
     else:
         path = catalogue.locate(name)
-    return _read_folder(path) if path.is_dir() else _read_file(path)
+    problem = _read_folder(path, reading) if path.is_dir() else _read_file(path, reading)
+    return problem if reading.account else _served(problem, reading)
+
+
+def _served(problem: Problem, reading: Reading) -> Problem:
+    """A network that has no tables can still take frequencies."""
+    if reading.columns or reading.defaults.keys() - {"frequencies"}:
+        raise InputError("--column and --default are for tables, and this network has none")
+    if reading.defaults and not problem.is_open:
+        warn("--frequencies is not used, since every request lists its own")
+    elif reading.defaults:
+        runs, _ = FrequencyColumn([], Numbers("", list)).runs(reading.defaults["frequencies"])
+        return problem.with_frequencies(Domain(each for run in runs for each in run.frequencies()))
+    return problem
 
 
 def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
@@ -71,6 +107,18 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
     with Losses(f"the format {format}") as losses:
         others = problem.rules.kinds - WRITERS[format].kinds
         losses.refuse(others, in_words(others))
+        if format not in OWN_FORMATS:
+            stated = problem.stated
+            losses.refuse(problem.stranded.any(), "requests that exclusions leave no frequency")
+            is_general = (
+                stated.reuse or len(stated.listed) != len(problem.rules) or problem.exclusions
+            )
+            losses.drop(
+                is_general, "reuse, groups or exclusions, which become plain rules and lists"
+            )
+            losses.drop(problem.radios or any(problem.units), "units or the names of channels")
+            losses.refuse(problem.is_open and problem.exclusions, "exclusions")
+            problem = problem.without_excused(keeps_costs=True)
     WRITERS[format].write(target, problem)
 
 
@@ -86,12 +134,14 @@ def choose_format(target: Path, format: str | None = None) -> str:
     return FORMAT_OF_SUFFIX[target.suffix.lower()]
 
 
-def _read_folder(folder: Path) -> Problem:
-    names, has_tables = calma.network_names(folder), bool(tables.table_files(folder))
+def _read_folder(folder: Path, reading: Reading) -> Problem:
+    names, has_tables = calma.network_names(folder), bool(finding.table_files(folder))
     if has_tables and "" in names:
         raise InputError(f"{folder} holds both tables and CALMA files; name one of its files")
-    if has_tables:
-        return tables.read_folder(folder)
+    if has_tables or (
+        not names and any(e.suffix.lower() != ".txt" for e in finding.text_files(folder))
+    ):
+        return tables.read_folder(folder, reading)
     if not names:
         raise InputError(f"{folder} holds no network: it has no requests.csv and no var.txt")
     if len(names) > 1:
@@ -99,13 +149,15 @@ def _read_folder(folder: Path) -> Problem:
     return calma.read_calma(folder, names[0])
 
 
-def _read_file(path: Path) -> Problem:
+def _read_file(path: Path, reading: Reading) -> Problem:
     suffix = path.suffix.lower()
     workbook.refuse_foreign(path)
     if suffix in READERS:
         return READERS[suffix](path)
-    if suffix in tables.SUFFIXES and tables.table_name(path.stem):
-        return tables.read_folder(path.parent)
+    if suffix in workbook.SUFFIXES:
+        return tables.read_book(path, reading)
+    if suffix in finding.SUFFIXES and finding.table_name(path.stem):
+        return tables.read_folder(path.parent, reading)
     match = calma.FILE_NAME.fullmatch(path.name)
     if match and f"var{match[2].lower()}.txt" in listing(path.parent):
         return calma.read_calma(path.parent, match[2])
@@ -116,17 +168,18 @@ def _read_file(path: Path) -> Problem:
         return read_json(path)
     if re.search(r"^[ \t]*p[ \t]+(band|edge|col)", start, re.MULTILINE | re.IGNORECASE):
         return read_dimacs(path)
-    advice = ". A table of requests must be named requests.csv, and a plan comes with its network"
+    if suffix in (".csv", ".tsv") and not finding.is_plan(finding.open_table(path, reading)):
+        return tables.read_folder(path.parent, reading, requests=path)
+    advice = ". It looks like a plan, which comes with its network"
     raise InputError(f"{path} is no network, which is {NETWORK_FILES}{advice * (suffix == '.csv')}")
 
 
 def _refuse_leftovers(folder: Path, format: str) -> None:
     """Files of an earlier network would be read as a part of this one."""
-    found = [path.name for path in tables.table_files(folder)]
+    found = [path.name for path in finding.table_files(folder)]
     if format == "calma":
         found += [f"var{name}.txt" for name in calma.network_names(folder) if name]
     else:
-        found = [name for name in found if name.lower() not in ("requests.csv", "rules.csv")]
-        found += ["var.txt"] * ("" in calma.network_names(folder))
+        found = ["var.txt"] * ("" in calma.network_names(folder))
     if found:
         raise InputError(f"{folder} holds {found[0]} of another network; choose another folder")

@@ -1,11 +1,14 @@
 """What `fapmip info` says of one network, and `fapmip list` of all that have a name."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from fapmip.formats import catalogue
+from fapmip.formats.faults import quoted
 from fapmip.formats.philadelphia import D1, VARIANTS
 from fapmip.model import BLOCKED, HARD, Problem, choose_objective
 from fapmip.model.kinds import EXACT
@@ -18,7 +21,7 @@ def describe(problem: Problem) -> dict[str, Any]:
     hard = rules.cost == HARD
     linking = hard & rules.is_of(EXACT) & (rules.first != rules.second)
     ends = np.sort(np.column_stack((rules.first[linking], rules.second[linking])))
-    listed = not problem.is_open
+    listed = not problem.is_open and len(spectrum) > 0
     return {
         "name": problem.name,
         "objective": str(choose_objective(problem)),
@@ -32,14 +35,19 @@ def describe(problem: Problem) -> dict[str, Any]:
         "frequencies": len(spectrum) if listed else None,
         "lowest": unscale(spectrum[0], problem.decimals) if listed else None,
         "highest": unscale(spectrum[-1], problem.decimals) if listed else None,
+        "unit": problem.units.frequency,
+        "exclusions": len(problem.exclusions),
         "current": int((problem.current != BLOCKED).sum()),
         "fixed": int(problem.fixed.sum()),
-        "positions": sum(request.position is not None for request in problem.requests),
+        "positions": sum(
+            bool(request.position) or request.latitude is not None for request in problem.requests
+        ),
     }
 
 
 def description_text(facts: dict[str, Any]) -> str:
-    spectrum = "{frequencies:,} from {lowest} to {highest}"
+    spectrum = "{frequencies:,} from {lowest} to {highest} {unit}"
+    unlisted = "none listed or left" if facts["exclusions"] else "channels 0, 1, 2 and so on"
     rows = [
         ("network", "{name}"),
         ("objective", "{objective}, unless another is chosen"),
@@ -47,13 +55,26 @@ def description_text(facts: dict[str, Any]) -> str:
         ("carriers", "{carriers:,}"),
         ("links", "{links:,}"),
         ("rules", "{rules:,} ({hard_rules:,} hard), binding {carrier_pairs:,} pairs of carriers"),
-        ("frequencies", spectrum if facts["domains"] else "channels 0, 1, 2 and so on"),
+        ("frequencies", spectrum if facts["domains"] else unlisted),
         ("domains", "{domains:,}"),
+        ("exclusions", "{exclusions:,}"),
         ("current", "{current:,} ({fixed:,} fixed)"),
         ("positions", "{positions:,}"),
     ]
     shown = (row for row in rows if facts.get(row[0], True) or row[0] in ("rules", "frequencies"))
-    return _aligned([(label, text.format(**facts)) for label, text in shown])
+    sizes = _aligned([(label, text.format(**facts)) for label, text in shown])
+    return "\n".join([sizes, *_account(facts.get("tables", []))])
+
+
+def _account(understood: list[dict[str, Any]]) -> Iterator[str]:
+    for (source, table), group in groupby(understood, itemgetter("source", "table")):
+        yield f"\n{source}: {table or 'not read'}"
+        rows = [
+            ("", quoted(each["heading"]), each["column"] or "not read", each["unit"] or "")
+            for each in group
+            if each["heading"]
+        ]
+        yield from [_aligned(rows)] * bool(rows)
 
 
 def named_networks() -> list[dict[str, Any]]:

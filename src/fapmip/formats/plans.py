@@ -1,21 +1,31 @@
 """Plans: a CSV file or workbook with the columns `request` and `frequency`, or an assignment."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
 from fapmip.formats import workbook
 from fapmip.formats.cost259.assignment import Entry, assignment_text, read_assignment, refuse_unfit
 from fapmip.formats.cost259.syntax import OPENING
-from fapmip.formats.faults import Faults, Names, folded, located, quoted, suggestion, warn
+from fapmip.formats.faults import Faults, Names, folded, located, quoted, suggestion
 from fapmip.formats.files import PathLike, read_text, write_bytes, write_text
-from fapmip.formats.sheet import Sheet, Table, csv_bytes, guarded, read_csv
-from fapmip.formats.spelling import THOUSANDS, Numbers, refuse_date
-from fapmip.model import InputError, Plan, PlanLike, Problem
+from fapmip.formats.headings import Schema
+from fapmip.formats.measures import Cells, Measures
+from fapmip.formats.reading import Reading
+from fapmip.formats.sheet import Sheet, csv_bytes, guarded, read_csv
+from fapmip.formats.spelling import THOUSANDS, refuse_date
+from fapmip.formats.table import Header, Table
+from fapmip.formats.tables.schemas import REQUESTS
+from fapmip.model import InputError, Plan, PlanLike, Problem, Request
+from fapmip.model.errors import warn
 from fapmip.model.numbers import Number, decimals_of, scale, to_decimal, unscale
 
 COLUMNS = ("request", "frequency")
+_REQUEST = {"request": REQUESTS.required["request"] + ", carrier"}
+PLAN = Schema("plan", _REQUEST | {"frequency": "freq, assigned frequency"})
+BY_CHANNEL = Schema("plan", _REQUEST | {"channel": "ch"}, {"frequency": PLAN.required["frequency"]})
 ASSIGNMENT_SUFFIXES = (".ass", ".asg")
 
 
@@ -36,14 +46,22 @@ def put_on_air(path: PathLike, problem: Problem) -> Problem:
     entries = _read(Path(path), problem, partial=True, former=True)
     with located(path):
         problem = problem.with_current({name: each.frequency for name, each in entries.items()})
-    requests = list(problem.requests)
-    fixed = [problem.carrier_index[name] for name, entry in entries.items() if entry.fixed]
-    for carrier in fixed:
-        index = problem.carrier_request[carrier]
-        costs = list(requests[index].move_cost)
-        costs[carrier - problem.first_carrier[index]] = None
-        requests[index] = replace(requests[index], move_cost=tuple(costs))
-    return problem.changed(requests) if fixed else problem
+    told = {name: each for name, each in entries.items() if each.fixed or each.channel}
+    if not told:
+        return problem
+    requests = []
+    for request in problem.stated.requests:
+        names = [request.name, *(f"{request.name}/{at}" for at in range(request.demand))]
+        own = [told.get(name) for name in (names[1:] if request.demand > 1 else names[:1])]
+        costs = [
+            None if e and e.fixed else cost for e, cost in zip(own, request.move_cost, strict=False)
+        ]
+        channels = (
+            *(each.channel for each in own if each and each.channel),
+            *request.current_channels,
+        )
+        requests.append(replace(request, move_cost=tuple(costs), current_channels=channels))
+    return problem.restated(requests)
 
 
 def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
@@ -61,15 +79,28 @@ def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
     problem.encode(plan, partial=True)  # refuses another network's plan
     texts = {name: spelled(plan[name]) for name in problem.carrier_names if name in plan}
     suffix = Path(path).suffix.lower()
+
+    def rows(as_text: Callable[[str], str]) -> Iterator[Sequence[str]]:
+        has_channels = any(request.radio for request in problem.requests)
+        yield (*COLUMNS, "channel") if has_channels else COLUMNS
+        for name, text in texts.items():
+            row = [as_text(name), text]
+            if has_channels:
+                request = problem.requests[problem.carrier_request[problem.carrier_index[name]]]
+                channel = (text and request.channel(Decimal(text))) or ""
+                row.append(
+                    channel if channel.isdecimal() and channel[0] != "0" else as_text(channel)
+                )
+            yield row
+
     if suffix in ASSIGNMENT_SUFFIXES:
         write_text(path, assignment_text(problem, texts))
     elif suffix == ".xlsx":
-        rows = [(workbook.Text(name), text) for name, text in texts.items()]
-        write_bytes(path, workbook.workbook_bytes({"plan": [COLUMNS, *rows]}))
+        write_bytes(path, workbook.workbook_bytes({"plan": rows(workbook.Text)}))
     else:
         if suffix in (".json", ".html", ".col", ".scen", ".xlsm", *workbook.FOREIGN_SUFFIXES):
             warn(f"{path} holds CSV despite its name; plans are .csv, .xlsx or .ass files")
-        write_bytes(path, csv_bytes([COLUMNS, *((guarded(name), texts[name]) for name in texts)]))
+        write_bytes(path, csv_bytes(rows(guarded)))
 
 
 def require_holds_plans(path: PathLike, problem: Problem) -> None:
@@ -147,37 +178,69 @@ def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:
         if not sheets:
             raise InputError(f"{path}: it has no sheet")
         title = max(sheets, key=lambda each: folded(each) == "plan")
+        if others := [each for each in sheets if each != title and any(sheets[each].rows())]:
+            warn(f"{path}: the plan is read from {quoted(title)}, and {_some(others)} is ignored")
         return _rows(sheets[title], problem, faults)
     text = read_text(path)
     if OPENING.match(text):
         return read_assignment(text, path, problem, faults)
-    return _rows(read_csv(path, COLUMNS, text), problem, faults)
+    return _rows(read_csv(path, BY_CHANNEL.spellings, text), problem, faults)
 
 
 def _rows(sheet: Sheet, problem: Problem, faults: Faults) -> Iterator[Entry]:
-    table = Table(sheet, COLUMNS, (), faults)
-    numbers = Numbers(sheet.separator, lambda: (row[1] for _, row in table.records(quietly=True)))
+    places = Header(sheet, BY_CHANNEL, Reading()).places
+    by_channel = "channel" in places and (problem.radios or "frequency" not in places)
+    table = Table(sheet, BY_CHANNEL if by_channel else PLAN, faults)
+    measures = Measures()
+    measures.frequency.unit = problem.units.frequency
+    numbers = Cells(table, measures, lambda: table.cells_of("frequency"))
+    read, names = numbers.frequency("frequency", "frequency"), Names(problem.carrier_index, "")
 
     def in_spectrum(text: str) -> bool:
         return round(float(text) * 10**problem.decimals) in problem.spectrum
 
     @cache
-    def frequency(cell: str) -> Number | None:
-        if not cell:
-            return None
+    def frequency(cell: str) -> Decimal:
         if THOUSANDS.fullmatch(cell) and ("," in cell or sheet.separator in (";", "\t")):
             readings = (cell[:-4] + mark + cell[-3:] for mark in (".", ""))
             fitting = list(filter(in_spectrum, readings))  # the network may know which is meant
             cell = fitting[0] if len(fitting) == 1 else cell
-        exact = numbers.read(cell, "frequency", grouping=False)
-        scale(exact, problem.decimals)  # refuses too many digits here, where the line is known
-        return unscale(scale(exact, decimals_of(exact)), decimals_of(exact))
+        scale(read(cell), problem.decimals)  # refuses too many digits here, where the line is known
+        return read(cell)
 
-    for line, (name, cell) in table.records():
+    for line, record in table.records():
+        name, cell, channel = (record.get(each, "") for each in ("request", "frequency", "channel"))
         if not name:
             table.fault(line, "request", "the name is missing")
             continue
+        name, channel = sheet.name(name), sheet.name(channel)
+        carrier = _find(name, names, renamed=True) if problem.radios else None
+        request = None if carrier is None else problem.requests[problem.carrier_request[carrier]]
         try:
-            yield Entry(line, sheet.name(name), frequency(cell))
+            if request and request.radio:
+                exact, channel = _on_channel(request, frequency(cell) if cell else None, channel)
+            else:
+                exact, channel = frequency(cell or channel) if cell or channel else None, ""
         except InputError as error:
-            table.fault(line, "frequency", error)
+            table.fault(line, "frequency" if cell else "channel", error)
+            continue
+        yield Entry(line, name, None if exact is None else _number(exact), channel=channel)
+
+
+def _on_channel(
+    request: Request, centre: Decimal | None, channel: str
+) -> tuple[Decimal | None, str]:
+    """Either may be given. A channel's number may also stand in place of the frequency."""
+    assert request.radio
+    if centre is not None and not channel and not request.channel(centre):
+        channel = f"{centre:f}" if f"{centre:f}" in request.radio.channels else ""
+        centre = None if channel else centre
+    if channel and centre not in (None, meant := request.centre(channel)):
+        raise InputError(
+            f"channel {channel} lies at {meant:f} MHz, not at {centre:f}; empty the wrong cell"
+        )
+    return (request.centre(channel), channel) if channel else (centre, "")
+
+
+def _number(exact: Decimal) -> Number:
+    return unscale(scale(exact, decimals_of(exact)), decimals_of(exact))

@@ -7,8 +7,10 @@ from functools import cached_property
 
 from fapmip.formats.columns import NUMBER, decimal
 from fapmip.formats.faults import quoted
+from fapmip.formats.sheet import GROUPING
 from fapmip.model import InputError
 from fapmip.model.limits import MAX_SCALED
+from fapmip.model.numbers import to_decimal
 
 MONTH = r"(jan|feb|m[aä]r|mrz|a[pbv]r|ma[iy]|ju[nl]|aug|sept?|o[ck]t|nov|d[ei][cz]|ene|janv)\.?"
 DATE = re.compile(
@@ -16,7 +18,7 @@ DATE = re.compile(
     rf"|\d+[-/. ]+{MONTH}([-/. ]+\d+)?|{MONTH}([-/., ]+\d+){{1,2}})([ T]\d+:\d+.*)?",
     re.IGNORECASE,
 )
-PLAIN_FORMS = str.maketrans("０１２３４５６７８９．－−", "0123456789.--")
+PLAIN_FORMS = str.maketrans("０１２３４５６７８９．－−", "0123456789.--", GROUPING)
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 
@@ -27,6 +29,15 @@ def refuse_date(cell: str) -> None:
             f"{quoted(cell)} is a date, which a spreadsheet makes of entries such as 1-13; "
             "format the column as text and type it again"
         )
+
+
+def _without_noise(text: str) -> str:
+    """A formula's 0.349999999999966 is the 0.35 that a spreadsheet shows."""
+    if len(text) > 14 and len(text.partition(".")[2]) >= 9 and NUMBER.fullmatch(text):
+        shown = Decimal(f"{Decimal(text):.9e}").normalize()
+        if len(Decimal(text).normalize().as_tuple().digits) > 13 > len(shown.as_tuple().digits) + 4:
+            return f"{shown:f}"
+    return text
 
 
 class Numbers:
@@ -43,7 +54,16 @@ class Numbers:
 
     def read(self, cell: str, what: str, grouping: bool = True) -> Decimal:
         """Without `grouping`, as for frequencies, a point is doubted only beside commas."""
-        return decimal(self.spelled(cell, what, grouping), what)
+        return decimal(_without_noise(self.spelled(cell, what, grouping)), what)
+
+    def plain(self, cell: str, what: str) -> str:
+        """A number with any count of digits."""
+        text = self.spelled(cell, what)
+        return text if NUMBER.fullmatch(text) else str(decimal(text, what))
+
+    def pointed(self, cell: str, what: str) -> float:
+        """A number too small to have thousands, so that any mark is a decimal one."""
+        return float(to_decimal(cell.replace(",", "."), what, decimals=100))
 
     def approximate(self, cell: str, what: str) -> float:
         """A coordinate or a length, which may have any number of decimals."""

@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import partial
 from itertools import pairwise
@@ -14,7 +15,7 @@ from typing import Any
 from fapmip.formats.columns import NUMBER
 from fapmip.formats.faults import quoted
 from fapmip.formats.files import MAX_BYTES, read_bytes
-from fapmip.formats.sheet import Row, Sheet
+from fapmip.formats.sheet import GROUPING, Row, Sheet
 from fapmip.model import InputError
 
 SUFFIXES = (".xlsx", ".xlsm")
@@ -40,12 +41,12 @@ def refuse_foreign(path: Path) -> None:
         raise InputError(f"{path}: fapmip takes workbooks as .xlsx, not as {path.suffix}")
 
 
-def read_workbook(path: Path, wanted: Callable[[str], object] = bool) -> dict[str, Sheet]:
-    """A workbook's sheets by their titles. Those that are not `wanted` are left empty."""
+def read_workbook(path: Path) -> dict[str, Sheet]:
+    """A workbook's sheets by their titles."""
     content = read_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl's remarks on styles
-            sheets = _read_rows(content, wanted)
+            sheets = _read_rows(content)
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         cause = str(error)[:120]
         raise InputError(f"{path}: it is not a readable .xlsx workbook ({cause})") from None
@@ -97,21 +98,23 @@ def fitting(title: str, rows: Iterable[Sequence[str]]) -> list[Sequence[str]]:
     return kept
 
 
-def _read_rows(content: bytes, wanted: Callable[[str], object]) -> dict[str, list[Row]]:
+def _read_rows(content: bytes) -> dict[str, list[Row]]:
     unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
     if unpacked > (limit := min(MAX_BYTES, max(ANY_UNPACKED, MOST_PACKING * len(content)))):
         raise ValueError(f"it unpacks to {unpacked >> 20:,} MiB, past the limit of {limit >> 20:,}")
-    typed = _read_cells(content, wanted, results=False)
+    typed, merged = _read_cells(content, results=False)
     texts = (text for rows in typed.values() for row in rows.values() for text in row.values())
     if any(text.startswith("=") for text in texts):
         # A formula that was never calculated keeps its text, and so cannot pass for an empty cell.
-        for title, rows in _read_cells(content, wanted, results=True).items():
+        for title, rows in _read_cells(content, results=True)[0].items():
             for line, row in rows.items():
                 typed[title].setdefault(line, {}).update(row)
+    for title, ranges in merged.items():
+        _fill_merged(typed[title], ranges)
     return {title: _side_by_side(title, rows) for title, rows in typed.items()}
 
 
-def _read_cells(content: bytes, wanted: Callable[[str], object], results: bool) -> dict[str, Cells]:
+def _read_cells(content: bytes, results: bool) -> tuple[dict[str, Cells], dict[str, list[Any]]]:
     """Only the cells that exist. openpyxl's public rows would fill every gap between them."""
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import ReadOnlyCell
@@ -119,7 +122,8 @@ def _read_cells(content: bytes, wanted: Callable[[str], object], results: bool) 
 
     book = load_workbook(io.BytesIO(content), read_only=True, data_only=results)
     sheets: dict[str, Cells] = {sheet.title: {} for sheet in book.worksheets}
-    for sheet in (each for each in book.worksheets if wanted(each.title)):
+    merged = {}
+    for sheet in book.worksheets:
         formats = book.epoch, book._date_formats, book._timedelta_formats
         with sheet._get_source() as source:
             parser = WorkSheetParser(source, sheet._shared_strings, results, *formats)
@@ -127,7 +131,22 @@ def _read_cells(content: bytes, wanted: Callable[[str], object], results: bool) 
                 texts = ((cell["column"], _text(ReadOnlyCell(sheet, **cell))) for cell in cells)
                 if row := {column: text for column, text in texts if text is not None}:
                     sheets[sheet.title][line] = row
-    return sheets
+            merged[sheet.title] = parser.merged_cells.mergeCell if parser.merged_cells else []
+    return sheets, merged
+
+
+def _fill_merged(rows: Cells, ranges: list[Any]) -> None:
+    """A merged cell's value stands in each of its rows and columns that has other cells."""
+    lines, columns = sorted(rows), sorted({at for row in rows.values() for at in row})
+    left = MOST_EMPTY
+    for area in ranges:
+        down = lines[bisect_left(lines, area.min_row) : bisect_right(lines, area.max_row)]
+        across = columns[bisect_left(columns, area.min_col) : bisect_right(columns, area.max_col)]
+        if (left := left - len(down) * len(across)) < 0:
+            raise ValueError(f"it has more than {MOST_EMPTY:,} merged cells")
+        if text := rows.get(area.min_row, {}).get(area.min_col):
+            for line in down:
+                rows[line].update(dict.fromkeys(across, text))
 
 
 def _side_by_side(title: str, rows: Cells) -> list[Row]:
@@ -158,4 +177,6 @@ def _text(cell: Any) -> str | None:
     shown = re.fullmatch(r"[#,]*0\.(0+)", cell.number_format or "")
     if shown and number == Decimal(f"{number:.{len(shown[1])}f}"):
         return f"{number:.{len(shown[1])}f}"
+    if "#,#" in (cell.number_format or "") and number == int(number):
+        return f"{int(number):,}".replace(",", GROUPING)
     return f"{number:f}"

@@ -1,16 +1,19 @@
 """Networks, plans, objectives, results and the plain evaluator."""
 
 from fapmip.model.check import Broken, Check, check, describe_rule
-from fapmip.model.errors import InputError, SolverError
+from fapmip.model.errors import InputError, InputWarning, SolverError
 from fapmip.model.evaluator import Score, evaluate
 from fapmip.model.kinds import DISTANCES, EXACT, MINIMUM, Kind, Kinds
 from fapmip.model.objective import SUMS, WIDTHS, Objective, Task, choose_objective, trivial_bound
 from fapmip.model.plan import BLOCKED, Plan, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.progress import Progress
+from fapmip.model.radios import Radio
 from fapmip.model.request import Domain, Request
 from fapmip.model.result import Result, Retune, Status, TracePoint, Witness
 from fapmip.model.rules import HARD, Rule, RuleTable
+from fapmip.model.stated.exclusions import Exclusion
+from fapmip.model.stated.reuse import Reuse
 
 __all__ = [
     "BLOCKED",
@@ -23,7 +26,9 @@ __all__ = [
     "Broken",
     "Check",
     "Domain",
+    "Exclusion",
     "InputError",
+    "InputWarning",
     "Kind",
     "Kinds",
     "Objective",
@@ -31,9 +36,11 @@ __all__ = [
     "PlanLike",
     "Problem",
     "Progress",
+    "Radio",
     "Request",
     "Result",
     "Retune",
+    "Reuse",
     "Rule",
     "RuleTable",
     "Score",

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from fapmip.model.arrays import Integers
-from fapmip.model.evaluator import broken_pairs, evaluate, misplaced, moved
+from fapmip.model.evaluator import evaluate, misplaced, moved
 from fapmip.model.kinds import RELATIONS
 from fapmip.model.numbers import Number, NumberLike, to_text, unscale
 from fapmip.model.objective import Objective, Task, choose_objective
+from fapmip.model.pairs import broken_pairs
 from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD
@@ -91,7 +92,8 @@ def describe_rule(problem: Problem, rule: int) -> str:
 
 def _demanded(problem: Problem, rule: int) -> str:
     distance = to_text(problem.rules.distance[rule], problem.decimals)
-    return f"{RELATIONS[problem.rules.relation[rule]].words} {distance}"
+    words = RELATIONS[problem.rules.relation[rule]].words
+    return f"{words} {distance} {problem.units.frequency}".rstrip()
 
 
 def _broken(problem: Problem, kind: str, carriers: list[int], cost: int, message: str) -> Broken:
@@ -118,12 +120,14 @@ def _placed(problem: Problem, plan: PlanLike, carrier: int, frequency: int) -> s
     name = problem.carrier_names[carrier]
     given = plan[name]
     is_exact = given is None or float(given) == unscale(frequency, problem.decimals)
+    if is_exact and (channel := problem.channel_text(carrier, frequency)):
+        return f"{name} (on channel {channel}, {problem.frequency_text(frequency)} MHz)"
     return f"{name} (on {problem.frequency_text(frequency) if is_exact else given})"
 
 
 def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
     problem = task.problem
-    wrong = misplaced(task, frequencies)
+    wrong, excluded = misplaced(task, frequencies), problem.excluded()
     for carrier, (name, rounded) in enumerate(problem.decode(frequencies).items()):
         given = plan[name]
         # Encoding rounds a frequency that is finer than any of the network's.
@@ -137,7 +141,10 @@ def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> It
         elif frequencies[carrier] == BLOCKED:
             kind, cause = "blocked", "has no frequency"
         else:
-            kind, cause = "domain", f"is on {given}, which is not among its frequencies"
+            request = problem.requests[problem.carrier_request[carrier]]
+            row = next(excluded.covering(request, frequencies[carrier]), None)
+            reason = f"reaches into {row}" if row else "is not among its frequencies"
+            kind, cause = "domain", f"is on {given}, which {reason}"
         yield _broken(problem, kind, [carrier], HARD, f"{name} {cause}")
 
 

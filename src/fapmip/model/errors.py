@@ -1,5 +1,6 @@
-"""The errors that fapmip raises on purpose."""
+"""The errors and warnings that fapmip raises on purpose."""
 
+import warnings
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -8,6 +9,14 @@ if TYPE_CHECKING:
 
 class InputError(ValueError):
     """A network, plan, file or option that cannot be used. The message says why."""
+
+
+class InputWarning(UserWarning):
+    """Input was used or written, but not quite as its owner may expect."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 class SolverError(RuntimeError):

@@ -43,8 +43,9 @@ RELATIONS = [
     Relation(">=", "at least", MINIMUM),
     Relation(">", "more than", MINIMUM, extra=1),
     Relation("=", "exactly", EXACT),
+    Relation("clear", "clear by", MINIMUM),  # from edge to edge; a network turns it into `>=`
 ]
-AT_LEAST, MORE_THAN, EXACTLY = range(3)
+AT_LEAST, MORE_THAN, EXACTLY, CLEAR = range(4)
 
 
 def symbols() -> list[str]:

@@ -10,14 +10,22 @@ from typing import Any
 import numpy as np
 
 from fapmip.model.arrays import Integers
-from fapmip.model.errors import InputError
+from fapmip.model.errors import InputError, warn
 from fapmip.model.limits import MAX_DECIMALS, MAX_SCALED
 
 Number = int | float
 NumberLike = int | float | Decimal | str
 
+COST_DIGITS = 6
+ROUNDED = (
+    f"costs with many digits were rounded, to {COST_DIGITS} digits and at most {MAX_DECIMALS} "
+    "decimals; a smaller unit of cost would keep more of the tiny ones"
+)
 
-def to_decimal(number: NumberLike, what: str = "number", most: int = MAX_SCALED) -> Decimal:
+
+def to_decimal(
+    number: NumberLike, what: str = "number", most: int = MAX_SCALED, decimals: int = MAX_DECIMALS
+) -> Decimal:
     """The number as it was typed: the float 0.1 is one tenth."""
     try:
         exact = Decimal(int(number) if isinstance(number, Integral) else str(number))
@@ -25,9 +33,26 @@ def to_decimal(number: NumberLike, what: str = "number", most: int = MAX_SCALED)
         raise InputError(f"the {what} {number!r} is not a number") from None
     if not exact.is_finite() or exact.copy_abs() > most:
         raise InputError(f"the {what} {number} is past the limit of {most:.0e}")
-    if decimals_of(exact) > MAX_DECIMALS:
+    if decimals_of(exact) > decimals:
         raise InputError(f"the {what} {number} has more than {MAX_DECIMALS} decimals")
     return exact
+
+
+def to_amount(number: NumberLike, what: str) -> Decimal:
+    exact = to_decimal(number, what)
+    if exact < 0:
+        raise InputError(f"the {what} {exact} cannot be negative")
+    return exact
+
+
+def to_cost(number: NumberLike, what: str = "cost") -> Decimal:
+    """One with more digits than can be kept is rounded, though never to 0."""
+    exact = to_decimal(number, what, decimals=1000)
+    if decimals_of(exact) <= MAX_DECIMALS and abs(exact.scaleb(decimals_of(exact))) <= MAX_SCALED:
+        return exact
+    warn(ROUNDED)
+    step = Decimal(1).scaleb(min(0, max(-MAX_DECIMALS, exact.adjusted() + 1 - COST_DIGITS)))
+    return (exact.quantize(step) or step.copy_sign(exact)).normalize()
 
 
 def decimals_of(number: Decimal) -> int:

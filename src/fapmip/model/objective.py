@@ -60,6 +60,11 @@ class Task:
     move_cost: NumberLike = 0
 
     def __post_init__(self) -> None:
+        if self.problem.rules.excused.any():
+            binding = self.problem.without_excused(self.objective is Objective.INTERFERENCE)
+            object.__setattr__(self, "problem", binding)
+        if self.problem.is_open and self.problem.exclusions:
+            raise InputError("exclusions need a list of frequencies, or a number of channels")
         if self.max_moves is not None and self.max_moves < 0:
             raise InputError("the cap on moves cannot be negative")
         if to_decimal(self.move_cost, "cost per move") < 0:
@@ -126,6 +131,8 @@ def trivial_bound(task: Task) -> int:
     problem = task.problem
     if task.objective is Objective.ORDER:
         return task.weight
+    if task.objective is Objective.BLOCKING:
+        return task.weight * int(problem.stranded.sum())
     if task.objective is not Objective.MAX_FREQUENCY:
         return 0
     lowest = np.array([each[0] if len(each) else 0 for each in problem.domains])

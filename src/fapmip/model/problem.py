@@ -1,9 +1,12 @@
 """A network: requests and the rules between them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +14,7 @@ from numpy.typing import NDArray
 
 from fapmip.model import limits
 from fapmip.model.arrays import Flags, Integers, frozen, starts_of
-from fapmip.model.errors import InputError
+from fapmip.model.errors import InputError, warn
 from fapmip.model.numbers import (
     NumberLike,
     most_decimals,
@@ -22,36 +25,88 @@ from fapmip.model.numbers import (
     unscale,
 )
 from fapmip.model.plan import BLOCKED, Plan, PlanLike
+from fapmip.model.radios import Radio
 from fapmip.model.request import Domain, Request
-from fapmip.model.rules import FIRST, HARD, REST, Rule, RuleTable
+from fapmip.model.rules import FIRST, GROUPS, HARD, REST, Rule, RuleTable
+from fapmip.model.stated.clashes import excuse_clashes, partly_fixed, split_up
+from fapmip.model.stated.exclusions import Exclusion, Exclusions
+from fapmip.model.stated.expansion import Stated, expanded, parties
+from fapmip.model.stated.reuse import Reuse
+from fapmip.model.units import Units, checked_units
 
 if TYPE_CHECKING:
     import networkx
+
+
+NO_UNITS = Units()
+CARRIED = ("name", "exclusions", "radios", "units", "_whole_has_costs")  # to every copy
+NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position")
+EDGE_KEYS = ("distance", "relation", "cost", "first_carriers", "second_carriers")
 
 
 class Problem:
     """A network. It is checked when it is made, and never changes.
 
     Its arrays hold frequencies in steps of 10^-decimals and costs in steps of 10^-cost_decimals.
+    `rules` and `domains` are plain: groups, reuse and exclusions have been worked into them.
     """
 
     def __init__(
-        self, requests: Iterable[Request], rules: Iterable[Rule] | RuleTable = (), name: str = ""
+        self,
+        requests: Iterable[Request],
+        rules: Iterable[Rule] | RuleTable = (),
+        name: str = "",
+        *,
+        reuse: Iterable[Reuse] = (),
+        exclusions: Iterable[Exclusion] = (),
+        radios: Iterable[Radio] = (),
+        units: Mapping[str, str] | Units = NO_UNITS,
+        matrix: RuleTable | None = None,
     ) -> None:
+        requests = tuple(requests)
+        if not isinstance(rules, RuleTable):
+            rules = RuleTable.from_rules(rules, parties(requests))
         self.name, self._whole_has_costs = name, False
+        self.exclusions = tuple(exclusions)
+        used = (each.radio for each in requests if each.radio)
+        self.radios = tuple(dict.fromkeys((*radios, *used)))
+        self.units = checked_units(units, has_radios=any(each.radio for each in requests))
+        stated = Stated(requests, rules, tuple(reuse))
+        self._state(stated if matrix is None else replace(stated, matrix=matrix))
+        self._check_exclusions()
+
+    def _state(self, stated: Stated) -> None:
+        """Work out the plain rules."""
+        self._check_ends(stated)
+        rules = expanded(stated, _decimals(stated.requests), self.units.length)
+        requests: Iterable[Request] = stated.requests
+        if rules.excused.any():
+            draft = self.changed(requests, rules)
+            if (split := partly_fixed(draft)).any():
+                draft = self.changed(*split_up(draft, split))
+            requests, rules = draft.requests, excuse_clashes(draft)
+        self._build(requests, rules)
+        self.stated, self.is_derived = stated, False
+
+    def _build(self, requests: Iterable[Request], rules: RuleTable) -> None:
         self.requests = tuple(requests)
         self.index = {request.name: place for place, request in enumerate(self.requests)}
         self.demand: Integers = frozen(np.array([each.demand for each in self.requests], np.int64))
         self.first_carrier = frozen(starts_of(self.demand))  # one more than there are requests
         self._check_requests()
-
-        table = rules if isinstance(rules, RuleTable) else RuleTable.from_rules(rules, self.index)
-        domains = list(dict.fromkeys(each.frequencies for each in self.requests))
-        self._choose_decimals(domains, table)
-        self.rules = table.rescaled(self.decimals, self.cost_decimals)
-        self._store_domains(domains)
+        self.rules = rules
+        self._choose_decimals()
+        self.rules = rules.rescaled(self.decimals, self.cost_decimals)
+        self.stated, self.is_derived = Stated(self.requests, self.rules), True
+        self._store_domains()
         self._store_currents()
         self._check_size()
+
+    def _blank(self) -> "Problem":
+        """A network that still lacks its requests and rules."""
+        blank = object.__new__(Problem)
+        vars(blank).update((key, vars(self)[key]) for key in CARRIED)
+        return blank
 
     @classmethod
     def from_networkx(
@@ -63,16 +118,15 @@ class Problem:
         """
         shared = None if frequencies is None else Domain(frequencies)
 
-        def known(attributes: dict[str, Any], kind: type, ends: set[str]) -> dict[str, Any]:
-            names = kind.__annotations__.keys() - ends
+        def known(attributes: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
             return {name: value for name, value in attributes.items() if name in names}
 
         requests = [
-            Request(str(node), **{"frequencies": shared, **known(data, Request, {"name"})})
+            Request(str(node), **{"frequencies": shared, **known(data, NODE_KEYS)})
             for node, data in graph.nodes(data=True)
         ]
         rules = [
-            Rule(str(one), str(other), **{"distance": 1, **known(data, Rule, {"first", "second"})})
+            Rule(str(one), str(other), **{"distance": 1, **known(data, EDGE_KEYS)})
             for one, other, data in graph.edges(data=True)
         ]
         return cls(requests, rules, name=str(graph.name))
@@ -120,6 +174,21 @@ class Problem:
         """Every frequency that is in a domain or fixed, ascending."""
         return frozen(np.unique(np.concatenate((*self.domains, self.current[self.fixed]))))
 
+    @cached_property
+    def stranded(self) -> Flags:
+        """For each carrier, whether exclusions have left it no frequency."""
+        empty = np.array([not (len(each) or self.is_open) for each in self.domains])
+        return frozen(empty[self.request_domain[self.carrier_request]] & ~self.fixed)
+
+    def listed(self, domain: Domain | None) -> Integers:
+        """A request's frequencies before any exclusion, scaled."""
+        if domain is None:
+            return np.empty(0, np.int64)
+        return rescale(domain.scaled, domain.decimals, self.decimals)
+
+    def excluded(self) -> Exclusions:
+        return Exclusions(self.exclusions, self.decimals)
+
     def carriers_in_scope(self, request: NDArray, scope: NDArray) -> tuple[Integers, Integers]:
         """For one side of some rules, the first carrier that each binds and how many it binds."""
         demand = self.demand[request]
@@ -138,6 +207,27 @@ class Problem:
     def frequency_text(self, scaled: int) -> str:
         """A frequency as it was typed."""
         return self._spellings.get(int(scaled)) or to_text(scaled, self.decimals)
+
+    def channel_text(self, carrier: int, scaled: int) -> str | None:
+        """The name of a carrier's channel, if its request has a radio."""
+        request = self.requests[self.carrier_request[carrier]]
+        return request.radio and request.channel(Decimal(int(scaled)).scaleb(-self.decimals))
+
+    def tuning_text(self, carrier: int, scaled: int) -> str:
+        """Where a carrier is, for the people who tune it."""
+        if scaled == BLOCKED:
+            return "no frequency"
+        text = f"{self.frequency_text(scaled)} {self.units.frequency}".rstrip()
+        channel = self.channel_text(carrier, scaled)
+        return f"channel {channel} ({text})" if channel else text
+
+    def evenly_spelled(self) -> "Problem":
+        """A copy whose `frequency_text` gives all frequencies the same number of decimals."""
+        even, listed = copy(self), np.append(self.spectrum, self.current[self.current != BLOCKED])
+        texts = {each: self.frequency_text(each) for each in listed.tolist()}
+        decimals = max((len(text.partition(".")[2]) for text in texts.values()), default=0)
+        even._spellings = {each: f"{Decimal(text):.{decimals}f}" for each, text in texts.items()}
+        return even
 
     def encode(self, plan: PlanLike, partial: bool = False) -> Integers:
         """A plan as scaled frequencies by carrier. If `partial`, missing carriers are BLOCKED."""
@@ -168,10 +258,30 @@ class Problem:
         self, requests: Iterable[Request] | None = None, rules: RuleTable | None = None
     ) -> "Problem":
         """A copy with other requests or rules. Every copy is made here, so none loses a table."""
-        requests = self.requests if requests is None else requests
-        copy = Problem(requests, self.rules if rules is None else rules, self.name)
-        copy._whole_has_costs = self._whole_has_costs
-        return copy
+        other = self._blank()
+        other._build(
+            self.requests if requests is None else requests, self.rules if rules is None else rules
+        )
+        return other
+
+    def restated(self, requests: Iterable[Request]) -> "Problem":
+        """With these in place of `stated.requests`, and the rules worked out again for them."""
+        other = self._blank()
+        other._state(replace(self.stated, requests=tuple(requests)))
+        return other
+
+    def without_excused(self, keeps_costs: bool) -> "Problem":
+        """Without the clashes that no plan can mend, or only without those that are hard."""
+        return self._with_soft_clashes if keeps_costs else self._without_clashes
+
+    @cached_property
+    def _with_soft_clashes(self) -> "Problem":
+        hard = self.rules.excused & (self.rules.cost == HARD) & self.has_costs
+        return self.changed(rules=self.rules.select(~hard)) if hard.any() else self
+
+    @cached_property
+    def _without_clashes(self) -> "Problem":
+        return self.changed(rules=self.rules.select(~self.rules.excused))
 
     def read_like(self, whole: "Problem") -> "Problem":
         """This part of `whole`. Left with no cost, its hard rules would be read as soft."""
@@ -190,17 +300,18 @@ class Problem:
             )
         if count < 1:
             raise InputError("there must be at least one channel")
-        domain = Domain(range(count))
-        limited = (replace(request, frequencies=domain) for request in self.requests)
-        return self.changed(limited)
+        return self.with_frequencies(Domain(range(count)))
+
+    def with_frequencies(self, domain: Domain) -> "Problem":
+        return self.restated(replace(each, frequencies=domain) for each in self.stated.requests)
 
     def with_single_carriers(self) -> "Problem":
         """This network with a demand of 1 for every request."""
         requests = (
             replace(each, demand=1, current=each.current[:1], move_cost=each.move_cost[:1])
-            for each in self.requests
+            for each in self.stated.requests
         )
-        return self.changed(requests)
+        return self.restated(requests)
 
     def with_current(self, plan: PlanLike) -> "Problem":
         """This network with `plan` on the air. It may lack requests, and may name former ones.
@@ -208,7 +319,7 @@ class Problem:
         Its carriers may move, for free unless the network gives a cost. Fixed ones stay fixed.
         """
         requests = []
-        for request, first in zip(self.requests, self.first_carrier.tolist(), strict=False):
+        for request in self.stated.requests:
             missing = [None] * (request.demand - len(request.current))
             current: list[Any] = [*request.current, *missing]
             costs: list[Any] = [*request.move_cost, *missing]
@@ -216,10 +327,10 @@ class Problem:
                 on_air = plan.get(f"{request.name}/{place}")
                 if place == 0:  # a request's carriers are renamed when its demand passes 1
                     on_air = plan.get(request.name, on_air)
-                if on_air is not None and not self.fixed[first + place]:
-                    current[place], costs[place] = on_air, costs[place] or 0
+                if on_air is not None and (current[place] is None or costs[place] is not None):
+                    current[place], costs[place] = to_decimal(on_air), costs[place] or 0
             requests.append(replace(request, current=tuple(current), move_cost=tuple(costs)))
-        return self.changed(requests)
+        return self.restated(requests)
 
     def subnetwork(self, requests: Iterable[int]) -> "Problem":
         """The requests with these indices, in this order, and the rules among them."""
@@ -243,33 +354,54 @@ class Problem:
                 bare = request if request.frequencies is None else self.requests[0]
                 raise InputError(f"request {bare.name} has no frequencies, though others have")
 
-    def _choose_decimals(self, domains: list[Domain | None], rules: RuleTable) -> None:
-        currents = (each for request in self.requests for each in request.current if each)
-        costs = (each for request in self.requests for each in request.move_cost if each)
-        self.decimals: int = max(
-            rules.distance_decimals,
-            most_decimals(currents),
-            *(domain.decimals for domain in domains if domain),
-        )
-        self.cost_decimals: int = max(rules.cost_decimals, most_decimals(costs))
+    def _check_ends(self, stated: Stated) -> None:
+        ends = np.concatenate((stated.rules.first, stated.rules.second))
+        if ((ends < 0) | ((ends >= len(stated.requests)) & (ends < GROUPS))).any():
+            raise InputError("a rule names a request that does not exist")
+
+    def _check_exclusions(self) -> None:
+        if not self.exclusions:
+            return
+        excluded = self.excluded()
+        excluded.require_known(self.requests)
+        inside = [
+            f"{self.carrier_names[carrier]} is fixed inside {row}"
+            for carrier in np.flatnonzero(self.fixed).tolist()
+            for request in [self.requests[self.carrier_request[carrier]]]
+            for row in islice(excluded.covering(request, self.current[carrier]), 1)
+        ]
+        if inside:
+            warn(f"{inside[0]}, and stays there{_and_more(len(inside))}")
+        if len(stranded := np.unique(self.carrier_request[self.stranded])):
+            name = self.requests[stranded[0]].name
+            warn(f"the exclusions leave {name} no frequency{_and_more(len(stranded))}")
+
+    def _choose_decimals(self) -> None:
+        rules = self.rules
+        moves = [each for request in self.requests for each in request.move_cost if each]
+        self.decimals: int = max(rules.distance_decimals, _decimals(self.requests))
+        total = self.pairs_per_rule.astype(float) @ np.maximum(rules.cost, 0)
+        total = total / 10**rules.cost_decimals + float(sum(moves))
+        room = int(np.log10(limits.MAX_TOTAL_COST / max(total, 1)))
+        self.cost_decimals: int = max(min(rules.cost_decimals, room), most_decimals(moves), 0)
         if self.is_open and self.decimals:
             raise InputError("channels are whole numbers; list the frequencies to use decimals")
 
-    def _store_domains(self, domains: list[Domain | None]) -> None:
+    def _store_domains(self) -> None:
         """An open spectrum has one domain, which is empty."""
-        place = {domain: index for index, domain in enumerate(domains)}
-        self.request_domain: Integers = frozen(
-            np.array([place[request.frequencies] for request in self.requests], np.int64)
-        )
+        excluded = self.excluded()
+        keys = [(each.frequencies, excluded.view(each)) for each in self.requests]
+        place = {key: index for index, key in enumerate(dict.fromkeys(keys))}
+        self.request_domain: Integers = frozen(np.array([place[key] for key in keys], np.int64))
         self.domain_names = tuple(
-            (domain and domain.name) or str(index + 1) for domain, index in place.items()
+            (domain and domain.name) or str(index + 1) for (domain, _), index in place.items()
         )
         self.domains: tuple[Integers, ...] = tuple(
-            rescale(domain.scaled, domain.decimals, self.decimals)
-            if domain
-            else np.empty(0, np.int64)
-            for domain in domains
+            frozen(listed[~excluded.barred(view, listed)]) if view else listed
+            for domain, view in place
+            for listed in [self.listed(domain)]
         )
+        domains = dict.fromkeys(domain for domain, _ in place)
         self._spellings = {
             scale(typed, self.decimals): f"{typed:f}"
             for domain in domains
@@ -294,9 +426,6 @@ class Problem:
             raise InputError("channels start at 0, so a current one cannot be negative")
 
     def _check_size(self) -> None:
-        ends = np.concatenate((self.rules.first, self.rules.second))
-        if ((ends < 0) | (ends >= len(self.requests))).any():
-            raise InputError("a rule names a request that does not exist")
         pairs = self.pairs_per_rule.astype(float)
         limits.refuse_above(int(pairs.sum()), limits.MAX_CARRIER_PAIRS, "pairs of carriers")
         sizes = np.array([len(domain) for domain in self.domains])[self.request_domain]
@@ -306,3 +435,13 @@ class Problem:
         total = pairs @ np.maximum(self.rules.cost, 0) + self.move_cost.sum(dtype=float)
         if total > limits.MAX_TOTAL_COST:
             raise InputError("the costs add up to more than 17 digits; round them")
+
+
+def _decimals(requests: Sequence[Request]) -> int:
+    domains = {each.frequencies for each in requests}
+    currents = most_decimals(each for request in requests for each in request.current if each)
+    return max([currents, *(domain.decimals for domain in domains if domain)])
+
+
+def _and_more(count: int) -> str:
+    return f"; likewise {count - 1:,} more" if count > 1 else ""

@@ -1,18 +1,30 @@
 """Requests and the domains that they draw frequencies from."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import islice
-from math import isfinite
+from functools import lru_cache
+from itertools import chain, islice
+from math import inf, isfinite
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from fapmip.model.arrays import Integers, frozen
 from fapmip.model.errors import InputError
 from fapmip.model.limits import MAX_CARRIERS, MAX_FREQUENCIES, refuse_above
-from fapmip.model.numbers import NumberLike, decimals_of, most_decimals, scale, to_decimal
+from fapmip.model.numbers import (
+    NumberLike,
+    decimals_of,
+    most_decimals,
+    scale,
+    to_amount,
+    to_cost,
+    to_decimal,
+)
+from fapmip.model.radios import BUILT_IN, Radio, built_in
 
 
 class Domain:
@@ -28,6 +40,7 @@ class Domain:
             raise InputError("a domain needs at least one frequency")
         typed = [to_decimal(frequency, "frequency") for frequency in listed]
         self.name = name
+        self.channels: tuple[str, ...] = ()  # the names that it was given by, with a radio
         self.decimals = most_decimals(typed)
         self.scaled: Integers = frozen(np.unique([scale(each, self.decimals) for each in typed]))
         # Kept so that 470.100 comes back as 470.100.
@@ -40,7 +53,10 @@ class Domain:
         return len(self.scaled)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Domain) and self._key == other._key
+        return isinstance(other, Domain) and (self._key, self.channels) == (
+            other._key,
+            other.channels,
+        )
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -56,6 +72,7 @@ class Request:
     Without `frequencies` it may use the channels 0, 1, 2 and so on, with no upper end.
     `current` is its present frequency, or one for each carrier (None where there is none yet).
     It is fixed unless a `move_cost` is given: one for all carriers, or one for each.
+    With a `radio`, `frequencies` and `current` name channels, and are kept as their centres.
     """
 
     name: str
@@ -64,6 +81,14 @@ class Request:
     current: tuple[Decimal | None, ...]
     move_cost: tuple[Decimal | None, ...]
     position: tuple[float, float] | None
+    z: float | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    floor: str | None = None
+    group: tuple[str, ...] = ()
+    radio: Radio | None = None
+    width: Decimal | None = None
+    current_channels: tuple[str, ...] = ()  # several names may share one centre
 
     def __init__(
         self,
@@ -73,11 +98,27 @@ class Request:
         current: NumberLike | Iterable[NumberLike | None] | None = None,
         move_cost: NumberLike | Iterable[NumberLike | None] | None = None,
         position: tuple[float, float] | None = None,
+        *,
+        z: float | None = None,
+        latitude: float | None = None,
+        longitude: float | None = None,
+        floor: str | int | None = None,
+        group: str | Iterable[str] = (),
+        radio: str | Radio | None = None,
+        width: NumberLike | None = None,
+        current_channels: tuple[str, ...] = (),
     ) -> None:
         name = str(name)
         if not name.strip():
             raise InputError("a request needs a name")
         try:
+            width = None if width is None else to_amount(width, "width")
+            if radio is not None:
+                radio = _found(radio)
+                if not isinstance(frequencies, Domain):
+                    listed = radio.channels if frequencies is None else frequencies
+                    frequencies = channel_domain(radio, tuple(map(str, listed)), width)
+                current, current_channels = _tuned(radio, width, current, current_channels)
             if frequencies is not None and not isinstance(frequencies, Domain):
                 frequencies = Domain(frequencies)
             currents = _listed(current, "current frequency")
@@ -89,18 +130,112 @@ class Request:
                 move_cost=_move_costs(move_cost, len(currents)),
                 position=_checked_position(position),
             )
+            others = {
+                "z": _checked_coordinate(z, "height", inf),
+                "latitude": _checked_coordinate(latitude, "latitude", 90),
+                "longitude": _checked_coordinate(longitude, "longitude", 360),
+                "floor": None if floor is None else str(floor),
+                "group": (group,) if isinstance(group, str) else tuple(map(str, group)),
+                "radio": radio,
+                "width": width,
+                "current_channels": current_channels,
+            }
+            self.__dict__.update(each for each in others.items() if each[1] not in (None, ()))
+            if (latitude is None) != (longitude is None):
+                raise InputError("a place needs both a latitude and a longitude")
         except InputError as error:
             raise InputError(f"request {name}: {error}") from None
 
+    @property
+    def occupied(self) -> Decimal | None:
+        """The width of each of its carriers. None if that depends on the channel."""
+        if self.radio is None or self.width is not None:
+            return self.width or Decimal(0)
+        bands = self.radio.bands(None)
+        names = self.frequencies and self.frequencies.channels + self.current_channels
+        widths = {bands[name].width for name in names or bands if name in bands}
+        return widths.pop() if len(widths) == 1 else None
+
+    def channel(self, frequency: Decimal) -> str | None:
+        """The name of the channel with this centre: the current one, or else the first listed."""
+        if self.radio is None or self.frequencies is None:
+            return None
+        bands = self.radio.bands(self.width)
+        names = chain(self.current_channels, self.frequencies.channels, bands)
+        return next((n for n in names if n in bands and bands[n].centre == frequency), None)
+
+    def centre(self, channel: str) -> Decimal:
+        """Of a channel of its radio."""
+        assert self.radio
+        return self.radio.bands(self.width)[_one_channel(self.radio, self.width, channel)].centre
+
+
+@lru_cache(maxsize=1024)
+def channel_domain(radio: Radio, channels: tuple[str, ...], width: Decimal | None) -> Domain:
+    """The centres of these channels, less those that are part of no block of this width."""
+    bands = radio.bands(width)
+    meant = [radio.spellings(channel, width) for channel in channels]
+    for channel, names in zip(channels, meant, strict=True):
+        if not names and not (any(meant) and channel in radio.channels):
+            _one_channel(radio, width, channel)
+    listed = tuple(dict.fromkeys(chain(*meant)))
+    domain = Domain(bands[name].centre for name in listed)
+    domain.channels = listed
+    return domain
+
+
+def _found(radio: str | Radio) -> Radio:
+    found = built_in(radio) if isinstance(radio, str) else radio
+    if found is None:
+        raise InputError(f"there is no radio {radio!r}; choose from {', '.join(BUILT_IN)}")
+    return found
+
+
+def _one_channel(radio: Radio, width: Decimal | None, channel: str) -> str:
+    names = radio.spellings(channel, width)
+    if len(names) > 1:
+        raise InputError(f"channel {channel} can be bonded two ways; write {' or '.join(names)}")
+    if not names and channel in radio.channels:
+        raise InputError(f"channel {channel} of {radio.name} is in no block of {width} MHz")
+    if not names:
+        first, *_, last = [*radio.channels] * 2
+        raise InputError(f"{radio.name} has no channel {channel[:50]!r}; it has {first} to {last}")
+    return names[0]
+
+
+def _tuned(
+    radio: Radio, width: Decimal | None, current: Any, known: tuple[str, ...]
+) -> tuple[list[Decimal | None], tuple[str, ...]]:
+    """Current channels as centres, and their names. A `Decimal` is a centre already."""
+    is_one = isinstance(current, str) or not isinstance(current, Iterable)
+    centres, names = [], list(known)
+    for each in [current] * (current is not None) if is_one else current:
+        if each is not None and not isinstance(each, Decimal):
+            names.append(_one_channel(radio, width, str(each)))
+            each = radio.bands(width)[names[-1]].centre
+        centres.append(each)
+    return centres, tuple(names)
+
+
+def _checked_coordinate(given: float | None, what: str, most: float) -> float | None:
+    if given is None:
+        return None
+    with suppress(TypeError, ValueError):
+        if isfinite(number := float(given)) and abs(number) <= most:
+            return number
+    raise InputError(f"{given!r} is no {what}")
+
 
 def _listed(
-    numbers: NumberLike | Iterable[NumberLike | None] | None, what: str
+    numbers: NumberLike | Iterable[NumberLike | None] | None,
+    what: str,
+    read: Callable[[NumberLike, str], Decimal] = to_decimal,
 ) -> tuple[Decimal | None, ...]:
     if numbers is None:
         return ()
     if isinstance(numbers, str) or not isinstance(numbers, Iterable):
-        return (to_decimal(numbers, what),)
-    return tuple(None if each is None else to_decimal(each, what) for each in numbers)
+        return (read(numbers, what),)
+    return tuple(None if each is None else read(each, what) for each in numbers)
 
 
 def _checked_demand(demand: int, currents: int) -> int:
@@ -115,7 +250,7 @@ def _checked_demand(demand: int, currents: int) -> int:
 def _move_costs(
     given: NumberLike | Iterable[NumberLike | None] | None, currents: int
 ) -> tuple[Decimal | None, ...]:
-    costs = _listed(given, "move cost") or (None,)
+    costs = _listed(given, "move cost", to_cost) or (None,)
     if any(cost is not None and cost < 0 for cost in costs):
         raise InputError("a move cost cannot be negative")
     if len(costs) not in (1, currents):

@@ -1,19 +1,27 @@
 """Rules: one at a time as users write them, and in columns as fapmip stores them."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fapmip.model.arrays import Flags, Integers, frozen
-from fapmip.model.errors import InputError, SolverError
+from fapmip.model.errors import InputError, SolverError, warn
 from fapmip.model.kinds import AT_LEAST, DISTANCES, EXACT, RELATIONS, Kind, Kinds, in_words, symbols
 from fapmip.model.limits import MAX_RULES, MAX_SCALED, refuse_above
-from fapmip.model.numbers import NumberLike, most_decimals, rescale, scale, to_decimal
+from fapmip.model.numbers import (
+    ROUNDED,
+    NumberLike,
+    most_decimals,
+    rescale,
+    scale,
+    to_cost,
+    to_decimal,
+)
 
 HARD = -1  # in place of a cost
 
@@ -21,6 +29,8 @@ HARD = -1  # in place of a cost
 # Which of a request's carriers a rule binds. GSM treats a cell's first carrier apart.
 SCOPES = ("all", "first", "rest")
 ALL, FIRST, REST = range(3)
+GROUPS = 1 << 30  # in place of a request's index, a group has this plus its number
+SPARSE = ("excused",)
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Rule:
     """Each carrier of `first` and each of `second` must be `relation` `distance` apart.
 
     Without a `cost` the rule is hard. With one, every pair of carriers that breaks it pays.
+    A side may also be a group, or `*` for all requests.
     """
 
     first: str
@@ -49,7 +60,7 @@ class Rule:
             raise InputError(f"{where}: its carriers must be all, first or rest")
         if to_decimal(self.distance, "distance") < 0:
             raise InputError(f"{where}: a distance cannot be negative")
-        if self.cost is not None and to_decimal(self.cost, "cost") < 0:
+        if self.cost is not None and to_cost(self.cost) < 0:
             raise InputError(f"{where}: a cost cannot be negative")
 
 
@@ -66,6 +77,14 @@ class RuleTable:
     second_scope: NDArray[np.int8]
     distance_decimals: int = 0
     cost_decimals: int = 0
+    # No plan can mend these, so they are left out wherever they would be hard.
+    excused: Flags = field(default_factory=lambda: np.zeros((), np.bool_))
+
+    def __post_init__(self) -> None:
+        """A column that few networks use takes no memory in the others."""
+        for name in SPARSE:
+            if not np.ndim(column := getattr(self, name)):
+                object.__setattr__(self, name, np.broadcast_to(column, len(self)))
 
     @classmethod
     def of(
@@ -103,7 +122,7 @@ class RuleTable:
             raise InputError("distances and costs cannot be negative")
         if (table.distance > MAX_SCALED).any() or (table.cost > MAX_SCALED).any():
             raise InputError("distances and costs cannot have more than 15 digits")
-        if (table.scoped & (table.first == table.second)).any():
+        if (table.scoped & (table.first == table.second) & (table.first < GROUPS)).any():
             raise InputError("a request's rule with itself binds all of its carriers")
         return table
 
@@ -116,23 +135,57 @@ class RuleTable:
                     raise InputError(f"a rule names the unknown request {name}")
         relations = symbols()
         distances = [to_decimal(rule.distance) for rule in listed]
-        costs = [None if rule.cost is None else to_decimal(rule.cost) for rule in listed]
+        costs, cost_decimals = scaled_costs([rule.cost for rule in listed])
         distance_decimals = most_decimals(distances)
-        cost_decimals = most_decimals(cost or Decimal(0) for cost in costs)
         return cls.of(
             [index[str(rule.first)] for rule in listed],
             [index[str(rule.second)] for rule in listed],
             [scale(distance, distance_decimals) for distance in distances],
             [relations.index(rule.relation) for rule in listed],
-            [HARD if cost is None else scale(cost, cost_decimals) for cost in costs],
+            costs,
             [SCOPES.index(rule.first_carriers) for rule in listed],
             [SCOPES.index(rule.second_carriers) for rule in listed],
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
 
+    @classmethod
+    def joined(cls, tables: Sequence[Self]) -> Self:
+        if len(tables) == 1:
+            return tables[0]
+        refuse_above(sum(map(len, tables)), MAX_RULES, "rules")
+        decimals = max(each.distance_decimals for each in tables)
+        room = min(each.most_cost_decimals for each in tables)
+        cost_decimals = min(max(each.cost_decimals for each in tables), room)
+        tables = [each.rescaled(decimals, cost_decimals) for each in tables]
+        columns: dict[str, Any] = {
+            name: frozen(np.concatenate([getattr(each, name) for each in tables]))
+            for name in dict.fromkeys(name for each in tables for name in each._columns())
+        }
+        return tables[0]._with(columns)
+
     def __len__(self) -> int:
         return len(self.first)
+
+    @property
+    def most_cost_decimals(self) -> int:
+        """That its dearest rule leaves room for."""
+        return self.cost_decimals + max(0, 15 - len(str(self.cost.max(initial=0))))
+
+    def _columns(self) -> dict[str, NDArray]:
+        """Less the sparse ones that are not in use."""
+        columns = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {
+            name: column
+            for name, column in columns.items()
+            if np.ndim(column)
+            and (name not in SPARSE or (column.strides[0] and column.any()) or column[:1].any())
+        }
+
+    def _with(self, columns: dict[str, NDArray]) -> Self:
+        unused: dict[str, Any] = {name: getattr(self, name).dtype.type() for name in SPARSE}
+        unused.update(columns)
+        return replace(self, **unused)
 
     @cached_property
     def kinds(self) -> Kinds:
@@ -187,16 +240,35 @@ class RuleTable:
 
     def select(self, which: NDArray) -> Self:
         """The rules picked by a mask or by indices."""
-        columns = {field.name: getattr(self, field.name) for field in fields(self)}
-        picked = {name: each[which] for name, each in columns.items() if np.ndim(each)}
-        return replace(self, **picked)
+        return self._with({name: column[which] for name, column in self._columns().items()})
 
     def rescaled(self, distance_decimals: int, cost_decimals: int) -> Self:
-        cost = rescale(self.cost, self.cost_decimals, cost_decimals)
+        """Costs that lose decimals are rounded, though never to 0."""
+        if cost_decimals >= self.cost_decimals:
+            cost = np.maximum(rescale(self.cost, self.cost_decimals, cost_decimals), HARD)
+        else:
+            warn(ROUNDED)
+            step = 10 ** (self.cost_decimals - cost_decimals)
+            cost = np.where(
+                self.cost > 0, np.maximum((self.cost + step // 2) // step, 1), self.cost
+            )
         return replace(
             self,
             distance=rescale(self.distance, self.distance_decimals, distance_decimals),
-            cost=np.maximum(cost, HARD),
+            cost=cost,
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
+
+
+def scaled_costs(given: Sequence[NumberLike | None]) -> tuple[list[int], int]:
+    """The costs in steps of 10^-decimals, and those decimals. None is HARD."""
+    costs = {each: to_cost(each) for each in set(given) if each is not None}
+    decimals, dearest = most_decimals(costs.values()), max(costs.values(), default=Decimal(0))
+    if dearest.scaleb(decimals) > MAX_SCALED:
+        warn(ROUNDED)
+        decimals = max(0, 14 - dearest.adjusted())
+    if 0 < dearest < Decimal("1e-10") and any(Decimal(str(each)) != costs[each] for each in costs):
+        raise InputError("the costs are too small to tell apart; give them in a smaller unit")
+    scaled = {each: scale(cost, decimals) or int(cost > 0) for each, cost in costs.items()}
+    return [HARD if each is None else scaled[each] for each in given], decimals

@@ -38,6 +38,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # the others hold numbers
     rows_per_column: int | None = None  # cuts a long, narrow table into pieces side by side
+    searchable: bool = False  # and sortable, in a browser
 
 
 @dataclass(frozen=True)
@@ -71,3 +72,7 @@ def share_text(share: float | None) -> str:
 
 def counted(count: float, singular: str, plural: str = "") -> str:
     return f"{number_text(count)} {singular if count == 1 else plural or singular + 's'}"
+
+
+def with_unit(heading: str, unit: str) -> str:
+    return f"{heading} ({unit})" if unit else heading

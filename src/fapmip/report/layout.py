@@ -1,6 +1,8 @@
 """Where each request and each carrier goes on the map."""
 
-from dataclasses import dataclass
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from math import isqrt
 
 import numpy as np
@@ -9,6 +11,7 @@ from fapmip.model import Problem
 from fapmip.model.arrays import Floats, Integers, enumerate_blocks
 
 MOST_LAID_OUT = 1_500  # a layout by forces takes quadratic time
+MOST_FLOORS, MOST_HEIGHTS = 200, 12
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -21,6 +24,7 @@ class Layout:
     ties: Integers  # the pairs of requests that a rule joins
     to_scale: bool
     spacing: float  # the usual distance between neighbouring carriers
+    on_globe: bool = False  # then the points are longitudes and latitudes
 
 
 def lay_out(problem: Problem, important: Integers) -> Layout:
@@ -30,11 +34,45 @@ def lay_out(problem: Problem, important: Integers) -> Layout:
     """
     ties = _ties(problem)
     points = np.array([each.position or (np.nan, np.nan) for each in problem.requests])
+    degrees = np.array([(each.longitude, each.latitude) for each in problem.requests], float)
+    if on_globe := bool(np.isfinite(degrees).sum() > np.isfinite(points).sum()):
+        points = degrees
+        if np.nanmax(points[:, 0]) - np.nanmin(points[:, 0]) > 300:  # across the date line
+            points[:, 0] %= 360
     to_scale = bool(np.isfinite(points[:, 0]).mean() > 0.5)
     if not to_scale:
         points = _by_forces(len(points), ties, _chosen(len(points), ties, important))
     carriers, spacing = _fanned_out(points[problem.carrier_request])
-    return Layout(points, carriers, ties, to_scale, spacing)
+    return Layout(points, carriers, ties, to_scale, spacing, on_globe and to_scale)
+
+
+def narrowed(layout: Layout, problem: Problem, members: Integers) -> Layout:
+    """With only these requests on the map."""
+    points = np.full_like(layout.requests, np.nan)
+    points[members] = layout.requests[members]
+    carriers, spacing = _fanned_out(points[problem.carrier_request])
+    ties = layout.ties[np.isin(layout.ties, members).all(axis=1)]
+    return replace(layout, requests=points, carriers=carriers, ties=ties, spacing=spacing)
+
+
+def storeys(problem: Problem) -> dict[str, Integers]:
+    """The requests of each floor or, where they stand at a few heights, of each height."""
+    requests, found = problem.requests, defaultdict(list)
+    by_floor = any(each.floor for each in requests)
+    for at, each in enumerate(requests):
+        if each.demand and (each.position or each.latitude is not None):
+            height = f"Height {each.z or 0:g} {problem.units.length}".rstrip()
+            floor = f"Floor {each.floor}" if each.floor else "No floor"
+            found[floor if by_floor else height].append(at)
+    is_stacked = by_floor or 3 * len(found) <= len(requests)
+    if not (is_stacked and 1 < len(found) <= (MOST_FLOORS if by_floor else MOST_HEIGHTS)):
+        return {}
+    return {name: np.array(found[name]) for name in sorted(found, key=_by_number)}
+
+
+def _by_number(name: str) -> float:
+    number = re.search(r"-?\d+(\.\d+)?", name)
+    return float(number[0]) if number else 0.0
 
 
 def _ties(problem: Problem) -> Integers:

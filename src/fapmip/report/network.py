@@ -8,9 +8,11 @@ import numpy as np
 
 from fapmip.model import BLOCKED, HARD, Problem, Result, Task
 from fapmip.model.arrays import Floats, Integers
-from fapmip.model.evaluator import broken_pairs
+from fapmip.model.pairs import broken_pairs
+from fapmip.report.document import with_unit
 from fapmip.report.drawing import GREY, PALETTE, RED, add_legend, prepared, printable
-from fapmip.report.layout import Layout, lay_out
+from fapmip.report.labels import place_labels
+from fapmip.report.layout import Layout, lay_out, narrowed
 from fapmip.report.plots import MOST_VECTOR_MARKS, shown_frequencies, shown_plan
 
 if TYPE_CHECKING:
@@ -18,35 +20,84 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 HEIGHT = 6.4
-MOST_NAMES = 60
-MOST_LINES = 20_000
+MOST_NAMES = 250
+MOST_LINES = 2_000  # of broken rules, the dearest first
 Entries = dict[str, "Artist"]
 
 
 def plot_network(problem: Problem, result: Result, axes: Axes | None = None) -> Axes:
     """Draw a dot for each carrier, at its request's position where the network gives them."""
-    axes = prepared(axes, HEIGHT)
-    frequencies = shown_frequencies(problem, result)
-    broken = _broken(Task(problem, result.objective), frequencies)
-    conflict = np.array([problem.index[name] for name in result.conflict], np.int64)
-    layout = lay_out(problem, np.union1d(conflict, problem.carrier_request[broken[:, :2]]))
-    size = _dot_size(layout)
-    entries = _draw_carriers(axes, problem, layout, frequencies, size)
-    idle = layout.carriers[frequencies == BLOCKED]
-    if shown_plan(result) is None:
-        _dots(axes, idle, s=size, color=GREY)
-    elif len(idle):
-        entries["no frequency"] = _dots(axes, idle, s=size, color="black", marker="x")
-    entries |= _draw_rules(axes, layout, broken)
-    if len(conflict):
-        ring = {"facecolors": "none", "edgecolors": RED, "linewidths": 1.5}
-        entries["in conflict"] = _dots(axes, layout.requests[conflict], s=2.5 * size, **ring)
-    named = range(len(problem.requests)) if len(problem.requests) <= MOST_NAMES else conflict
-    _draw_names(axes, problem, layout, list(named[:MOST_NAMES]), size)
-    _frame(axes, layout)
-    if entries:
-        add_legend(axes, entries, loc="lower left", bbox_to_anchor=(0, 1.02), ncols=6)
-    return axes
+    return Map(problem, result).draw(prepared(axes, HEIGHT))
+
+
+class Map:
+    """What the maps of one plan share, so that all floors have one frame and one set of colours."""
+
+    def __init__(self, problem: Problem, result: Result) -> None:
+        self.problem, self.has_plan = problem, shown_plan(result) is not None
+        self.frequencies = shown_frequencies(problem, result)
+        self.broken = _broken(Task(problem, result.objective), self.frequencies)
+        self.conflict = np.array([problem.index[name] for name in result.conflict], np.int64)
+        troubled = np.union1d(self.conflict, problem.carrier_request[self.broken[:, :2]])
+        self.layout = lay_out(problem, troubled)
+
+    @property
+    def height(self) -> float:
+        """In inches: a long, low building needs less."""
+        width, height = _extent(self.layout.requests)
+        flat = self.layout.to_scale and not self.layout.on_globe and width > 0
+        return float(np.clip(1.6 + 8 * height / width, 3.2, HEIGHT)) if flat else HEIGHT
+
+    def draw(self, axes: Axes, members: Integers | None = None) -> Axes:
+        problem, frequencies = self.problem, self.frequencies
+        layout = self.layout if members is None else narrowed(self.layout, problem, members)
+        size, here = _dot_size(layout), np.isfinite(layout.carriers[:, 0])
+        entries = _draw_carriers(axes, problem, layout, frequencies, size)
+        idle = layout.carriers[(frequencies == BLOCKED) & here]
+        if not self.has_plan:
+            _dots(axes, idle, s=size, color=GREY)
+        elif len(idle):
+            entries["no frequency"] = _dots(axes, idle, s=size, color="black", marker="x")
+        ends = here[self.broken[:, :2]]
+        entries |= _draw_rules(axes, layout, self.broken[ends.all(axis=1)])
+        elsewhere = np.unique(self.broken[:, :2][ends & ~ends[:, ::-1]])
+        for label, points, line in (
+            ("in conflict", layout.requests[self.conflict], "-"),
+            ("breaks a rule with one off this map", layout.carriers[elsewhere], ":"),
+        ):
+            if np.isfinite(points).any():
+                ring = {"facecolors": "none", "edgecolors": RED, "linestyle": line}
+                entries[label] = _dots(axes, points, s=2.2 * size, **ring)
+        _frame(axes, self.layout, problem.units.length)
+        if entries:
+            add_legend(axes, entries, loc="lower left", bbox_to_anchor=(0, 1.02), ncols=5)
+        notes = [self._draw_names(axes, layout, size)]
+        if (shown := int(np.isfinite(self.layout.requests[:, 0]).sum())) < len(problem.requests):
+            notes.append(f"{shown:,} of the {len(problem.requests):,} requests are shown")
+        if note := "; ".join(filter(None, notes)):
+            place = {"xycoords": "axes fraction", "textcoords": "offset points", "xytext": (0, -30)}
+            axes.annotate(note, (1, 0), ha="right", fontsize=9, **place)  # type: ignore[arg-type]
+        return axes
+
+    def _draw_names(self, axes: Axes, layout: Layout, size: float) -> str:
+        """Say how many are missing."""
+        problem, here = self.problem, np.isfinite(layout.requests[:, 0])
+        shown = np.flatnonzero(here & (problem.demand > 0))
+        named = shown if len(shown) <= MOST_NAMES else np.intersect1d(shown, self.conflict)
+        first = problem.first_carrier[named[:MOST_NAMES]]
+        texts = []
+        for request, carrier in zip(named, first, strict=False):
+            text = printable(problem.requests[request].name, 28)
+            if (
+                channel := problem.channel_text(carrier, self.frequencies[carrier])
+            ) and problem.demand[request] == 1:
+                text += f"\nch {printable(channel, 12)}"
+            texts.append(text)
+        dots = layout.carriers[np.isfinite(layout.carriers[:, 0])]
+        placed = texts and len(texts) - place_labels(
+            axes, layout.carriers[first], texts, dots, np.sqrt(size) / 2
+        )
+        return f"{len(shown) - (placed or 0):,} names have no room" * (len(shown) > (placed or 0))
 
 
 def _broken(task: Task, frequencies: Integers) -> Integers:
@@ -58,15 +109,20 @@ def _broken(task: Task, frequencies: Integers) -> Integers:
     return np.concatenate(rows).astype(np.int64)
 
 
+def _extent(points: Floats) -> Floats:
+    return np.nanmax(points, axis=0) - np.nanmin(points, axis=0)
+
+
 def _dot_size(layout: Layout) -> float:
     """An area in square points at which neighbouring dots stay apart."""
-    width, height = np.nanmax(layout.carriers, axis=0) - np.nanmin(layout.carriers, axis=0)
+    width, height = _extent(layout.carriers)
     points_per_unit = 1 / max(width / 560, height / 380, 1e-300)
-    smallest = 5 if len(layout.carriers) <= MOST_VECTOR_MARKS else 2.5
+    smallest = 5 if np.isfinite(layout.carriers[:, 0]).sum() <= MOST_VECTOR_MARKS else 2.5
     return float(np.clip(0.75 * layout.spacing * points_per_unit, smallest, 13) ** 2)
 
 
 def _dots(axes: Axes, points: Floats, **style: Any) -> Any:
+    points = points[np.isfinite(points[:, 0])]
     many = len(points) > MOST_VECTOR_MARKS
     return axes.scatter(*points.T, zorder=3, rasterized=many, **{"linewidths": 1.2, **style})
 
@@ -78,71 +134,62 @@ def _draw_carriers(
     used = np.unique(frequencies[served])
     if len(used) <= len(PALETTE):
         return {
-            problem.frequency_text(frequency): _dots(
+            problem.tuning_text(int(np.argmax(frequencies == frequency)), frequency): _dots(
                 axes, layout.carriers[frequencies == frequency], s=size, color=colour, linewidths=0
             )
             for frequency, colour in zip(used, PALETTE, strict=False)
         }
     # By rank, so that one distant frequency does not leave all others the same colour.
-    shades = np.searchsorted(used, frequencies[served])
-    dots = _dots(axes, layout.carriers[served], s=size, c=shades, cmap="viridis", linewidths=0)
-    scale = axes.figure.colorbar(dots, ax=axes, label="frequency", shrink=0.7)
-    ticks = np.linspace(0, len(used) - 1, len(used) if len(used) <= 20 else 10).round().astype(int)
+    served &= np.isfinite(layout.carriers[:, 0])
+    shades = {"c": used.searchsorted(frequencies[served]), "vmin": 0, "vmax": len(used) - 1}
+    dots = _dots(axes, layout.carriers[served], s=size, cmap="viridis", linewidths=0, **shades)
+    label = with_unit("frequency", problem.units.frequency)
+    scale = axes.figure.colorbar(dots, ax=axes, label=label, shrink=0.7)
+    ticks = np.linspace(0, len(used) - 1, min(len(used), 8)).round().astype(int)
     scale.set_ticks(ticks.tolist(), labels=[problem.frequency_text(each) for each in used[ticks]])
     return {}
 
 
 def _draw_rules(axes: Axes, layout: Layout, broken: Integers) -> Entries:
-    hard = broken[:, 2] == HARD
-    faint = float(np.clip(12 / np.sqrt(len(layout.ties) + 1), 0.3, 0.7))
+    """Rules that hold are drawn only while they are few enough to tell apart."""
+    broken = broken[np.lexsort((-broken[:, 2], broken[:, 2] != HARD))][:MOST_LINES]
+    hard, shown = broken[:, 2] == HARD, int(np.isfinite(layout.requests[:, 0]).sum())
+    ties = layout.ties[np.isfinite(layout.requests[layout.ties, 0]).all(axis=1)]
+    ties = ties[: len(ties) * (len(ties) <= max(30, (2 if layout.to_scale else 6) * shown))]
+    thin = float(np.clip(6 / np.sqrt(len(broken) + 1), 0.3, 1.1))
+    faint = float(np.clip(12 / np.sqrt(len(ties) + 1), 0.2, 0.7))
     kinds: dict[str, tuple[Floats, dict[str, Any]]] = {
-        "rule": (layout.requests[layout.ties[: MOST_LINES + 1]], {"color": GREY, "alpha": faint}),
+        "rule": (layout.requests[ties[: 10 * MOST_LINES]], {"color": GREY, "alpha": faint}),
         "rule broken at a cost": (
-            layout.carriers[broken[~hard, :2][:MOST_LINES]],
-            {"color": RED, "linestyle": "--", "linewidth": 1.1 if len(broken) < 300 else 0.4},
+            layout.carriers[broken[~hard, :2]],
+            {"color": RED, "linestyle": "--", "linewidth": thin, "alpha": 0.7},
         ),
         "hard rule broken": (
-            layout.carriers[broken[hard, :2][:MOST_LINES]],
-            {"color": RED, "linewidth": 2 if len(broken) < 300 else 0.8},
+            layout.carriers[broken[hard, :2]],
+            {"color": RED, "linewidth": 2 * thin},
         ),
     }
     entries: Entries = {}
     for label, (ends, style) in kinds.items():
-        if 0 < len(ends) <= MOST_LINES:  # more rules than that would only be a grey wash
+        if len(ends):
             # One line with gaps is far smaller in SVG than a line for each rule.
             path = np.concatenate((ends, np.full((len(ends), 1, 2), np.nan)), axis=1)
             (entries[label],) = axes.plot(*path.reshape(-1, 2).T, **{"linewidth": 0.7, **style})
     return entries
 
 
-def _draw_names(axes: Axes, problem: Problem, layout: Layout, named: list, size: float) -> None:
-    """Each name stands above the carriers at its spot, and names at one spot are stacked."""
-    spots: dict[tuple[float, float], list[int]] = {}
-    for request in named:
-        if np.isfinite(layout.requests[request, 0]):
-            spots.setdefault(tuple(layout.requests[request]), []).append(request)
-    for (x, y), requests in spots.items():
-        top = layout.carriers[np.isin(problem.carrier_request, requests), 1].max(initial=y)
-        axes.annotate(
-            "\n".join(printable(problem.requests[each].name, 28) for each in requests),
-            (x, top),
-            xytext=(0, np.sqrt(size) / 2 + 3),
-            textcoords="offset points",
-            ha="center",
-            fontsize=8,
-            parse_math=False,
-            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
-        )
-
-
-def _frame(axes: Axes, layout: Layout) -> None:
-    axes.margins(0.08)
-    if layout.to_scale:
-        axes.set_aspect("equal", adjustable="datalim")
-        axes.ticklabel_format(style="plain", useOffset=False)
-    else:
+def _frame(axes: Axes, layout: Layout, unit: str) -> None:
+    points = layout.requests
+    axes.update_datalim([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
+    axes.margins(0.1)
+    if not layout.to_scale:
         axes.set_axis_off()
-    shown = int(np.isfinite(layout.requests[:, 0]).sum())
-    if shown < len(layout.requests):
-        note = f"{shown:,} of the {len(layout.requests):,} requests are shown"
-        axes.text(1, 0, note, transform=axes.transAxes, ha="right", va="bottom", fontsize=9)
+        return
+    axes.ticklabel_format(style="plain", useOffset=False)
+    if layout.on_globe:
+        axes.set(xlabel="longitude (°)", ylabel="latitude (°)")
+        narrowing = max(np.cos(np.radians(np.nanmean(points[:, 1]))), 0.05)
+        axes.set_aspect(1 / narrowing, adjustable="datalim")
+    else:
+        axes.set(xlabel=with_unit("x", unit), ylabel=with_unit("y", unit))
+        axes.set_aspect("equal", adjustable="datalim")

@@ -24,11 +24,15 @@ from fapmip.report.document import (
     counted,
     number_text,
     share_text,
+    with_unit,
 )
-from fapmip.report.drawing import new_figure, to_picture
-from fapmip.report.plots import plot_progress, plot_spectrum, shown_frequencies, shown_plan
+from fapmip.report.drawing import new_figure, prepared, to_picture
+from fapmip.report.layout import storeys
+from fapmip.report.plan_table import plan_table
+from fapmip.report.plots import plot_progress, shown_frequencies, shown_plan
 from fapmip.report.render import to_html
-from fapmip.report.verdict import verdict
+from fapmip.report.spectrum import spectrum_pictures
+from fapmip.report.verdict import objective_unit, verdict
 
 MOST_LISTED = 100  # broken rules; `fapmip check` lists them all
 
@@ -36,7 +40,9 @@ MOST_LISTED = 100  # broken rules; `fapmip check` lists them all
 def write_report(path: str | PathLike[str], problem: Problem, result: Result) -> None:
     """Write `result` as one HTML page that works offline and prints well."""
     title = f"Frequency plan: {problem.name}" if problem.name else "Frequency plan"
-    write_text(Path(path), to_html(Document(title, list(_blocks(problem, result)))))
+    write_text(
+        Path(path), to_html(Document(title, list(_blocks(problem.evenly_spelled(), result))))
+    )
 
 
 def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
@@ -45,30 +51,41 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
     if plan is not None:
         checked = check(problem, plan, result.objective, max_moves=result.max_moves)
     frequencies = shown_frequencies(problem, result)
-    yield verdict(result, checked)
-    yield Paragraph(evidence_in_words(result.evidence, result.confirmed))
-    yield _facts(problem, result, frequencies)
+    unit = objective_unit(problem, result.objective)
+    yield verdict(result, checked, unit)
     yield from _conflict(result)
+    if checked is not None:
+        yield Heading("Plan" if result.plan is not None else "Closest attempt (not valid)")
+        yield plan_table(problem, frequencies, checked)
     if result.plan is not None:
         yield from _retunes(problem, frequencies)
-    yield from _pictures(problem, result)
+    yield from _maps(problem, result)
     if checked is not None:
-        yield from _broken(checked)
-        yield Heading("Plan" if result.plan is not None else "Closest attempt (not valid)")
-        yield _plan_table(problem, frequencies, checked)
+        yield Heading("Spectrum")
+        yield from spectrum_pictures(problem, result)
+        yield from _broken(checked, problem.units.cost)
+    yield Heading("Search")
+    yield _facts(problem, result, frequencies, unit)
+    yield Paragraph(evidence_in_words(result.evidence, result.confirmed))
+    if result.trace and result.status in (Status.OPTIMAL, Status.FEASIBLE):
+        figure = new_figure(2.8)
+        plot_progress(result, figure.add_subplot()).set_ylabel(
+            with_unit(result.objective, unit.strip()), parse_math=False
+        )
+        yield to_picture(figure, "progress", "The best possible value lies between the two lines.")
     yield Paragraph(
         f"Made by fapmip {__version__} with the method {result.method} and seed {result.seed}, "
         f"in {result.seconds:.2f} s."
     )
 
 
-def _facts(problem: Problem, result: Result, frequencies: Integers) -> Facts:
+def _facts(problem: Problem, result: Result, frequencies: Integers, unit: str) -> Facts:
     figures = {"objective": str(result.objective)}
     if result.value is not None:
-        figures["value"] = number_text(result.value)
+        figures["value"] = number_text(result.value) + unit
     if result.bound is not None:
-        figures["proven bound" if result.confirmed else "bound, not confirmed"] = number_text(
-            result.bound
+        figures["proven bound" if result.confirmed else "bound, not confirmed"] = (
+            number_text(result.bound) + unit
         )
     if result.gap is not None:
         figures["gap"] = share_text(result.gap)
@@ -98,42 +115,35 @@ def _retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
     rows = [
         [
             problem.carrier_names[carrier],
-            problem.frequency_text(problem.current[carrier]),
-            _frequency_text(problem, frequencies[carrier]),
+            problem.tuning_text(carrier, problem.current[carrier]),
+            problem.tuning_text(carrier, frequencies[carrier]),
         ]
-        for carrier in np.flatnonzero(moved(problem, frequencies))
+        for carrier in np.flatnonzero(moved(problem, frequencies)).tolist()
     ]
     if rows:
         yield Heading("Retunes")
         caption = f"{counted(len(rows), 'carrier')} must change frequency."
-        yield Table(caption, ["carrier", "from", "to"], rows, 1, _piece_length(len(rows)))
+        yield Table(caption, ["carrier", "from", "to"], rows, 1, _piece_length(len(rows), 2))
 
 
-def _pictures(problem: Problem, result: Result) -> Iterator[Block]:
+def _maps(problem: Problem, result: Result) -> Iterator[Block]:
     yield Heading("Network")
-    figure = new_figure(network.HEIGHT)
-    axes = network.plot_network(problem, result, figure.add_subplot())
-    caption = "A dot is a carrier"
-    caption += ". " if shown_plan(result) is None else ", coloured by its frequency. "
-    if axes.axison:
+    drawn = network.Map(problem, result)
+    caption = "A dot is a carrier" + (", coloured by its frequency. " if drawn.has_plan else ". ")
+    if drawn.layout.to_scale:
         caption += "Requests stand at their positions."
     else:
         caption += "Requests that share rules are drawn near each other; this is not to scale."
-    yield to_picture(figure, "network", caption)
-    if shown_plan(result) is not None:
-        yield Heading("Spectrum")
-        figure = new_figure(2.6)
-        plot_spectrum(problem, result, figure.add_subplot())
-        yield to_picture(figure, "spectrum", "The number of carriers on each frequency.")
-    if result.trace and result.status in (Status.OPTIMAL, Status.FEASIBLE):
-        yield Heading("Search")
-        figure = new_figure(2.8)
-        plot_progress(result, figure.add_subplot())
-        caption = "The best possible value lies between the two lines."
-        yield to_picture(figure, "progress", caption)
+    floors = storeys(problem) if drawn.layout.to_scale else {}
+    for number, (title, members) in enumerate(floors.items() or [("", None)], 1):
+        if title:
+            yield Heading(title, 3)
+        figure = new_figure(drawn.height)
+        drawn.draw(prepared(figure.add_subplot(), drawn.height), members)
+        yield to_picture(figure, f"network-{number}", caption if number == 1 else "")
 
 
-def _broken(checked: Check) -> Iterator[Block]:
+def _broken(checked: Check, unit: str) -> Iterator[Block]:
     broken = [each for each in checked.broken if each.kind != "move"]
     broken.sort(key=lambda each: -np.inf if each.cost is None else -each.cost)
     if broken:
@@ -143,28 +153,9 @@ def _broken(checked: Check) -> Iterator[Block]:
             for each in broken[:MOST_LISTED]
         ]
         caption = f"{number_text(len(broken))} in all, the worst first.{_cut_note(len(broken))}"
-        yield Table(caption, ["rule", "cost"], rows, 1, _piece_length(len(rows), 2))
-
-
-def _plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Table:
-    marked = {name for each in checked.broken if each.kind != "move" for name in each.requests}
-    rows = []
-    for request, own in zip(
-        problem.requests, np.split(frequencies, problem.first_carrier[1:-1]), strict=True
-    ):
-        text = ", ".join(_frequency_text(problem, each) for each in own.tolist())
-        stands_out = request.name in marked or BLOCKED in own
-        rows.append([Strong(cell) if stands_out else cell for cell in (request.name, text)])
-    caption = "The frequency of each request."
-    if any(isinstance(row[0], Strong) for row in rows):
-        caption += " Those in bold break a rule or lack a frequency."
-    if problem.demand.max() > 6:
-        return Table(caption, ["request", "frequencies"], rows, 2)
-    return Table(caption, ["request", "frequency"], rows, 1, _piece_length(len(rows)))
-
-
-def _frequency_text(problem: Problem, frequency: int) -> str:
-    return "blocked" if frequency == BLOCKED else problem.frequency_text(frequency)
+        yield Table(
+            caption, ["rule", with_unit("cost", unit)], rows, 1, _piece_length(len(rows), 2)
+        )
 
 
 def _piece_length(rows: int, side_by_side: int = 3) -> int:

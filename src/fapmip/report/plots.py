@@ -8,7 +8,8 @@ import numpy as np
 
 from fapmip.model import BLOCKED, Plan, Problem, Result, Status
 from fapmip.model.arrays import Integers
-from fapmip.report.drawing import BLUE, GREY, ORANGE, add_legend, prepared, whole_ticks
+from fapmip.report.document import with_unit
+from fapmip.report.drawing import BLUE, GREY, ORANGE, RED, add_legend, prepared, whole_ticks
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -45,14 +46,42 @@ def plot_spectrum(problem: Problem, result: Result, axes: Axes | None = None) ->
             free / unit, np.zeros(len(free)), linestyle="", marker=2, color=GREY, zorder=1
         )
         entries["free frequency"].set_rasterized(len(free) > MOST_VECTOR_MARKS)
-        add_legend(axes, entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
-    axes.set(xlabel="frequency", ylabel="carriers", ylim=(0, counts.max(initial=1) * 1.05))
+    entries |= draw_exclusions(axes, problem)
+    if entries:
+        add_legend(
+            axes, entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=3
+        )
+    axes.set(
+        xlabel=with_unit("frequency", problem.units.frequency),
+        ylabel="carriers",
+        ylim=(0, counts.max(initial=1) * 1.05),
+    )
     whole_ticks(axes, "y")
     if len(used) + len(free) <= MOST_TICKS and _evenly_spread(every := np.union1d(used, free)):
         axes.set_xticks(every / unit, [problem.frequency_text(each) for each in every])
     else:
         axes.ticklabel_format(axis="x", style="plain", useOffset=False)
     return axes
+
+
+def draw_exclusions(axes: Axes, problem: Problem) -> dict[str, Artist]:
+    """Behind what is drawn already, and within its range."""
+    entries: dict[str, Artist] = {}
+    left, right = axes.get_xlim()
+    for label, is_named, alpha in (("excluded", False, 0.2), ("excluded for some", True, 0.08)):
+        ranges = {
+            (float(each.low), float(each.high) - float(each.low))
+            for each in problem.exclusions
+            if each.is_for_some == is_named
+            and float(each.low) <= right
+            and float(each.high) >= left
+        }
+        if ranges:
+            style = {"color": RED, "alpha": alpha, "linewidth": 0.8, "zorder": 0}
+            transform = axes.get_xaxis_transform()
+            entries[label] = axes.broken_barh(sorted(ranges), (0, 1), transform=transform, **style)  # type: ignore[arg-type]
+    axes.set_xlim(left, right)
+    return entries
 
 
 def plot_progress(result: Result, axes: Axes | None = None) -> Axes:

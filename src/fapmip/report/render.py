@@ -1,7 +1,10 @@
 """A document as HTML, as Markdown, and its tables as LaTeX."""
 
 import re
+from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
+from hashlib import sha256
+from importlib.resources import files
 
 from fapmip.report.document import Block, Document, Facts, Heading, Paragraph, Strong, Table
 
@@ -24,7 +27,7 @@ LATEX_ESCAPES = str.maketrans(
 
 
 def to_html(document: Document) -> str:
-    """One page that needs no other file, no network and no script."""
+    """One page that needs no other file and no network. Its one script only searches and sorts."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -35,7 +38,11 @@ def to_html(document: Document) -> str:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
-    return environment.get_template("page.html").render(document=document) + "\n"
+    is_needed = any(isinstance(each, Table) and each.searchable for each in document.blocks)
+    script = files("fapmip.report").joinpath("templates/table.js").read_text("utf-8") * is_needed
+    digest = b64encode(sha256(script.encode()).digest()).decode()
+    template = environment.get_template("page.html")
+    return template.render(document=document, script=script, script_hash=digest) + "\n"
 
 
 def to_markdown(document: Document) -> str:

@@ -1,6 +1,6 @@
 """A result in plain words."""
 
-from fapmip.model import Check, Objective, Result, Status
+from fapmip.model import WIDTHS, Check, Objective, Problem, Result, Status
 from fapmip.report.document import Paragraph, counted, number_text, share_text
 
 UNCONFIRMED = "by a proof that is not confirmed"
@@ -10,7 +10,15 @@ WAYS_FORWARD = (
 )
 
 
-def verdict(result: Result, checked: Check | None) -> Paragraph:
+def objective_unit(problem: Problem, objective: Objective) -> str:
+    """With a space before it, if there is one."""
+    units = dict.fromkeys(WIDTHS, problem.units.frequency) | {
+        Objective.INTERFERENCE: problem.units.cost
+    }
+    return f" {units.get(objective, '')}".rstrip()
+
+
+def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     """`checked` is the evaluator's word on the plan, or on the attempt that came closest."""
     if result.status is Status.INFEASIBLE:
         proof = "and that is proved" if result.confirmed else UNCONFIRMED
@@ -19,7 +27,7 @@ def verdict(result: Result, checked: Check | None) -> Paragraph:
         return Paragraph(_without_plan(result), "bad")
     if not checked.valid:
         return Paragraph("This plan is not valid for this network: do not use it.", "bad")
-    words = f"This plan is valid. It {_achievement(checked)}."
+    words = f"This plan is valid. It {_achievement(checked, unit)}."
     if checked.value != result.value:
         words += f" With the price of its retunes, its value is {number_text(result.value)}."
     if result.status is Status.OPTIMAL and not result.confirmed:
@@ -28,7 +36,7 @@ def verdict(result: Result, checked: Check | None) -> Paragraph:
         return Paragraph(f"{words} No plan can do better: it is proved optimal.", "good")
     if result.bound:
         words += (
-            f" A better one may exist, but none can go below {number_text(result.bound)}, "
+            f" A better one may exist, but none can go below {number_text(result.bound)}{unit}, "
             f"so at most {share_text(result.gap)} is left to gain."
         )
     else:
@@ -45,15 +53,15 @@ def _without_plan(result: Result) -> str:
     return words
 
 
-def _achievement(checked: Check) -> str:
+def _achievement(checked: Check, unit: str) -> str:
     value = checked.value
     match checked.objective:
         case Objective.ORDER:
             return f"uses {counted(value, 'frequency', 'different frequencies')}"
         case Objective.SPAN:
-            return f"spans {number_text(value)} from its lowest frequency to its highest"
+            return f"spans {number_text(value)}{unit} from its lowest frequency to its highest"
         case Objective.MAX_FREQUENCY:
-            return f"uses no frequency above {number_text(value)}"
+            return f"uses no frequency above {number_text(value)}{unit}"
         case Objective.BLOCKING if value:
             return f"leaves {counted(value, 'carrier')} without a frequency"
         case Objective.BLOCKING:
@@ -61,4 +69,4 @@ def _achievement(checked: Check) -> str:
         case Objective.MOVES:
             return f"retunes {counted(value, 'carrier') if value else 'no carrier'}"
         case Objective.INTERFERENCE:
-            return f"has an interference cost of {number_text(value)}"
+            return f"has an interference cost of {number_text(value)}{unit}"

@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 
 # Set by a process that ends, or deals with stuck workers itself, once it has a result.
 leaves_workers = Event()
+ALL_FIXED = (
+    "every carrier is fixed on its current frequency, so nothing may move. To allow it, give the "
+    "requests a move_cost, which may be 0, as with --default move_cost=0"
+)
 
 
 def solve(
@@ -43,11 +47,14 @@ def solve(
     seconds, if it has improved.
     """
     from fapmip.model import Task, choose_objective
+    from fapmip.model.errors import warn
     from fapmip.solve.driver import drive
     from fapmip.solve.methods import choose_method
     from fapmip.solve.settings import Settings
 
     task = Task(problem, choose_objective(problem, objective), max_moves, move_cost)
+    if problem.fixed.all() and not problem.is_derived:
+        warn(ALL_FIXED)
     chosen = choose_method(method, task)
     settings = Settings.of(task, time_limit, seed, workers, iterations, target, start)
     return drive(task, chosen, chosen.read_params(params or {}), settings, on_progress, on_plan)

@@ -9,8 +9,10 @@ from threading import Event, Thread
 from time import perf_counter
 from typing import Any
 
+import numpy as np
+
 from fapmip.board import Board
-from fapmip.model import Plan, Progress, Result, SolverError, Task, TracePoint
+from fapmip.model import BLOCKED, Objective, Plan, Progress, Result, SolverError, Task, TracePoint
 from fapmip.model.arrays import Integers
 from fapmip.presolve import Unservable
 from fapmip.solve import leaves_workers
@@ -47,6 +49,8 @@ def drive(
     if settings.start is not None:
         board.post(Progress(plan=settings.start, by="the warm start"))
     count = settings.workers if method.parallel else 1
+    if task.problem.stranded.any() and not _has_choices(board):
+        method = Method(method.name, lambda run: iter(()))
     workers = [_Worker(method, Run(board, settings, params, each)) for each in range(count)]
     ending = _run(board, workers, _Watcher(board, on_progress, on_plan))
     result = None
@@ -73,6 +77,17 @@ def drive(
         _outwait(workers)
         raise
     return replace(result, compile_seconds=compile_timer.seconds() - compiled)
+
+
+def _has_choices(board: Board) -> bool:
+    """Where exclusions leave a carrier no frequency, there may be nothing to search for."""
+    problem = board.task.problem
+    if board.task.objective is not Objective.BLOCKING:
+        request = int(problem.carrier_request[problem.stranded][0])
+        board.post(Progress(conflict=(request,)))
+    elif (problem.stranded | problem.fixed).all():
+        board.post(Progress(plan=np.where(problem.fixed, problem.current, BLOCKED)))
+    return board.conflict is None and board.value != board.bound
 
 
 def _run(board: Board, workers: list["_Worker"], watcher: "_Watcher") -> BaseException | None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
 from fapmip.model import BLOCKED, Problem, Task, evaluate
 from fapmip.model.arrays import Integers
-from fapmip.model.numbers import unscale
 from fapmip.solve.arrivals import link_leaders
 
 MOST_PAIRS_JUDGED = 20_000_000  # in taking moves back, for about a second
@@ -27,7 +27,8 @@ def pinned(problem: Problem, frequencies: Integers) -> Problem:
         kept = frequencies[first : first + request.demand].tolist()
         if any(each != BLOCKED for each in kept):
             current = [
-                None if each == BLOCKED else unscale(each, problem.decimals) for each in kept
+                None if each == BLOCKED else Decimal(each).scaleb(-problem.decimals)
+                for each in kept
             ]
             request = replace(request, current=tuple(current), move_cost=None)  # type: ignore[arg-type]
         requests.append(request)

@@ -110,6 +110,8 @@ def _conflict_in_words(task: Task, conflict: tuple[int, ...]) -> tuple[str, ...]
     for carrier in np.flatnonzero(problem.fixed & np.isin(problem.carrier_request, conflict)):
         frequency = problem.frequency_text(problem.current[carrier])
         words.append(f"{problem.carrier_names[carrier]} is fixed on {frequency}")
+    for request in np.intersect1d(problem.carrier_request[problem.stranded], conflict):
+        words.append(f"exclusions cover every frequency of {problem.requests[request].name}")
     if task.max_moves is not None:
         words.append(f"at most {task.max_moves} carriers may leave their current frequency")
     return tuple(dict.fromkeys(words))

@@ -13,6 +13,7 @@ import numpy as np
 
 from fapmip.model import Objective, Problem
 from fapmip.model.numbers import Number
+from fapmip.model.rules import SPARSE
 from fapmip.study.own_method import OwnMethod
 
 # What a part ranks by: the value, the seconds to a proof, or the seconds to the target.
@@ -35,7 +36,9 @@ class Network:
         """It depends on what a method can see, and not on how a file spells that."""
         problem = self.problem
         content = hashlib.sha256(json.dumps(problem.carrier_names).encode())
-        rules = [getattr(problem.rules, column.name) for column in fields(problem.rules)]
+        columns = vars(problem.rules)  # a sparse one counts only where it is used
+        names = (each.name for each in fields(problem.rules))
+        rules = [columns[each] for each in names if each not in SPARSE or columns[each].any()]
         requests = (problem.demand, problem.request_domain, problem.current, problem.move_cost)
         for numbers in (*rules, *requests, *problem.domains):
             content.update(np.append(numbers, np.size(numbers)).astype("<i8").tobytes())

@@ -28,7 +28,16 @@ SHARED_KEYS = (
     *("known", "periods", "hang_after", "baseline", "published", "measure"),
 )
 PART_KEYS = ("title", "summary", *SHARED_KEYS)
-INSTANCE_KEYS = ("network", "name", "objective", "channels", "ignore_demands", "best_known")
+READING_KEYS = {"columns": dict, "frequencies": str, "defaults": dict}
+INSTANCE_KEYS = (
+    "network",
+    "name",
+    "objective",
+    "channels",
+    "ignore_demands",
+    "best_known",
+    *READING_KEYS,
+)
 METHOD_KEYS = ("method", "name", "params", "start", "start_share")
 
 
@@ -48,7 +57,7 @@ def read_study(source: PathLike | Mapping[str, Any]) -> Study:
 class _Reader:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.networks: dict[tuple[str, int | None, bool], Network] = {}
+        self.networks: dict[str, Network] = {}
 
     def study(self, table: Mapping[str, Any], default_title: str) -> Study:
         top = Section(table, (*PART_KEYS, "part"))
@@ -102,15 +111,17 @@ class _Reader:
         channels = entry.number("channels", int, 1)
         single = entry.get("ignore_demands", bool, False)
         path = self.folder / source
-        if (source, channels, single) not in self.networks:
-            problem = read(path if path.exists() else source)
+        reading = {key: entry.get(key, kind) for key, kind in READING_KEYS.items()}
+        if (key := repr((source, channels, single, reading))) not in self.networks:
+            problem = read(path if path.exists() else source, **reading)
             problem = problem.with_single_carriers() if single else problem
             problem = problem if channels is None else problem.with_channels(channels)
-            self.networks[source, channels, single] = Network(problem)
-        network = self.networks[source, channels, single]
+            self.networks[key] = Network(problem)
+        network = self.networks[key]
         objective = choose_objective(network.problem, entry.get("objective", str))
         best = entry.get("best_known", float)
-        if best is None and channels is None and not path.exists() and not Path(source).exists():
+        is_unchanged = channels is None and not any(reading.values())
+        if best is None and is_unchanged and not path.exists() and not Path(source).exists():
             best = best_known(source, objective, single)
         return Instance(entry.get("name", str, source), network, objective, best)
 

@@ -9,7 +9,7 @@ from fapmip.bounds.cores.decision import Decisions
 from fapmip.bounds.cores.parts import hard_part
 from fapmip.bounds.cores.witness import CoreWitness
 from fapmip.model import BLOCKED, HARD, Objective, Problem, Progress, Task, evaluate
-from fapmip.model.evaluator import broken_pairs
+from fapmip.model.pairs import broken_pairs
 
 LEAST_SECONDS = 4.0  # it may take this long, or as long as the proof took
 FIRST_EFFORT = 50_000_000  # of the search, to find the conflict again

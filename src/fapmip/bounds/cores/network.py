@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fapmip.bounds.cores.mirror import find_mirror
 from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, Task
 from fapmip.model.arrays import Flags, Integers
-from fapmip.model.evaluator import carrier_pairs
+from fapmip.model.pairs import carrier_pairs
 
 MAX_VALUES = 1024
 MAX_PAIRS = 60_000

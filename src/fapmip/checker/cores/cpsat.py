@@ -98,7 +98,8 @@ class CoreModel:
         return cp_model.Domain.from_values(self.task.problem.spectrum.tolist())
 
     def _choices(self, carrier: int) -> Sequence[int]:
-        return self.core.listed_choices(carrier) or range(self._top + 1)
+        listed = self.core.listed_choices(carrier)
+        return listed or (range(self._top + 1) if self.task.problem.is_open else [0])
 
     def _add_carrier(self, carrier: int) -> None:
         problem, model, choices = self.task.problem, self.model, self._choices(carrier)
@@ -109,6 +110,8 @@ class CoreModel:
             return
         if self.task.objective is Objective.BLOCKING:
             self._blocked[carrier] = model.new_bool_var("")
+        if problem.stranded[carrier]:
+            model.add_bool_or([self._blocked[carrier]] if carrier in self._blocked else [])
         if problem.current[carrier] != BLOCKED:
             moved = self._moved[carrier] = model.new_bool_var("")
             model.add(frequency == int(problem.current[carrier])).only_enforce_if(~moved)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fapmip.checker.claims import keep_time
 from fapmip.model import BLOCKED, EXACT, HARD, Kind, Task
-from fapmip.model.evaluator import carrier_pairs
+from fapmip.model.pairs import carrier_pairs
 
 MAX_VALUES_ROUNDED = 1000
 
@@ -50,7 +50,7 @@ class Subnetwork:
         return any(tie.cost == HARD and tie.distance for tie in self.ties[one].get(other, ()))
 
     def listed_choices(self, carrier: int) -> list[int]:
-        """A carrier's frequencies; none if it is free on an open spectrum."""
+        """A carrier's frequencies. It has none if it is stranded, or free on an open spectrum."""
         problem = self.task.problem
         if problem.fixed[carrier]:
             return [int(problem.current[carrier])]
@@ -104,7 +104,7 @@ class Subnetwork:
 def _rounded_separations(task: Task) -> np.ndarray:
     """Minimum distances raised to one that the spectrum has, which shows more twins."""
     problem, rules = task.problem, task.problem.rules
-    if problem.is_open or len(problem.spectrum) > MAX_VALUES_ROUNDED:
+    if problem.is_open or not 0 < len(problem.spectrum) <= MAX_VALUES_ROUNDED:
         return rules.separation
     gaps = np.unique(np.abs(problem.spectrum[:, None] - problem.spectrum))
     raised = np.append(gaps, gaps[-1] + 1)[np.searchsorted(gaps, rules.separation)]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fapmip.checker.claims import require
 from fapmip.model import BLOCKED, HARD, Objective, Task
 from fapmip.model.arrays import Integers
-from fapmip.model.evaluator import carrier_pairs
+from fapmip.model.pairs import carrier_pairs
 
 LARGEST = 2**60  # of any number, so that a few can be added in 64 bits
 MOST_ENTRIES = 1 << 28

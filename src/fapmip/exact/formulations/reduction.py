@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, WIDTHS, Objective, Task
 from fapmip.model.arrays import Flags, Integers
-from fapmip.model.evaluator import carrier_pairs
+from fapmip.model.pairs import carrier_pairs
 from fapmip.presolve.spectrum import safe_ceiling, search_domains
 
 KINDS = DISTANCES  # that the reductions and the formulations understand

@@ -4,7 +4,8 @@ import numpy as np
 
 from fapmip.model import BLOCKED, Objective, Task
 from fapmip.model.arrays import Flags, Integers
-from fapmip.model.evaluator import broken_pairs, moved
+from fapmip.model.evaluator import moved
+from fapmip.model.pairs import broken_pairs
 
 
 class Destroyer:

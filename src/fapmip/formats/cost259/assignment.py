@@ -22,6 +22,7 @@ class Entry(NamedTuple):
     carrier: str
     frequency: Number | None
     fixed: bool = False
+    channel: str = ""
 
 
 def read_assignment(text: str, path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:

@@ -8,13 +8,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fapmip.formats.faults import quoted
+from fapmip.formats.headings import unit_named
+from fapmip.formats.sheet import GROUPING
 from fapmip.formats.spelling import PLAIN_FORMS, Numbers, refuse_date
 from fapmip.model import InputError
 from fapmip.model.limits import MAX_FREQUENCIES, refuse_above
 from fapmip.model.numbers import decimals_of
+from fapmip.model.units import HERTZ
 
 OPEN = "open"  # the channels 0, 1, 2 and so on
 SHORTEST_RANGE = 4
+UNIT = re.compile(r"(?<=\d)\s*([kmg]?hz)\b", re.IGNORECASE)
 
 _NUMBER = r"(-?(?:\d+(?:{0}\d+)?|\.\d+))"
 _ITEM = f"{_NUMBER}(?:-{_NUMBER}(?::{_NUMBER})?)?"
@@ -44,13 +48,15 @@ class FrequencyColumn:
     def __init__(self, cells: Iterable[str], numbers: Numbers) -> None:
         self._cells, self._numbers = cells, numbers
 
-    def runs(self, cell: str) -> list[Run]:
+    def runs(self, cell: str) -> tuple[list[Run], str]:
+        """With the unit that the cell names, if any."""
         if not cell:
             raise InputError(f"it is empty; list the frequencies, or write {OPEN}")
         refuse_date(cell)
+        cell, unit = _in_one_unit(cell)
         runs = [self._run(item) for word in _words(cell) for item in self._items(word)]
         refuse_above(sum(run.length for run in runs), MAX_FREQUENCIES, "frequencies")
-        return runs
+        return runs, unit
 
     @cached_property
     def _comma_uses(self) -> set[str]:
@@ -95,7 +101,45 @@ class FrequencyColumn:
         step = Decimal(1) if step is None else step
         if end < start or step <= 0:
             raise InputError(f"the range {item[0]} must run upward, in steps above 0")
+        if step > end - start > 0:
+            raise InputError(f"the step of {item[0]} passes the range; give it in the same unit")
         return Run(start, step, int((end - start) // step) + 1)
+
+
+def units_in(cell: str) -> list[str]:
+    return [unit_named(each) for each in UNIT.findall(cell)]
+
+
+def _in_one_unit(cell: str) -> tuple[str, str]:
+    """The cell without its units. Each holds for the numbers before it."""
+    units = units_in(cell)
+    if len(set(units)) < 2:
+        return UNIT.sub("", cell), "".join(units[:1])
+    *parts, rest = UNIT.split(cell)[::2]
+    if "," in cell.replace(", ", " ") or re.search(r"\d", rest):
+        raise InputError(
+            f"{quoted(cell)} mixes units; give each number its own, and decimal points"
+        )
+
+    def converted(part: str, unit: str) -> str:
+        factor = HERTZ[unit] / HERTZ[units[0]]
+        return re.sub(r"\d*\.?\d+", lambda n: f"{(Decimal(n[0]) * factor).normalize():f}", part)
+
+    return "".join(map(converted, parts, units)), units[0]
+
+
+def refuse_grouped(cell: str) -> None:
+    """A spreadsheet takes a typed 149,153 for one number."""
+    parts = cell.split(GROUPING)
+    if (
+        parts[1:]
+        and all(re.fullmatch(r"[1-9]\d*", e) for e in parts)
+        and not _descends(",".join(parts))
+    ):
+        raise InputError(
+            f"{','.join(parts)} is the one number {''.join(parts)}, which a spreadsheet makes of "
+            f"a list; format the column as text and type {' '.join(parts)}, or name its unit"
+        )
 
 
 def certain_numbers(cell: str) -> Iterator[str]:
@@ -127,6 +171,7 @@ def frequencies_text(spelled: list[str]) -> str:
 
 
 def _words(cell: str) -> list[str]:
+    cell = UNIT.sub("", cell)
     text = " ".join(re.sub("[‐-―−]", "-", cell.removeprefix("'").translate(PLAIN_FORMS)).split())
     text = re.sub(" ?: ?", ":", text)
     if not text.startswith("-"):  # in a list of negative numbers, a space separates

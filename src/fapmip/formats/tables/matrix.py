@@ -2,22 +2,39 @@
 
 from array import array
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
-from fapmip.formats.columns import RuleColumns, Terms, not_negative
-from fapmip.formats.faults import Faults, Names, quoted, suggestion, warn
+from fapmip.formats.columns import RuleColumns, Terms
+from fapmip.formats.faults import Faults, Names, quoted, suggestion
+from fapmip.formats.headings import split_heading, unit_named
+from fapmip.formats.measures import Measure, Measures, read_distance
 from fapmip.formats.sheet import HEADER_SEARCH, Row, Sheet
 from fapmip.formats.spelling import Numbers
+from fapmip.formats.table import warn_of_unit_in_title
 from fapmip.model import InputError
+from fapmip.model.errors import warn
+from fapmip.model.units import HERTZ
 
 NO_RULE = frozenset(("", "0", "-", "–"))
 
 
-def read_matrix(sheet: Sheet, names: Names, rules: RuleColumns, faults: Faults) -> None:
-    matrix = _Matrix(sheet, names, faults)
+def is_matrix(sheet: Sheet, names: Names) -> bool:
+    with suppress(InputError):
+        matrix = _Matrix(sheet, names, Measures().frequency, Faults())
+        labels = [next(filter(None, cells)) for _, cells in islice(matrix.body(), len(names) + 1)]
+        return {names.find(sheet.name(each)) for each in labels} == matrix.columns.keys()
+    return False
+
+
+def read_matrix(
+    sheet: Sheet, names: Names, measure: Measure, rules: RuleColumns, faults: Faults
+) -> None:
+    matrix = _Matrix(sheet, names, measure, faults)
+    matrix.account()
     for line, cells in matrix.body():
         with faults.at(sheet.label, line):
             matrix.take(line, cells)
@@ -26,7 +43,8 @@ def read_matrix(sheet: Sheet, names: Names, rules: RuleColumns, faults: Faults) 
 
 
 class _Matrix:
-    def __init__(self, sheet: Sheet, names: Names, faults: Faults) -> None:
+    def __init__(self, sheet: Sheet, names: Names, measure: Measure, faults: Faults) -> None:
+        self._measure = measure
         self.sheet, self.names, self.faults = sheet, names, faults
         self.line, self.header = self._find_header()
         self.columns: dict[int, int] = {}  # a request's place in a row
@@ -38,9 +56,20 @@ class _Matrix:
         self.entries = array("i")  # two requests and a place in `distances`
         self.distances: list[Decimal] = []
         self._places: dict[str, int] = {}
+        corner = split_heading(self.header[0])[1] or unit_named(self.header[0])
+        self._unit = corner if corner in HERTZ else ""
         self._numbers = Numbers(
             sheet.separator, lambda: (cell for _, cells in self.body() for cell in cells[1:])
         )
+
+    def account(self) -> None:
+        labels = min(self.columns.values())
+        for at, cell in enumerate(self.header):
+            if cell and at > labels and self._find(cell) is None:
+                warn(f"{self.sheet.label}: the column {quoted(cell)} is no request, and is ignored")
+        if not self._unit:
+            above = takewhile(lambda row: row[0] < self.line, self.sheet.rows())
+            warn_of_unit_in_title(self.sheet, list(above))
 
     def body(self) -> Iterator[Row]:
         return (row for row in self.sheet.rows() if row[0] > self.line)
@@ -94,8 +123,8 @@ class _Matrix:
 
     def _place(self, cell: str) -> int:
         if cell not in self._places:
-            distance = self._numbers.read(cell, "distance")
-            self.distances.append(not_negative(distance, "distance"))
+            distance = read_distance(cell, self._unit, self._numbers, self._measure, "distance")
+            self.distances.append(distance)
             self._places[cell] = len(self.distances) - 1
         return self._places[cell]
 

@@ -1,91 +1,135 @@
-"""Finding a network's tables, and joining them."""
+"""Joining a network's tables."""
 
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 
 from fapmip.formats.columns import RuleColumns
-from fapmip.formats.faults import Faults, Names, located, quoted, suggestion, warn
-from fapmip.formats.files import listing
-from fapmip.formats.sheet import Sheet, heading, read_csv
-from fapmip.formats.tables import requests, rules
-from fapmip.formats.tables.matrix import read_matrix
+from fapmip.formats.faults import Faults, Names, located, quoted
+from fapmip.formats.measures import Measures
+from fapmip.formats.reading import Reading, Understood
+from fapmip.formats.table import Table
+from fapmip.formats.tables import rules, spectrum
+from fapmip.formats.tables.finding import Found
+from fapmip.formats.tables.matrix import is_matrix, read_matrix
+from fapmip.formats.tables.requests import read_requests, requests_table
+from fapmip.formats.tables.schemas import SCHEMAS
 from fapmip.formats.workbook import read_workbook
-from fapmip.model import InputError, Problem
+from fapmip.model import InputError, Problem, Request
+from fapmip.model.errors import warn
+from fapmip.model.kinds import CLEAR
+from fapmip.model.radios import WiFi
+from fapmip.model.stated.expansion import parties
+from fapmip.model.units import HERTZ
 
-TABLES = ("requests", "rules", "reuse", "matrix")
-SUFFIXES = (".csv", ".tsv", ".txt")
-HEADINGS = (*requests.REQUIRED, *rules.RULE_REQUIRED, *rules.REUSE_REQUIRED)
-
-
-def table_name(title: str) -> str | None:
-    """The table that a file's stem or a sheet's title stands for."""
-    name = heading(title.lower().removesuffix(".csv"))
-    return name if name in TABLES else None
+HIGHEST_RADIO = Decimal("3e11")  # Hz
 
 
-def table_files(folder: Path) -> list[Path]:
-    files = listing(folder).values()
-    return [path for path in files if path.suffix.lower() in SUFFIXES and table_name(path.stem)]
+def read_folder(folder: Path, reading: Reading, requests: Path | None = None) -> Problem:
+    found = Found(folder, reading)
+    found.take_folder(folder, requests)
+    return _join(found, folder.resolve().name)
 
 
-def read_folder(folder: Path) -> Problem:
-    paths = table_files(folder)
-    titles = [path.stem for path in listing(folder).values() if path.suffix.lower() == ".csv"]
+def read_book(path: Path, reading: Reading) -> Problem:
+    found = Found(path, reading)
+    found.take(read_workbook(path).items())
+    return _join(found, path.stem)
+
+
+def _join(found: Found, name: str) -> Problem:
+    reading, measures = found.reading, Measures()
     with Faults() as faults:
-        sheets = [(path.stem, read_csv(path, HEADINGS)) for path in paths]
-        return _join(folder, sheets, titles, folder.resolve().name, faults)
-
-
-def read_book(path: Path) -> Problem:
-    sheets = read_workbook(path, table_name)
-    with Faults() as faults:
-        return _join(path, list(sheets.items()), list(sheets), path.stem, faults)
-
-
-def _join(
-    source: Path, found: list[tuple[str, Sheet]], titles: list[str], name: str, faults: Faults
-) -> Problem:
-    sheets = _by_table(source, found, titles)
-    listed = requests.read_requests(sheets["requests"], faults)
-    names = Names({each: index for index, each in enumerate(listed)}, "request")
-    columns = RuleColumns()
-    if "rules" in sheets:
-        with faults.going_on():
-            rules.read_rules(sheets["rules"], names, columns, faults)
-    if "reuse" in sheets:
-        with faults.going_on():
-            rules.read_reuse(sheets["reuse"], list(listed.values()), columns, faults)
-    if "matrix" in sheets:
-        read_matrix(sheets["matrix"], names, columns, faults)
-    faults.raise_any()
-    with located(source):
-        problem = Problem(filter(None, listed.values()), columns.table(), name)
-    if not len(problem.rules):
-        warn(f"{source} has no rules, so any plan is valid; give a table rules, reuse or matrix")
+        tables = _tables(found, faults)
+        radios = spectrum.read_channels(tables["channels"])
+        listed = read_requests(tables["requests"][0], measures, radios)
+        # A faulty request keeps its name, so that its rules are not reported too.
+        requests = [request or Request(each) for each, request in listed.items()]
+        names, columns, matrix = Names(parties(requests), "request"), RuleColumns(), RuleColumns()
+        reuse, exclusions = [], []
+        for table in tables["rules"]:
+            with faults.going_on():
+                rules.read_rules(table, names, measures, columns)
+        for table in tables["reuse"]:
+            with faults.going_on():
+                reuse += rules.read_reuse(table, list(listed.values()), measures)
+        for table in tables["exclusions"]:
+            with faults.going_on():
+                exclusions += spectrum.read_exclusions(table, names, measures)
+        _read_matrices(
+            found,
+            Names(dict(zip(listed, range(len(listed)), strict=True)), "request"),
+            measures,
+            matrix,
+            faults,
+        )
+    for table in (table for each in tables.values() for table in each):
+        table.account()
+    found.warn_of_others()
+    with located(found.source):
+        problem = Problem(
+            requests,
+            columns.table(),
+            name,
+            reuse=reuse,
+            exclusions=exclusions,
+            radios=radios.values(),
+            units=measures.units(),
+            matrix=matrix.table(),
+        )
+        _doubt_units(found.source, problem, measures, tables["rules"] + tables["reuse"])
+    if not len(problem.rules) and not problem.exclusions:
+        warn(f"{found.source} has no rules, so any plan is valid; give rules, reuse or a matrix")
     else:
-        _warn_of_unseparated_carriers(source, problem)
+        _warn_of_unseparated_carriers(found.source, problem)
+    reading.require_used()
     return problem
 
 
-def _by_table(source: Path, found: list[tuple[str, Sheet]], titles: list[str]) -> dict[str, Sheet]:
-    sheets: dict[str, Sheet] = {}
-    for title, sheet in found:
-        table = table_name(title)
-        if table in sheets:
-            raise InputError(f"{sheet.label}: {sheets[table].label} holds the {table} already")
-        if table == "requests" or (table and next(sheet.rows(), None)):
-            sheets[table] = sheet
-        elif table:
-            warn(f"{sheet.label} is empty")
-    others = [title for title in titles if not table_name(title)]
-    if "requests" not in sheets:
-        listed = f"; it has {', '.join(map(quoted, titles[:8]))}" if titles else ""
-        raise InputError(f"{source}: it needs a table named requests{listed}")
-    for title in others:
-        if nearest := suggestion(title, set(TABLES) - set(sheets), cutoff=0.7):
-            warn(f"{source}: the table {quoted(title)} is ignored{nearest}")
-    return sheets
+def _tables(found: Found, faults: Faults) -> dict[str, list[Table]]:
+    tables: dict[str, list[Table]] = {name: [] for name in SCHEMAS}
+    tables["requests"] = [requests_table(found.sheets["requests"][0], faults, found.reading)]
+    for name, schema in SCHEMAS.items():
+        for sheet in found.sheets[name] if name != "requests" else ():
+            with faults.going_on():
+                tables[name].append(Table(sheet, schema, faults, found.reading))
+    return {"requests": tables["requests"]} | tables
+
+
+def _read_matrices(
+    found: Found, names: Names, measures: Measures, columns: RuleColumns, faults: Faults
+) -> None:
+    sheets = found.sheets["matrix"]
+    unnamed = [each for each in found.others.items() if each[1] and is_matrix(each[1], names)]
+    if len(unnamed) == 1 and not sheets:
+        sheets.append(found.others.pop(unnamed[0][0]))  # type: ignore[arg-type]
+        warn(f"{sheets[0].label} is read as a matrix of minimum distances between frequencies")
+    for sheet in sheets:
+        read_matrix(sheet, names, measures.frequency, columns, faults)
+        found.reading.account.append(Understood(sheet.label, "matrix"))
+
+
+def _doubt_units(source: Path, problem: Problem, measures: Measures, tables: list[Table]) -> None:
+    measure, stated = measures.frequency, problem.stated
+    listed = np.concatenate([problem.listed(e) for e in {r.frequencies for r in stated.requests}])
+    if measure.is_assumed and len(listed):
+        span, top = (
+            Decimal(int(n)).scaleb(-problem.decimals) for n in (np.ptp(listed), listed.max())
+        )
+        if measure.widest > span > 0:
+            raise InputError(
+                f"a distance of {measure.widest:f} {measure.unit} is wider than the whole "
+                f"spectrum, if that is in {measure.unit} too. So {measure.question}"
+            )
+        if top * HERTZ[measure.unit] > HIGHEST_RADIO:
+            warn(f"{source}: {top:f} is taken to be in {measure.unit}; {measure.question}")
+    is_wifi = all(isinstance(each.radio, WiFi) for each in stated.requests)
+    plain = stated.rules.select(stated.rules.relation != CLEAR)
+    small = [Decimal(row.distance) for row in stated.reuse if row.relation != "clear"]
+    small += [Decimal(int(e)).scaleb(-plain.distance_decimals) for e in np.unique(plain.distance)]
+    if is_wifi and any(1 < e <= 5 for e in small) and not any(t.units["distance"] for t in tables):
+        warn(f"{source}: with a radio, distances are in MHz and not in channels; clear may serve")
 
 
 def _warn_of_unseparated_carriers(source: Path, problem: Problem) -> None:

@@ -1,52 +1,84 @@
 """The table of requests."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from functools import cache
 from itertools import chain
 from typing import Any
 
-from fapmip.formats.columns import not_negative, whole
-from fapmip.formats.faults import Faults, located, place, quoted, warn
-from fapmip.formats.sheet import Sheet, Table
-from fapmip.formats.spelling import Numbers
-from fapmip.formats.tables.frequencies import OPEN, FrequencyColumn, Run, certain_numbers
-from fapmip.model import Domain, InputError, Request
+from fapmip.formats.faults import Faults, folded, located, place, quoted, suggestion
+from fapmip.formats.headings import heading
+from fapmip.formats.measures import Cells, Measures, split_unit
+from fapmip.formats.reading import Reading
+from fapmip.formats.sheet import Sheet
+from fapmip.formats.table import Record, Table
+from fapmip.formats.tables.channels import channel_names
+from fapmip.formats.tables.frequencies import (
+    OPEN,
+    FrequencyColumn,
+    Run,
+    certain_numbers,
+    refuse_grouped,
+    units_in,
+)
+from fapmip.formats.tables.schemas import REQUESTS
+from fapmip.model import Domain, InputError, Radio, Request
+from fapmip.model.errors import warn
 from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, refuse_above
+from fapmip.model.radios import BUILT_IN, built_in
+from fapmip.model.units import HERTZ, METRES
 
-REQUIRED = ("request", "frequencies")
-OPTIONAL = ("demand", "current", "move_cost", "x", "y")
 DAYS = (36_000, 55_000)  # the years 2000 to 2050, as spreadsheets count
 NOTHING = "-"  # in a list with an entry for each carrier
 
 
-def read_requests(sheet: Sheet, faults: Faults) -> dict[str, Request | None]:
-    """Requests by name. A faulty one is None, so that its rules are not reported too."""
-    table = Table(sheet, REQUIRED, OPTIONAL, faults)
-    cells = _Cells(table)
-    rows: dict[str, tuple[int, list[Any] | None]] = {}
-    for line, (name, *texts) in table.records():
-        name = sheet.name(name)
+def requests_table(sheet: Sheet, faults: Faults, reading: Reading) -> Table:
+    defaults = {}
+    for given, cell in reading.defaults.items():
+        if heading(given) not in REQUESTS.spellings:
+            advice = suggestion(given, REQUESTS.columns)
+            raise InputError(f"--default: requests have no column {quoted(given)}{advice}")
+        defaults[REQUESTS.spellings[heading(given)]] = cell.strip()
+    return Table(
+        sheet, REQUESTS, faults, reading, {k: cell for k, cell in defaults.items() if cell}
+    )
+
+
+def read_requests(
+    table: Table, measures: Measures, radios: Mapping[str, Radio]
+) -> dict[str, Request | None]:
+    """Requests by name. A faulty one is None."""
+    sheet, cells = table.sheet, _Cells(table, measures, radios)
+    rows: dict[str, tuple[int, dict[str, Any] | None]] = {}
+    for line, record in table.records():
+        name = sheet.name(record["request"])
         if not name:
             table.fault(line, "request", "the name is missing")
         elif name in rows:
             table.fault(line, "request", f"{quoted(name)} is on line {rows[name][0]} already")
         else:
-            rows[name] = line, table.parsed(line, cells.parsers, texts, skipped=1)
+            rows[name] = line, cells.parsed(line, record)
         if len(rows) > MAX_CARRIERS:
             break
+    plain = {line: row for line, row in rows.values() if row and "radio" not in row}
     with located(sheet.label):  # before any range is spelled out
         if not rows:
             raise InputError("it lists no request")
         refuse_above(len(rows), MAX_CARRIERS, "requests")
-        sizes = (row[1] * sum(run.length for run in row[0]) for _, row in rows.values() if row)
+        sizes = (
+            row.get("demand", 1) * sum(run.length for run in row["frequencies"])
+            for row in plain.values()
+        )
         refuse_above(sum(sizes), MAX_OPTIONS, "choices of a frequency for a carrier")
-    _doubt_day_numbers(sheet, {line: row[0] for line, row in rows.values() if row and row[0]})
+    listed = {line: row["frequencies"] for line, row in plain.items() if row["frequencies"]}
+    if not measures.frequency.unit:
+        _doubt_day_numbers(sheet, listed)
     requests: dict[str, Request | None] = dict.fromkeys(rows)
     for name, (line, row) in rows.items():
         if row:
-            with faults.at(sheet.label, line):
-                requests[name] = cells.request(name, *row)
+            with table.faults.at(sheet.label, line):
+                requests[name] = cells.request(name, row)
     return requests
 
 
@@ -64,67 +96,170 @@ def _doubt_day_numbers(sheet: Sheet, cells: dict[int, list[Run]]) -> None:
 class _Cells:
     """Reads the cells of one table, each distinct text once."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._numbers = Numbers(table.sheet.separator, self._number_cells)
-        cells = (row[1] for _, row in table.records(quietly=True))
-        self._frequencies = FrequencyColumn(cells, self._numbers)
+    def __init__(self, table: Table, measures: Measures, radios: Mapping[str, Radio]) -> None:
+        self._table, self._measures, self._radios = table, measures, radios
+        self._cells = cells = Cells(table, measures, self._number_cells)
+        self._drop_foreign_radios()
+        self._refuse_degrees()
+        self._headed = cells.unit("frequencies", HERTZ)
+        self._declare_units()
+        self._frequencies = FrequencyColumn(self._plain_cells(), cells.numbers)
         self._domains: dict[int, Domain] = {}
-        self.parsers: list[Callable[[str], Any]] = [
-            *map(cache, (self._runs, self._demand, self._currents, self._move_costs)),
-            self._coordinate,
-            self._coordinate,
-        ]
+        self._spelled: dict[tuple[str, str], str] = {}
+        self._current = cells.frequency("current", "current frequency")
+        self._cost = cells.cost("move_cost", "move cost")
+        self._parsers: dict[str, Callable[[str], Any]] = {
+            "frequencies": cache(self._runs),
+            "demand": cells.count("demand"),
+            "current": cache(self._currents),
+            "move_cost": cache(self._move_costs),
+            "x": cells.length("x", "coordinate", declares=True),
+            "y": cells.length("y", "coordinate", declares=True),
+            "z": cells.length("z", "height", declares="x" not in table),
+            "latitude": cells.angle("latitude", "NS"),
+            "longitude": cells.angle("longitude", "EW"),
+            "floor": cache(self._floor),
+            "group": cache(self._groups),
+            "radio": cache(self._radio),
+            "width": cells.distance("width", "width"),
+        }
+        self._with_radio = self._parsers | {"frequencies": str, "current": str}
+        self._channels = cache(self._channel_names)
 
-    def request(
-        self,
-        name: str,
-        runs: list[Run],
-        demand: int,
-        current: tuple[Decimal | None, ...],
-        move_cost: tuple[Decimal | None, ...],
-        x: float | None,
-        y: float | None,
-    ) -> Request:
-        if (x is None) != (y is None):
+    def parsed(self, line: int, record: Record) -> dict[str, Any] | None:
+        if record["frequencies"].lower() == OPEN:
+            record["frequencies"] = self._table.defaults.get("frequencies", OPEN)
+        parsers = self._with_radio if "radio" in record else self._parsers
+        return self._table.parsed(line, parsers, record)
+
+    def request(self, name: str, row: dict[str, Any]) -> Request:
+        if ("x" in row) != ("y" in row):
             raise InputError("a position needs both x and y")
+        position = (row.pop("x"), row.pop("y")) if "x" in row else None
+        runs = row.pop("frequencies")
+        if radio := row.get("radio"):
+            width, current = row.get("width"), row.pop("current", "")
+            on_air = [None if e == NOTHING else e for e in self._channels(current, radio, width)]
+            if not runs and not any(on_air):
+                raise InputError("it lists no channel")
+            listed = self._channels(runs, radio, width) if runs else list(filter(None, on_air))
+            return Request(name, listed, current=on_air, position=position, **row)
         if runs and id(runs) not in self._domains:  # equal cells share one list of runs
             self._domains[id(runs)] = Domain(chain(*(run.frequencies() for run in runs)))
-        position = None if x is None or y is None else (x, y)
-        return Request(name, self._domains.get(id(runs)), demand, current, move_cost, position)
+        return Request(name, self._domains.get(id(runs)), position=position, **row)
+
+    def _channel_names(self, cell: str, radio: Radio, width: Decimal | None) -> list[str]:
+        names = channel_names(cell, radio, width)
+        if lost := [e for e in names if e in radio.channels and not radio.spellings(e, width)]:
+            warn(
+                f"{self._table.sheet.label}: the channels {' '.join(lost)} of {radio.name} are "
+                f"in no block of {width} MHz, and are left out at that width"
+            )
+        return names
+
+    def _drop_foreign_radios(self) -> None:
+        """Many a sheet has a column of this name for the make of a radio."""
+        names = set(self._table.cells_of("radio")) if "radio" in self._table else set()
+        known = [*BUILT_IN, *self._radios]
+        is_ours = any(built_in(each) or suggestion(each, known, 0.75) for each in names)
+        if names and not (is_ours or self._radios or "radio" in self._table.defaults):
+            self._table.drop("radio", f"it names none of {', '.join(known)}")
+
+    def _refuse_degrees(self) -> None:
+        if "deg" in (self._table.units.get("x"), self._table.units.get("y")):
+            raise InputError(
+                f"{self._table.where}: x and y are lengths. Degrees belong in latitude and "
+                "longitude, as with --column x=longitude --column y=latitude"
+            )
+
+    def _declare_units(self) -> None:
+        table, measures = self._table, self._measures
+        cells = set(self._plain_cells())
+        named = [units_in(cell) for cell in sorted(cells)]
+        units = list(dict.fromkeys(chain(*named)))
+        if not self._headed and len(units) > 1 and not all(named):
+            raise InputError(
+                f"{table.where}: some cells name no unit; {measures.frequency.question}"
+            )
+        self._headed = self._headed or next(iter(units), "")
+        has_radios = "radio" in table and any(table.cells_of("radio"))
+        measures.frequency.unit = "MHz" if has_radios else self._headed
+        if "frequencies" in table.defaults and not self._uses_default():
+            warn(
+                f"{table.where}: --frequencies is not used, since every request lists its own. "
+                "If those are the frequencies on the air, map their column to current"
+            )
+        lengths = (table.units.get(column, "") for column in ("x", "y", "z"))
+        if "x" in table and not (table.units.get("x") or table.units.get("y")):
+            lengths = (split_unit(cell, METRES)[1] for cell in table.cells_of("x", "y"))
+        measures.length.unit = next((unit for unit in lengths if unit in METRES), "")
+        if "x" in table and not measures.length.unit and table.units.get("z") in METRES:
+            measures.length.unit, measures.length.is_assumed = table.units["z"], True
+        heights = table.cells_of("z") if "z" in table and not table.units.get("z") else ()
+        if "x" not in table and "latitude" in table and not all(split_unit(e)[1] for e in heights):
+            raise InputError(f"{table.where}: with latitudes z needs a unit, as in z (m)")
+
+    def _uses_default(self) -> bool:
+        default = self._table.defaults["frequencies"]
+        return any(e is default or e.lower() == OPEN for e in self._table.cells_of("frequencies"))
+
+    def _plain_cells(self) -> Iterator[str]:
+        records = self._table.records(quietly=True)
+        return (record["frequencies"] for _, record in records if "radio" not in record)
 
     def _number_cells(self) -> Iterator[str]:
-        for _, (_, frequencies, *others) in self._table.records(quietly=True):
-            yield from certain_numbers(frequencies)
-            yield from " ".join(others).split()
+        for cell in self._plain_cells():
+            yield from certain_numbers(cell)
+        for cell in self._table.cells_of("demand", "current", "move_cost", "x", "y", "z", "width"):
+            yield from cell.split()
 
     def _runs(self, cell: str) -> list[Run]:
         if cell.lower() == OPEN:
             return []
-        if runs := self._frequencies.runs(cell):
-            return runs
-        raise InputError(f"{quoted(cell)} lists no frequency")
-
-    def _demand(self, cell: str) -> int:
-        return whole(self._numbers.spelled(cell, "demand"), "demand") if cell else 1
+        if not self._headed:
+            refuse_grouped(cell)
+        runs, unit = self._frequencies.runs(cell)
+        if not runs:
+            raise InputError(f"{quoted(cell)} lists no frequency")
+        measure, unit = self._measures.frequency, unit or self._headed
+        return [
+            Run(measure.converted(start, unit), measure.converted(step, unit), length)
+            for start, step, length in runs
+        ]
 
     def _currents(self, cell: str) -> tuple[Decimal | None, ...]:
+        """A unit at the end holds for the whole list."""
+        unit, words = "".join(units_in(cell)[-1:]), _entries(cell)
         return tuple(
-            None if word == NOTHING else self._numbers.read(word, "current frequency", False)
-            for word in _entries(cell)
+            None if word == NOTHING else self._current(word + unit * (not split_unit(word)[1]))
+            for word in words
         )
 
     def _move_costs(self, cell: str) -> tuple[Decimal | None, ...]:
-        return tuple(
-            None
-            if word.lower() in (NOTHING, "fixed")
-            else not_negative(self._numbers.read(word, "move cost"), "move cost")
-            for word in _entries(cell)
-        )
+        words = _entries(cell)
+        return tuple(None if e.lower() in (NOTHING, "fixed") else self._cost(e) for e in words)
 
-    def _coordinate(self, cell: str) -> float | None:
-        return self._numbers.approximate(cell, "coordinate") if cell else None
+    def _floor(self, cell: str) -> str:
+        name = self._table.sheet.name(cell).replace("−", "-")
+        is_number = re.fullmatch(r"[+-]?\d{1,9}([.,]0+)?", name)
+        return str(int(re.split("[.,]", name)[0])) if is_number else self._spelling("floor", name)
+
+    def _groups(self, cell: str) -> tuple[str, ...]:
+        names = map(str.strip, self._table.sheet.name(cell).split(";"))
+        return tuple(self._spelling("group", name) for name in names if name)
+
+    def _spelling(self, column: str, name: str) -> str:
+        """The first that the column has of this name."""
+        return self._spelled.setdefault((column, folded(name)), name)
+
+    def _radio(self, cell: str) -> Radio:
+        if radio := self._radios.get(folded(self._table.sheet.name(cell))) or built_in(cell):
+            return radio
+        known = [*BUILT_IN, *(each.name for each in self._radios.values())]
+        advice = suggestion(cell, known) or f"; there are {', '.join(known)}"
+        raise InputError(f"there is no radio {quoted(cell)}{advice}")
 
 
 def _entries(cell: str) -> list[str]:
-    return cell.removeprefix("'").replace(";", " ").replace(", ", " ").split()
+    cell = re.sub(r"\s+(?=[kmg]?hz)", "", cell.removeprefix("'"), flags=re.IGNORECASE)
+    return cell.replace(";", " ").replace(", ", " ").split()

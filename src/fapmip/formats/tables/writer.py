@@ -1,79 +1,153 @@
-"""Writing a network as tables. Reuse distances and matrices become plain rules."""
+"""Writing a network as tables, in the planner's own terms. A matrix becomes plain rules."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from fapmip.formats.columns import rule_rows
 from fapmip.formats.files import write_bytes, write_folder
 from fapmip.formats.losses import Losses
 from fapmip.formats.sheet import csv_bytes, guarded
-from fapmip.formats.tables import requests, rules
+from fapmip.formats.tables.finding import table_files
 from fapmip.formats.tables.frequencies import OPEN, frequencies_text
+from fapmip.formats.tables.requests import NOTHING
+from fapmip.formats.tables.schemas import SCHEMAS
 from fapmip.formats.workbook import Text, workbook_bytes
-from fapmip.model import Problem
+from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.kinds import RELATIONS
+from fapmip.model.radios import BUILT_IN
 from fapmip.model.rules import SCOPES
+from fapmip.model.stated.expansion import party_names
 
-Rows = Iterator[Sequence[str]]
+Rows = Iterable[Sequence[str]]
+
+# Written even where they are empty, as a template.
+ALWAYS = ("demand", "current", "move_cost", "x", "y", "relation", "cost")
+MEASURED = {
+    "frequency": ("frequencies", "current", "width", "distance", "from", "to"),
+    "length": ("x", "y", "z", "within"),
+    "cost": ("cost", "move_cost"),
+}
 
 
 def write_tables(folder: Path, problem: Problem) -> None:
-    tables = _tables(problem, guarded)
+    tables = _Writer(problem, guarded).tables()
+    for path in table_files(folder) if folder.is_dir() else ():
+        if path.name.lower().removesuffix(".csv") not in tables:  # it would be read with these
+            raise InputError(
+                f"{folder} holds {path.name} of another network; choose another folder"
+            )
     write_folder(folder, {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()})
 
 
 def write_book(path: Path, problem: Problem) -> None:
-    write_bytes(path, workbook_bytes(dict(_tables(problem, Text))))
+    write_bytes(path, workbook_bytes(_Writer(problem, Text).tables()))
 
 
-def _tables(problem: Problem, as_text: Callable[[str], str]) -> dict[str, Rows]:
-    trimmed = [request.name.strip() for request in problem.requests]
-    with Losses("a table") as losses:
-        losses.refuse(len(set(trimmed)) < len(trimmed), "names that differ only in outer spaces")
-        losses.refuse(any("\0" in name for name in trimmed), "names with a NUL character")
-        losses.drop(trimmed != list(problem.index), "the spaces around names")
-    names = list(map(as_text, trimmed))
-    return {
-        "requests": _request_rows(problem, names, as_text),
-        "rules": _rule_rows(problem, names),
-    }
+class _Writer:
+    def __init__(self, problem: Problem, as_text: Callable[[str], str]) -> None:
+        self.problem, self.stated, self.as_text = problem, problem.stated, as_text
+        self._frequencies = cache(self._frequencies_text)
+        names = [request.name for request in self.stated.requests]
+        trimmed = [name.strip() for name in names]
+        groups = {group for request in self.stated.requests for group in request.group}
+        with Losses("a table") as losses:
+            losses.refuse(len(set(trimmed)) < len(names), "names that differ only in outer spaces")
+            losses.refuse(any("\0" in name for name in names), "names with a NUL character")
+            losses.refuse(any(";" in name for name in groups), "groups with a semicolon")
+            losses.drop(trimmed != names, "the spaces around names")
+
+    def tables(self) -> dict[str, Rows]:
+        problem = self.problem
+        listed = {
+            "reuse": [vars(row) for row in self.stated.reuse],
+            "exclusions": [{"from": e.low, "to": e.high, **vars(e)} for e in problem.exclusions],
+            "channels": [
+                {"radio": radio.name, "channel": name, **band._asdict()}
+                for radio in problem.radios
+                if radio.name not in BUILT_IN
+                for name, band in radio.channels.items()
+            ],
+        }
+        tables = {
+            "requests": self._rows("requests", list(map(self._request, self.stated.requests))),
+            "rules": self._rule_rows(),
+        }
+        return tables | {name: self._rows(name, rows) for name, rows in listed.items() if rows}
+
+    def _rows(self, table: str, records: list[dict[str, Any]]) -> Rows:
+        schema = SCHEMAS[table]
+        columns = [
+            column
+            for column in schema.columns
+            if column in (*schema.required, *ALWAYS)
+            or any(record.get(column) not in (None, "") for record in records)
+        ]
+        has_radios = any(record.get("radio") for record in records)
+        bare = ("frequencies", "current") if has_radios else ()
+        yield [column if column in bare else self._heading(column) for column in columns]
+        for record in records:
+            yield [self._cell(record.get(column)) for column in columns]
+
+    def _heading(self, column: str) -> str:
+        units = self.problem.units._asdict()
+        unit = next((units[kind] for kind, columns in MEASURED.items() if column in columns), "")
+        return f"{column} ({unit})" if unit else column
+
+    def _cell(self, value: Any) -> str:
+        if isinstance(value, str):
+            return value and self.as_text(value.strip())
+        if isinstance(value, Decimal):
+            return f"{value:f}"
+        return "" if value is None else repr(value).removesuffix(".0")
+
+    def _request(self, request: Request) -> dict[str, Any]:
+        def listed(numbers: Sequence[Decimal | None]) -> Any:
+            texts = (NOTHING if each is None else f"{each:f}" for each in numbers)
+            return " ".join(texts) if numbers[1:] else next(iter(numbers), None)
+
+        current = listed(request.current)
+        if request.radio:
+            current = _channels_text([_channel(request, each) for each in request.current])
+        x, y = request.position or (None, None)
+        return vars(request) | {
+            "request": request.name,
+            "frequencies": self._frequencies(request.frequencies),
+            "current": current,
+            "move_cost": listed(
+                request.move_cost[: 1 if len(set(request.move_cost)) == 1 else None]
+            ),
+            "x": x,
+            "y": y,
+            "group": "; ".join(request.group),
+            "radio": request.radio and request.radio.name,
+        }
+
+    def _frequencies_text(self, domain: Domain | None) -> str:
+        if domain and domain.channels:
+            return _channels_text(domain.channels)
+        scaled = self.problem.listed(domain).tolist()
+        return frequencies_text(list(map(self.problem.frequency_text, scaled))) or OPEN
+
+    def _rule_rows(self) -> Iterator[Sequence[str]]:
+        rules = self.stated.listed
+        names = {at: self._cell(name) for at, name in party_names(self.stated.requests).items()}
+        header = ["first", "second", "distance", "relation", "cost"]
+        header += ["first_carriers", "second_carriers"] * bool(rules.scoped.any())
+        yield list(map(self._heading, header))
+        for first, second, (distance, relation, cost, one, other) in rule_rows(rules):
+            terms = distance, RELATIONS[relation].symbol, cost, SCOPES[one], SCOPES[other]
+            yield (names[first], names[second], *terms)[: len(header)]
 
 
-def _request_rows(problem: Problem, names: list[str], as_text: Callable[[str], str]) -> Rows:
-    def listed(numbers: tuple[Decimal | None, ...]) -> str:
-        text = " ".join(requests.NOTHING if each is None else f"{each:f}" for each in numbers)
-        if len(numbers) > 1:
-            return as_text(text)
-        return "" if text == requests.NOTHING else text
-
-    domains = [
-        as_text(frequencies_text(list(map(problem.frequency_text, domain.tolist()))) or OPEN)
-        for domain in problem.domains
-    ]
-    yield (*requests.REQUIRED, *requests.OPTIONAL)
-    for name, request, domain in zip(names, problem.requests, problem.request_domain, strict=True):
-        costs = request.move_cost[: 1 if len(set(request.move_cost)) == 1 else None]
-        x, y = map(_coordinate, request.position) if request.position else ("", "")
-        yield (
-            name,
-            domains[domain],
-            str(request.demand),
-            listed(request.current),
-            listed(costs),
-            x,
-            y,
-        )
+def _channel(request: Request, frequency: Decimal | None) -> str:
+    name = NOTHING if frequency is None else request.channel(frequency)
+    if name is None:
+        raise InputError(f"{request.name} is on {frequency} MHz, which is no channel of its radio")
+    return name
 
 
-def _coordinate(value: float) -> str:
-    return repr(value).removesuffix(".0")
-
-
-def _rule_rows(problem: Problem, names: list[str]) -> Rows:
-    header = (*rules.RULE_REQUIRED, *rules.RULE_OPTIONAL)
-    width = len(header) if problem.rules.scoped.any() else len(header) - 2
-    yield header[:width]
-    for first, second, (distance, relation, cost, one, other) in rule_rows(problem.rules):
-        terms = distance, RELATIONS[relation].symbol, cost, SCOPES[one], SCOPES[other]
-        yield (names[first], names[second], *terms)[:width]
+def _channels_text(names: Sequence[str]) -> str:
+    return ("; " if any(" " in name or "," in name for name in names) else " ").join(names)

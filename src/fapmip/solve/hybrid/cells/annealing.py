@@ -7,7 +7,8 @@ import numpy as np
 
 from fapmip.model import BLOCKED, Objective, Progress
 from fapmip.model.arrays import Integers
-from fapmip.model.evaluator import broken_pairs, moved
+from fapmip.model.evaluator import moved
+from fapmip.model.pairs import broken_pairs
 from fapmip.solve.hybrid.cells.fields import FieldTemplate, field_template, move_costs
 from fapmip.solve.run import Run
 from heuristics.cells.anneal import BEST_COST, UNPRICED, VISITS, Annealer, anneal

@@ -1,0 +1,150 @@
+"""Which file or sheet holds which table: by its name or, failing that, by its header."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from fapmip.formats import workbook
+from fapmip.formats.faults import quoted, suggestion
+from fapmip.formats.files import listing
+from fapmip.formats.headings import heading
+from fapmip.formats.reading import Reading, Understood
+from fapmip.formats.sheet import HEADER_SEARCH, Sheet, read_csv
+from fapmip.formats.table import Header
+from fapmip.formats.tables.schemas import REQUESTS, SCHEMAS, TABLES
+from fapmip.model import InputError
+from fapmip.model.errors import warn
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+UNREAD_SUFFIXES = (*workbook.SUFFIXES, *workbook.FOREIGN_SUFFIXES, ".dat", ".tab")
+PLAN_HEADERS = (["request", "frequency"], ["request", "frequency", "channel"])
+
+
+def table_name(title: str) -> str | None:
+    """The table that a file's stem or a sheet's title stands for."""
+    name = heading(title.lower().removesuffix(".csv"))
+    return name if name in TABLES else None
+
+
+def table_files(folder: Path) -> list[Path]:
+    return [path for path in text_files(folder) if table_name(path.stem)]
+
+
+def text_files(folder: Path) -> list[Path]:
+    return [path for path in _visible(folder) if path.suffix.lower() in SUFFIXES]
+
+
+def open_table(path: Path, reading: Reading) -> Sheet:
+    known = {key for schema in SCHEMAS.values() for key in schema.spellings}
+    return read_csv(path, known | set(map(heading, reading.columns)))
+
+
+def is_plan(sheet: Sheet) -> bool:
+    rows = islice(sheet.rows(), HEADER_SEARCH)
+    return any([heading(cell) for cell in cells if cell] in PLAN_HEADERS for _, cells in rows)
+
+
+class Found:
+    """The sheets of each table, and those that are left over."""
+
+    def __init__(self, source: Path, reading: Reading) -> None:
+        self.source, self.reading = source, reading
+        self.sheets: dict[str, list[Sheet]] = defaultdict(list)
+        self.others: dict[str, Sheet | None] = {}  # by title
+        self._unnamed: dict[str, str] = {}  # the table that the header of such a one suits
+
+    def take_folder(self, folder: Path, requests: Path | None = None) -> None:
+        titled = []
+        for path in _visible(folder):
+            is_text = path.suffix.lower() in SUFFIXES
+            if requests and path.name == requests.name:
+                titled.append(("requests", open_table(path, self.reading)))
+            elif (
+                is_text
+                and (name := table_name(path.stem))
+                and not (requests and name == "requests")
+            ):
+                titled.append((name, open_table(path, self.reading)))
+            elif is_text or path.suffix.lower() in UNREAD_SUFFIXES:
+                self.others[path.name] = None
+                with suppress(InputError):
+                    self.others[path.name] = open_table(path, self.reading) if is_text else None
+            else:
+                self.reading.account.append(Understood(str(path), None))
+        self.take(titled)
+
+    def take(self, titled: Iterable[tuple[str, Sheet]]) -> None:
+        for title, sheet in titled:
+            table, is_empty = table_name(title), not next(sheet.rows(), None)
+            if table and self.sheets[table]:
+                earlier = self.sheets[table][0].label
+                raise InputError(f"{sheet.label}: {earlier} holds the {table} already")
+            if table and is_empty and table != "requests":
+                warn(f"{sheet.label} is empty")
+            elif table:
+                self.sheets[table].append(sheet)
+            elif not is_empty:
+                self.others[title] = sheet
+        self._go_by_headers()
+
+    def warn_of_others(self) -> None:
+        notes = []
+        for title, sheet in self.others.items():
+            self.reading.account.append(Understood(sheet.label if sheet else title, None))
+            absent = [table for table in TABLES if not self.sheets[table]]
+            note = suggestion(title.rpartition(".")[0] or title, absent, cutoff=0.7)
+            if table := self._unnamed.get(title):
+                note = f", since {self.sheets[table][0].label} holds the {table}"
+            notes.append(f"the table {quoted(title)} is ignored{note}")
+        if notes:
+            more = f"; and so are {len(notes) - 20} more" * (len(notes) > 20)
+            warn(f"{self.source}: {'; '.join(notes[:20])}{more}")
+
+    def _go_by_headers(self) -> None:
+        """A table that has its name leaves no room for another, which may be an old copy."""
+        named = {table for table, sheets in self.sheets.items() if sheets}
+        for title, sheet in list(self.others.items()):
+            with suppress(InputError):
+                if sheet and is_plan(sheet):
+                    self.reading.account.append(Understood(self.others.pop(title).label, None))  # type: ignore[union-attr]
+                elif sheet and (table := self._suited(sheet)):
+                    self._unnamed[title] = table
+                    if table not in named:
+                        self.sheets[table].append(self.others.pop(title))  # type: ignore[arg-type]
+        readable = [title for title, sheet in self.others.items() if sheet]
+        if not self.sheets["requests"] and len(readable) == 1:  # its header will say what it lacks
+            self.sheets["requests"].append(self.others.pop(readable[0]))  # type: ignore[arg-type]
+        self._choose_requests()
+
+    def _suited(self, sheet: Sheet) -> str | None:
+        for schema in SCHEMAS.values():
+            header = Header(sheet, schema, self.reading)
+            lacking = set(header.missing) - {"frequencies"}
+            if not lacking and (len(header.places) > 1 or len(header.cells) > 1):
+                return schema.name
+        return None
+
+    def _choose_requests(self) -> None:
+        sheets = self.sheets["requests"]
+        if not sheets:
+            titles = ", ".join(map(quoted, list(self.others)[:8]))
+            raise InputError(
+                f"{self.source}: it needs a table named requests, or one with the columns request "
+                f"and frequencies{titles and '; it has '}{titles}"
+            )
+        fuller = [each for each in sheets if len(Header(each, REQUESTS, self.reading).places) > 1]
+        if len(fuller) == 1:
+            self.others |= {each.label: each for each in sheets if each is not fuller[0]}
+            sheets[:] = fuller
+        if len(sheets) > 1:
+            raise InputError(
+                f"both {sheets[0].label} and {sheets[1].label} list requests; "
+                "join them, or name the right one requests"
+            )
+
+
+def _visible(folder: Path) -> list[Path]:
+    paths = listing(folder).values()
+    return [path for path in paths if not path.name.startswith((".", "~$")) and path.is_file()]

@@ -1,0 +1,63 @@
+"""The tables of a planner's own channels, and of exclusions."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from fapmip.formats.faults import Names, folded, quoted
+from fapmip.formats.measures import Cells, Measures
+from fapmip.formats.table import Table
+from fapmip.model import Exclusion, InputError, Radio
+from fapmip.model.radios import built_in
+
+
+def read_channels(tables: list[Table]) -> dict[str, Radio]:
+    """By their folded names."""
+    channels: dict[str, dict[str, tuple[Decimal, Decimal]]] = defaultdict(dict)
+    spelled: dict[str, str] = {}
+    for table in tables:
+        measures = Measures()
+        measures.frequency.unit = "MHz"
+        cells = Cells(table, measures, lambda table=table: table.cells_of("centre", "width"))  # type: ignore[misc]
+        parsers = {
+            "radio": _own_radio,
+            "channel": _channel_name,
+            "centre": cells.frequency("centre", "centre"),
+            "width": cells.distance("width", "width"),
+        }
+        for line, record in table.records():
+            if row := table.parsed(line, parsers, record):
+                radio, name = table.sheet.name(row["radio"]), table.sheet.name(row["channel"])
+                known = channels[spelled.setdefault(folded(radio), radio)]
+                if name in known:
+                    table.fault(line, "channel", f"{quoted(name)} is listed twice for {radio}")
+                known[name] = row["centre"], row.get("width", Decimal(0))
+    return {folded(name): Radio(name, each) for name, each in channels.items()}
+
+
+def _own_radio(cell: str) -> str:
+    if not cell or built_in(cell):
+        raise InputError(
+            f"{quoted(cell)} is built in; rename it" if cell else "the name is missing"
+        )
+    return cell
+
+
+def _channel_name(cell: str) -> str:
+    if not cell or ";" in cell:
+        raise InputError("a channel needs a name, without a semicolon")
+    return " ".join(cell.split())
+
+
+def read_exclusions(table: Table, names: Names, measures: Measures) -> list[Exclusion]:
+    cells = Cells(table, measures, lambda: table.cells_of("from", "to"))
+
+    def named(cell: str) -> str:
+        return names.spelling(table.sheet.name(cell))
+
+    parsers = {column: cells.frequency(column, "frequency") for column in ("from", "to")}
+    exclusions = []
+    for line, record in table.records():
+        if row := table.parsed(line, {**parsers, "request": named, "group": named}, record):
+            with table.faults.at(table.sheet.label, line):
+                exclusions.append(Exclusion(row.pop("from"), row.pop("to"), **row))
+    return exclusions

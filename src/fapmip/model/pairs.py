@@ -1,0 +1,51 @@
+"""The pairs of carriers that rules bind, and those that a plan breaks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from fapmip.model.arrays import Integers, enumerate_blocks
+
+if TYPE_CHECKING:
+    from fapmip.model.problem import Problem
+
+PAIRS_AT_ONCE = 1 << 20
+
+
+class Pairs(NamedTuple):
+    """Pairs of carriers, each with a rule that binds them."""
+
+    rule: Integers
+    first: Integers
+    second: Integers
+
+
+def carrier_pairs(problem: Problem) -> Iterator[Pairs]:
+    """Every pair of carriers that a rule binds, in batches that keep memory small."""
+    rules = problem.rules
+    if (problem.demand == 1).all() and not rules.scoped.any():
+        rule = np.flatnonzero(rules.first != rules.second)
+        yield Pairs(rule, rules.first[rule].astype(np.int64), rules.second[rule].astype(np.int64))
+        return
+    first_start, first_count = problem.carriers_in_scope(rules.first, rules.first_scope)
+    second_start, second_count = problem.carriers_in_scope(rules.second, rules.second_scope)
+    row_rule, place = enumerate_blocks(first_count)
+    row_carrier = first_start[row_rule] + place
+    # Within one request, a carrier meets only the later ones.
+    skipped = np.where((rules.first == rules.second)[row_rule], place + 1, 0)
+    partners = second_count[row_rule] - skipped
+    cuts = np.flatnonzero(np.diff(np.cumsum(partners) // PAIRS_AT_ONCE)) + 1
+    for rows in np.split(np.arange(len(row_rule)), cuts):
+        row, place = enumerate_blocks(partners[rows])
+        row = rows[row]
+        rule = row_rule[row]
+        yield Pairs(rule, row_carrier[row], second_start[rule] + skipped[row] + place)
+
+
+def broken_pairs(problem: Problem, frequencies: Integers) -> Iterator[Pairs]:
+    for rule, first, second in carrier_pairs(problem):
+        broken = problem.rules.broken(rule, frequencies[first], frequencies[second])
+        yield Pairs(rule[broken], first[broken], second[broken])

@@ -1,0 +1,124 @@
+"""Named channels: Wi-Fi's, Zigbee's, and a planner's own."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+from fapmip.model.errors import InputError
+from fapmip.model.numbers import NumberLike, to_decimal
+
+
+class Band(NamedTuple):
+    """What a carrier on a channel occupies, in MHz."""
+
+    centre: Decimal
+    width: Decimal
+
+
+class Radio:
+    """Channels by name, each with its centre and its width in MHz."""
+
+    def __init__(self, name: str, channels: Mapping[str, tuple[NumberLike, NumberLike]]) -> None:
+        self.name = name
+        self.channels = {
+            str(channel): Band(to_decimal(centre, "centre"), to_decimal(width, "width"))
+            for channel, (centre, width) in channels.items()
+        }
+        if not self.channels or min(band.width for band in self.channels.values()) < 0:
+            raise InputError(f"the radio {name} needs channels, with widths of 0 or more")
+
+    def __repr__(self) -> str:
+        return f"Radio({self.name!r}, {len(self.channels)} channels)"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Radio) and (self.name, self.channels) == (
+            other.name,
+            other.channels,
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def bands(self, width: Decimal | None) -> dict[str, Band]:
+        """By name, the channels of a carrier that is so wide. None is each channel's own width."""
+        return _bands(self, width)
+
+    def spellings(self, channel: str, width: Decimal | None) -> list[str]:
+        """The names in `bands` that a channel may mean: two if it can be bonded either way."""
+        bands = self.bands(width)
+        if channel in bands:
+            return [channel]
+        wanted = {channel.casefold() + ending for ending in ("", "+", "-")}
+        return [name for name in bands if name.casefold() in wanted]
+
+    def at_width(self, width: Decimal) -> dict[str, Band]:
+        return {name: band._replace(width=width) for name, band in self.channels.items()}
+
+
+@cache
+def _bands(radio: Radio, width: Decimal | None) -> dict[str, Band]:
+    return radio.channels if width is None else radio.at_width(width)
+
+
+class WiFi(Radio):
+    """A wide channel is a block of 20 MHz ones, and goes by the name of any of them."""
+
+    def __init__(self, name: str, centres: dict[int, int], blocks: dict[int, list[range]]) -> None:
+        super().__init__(name, {str(number): (centre, 20) for number, centre in centres.items()})
+        self._blocks = blocks
+
+    def at_width(self, width: Decimal) -> dict[str, Band]:
+        if width in (20, 22):  # 802.11b spreads over 22 MHz
+            return super().at_width(width)
+        if width not in self._blocks:
+            widths = ", ".join(map(str, (20, *self._blocks)))
+            raise InputError(f"{self.name} has no width of {width:f} MHz; it has {widths}")
+        bands = {}
+        for name, own in self.channels.items():
+            blocks = [each for each in self._blocks[int(width)] if int(name) in each]
+            for block, ending in zip(blocks, ("-", "+") if blocks[1:] else ("",), strict=False):
+                shift = 5 * ((block[0] + block[-1]) // 2 - int(name))
+                bands[name + ending] = Band(own.centre + shift, width)
+        return bands
+
+
+def _blocks(runs: Iterable[range], width: int) -> Iterator[range]:
+    """Up to 160 MHz they lie side by side. Those of 320 MHz overlap by half."""
+    for run in runs:
+        count = width // 20
+        yield from (run[at : at + count] for at in range(0, len(run) - count + 1, min(count, 8)))
+
+
+def _wifi(name: str, base: int, runs: list[range], widths: tuple[int, ...]) -> WiFi:
+    centres = {number: base + 5 * number for run in runs for number in run}
+    return WiFi(name, centres, {width: list(_blocks(runs, width)) for width in widths})
+
+
+# IEEE 802.11, Annex E, as in Linux's ieee80211_channel_to_freq_khz; IEEE 802.15.4 at 2450 MHz.
+BUILT_IN: dict[str, Radio] = {
+    radio.name: radio
+    for radio in (
+        WiFi(
+            "wifi-2.4ghz",
+            {number: 2407 + 5 * number for number in range(1, 14)} | {14: 2484},
+            {40: [range(low, low + 5, 4) for low in range(1, 10)]},
+        ),
+        _wifi(
+            "wifi-5ghz",
+            5000,
+            [range(36, 65, 4), range(100, 145, 4), range(149, 178, 4)],
+            (40, 80, 160),
+        ),
+        _wifi("wifi-6ghz", 5950, [range(1, 234, 4)], (40, 80, 160, 320)),
+        Radio("zigbee", {str(number): (2350 + 5 * number, 2) for number in range(11, 27)}),
+    )
+}
+
+
+def built_in(name: str) -> Radio | None:
+    """`Wi-Fi 2,4 GHz` and `2.4G` are both wifi-2.4ghz."""
+    key = re.sub(r"[\s_-]", "", name.casefold()).replace(",", ".")
+    band = re.fullmatch(r"(?:wifi|wlan)?(2\.4|5|6)(?:\.0)?g(?:hz)?", key)
+    return BUILT_IN.get(f"wifi-{band[1]}ghz" if band else key)

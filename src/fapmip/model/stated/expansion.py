@@ -1,0 +1,138 @@
+"""From rules on groups, reuse and `clear` to distances between two requests."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+import numpy as np
+
+from fapmip.model.arrays import Integers
+from fapmip.model.errors import InputError
+from fapmip.model.kinds import AT_LEAST, CLEAR
+from fapmip.model.limits import MAX_RULES, refuse_above
+from fapmip.model.numbers import most_decimals, rescale, scale
+from fapmip.model.request import Request
+from fapmip.model.rules import FIRST, GROUPS, RuleTable
+from fapmip.model.stated.reuse import Places, Reuse
+
+EVERYONE = "*"
+
+
+@dataclass(frozen=True, eq=False)
+class Stated:
+    """Requests and rules as the planner gave them, so that they can be written back."""
+
+    requests: tuple[Request, ...]
+    rules: RuleTable  # by `parties`
+    reuse: tuple[Reuse, ...] = ()
+    matrix: RuleTable = field(default_factory=lambda: RuleTable.of([], [], []))
+
+    @property
+    def listed(self) -> RuleTable:
+        return RuleTable.joined([self.rules, self.matrix])
+
+
+def members(requests: Sequence[Request]) -> dict[str, list[int]]:
+    groups = defaultdict(list, {EVERYONE: list(range(len(requests)))})
+    for at, request in enumerate(requests):
+        for group in set(request.group) - {EVERYONE} if request.group else ():
+            groups[group].append(at)
+    return dict(sorted(groups.items()))
+
+
+def parties(requests: Sequence[Request]) -> dict[str, int]:
+    """What a rule may name. A request goes before a group of its name."""
+    groups = {name: GROUPS + number for number, name in enumerate(members(requests))}
+    return groups | {request.name: at for at, request in enumerate(requests)}
+
+
+def party_names(requests: Sequence[Request]) -> dict[int, str]:
+    return {index: name for name, index in parties(requests).items()}
+
+
+def expanded(stated: Stated, decimals: int, length_unit: str) -> RuleTable:
+    """Rules that name no two requests come marked as `excused`, which may yet be taken back."""
+    rules = stated.rules
+    general = (rules.first >= GROUPS) | (rules.second >= GROUPS)
+    tables = [rules]
+    if general.any():
+        tables = [rules.select(~general), _of_groups(stated.requests, rules.select(general))]
+    if stated.reuse:
+        tables += _by_nearness(stated, length_unit, MAX_RULES - sum(map(len, tables)))
+    table = RuleTable.joined(tables + [stated.matrix] * bool(len(stated.matrix)))
+    return _between_centres(table, stated.requests, decimals)
+
+
+def _repeated(rules: RuleTable, rule: Integers, pairs: Integers) -> RuleTable:
+    first, second = np.ascontiguousarray(pairs.T, np.int32)
+    return replace(rules.select(rule), first=first, second=second, excused=np.ones(len(rule), bool))
+
+
+def _by_nearness(stated: Stated, unit: str, room: int) -> Iterator[RuleTable]:
+    places = Places(stated.requests, unit)
+    for row in stated.reuse:
+        rule, pairs = row.rule(), places.pairs(row, room)
+        room -= len(pairs)
+        terms = RuleTable.from_rules([rule], {rule.first: 0, rule.second: 1})
+        yield _repeated(terms, np.zeros(len(pairs), np.int64), pairs)
+
+
+def _of_groups(requests: Sequence[Request], rules: RuleTable) -> RuleTable:
+    """Each pair of different carriers is bound once by each rule."""
+    groups = [np.array(each, np.int32) for each in members(requests).values()]
+    several = np.array([each.demand > 1 for each in requests])
+
+    def sides() -> Iterator[tuple[Integers, Integers, Integers]]:
+        for ends in zip(rules.first.tolist(), rules.second.tolist(), strict=True):
+            ones, others = (groups[at - GROUPS] if at >= GROUPS else np.array([at]) for at in ends)
+            yield ones, others, np.intersect1d(ones, others, assume_unique=True)
+
+    total = 0
+    for ones, others, both in sides():
+        total += len(ones) * len(others) - len(both) * (len(both) + 1) // 2
+        refuse_above(total, MAX_RULES, "rules")
+    found = []
+    for rule, (ones, others, both) in enumerate(sides()):
+        scopes = {rules.first_scope[rule], rules.second_scope[rule]}
+        if len(both) and rules.scoped[rule] and scopes != {FIRST}:
+            raise InputError("a rule within a group binds all carriers, or first with first")
+        alone, rest = np.setdiff1d(ones, both), np.setdiff1d(others, both)
+        inside = both[np.column_stack(np.triu_indices(len(both), 1))]
+        own = np.repeat(both[several[both] & (scopes != {FIRST})], 2).reshape(-1, 2)
+        found.append(np.concatenate((_product(alone, others), _product(both, rest), inside, own)))
+    which = np.repeat(np.arange(len(rules)), list(map(len, found)))
+    return _repeated(rules, which, np.concatenate(found))
+
+
+def _product(ones: Integers, others: Integers) -> Integers:
+    return np.column_stack((np.repeat(ones, len(others)), np.tile(others, len(ones))))
+
+
+def _between_centres(rules: RuleTable, requests: Sequence[Request], decimals: int) -> RuleTable:
+    """`clear`, with half of each width added, and rounded up to a step that frequencies have."""
+    clear = np.flatnonzero(rules.relation == CLEAR)
+    if not len(clear):
+        return rules
+    decimals = max(decimals, rules.distance_decimals)
+    first, second = rules.first[clear], rules.second[clear]
+    widths = [Decimal(0)] * len(requests)
+    for at in np.union1d(first, second).tolist():
+        widths[at] = known_width(requests[at])
+    if not any(widths):
+        raise InputError("the relation clear needs requests with a width or a radio")
+    finest = max(decimals, most_decimals(widths))
+    scaled = np.array([scale(each, finest) for each in widths])
+    distance = rescale(rules.distance, rules.distance_decimals, decimals).copy()
+    distance[clear] -= -(scaled[first] + scaled[second]) // (2 * 10 ** (finest - decimals))
+    relation = np.where(rules.relation == CLEAR, AT_LEAST, rules.relation).astype(np.int8)
+    return replace(rules, distance=distance, relation=relation, distance_decimals=decimals)
+
+
+def known_width(request: Request) -> Decimal:
+    if (width := request.occupied) is None:
+        raise InputError(
+            f"the channels of {request.name} differ in width; list those of one width, "
+            "or give it a width"
+        )
+    return width

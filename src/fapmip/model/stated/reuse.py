@@ -1,0 +1,152 @@
+"""Rules by nearness: in a plane, in space, floor by floor, or on the globe."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import isfinite
+
+import numpy as np
+
+from fapmip.model.arrays import Floats, Integers
+from fapmip.model.errors import InputError, warn
+from fapmip.model.limits import MAX_RULES, refuse_above
+from fapmip.model.numbers import NumberLike, to_cost, to_decimal
+from fapmip.model.request import Request
+from fapmip.model.rules import Rule
+from fapmip.model.units import METRES
+
+EARTH_RADIUS = 6_371_008.8  # the mean one, in metres
+FEW_PAIRS = 250_000  # they are compared sooner than the spatial index is imported
+
+
+@dataclass(frozen=True)
+class Reuse:
+    """A rule for every two requests that are less than `within` apart.
+
+    Unless requests have heights, it binds those on one floor, or those `floors_apart`.
+    """
+
+    within: float
+    distance: NumberLike
+    relation: str = ">="
+    cost: NumberLike | None = None
+    floors_apart: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (isfinite(self.within) and self.within >= 0 and (self.floors_apart or 0) >= 0):
+            raise InputError("within and floors_apart must be numbers of 0 or more")
+        self.rule()
+        cost = None if self.cost is None else to_cost(self.cost)
+        self.__dict__.update(
+            within=float(self.within), distance=to_decimal(self.distance), cost=cost
+        )
+
+    def rule(self) -> Rule:
+        return Rule("near requests", "each other", self.distance, self.relation, self.cost)
+
+
+class Places:
+    """Where the requests are."""
+
+    def __init__(self, requests: Sequence[Request], unit: str) -> None:
+        planar = [at for at, each in enumerate(requests) if each.position]
+        spherical = [at for at, each in enumerate(requests) if each.latitude is not None]
+        self._placed = np.array(max(planar, spherical, key=len), np.int64)
+        placed = [requests[at] for at in self._placed]
+        if not placed:
+            raise InputError(
+                "reuse needs positions, but no request has an x and a y, or a latitude"
+            )
+        if planar and spherical:
+            used = "x and y" if len(planar) >= len(spherical) else "latitude and longitude"
+            warn(f"the requests have two kinds of position, and reuse goes by {used}")
+        self._radius = 0.0
+        if len(spherical) > len(planar):
+            if unit not in METRES:
+                raise InputError("with latitudes, within needs a unit, as in within (km)")
+            self._radius = EARTH_RADIUS / float(METRES[unit])
+        self._has_heights = any(each.z is not None for each in placed)
+        ground = self._on_globe(placed) if self._radius else [each.position for each in placed]
+        self._points = np.column_stack((ground, [each.z or 0.0 for each in placed]))
+        self._floors = [each.floor for each in placed]
+        unplaced = np.setdiff1d(np.arange(len(requests)), self._placed)
+        _warn_of([requests[at] for at in unplaced], "a position get no rules from reuse")
+        if self._has_heights:
+            _warn_of([each for each in placed if each.z is None], "a height are taken to be at 0")
+        elif any(self._floors):
+            _warn_of([each for each in placed if not each.floor], "a floor are on every floor")
+
+    def pairs(self, row: Reuse, room: int) -> Integers:
+        """In order. Those exactly `within` apart as typed are left out."""
+        reach = row.within - 8 * np.spacing(max(row.within, np.abs(self._points).max()))
+        found = [np.empty((0, 2), np.int64)]
+        # Points in one place are still closer than any length above 0.
+        for ones, others in self._meetings(row.floors_apart) if row.within else ():
+            found.append(self._near(ones, others, max(reach, 0), room))
+            room -= len(found[-1])
+        pairs = np.sort(np.concatenate(found), axis=1)
+        return self._placed[pairs[np.argsort(pairs[:, 0] * len(self._placed) + pairs[:, 1])]]
+
+    def _on_globe(self, placed: list[Request]) -> Floats:
+        north, east = np.radians(np.array([(each.latitude, each.longitude) for each in placed])).T
+        towards = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+        return self._radius * np.column_stack(towards)
+
+    def _meetings(self, apart: int | None) -> Iterator[tuple[Integers, Integers]]:
+        """The sets of points that are compared."""
+        if apart is not None and not any(self._floors):
+            raise InputError("floors_apart needs a floor for the requests")
+        members = defaultdict(list)
+        for at, floor in enumerate(self._floors):
+            is_idle = floor is None or (apart is None and self._has_heights)
+            members[None if is_idle else _number(floor) if apart else floor].append(at)
+        floors = {floor: np.array(points) for floor, points in members.items()}
+        everywhere = floors.pop(None, None)
+        for floor, ones in floors.items():
+            if (other := floor + apart if apart else floor) in floors:  # type: ignore[operator]
+                yield ones, floors[other]
+        if everywhere is not None and not apart:
+            yield everywhere, everywhere
+            yield from ((everywhere, others) for others in floors.values())
+
+    def _near(self, ones: Integers, others: Integers, reach: float, room: int) -> Integers:
+        points = self._points
+        if len(ones) * len(others) <= FEW_PAIRS:
+            pairs = np.argwhere((ones[:, None] < others) | (ones is not others))
+        else:
+            pairs = _by_index(points[ones], None if ones is others else points[others], reach, room)
+        pairs = np.column_stack((ones[pairs[:, 0]], others[pairs[:, 1]]))
+        offsets = points[pairs[:, 0]] - points[pairs[:, 1]]
+        ground = np.hypot.reduce(offsets[:, :-1], axis=1)
+        if self._radius:  # from the chord to the great circle
+            ground = 2 * self._radius * np.arcsin(np.minimum(ground / (2 * self._radius), 1))
+        pairs = pairs[np.hypot(ground, offsets[:, -1]) <= reach]
+        refuse_above(MAX_RULES - room + len(pairs), MAX_RULES, "rules")
+        return pairs
+
+
+def _by_index(ones: Floats, others: Floats | None, reach: float, room: int) -> Integers:
+    """Without `others`, the pairs among `ones`. They are counted before any is listed."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(ones)
+    if others is None:
+        count = (tree.count_neighbors(tree, reach) - len(ones)) // 2
+        refuse_above(MAX_RULES - room + count, MAX_RULES, "rules")
+        return tree.query_pairs(reach, output_type="ndarray")
+    second = KDTree(others)
+    refuse_above(MAX_RULES - room + tree.count_neighbors(second, reach), MAX_RULES, "rules")
+    found = tree.sparse_distance_matrix(second, reach, output_type="ndarray")
+    return np.column_stack((found["i"], found["j"]))
+
+
+def _number(floor: str | None) -> float:
+    try:
+        return float(floor or "")
+    except ValueError:
+        raise InputError(f"floors_apart needs floors that are numbers, not {floor!r}") from None
+
+
+def _warn_of(requests: list[Request], consequence: str) -> None:
+    if requests:
+        warn(f"requests without {consequence} ({len(requests)}, such as {requests[0].name!r})")
