@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import warnings
 
 import openpyxl
 import pytest
@@ -61,8 +62,8 @@ def test_what_is_not_read_is_named(tmp_path, texts, words):
         read(tables(tmp_path, **{"requests": TWO, "rules": RULE} | texts))
 
 
-@pytest.mark.filterwarnings("always::fapmip.InputWarning")
 def test_the_options_in_a_refusal_mend_it(cli, tmp_path):
+    warnings.simplefilter("always")
     export = "Host,Radio channel,PosX,PosY\nu,1,0,0\nv,1,3,4\nw,11,50,0\n"
     tables(tmp_path, export=export, reuse="within,distance,cost\n6,5,7\n")
     options = shlex.split(cli("solve", tmp_path)[2].partition("or give ")[2])

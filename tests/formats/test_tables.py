@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 import re
+import warnings
 
 import pytest
 
@@ -112,9 +113,9 @@ SPELLINGS = {
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("example", ["wifi", "microphones", "links"])
 @pytest.mark.parametrize("spelling", SPELLINGS)
-@pytest.mark.filterwarnings("ignore:.*(a, b; c|On-Air.Csv)' is ignored")
 def test_every_ordinary_spelling_of_an_example_reads_the_same(tmp_path, example, spelling):
     change, separator, encoding = SPELLINGS[spelling]
+    warnings.filterwarnings("ignore", ".*'(a, b; c|On-Air.Csv)' is ignored")
     folder = copied(example, tmp_path)
     for path in list(folder.iterdir()):
         text = io.StringIO()

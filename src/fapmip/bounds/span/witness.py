@@ -42,6 +42,8 @@ def consequence(
         _rounded_span(problem, length, denominator),
         usable_frequencies(problem, requests),
     )
+    if not (problem.is_open or len(usable)):
+        return 0  # exclusions have left them nothing, which needs no such bound
     lowest = 0 if problem.is_open else int(usable[0])
     room = span if problem.is_open else int(usable[-1]) - lowest
     if task.objective in (Objective.BLOCKING, Objective.INTERFERENCE):
