@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 import fapmip
-from fapmip.formats.catalogue import best_known_values
+from fapmip.formats.catalogue import BestKnown, best_known_values
 from fapmip.generate import radio_links
 
-SUITES = ("order", "interference", "span", "philadelphia", "geom", "gsm", "generated")
+SUITES = ("order", "interference", "span", "philadelphia", "geom", "gsm", "pci", "generated")
 SECONDS = {"order": 3, "interference": 30, "gsm": 120, "generated": 10}
 
 
@@ -35,7 +35,7 @@ class Case(NamedTuple):
 def cases(wanted: list[str], folder: Path) -> list[Case]:
     """Those of the named suites or networks. Generated ones are written to `folder`."""
     known = [
-        Case(_suite(each.name, each.objective), *each[:3], each.name, _flags(each.single_carriers))
+        Case(_suite(each.name, each.objective), *each[:3], each.name, _flags(each))
         for each in best_known_values()
     ]
     if "generated" in wanted:
@@ -43,13 +43,16 @@ def cases(wanted: list[str], folder: Path) -> list[Case]:
     return [case for case in known if case.suite in wanted or case.name in wanted]
 
 
-def _flags(single_carriers: bool) -> tuple[str, ...]:
-    return ("--ignore-demands",) if single_carriers else ()
+def _flags(known: BestKnown) -> tuple[str, ...]:
+    channels = ("--channels", str(known.channels)) if known.channels else ()
+    return ("--ignore-demands",) * known.single_carriers + channels
 
 
 def _suite(name: str, objective: str) -> str:
     if name.startswith(("scen", "graph")):
         return objective if objective in SUITES else "span"
+    if objective == "order":
+        return "colouring"
     return next((suite for suite in SUITES if name.lower().startswith(suite)), "gsm")
 
 

@@ -39,6 +39,7 @@ class Board:
         self.witness: Witness | None = None
         self.confirmed = True  # whether the bound or the conflict has been checked
         self.plan_by = self.bound_by = ""  # as in `Progress`
+        self.shrinks = True  # whether the run goes on after a conflict, to find a smaller one
         self.lacks_model = False  # an exact method has not got as far as its solver
         self.seconds_to_best: float | None = None
         self.iterations = 0
@@ -77,6 +78,8 @@ class Board:
         """Whether the run is over: stopped, out of time, at its target or proved optimal."""
         value = self.value
         enough = self.bound if self.target is None else max(self.bound, self.target)
+        if self.conflict is not None and not self.shrinks:
+            return True
         return self._stopped or (value is not None and value <= enough) or not self.seconds_left()
 
     def stop(self) -> None:
@@ -101,8 +104,8 @@ class Board:
 
     def relaxed(self, kinds: Kinds) -> "Board":
         """The board for code that understands only these kinds of rule."""
-        understood = self.task.problem.rules.kinds & kinds
-        if understood == self.task.problem.rules.kinds:
+        understood = self.task.problem.kinds & kinds
+        if understood == self.task.problem.kinds:
             return self
         with self.lock:
             if understood not in self._relaxations:
@@ -126,7 +129,12 @@ class Board:
             self._refuse_contradiction()
             if (self.value, self.bound, self.conflict) != (old_value, old_bound, old_conflict):
                 self._record(now, self.value != old_value, self.bound != old_bound)
-            return new_plan or new_proof
+            relaxations = (
+                list(self._relaxations.values()) if new_plan and self.value is not None else []
+            )
+        for relaxation in relaxations:
+            Board.post(relaxation, Progress(plan=progress.plan))
+        return new_plan or new_proof
 
     def _record(self, now: float, new_plan: bool, new_bound: bool) -> None:
         value = None if self.value is None else self.task.number(self.value)

@@ -46,11 +46,13 @@ class Verification:
     def __str__(self) -> str:
         if not self.accepted:
             return f"refused: {self.reason}"
+        is_highest = self.objective == Objective.SPACING
+        better = "above" if is_highest else "below"
         claim = {
             Status.OPTIMAL: f"{self.objective} {self.value} is optimal",
             Status.FEASIBLE: f"a valid plan has {self.objective} {self.value}, "
-            f"and none has less than {self.bound}",
-            Status.UNKNOWN: f"no valid plan has {self.objective} below {self.bound}",
+            f"and none has {'more' if is_highest else 'less'} than {self.bound}",
+            Status.UNKNOWN: f"no valid plan has {self.objective} {better} {self.bound}",
             Status.INFEASIBLE: f"no valid plan exists for {self.objective}",
         }[Status(str(self.status))]
         if self.max_moves is not None:
@@ -86,7 +88,7 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
     task = Task(problem, Objective(certificate["objective"]), cap and whole(cap), price)
     status, claimed = Status(certificate["status"]), _number(certificate["bound"])
     value = _check_plan(task, certificate["plan"], _number(certificate["value"]))
-    _check_status(status, _number(certificate["value"]), claimed)
+    _check_status(status, _number(certificate["value"]), claimed, task.objective.sign)
     confirmed = _check_witness(task, certificate["witness"])
     require(value is None or confirmed.bound is not None, "its witness contradicts its plan")
     # Compared as integers, and reported as they were found: a stated number may be rounded.
@@ -95,7 +97,10 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
         proved = max(confirmed.bound, trivial_bound(task))
         if status is not Status.OPTIMAL and _is_written_as(claimed, task.number(proved)):
             bound = task.number(proved)
-        holds = bound is not None and Decimal(str(bound)).scaleb(task.decimals) <= proved
+        holds = (
+            bound is not None
+            and Decimal(str(bound)).scaleb(task.decimals) * task.objective.sign <= proved
+        )
         claim = "infeasibility" if bound is None else bound
         require(holds, f"its witness proves the bound {task.number(proved)}, not {claim}")
     exactly, found = ["the certificate is for this network", *confirmed.exactly], None
@@ -118,12 +123,13 @@ def _is_written_as(stated: Number | None, exact: Number) -> bool:
     return stated == exact or (type(stated) is float and stated == float(exact))
 
 
-def _check_status(status: Status, value: Number | None, bound: Number | None) -> None:
+def _check_status(status: Status, value: Number | None, bound: Number | None, sign: int) -> None:
     if value is None:
         due = Status.INFEASIBLE if bound is None else Status.UNKNOWN
     else:
         require(
-            bound is not None and bound <= value, "its bound is above the value of its own plan"
+            bound is not None and (bound <= value if sign > 0 else bound >= value),
+            f"its bound is {'above' if sign > 0 else 'below'} the value of its own plan",
         )
         due = Status.OPTIMAL if value == bound else Status.FEASIBLE
     require(status is due, f"its value and bound make its status {due}")

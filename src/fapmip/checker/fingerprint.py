@@ -5,8 +5,9 @@ import json
 
 import numpy as np
 
-from fapmip.model import DISTANCES, EXACT, Problem
-from fapmip.model.kinds import RELATIONS
+from fapmip.model import DISTANCES, EXACT, Problem, RuleTable
+from fapmip.model.arrays import Flags, Integers
+from fapmip.model.kinds import EXCLUSIONS, RELATIONS
 
 
 def fingerprint(problem: Problem) -> str:
@@ -25,6 +26,11 @@ def fingerprint(problem: Problem) -> str:
     # Other kinds count only where they occur, so that a network of distances keeps its hash.
     others = sorted(each for each in RELATIONS if each.kind in rules.kinds - DISTANCES)
     columns += [rules.is_of(each.kind) for each in others]
+    columns += [column for column in (rules.tolerance, rules.modulo) if column.any()]
+    if rules.modulo.any():
+        columns.append(np.where(rules.modulo > 0, rules.relation, 0))
+    if rules.pairs.any():
+        columns.append(_pair_hashes(rules, sides[0] > sides[1]))
     order = np.lexsort(columns)
 
     digest = hashlib.sha256(
@@ -37,6 +43,25 @@ def fingerprint(problem: Problem) -> str:
     ):
         digest.update(numbers.astype("<i8").data)
     digest.update(" ".join(each.symbol for each in others).encode())
+    if problem.blocking_decimals or (problem.blocking_cost != 1).any():
+        digest.update(
+            np.append(problem.blocking_cost[carriers], problem.blocking_decimals).astype("<i8").data
+        )
+    if EXCLUSIONS in problem.kinds:
+        for lows, highs, rows in (
+            problem.excluded.ranges(problem.views[e]) for e in problem.request_domain[by_name]
+        ):
+            ranges = np.transpose((lows, highs, problem.excluded.costs[rows])).tolist()
+            digest.update(json.dumps(sorted(ranges)).encode())
     for column in columns:
         digest.update(column[order].astype("<i8").data)
     return digest.hexdigest()
+
+
+def _pair_hashes(rules: RuleTable, turned: Flags) -> Integers:
+    hashes = np.zeros(len(rules), np.int64)
+    for rule in np.flatnonzero(rules.pairs):
+        pairs = rules.pair_sets.of(rules.pairs[rule])[:, :: -1 if turned[rule] else 1]
+        listed = pairs[np.lexsort(pairs.T)].astype("<i8").tobytes()
+        hashes[rule] = int.from_bytes(hashlib.sha256(listed).digest()[:7])
+    return hashes

@@ -50,7 +50,7 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
     room = span if problem.is_open else usable[-1] - usable[0]
     # Leaving a carrier out saves at most its price, and at most one carrier mends a broken pair.
     left_out = max(0, -((room * denominator - length) // max(1, *prices)))
-    bound = _consequence(task, usable, span, room, left_out)
+    bound = _consequence(task, requests, usable, span, room, left_out)
     return Confirmed(bound, (said + to_text(span, problem.decimals),))
 
 
@@ -91,10 +91,13 @@ def _cheapest_sequence(
     return int(onward[0])
 
 
-def _consequence(task: Task, usable: list[int], span: int, room: int, left_out: int) -> int | None:
+def _consequence(
+    task: Task, requests: list[int], usable: list[int], span: int, room: int, left_out: int
+) -> int | None:
     match task.objective:
         case Objective.BLOCKING:
-            return task.weight * left_out
+            costs = task.problem.blocking_cost[np.isin(task.problem.carrier_request, requests)]
+            return task.weight * sum(sorted(costs.tolist())[:left_out])
         case Objective.INTERFERENCE:
             return task.weight * left_out * 10**task.problem.cost_decimals
         case _ if span > room:

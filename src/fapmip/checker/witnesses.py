@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from fapmip.checker.claims import Confirmed, Refused
-from fapmip.model import DISTANCES, Kinds, Task
+from fapmip.model import DISTANCES, PAIRWISE, Kinds, Objective, Task
 
 
 class Checker(NamedTuple):
@@ -15,10 +15,11 @@ class Checker(NamedTuple):
 CHECKERS = {
     "clique": Checker("clique", DISTANCES),
     "path": Checker("path", DISTANCES),
-    "dual": Checker("dual.messages", DISTANCES),
-    "core": Checker("cores.cases", DISTANCES),
+    "dual": Checker("dual.messages", PAIRWISE),
+    "core": Checker("cores.cases", PAIRWISE),
     "needs": Checker("cores.hitting_set", DISTANCES),
-    "parts": Checker("cores.parts", DISTANCES),
+    "parts": Checker("cores.parts", PAIRWISE),
+    "spacing": Checker("spacing", PAIRWISE),
 }
 
 
@@ -30,6 +31,8 @@ def confirm(task: Task, kind: str, witness: dict[str, Any]) -> Confirmed:
     if not isinstance(kind, str) or kind not in CHECKERS:
         raise Refused(f"there is no witness of the kind {kind!r}")
     module, kinds = CHECKERS[kind]
+    if (kind == "spacing") != (task.objective is Objective.SPACING):
+        raise Refused(f"a {kind} witness does not bound {task.objective}")
     try:
         return import_module(f"fapmip.checker.{module}").confirm(task.relaxed(kinds), witness)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:

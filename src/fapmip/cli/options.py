@@ -21,7 +21,7 @@ ObjectiveName = Annotated[
     typer.Option(
         "--objective",
         metavar="NAME",
-        help="order, span, max-frequency, blocking, interference or moves.",
+        help="order, span, max-frequency, blocking, interference, moves or spacing.",
     ),
 ]
 MethodName = Annotated[

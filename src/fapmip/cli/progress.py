@@ -17,6 +17,7 @@ def describe(point: TracePoint) -> str:
     from fapmip.model.result import relative_gap
 
     gap = relative_gap(point.value, point.bound)
+    gap = gap and abs(gap)  # the bound of spacing is an upper one
     best = "no valid plan yet" if point.value is None else f"best {point.value}"
     words = [best, f"bound {point.bound}", *([] if gap is None else [f"gap {gap:.1%}"])]
     return f"{point.seconds:5.1f} s  " + "  ".join(words)

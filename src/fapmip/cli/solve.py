@@ -26,6 +26,10 @@ def _file(*names: str, metavar: str, help: str) -> Any:
 def command(
     network: options.Network,
     objective: options.ObjectiveName = None,
+    then: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A second objective, among plans no worse in the first."),
+    ] = None,
     method: options.MethodName = "hybrid",
     assignments: options.Assignments = None,
     time_limit: options.TimeLimit = None,
@@ -62,6 +66,8 @@ def command(
     from fapmip.formats import read_plan
     from fapmip.formats.files import require_outputs
 
+    if then and scheduler:
+        raise typer.BadParameter("it does not go with --scheduler", param_hint="--then")
     require_outputs((output, certificate, report), network)
     problem = source.load(network)
     source.require_spared(output, certificate, report)
@@ -83,7 +89,7 @@ def command(
     try:
         with progress_line() as show:
             if scheduler is None:
-                result = fapmip.solve(problem, **arguments, on_progress=show)
+                result = fapmip.solve(problem, **arguments, on_progress=show, then=then)
             else:
                 from fapmip.study import solve_on_cluster
 

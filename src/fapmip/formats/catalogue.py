@@ -20,8 +20,9 @@ EXAMPLES = {
     "office": "Wi-Fi on three floors",
     "microphones": "radio microphones",
     "links": "duplex links",
+    "cells": "cell identities",
 }
-NETWORK_SUFFIXES = (".col", ".scen", ".json", ".xlsx")
+NETWORK_SUFFIXES = (".col", ".scen", ".json", ".xlsx", ".ctr")
 TIMEOUT = 20  # seconds without an answer
 
 
@@ -50,6 +51,7 @@ class BestKnown(NamedTuple):
     value: Number
     source: str
     single_carriers: bool  # the value holds with the demands ignored
+    channels: int | None = None  # to which its spectrum is limited
 
 
 def bundled_folder() -> Path:
@@ -79,7 +81,14 @@ def entries() -> dict[str, Entry]:
 def best_known_values() -> tuple[BestKnown, ...]:
     """Values to compare with, for reports and benchmarks only."""
     return tuple(
-        BestKnown(name, group["objective"], value, group["source"], "single_carriers" in group)
+        BestKnown(
+            name,
+            group["objective"],
+            value,
+            group["source"],
+            "single_carriers" in group,
+            group.get("channels"),
+        )
         for group in _load("best-known.toml")["group"]
         for name, value in group["values"].items()
     )
@@ -89,7 +98,11 @@ def best_known(name: str, objective: str, single_carriers: bool = False) -> Numb
     """The value to compare with, if any. Those of GEOM hold only with `single_carriers`."""
     wanted = ((built_in_name(name) or name).lower(), objective, single_carriers)
     for each in best_known_values():
-        if (each.name.lower(), each.objective, each.single_carriers) == wanted:
+        if (
+            each.name.lower(),
+            each.objective,
+            each.single_carriers,
+        ) == wanted and not each.channels:
             return each.value
     return None
 
@@ -125,9 +138,12 @@ def data_networks() -> dict[str, Path]:
     for _ in range(2):
         level = [path for folder in level for path in _children(folder)]
         for path in level:
-            if path.suffix.lower() in NETWORK_SUFFIXES:
+            is_listed = path.suffix.lower() == ".txt" and path.stem.lower() in entries()
+            if path.suffix.lower() in NETWORK_SUFFIXES or is_listed:
                 found.setdefault(path.stem.lower(), path)
-            elif any(each.stem.lower() in ("var", "requests") for each in _children(path)):
+            elif any(
+                each.stem.lower() in ("var", "requests", "domain") for each in _children(path)
+            ):
                 found.setdefault(path.name.lower(), path)
             elif path.name.lower().startswith("var") and path.suffix.lower() == ".txt":
                 found.setdefault(path.stem[3:].lower().strip("-_ ") or path.parent.name, path)

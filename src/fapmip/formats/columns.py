@@ -7,13 +7,14 @@ import re
 from array import array
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from fapmip.formats.faults import quoted
 from fapmip.model import HARD, InputError, RuleTable
-from fapmip.model.kinds import AT_LEAST
+from fapmip.model.kinds import AT_LEAST, misfit
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.numbers import most_decimals, scale, to_decimal, to_text
 from fapmip.model.rules import ALL, scaled_costs
@@ -30,6 +31,8 @@ class Terms(NamedTuple):
     cost: Decimal | None = None
     first_scope: int = ALL
     second_scope: int = ALL
+    tolerance: Decimal = Decimal(0)
+    modulo: Decimal | None = None
 
 
 class RuleColumns:
@@ -44,6 +47,8 @@ class RuleColumns:
 
     def code(self, terms: Terms) -> int:
         """The number by which `add` knows these terms."""
+        if fault := misfit(terms.relation, terms.tolerance, terms.modulo):
+            raise InputError(fault)
         self._terms.append(terms)
         return len(self._terms) - 1
 
@@ -56,17 +61,19 @@ class RuleColumns:
         self._rows.frombytes(rows.astype(np.intc).tobytes())
 
     def table(self) -> RuleTable:
-        distance_decimals = most_decimals(each.distance for each in self._terms)
+        lengths = [(e.distance, e.tolerance, e.modulo or Decimal(0)) for e in self._terms]
+        distance_decimals = most_decimals(chain(*lengths))
         costs, cost_decimals = scaled_costs([each.cost for each in self._terms])
         scaled = [
-            (scale(distance, distance_decimals), relation, cost, *scopes)
-            for (distance, relation, _, *scopes), cost in zip(self._terms, costs, strict=True)
+            (distance, terms.relation, cost, terms.first_scope, terms.second_scope, *others)
+            for terms, cost, own in zip(self._terms, costs, lengths, strict=True)
+            for distance, *others in [[scale(each, distance_decimals) for each in own]]
         ]
         first, second, code = np.frombuffer(self._rows, np.intc).reshape(-1, 3).T
         return RuleTable.of(
             first,
             second,
-            *(column[code] for column in np.array(scaled, np.int64).reshape(-1, 5).T),
+            *(column[code] for column in np.array(scaled, np.int64).reshape(-1, 7).T),
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
@@ -80,22 +87,40 @@ class TermTexts(NamedTuple):
     cost: str
     first_scope: int
     second_scope: int
+    tolerance: str = ""
+    modulo: str = ""
 
 
 def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, TermTexts]]:
-    """Each rule's two requests and its terms."""
+    """Each rule's two requests and its terms. Forbidden pairs are left out."""
+    rules = rules.select(rules.pairs == 0) if rules.pairs.any() else rules
     texts: dict[tuple[int, ...], TermTexts] = {}
-    columns = (rules.distance, rules.relation, rules.cost, rules.first_scope, rules.second_scope)
+    columns = (
+        rules.distance,
+        rules.relation,
+        rules.cost,
+        rules.first_scope,
+        rules.second_scope,
+        rules.tolerance,
+        rules.modulo,
+    )
     for start in range(0, len(rules), ROWS_AT_ONCE):
         part = slice(start, start + ROWS_AT_ONCE)
         keys = zip(*(column[part].tolist() for column in columns), strict=True)
         ends = (rules.first[part].tolist(), rules.second[part].tolist())
         for first, second, key in zip(*ends, keys, strict=True):
             if key not in texts:
-                distance, relation, cost, *scopes = key
+                distance, relation, cost, one, other, *lengths = key
                 price = "" if cost == HARD else to_text(cost, rules.cost_decimals)
                 apart = to_text(distance, rules.distance_decimals)
-                texts[key] = TermTexts(apart, relation, price, *scopes)
+                texts[key] = TermTexts(
+                    apart,
+                    relation,
+                    price,
+                    one,
+                    other,
+                    *(to_text(e, rules.distance_decimals) if e else "" for e in lengths),
+                )
             yield first, second, texts[key]
 
 

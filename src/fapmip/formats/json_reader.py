@@ -10,9 +10,9 @@ from typing import Any
 from fapmip.formats.columns import RuleColumns, Terms, not_negative
 from fapmip.formats.faults import Faults, Names, located, place, quoted, suggestion
 from fapmip.formats.files import read_text
-from fapmip.model import Domain, Exclusion, InputError, Problem, Radio, Request, Reuse
+from fapmip.model import Domain, Exclusion, InputError, Pair, Problem, Radio, Request, Reuse
 from fapmip.model.kinds import symbols
-from fapmip.model.numbers import to_cost, to_decimal
+from fapmip.model.numbers import to_amount, to_cost, to_decimal
 from fapmip.model.rules import SCOPES
 from fapmip.model.stated.expansion import parties
 
@@ -40,6 +40,7 @@ NETWORK_KEYS: Keys = {
     "radios": (list, NONE),
     "reuse": (list, NONE),
     "exclusions": (list, NONE),
+    "pairs": (list, NONE),
 }
 TEXT, AMOUNT = (str, NONE), (*NUMBER, NONE)
 UNIT_KEYS: Keys = {"frequency": TEXT, "length": TEXT, "cost": TEXT}
@@ -51,8 +52,23 @@ REUSE_KEYS: Keys = {
     "relation": TEXT,
     "cost": AMOUNT,
     "floors_apart": (int, NONE),
+    "tolerance": AMOUNT,
+    "modulo": AMOUNT,
 }
-EXCLUSION_KEYS: Keys = {"from": NUMBER, "to": NUMBER, "request": TEXT, "group": TEXT}
+EXCLUSION_KEYS: Keys = {
+    "from": NUMBER,
+    "to": NUMBER,
+    "request": TEXT,
+    "group": TEXT,
+    "cost": AMOUNT,
+}
+PAIR_KEYS: Keys = {
+    "first": (str,),
+    "first_frequency": NUMBER,
+    "second": (str,),
+    "second_frequency": NUMBER,
+    "cost": AMOUNT,
+}
 DOMAIN_KEYS: Keys = {"name": (str,), "frequencies": (list,)}
 REQUEST_KEYS: Keys = {
     "name": (str,),
@@ -61,7 +77,7 @@ REQUEST_KEYS: Keys = {
     "current": (list, NONE),
     "move_cost": (list, NONE),
     "position": (list, NONE),
-    **dict.fromkeys(("z", "latitude", "longitude", "width"), AMOUNT),
+    **dict.fromkeys(("z", "latitude", "longitude", "width", "blocking_cost"), AMOUNT),
     "floor": (str, int, NONE),
     "group": (list, str, NONE),
     "radio": TEXT,
@@ -75,6 +91,8 @@ RULE_KEYS: Keys = {
     "cost": (*NUMBER, NONE),
     "first_carriers": (str, NONE),
     "second_carriers": (str, NONE),
+    "tolerance": AMOUNT,
+    "modulo": AMOUNT,
 }
 
 
@@ -108,6 +126,7 @@ def read_json(path: Path) -> Problem:
         tables: dict[str, Any] = {
             "reuse": each("reuse", REUSE_KEYS, Reuse),
             "exclusions": each("exclusions", EXCLUSION_KEYS, _exclusion),
+            "pairs": each("pairs", PAIR_KEYS, Pair),
         }
     with located(path):
         name = top.get("name", path.stem)
@@ -195,11 +214,23 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
         return words.index(word or words[0])
 
     @cache
-    def code(distance: Any, relation: str | None, cost: Any, *scopes: str | None) -> int:
+    def code(distance: Any, relation: str | None, cost: Any, *others: Any) -> int:
+        *scopes, tolerance, modulo = others
+        modulo = None if modulo is None else to_amount(modulo, "modulo")
         apart = not_negative(to_decimal(distance, "distance"), "distance")
         price = None if cost is None else not_negative(to_cost(cost), "cost")
-        sides = (chosen(scope, SCOPES) for scope in scopes)
-        return rules.code(Terms(apart, chosen(relation, tuple(symbols())), price, *sides))
+        one, other = (chosen(scope, SCOPES) for scope in scopes)
+        return rules.code(
+            Terms(
+                apart,
+                chosen(relation, tuple(symbols())),
+                price,
+                one,
+                other,
+                to_amount(tolerance or 0, "tolerance"),
+                modulo,
+            )
+        )
 
     for index, item in enumerate(items):
         try:

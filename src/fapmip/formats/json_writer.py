@@ -15,6 +15,7 @@ from fapmip.model.kinds import AT_LEAST, EXACTLY, RELATIONS
 from fapmip.model.radios import BUILT_IN
 from fapmip.model.rules import ALL, GROUPS, SCOPES
 from fapmip.model.stated.expansion import party_names
+from fapmip.model.stated.forbidden import to_pairs
 
 FIRST_REQUEST_KEYS = {"name", "domain", "demand", "current", "move_cost", "position"}
 
@@ -30,6 +31,7 @@ def write_json(path: Path, problem: Problem) -> None:
             if radio.name not in BUILT_IN and (channels := radio.channels.items())
         ],
         "reuse": [vars(row) for row in stated.reuse],
+        "pairs": list(map(vars, to_pairs(stated.rules, party_names(stated.requests)))),
         "exclusions": [
             {"from": each.low, "to": each.high, **vars(each), "low": None, "high": None}
             for each in problem.exclusions
@@ -41,7 +43,9 @@ def write_json(path: Path, problem: Problem) -> None:
         units or any(added.values()) or any(e.keys() - FIRST_REQUEST_KEYS for e in requests)
     )
     is_first &= bool(
-        (rules.relation <= EXACTLY).all() and (rules.first | rules.second < GROUPS).all()
+        not rules.modulo.any()
+        and (rules.relation <= EXACTLY).all()
+        and (rules.first | rules.second < GROUPS).all()
     )
     top = {"format": FORMAT, "version": 1 if is_first else VERSION, "name": problem.name}
     parts = [
@@ -94,12 +98,15 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
 
 def _rules(problem: Problem) -> Iterator[str]:
     @cache
-    def ending(distance: str, relation: int, cost: str, *scopes: int) -> str:
+    def ending(distance: str, relation: int, cost: str, *others: Any) -> str:
+        *scopes, tolerance, modulo = others
         one, other = (None if scope == ALL else SCOPES[scope] for scope in scopes)
         terms = {
             "distance": Decimal(distance),
             "relation": None if relation == AT_LEAST else RELATIONS[relation].symbol,
             "cost": Decimal(cost) if cost else None,
+            "tolerance": Decimal(tolerance) if tolerance else None,
+            "modulo": Decimal(modulo) if modulo else None,
         }
         return _text(terms | {"first_carriers": one, "second_carriers": other})[1:]
 

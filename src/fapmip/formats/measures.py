@@ -122,13 +122,15 @@ class Cells:
 
         return parse
 
-    def cost(self, column: str, what: str = "cost") -> Callable[[str], Decimal | None]:
+    def cost(
+        self, column: str, what: str = "cost", hard: bool = True
+    ) -> Callable[[str], Decimal | None]:
         if unit := self.table.units.get(column):
             self.measures.take_cost_unit(unit, self.table.where)
 
         @cache
         def parse(cell: str) -> Decimal | None:
-            if cell.lower() == "hard":
+            if hard and cell.lower() == "hard":
                 return None
             return not_negative(to_cost(self.numbers.plain(cell, what), what), what)
 

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from fapmip.formats import calma, catalogue, workbook
+from fapmip.formats import calma, catalogue, cell_codes, television, workbook
 from fapmip.formats.calma_writer import write_calma
 from fapmip.formats.cost259.scenario import read_scenario
 from fapmip.formats.cost259.syntax import OPENING
 from fapmip.formats.cost259.writer import write_scenario
 from fapmip.formats.dimacs import read_dimacs, write_dimacs
+from fapmip.formats.fap08 import read_fap08
 from fapmip.formats.files import PathLike, listing, read_text
 from fapmip.formats.json_reader import read_json
 from fapmip.formats.json_writer import write_json
@@ -24,7 +25,7 @@ from fapmip.formats.tables import reader as tables
 from fapmip.formats.tables.frequencies import FrequencyColumn
 from fapmip.formats.tables.schemas import SCHEMAS
 from fapmip.formats.tables.writer import write_book, write_tables
-from fapmip.model import DISTANCES, Domain, InputError, Kinds, Problem
+from fapmip.model import DISTANCES, PAIRWISE, Domain, InputError, Kinds, Problem
 from fapmip.model.errors import warn
 from fapmip.model.kinds import in_words
 from fapmip.model.numbers import NumberLike
@@ -33,6 +34,7 @@ READERS: dict[str, Callable[[Path], Problem]] = {
     ".col": read_dimacs,
     ".scen": read_scenario,
     ".json": read_json,
+    ".ctr": read_fap08,
 }
 
 
@@ -42,9 +44,9 @@ class Writer(NamedTuple):
 
 
 WRITERS = {
-    "tables": Writer(write_tables, DISTANCES),
-    "xlsx": Writer(write_book, DISTANCES),
-    "json": Writer(write_json, DISTANCES),
+    "tables": Writer(write_tables, PAIRWISE),
+    "xlsx": Writer(write_book, PAIRWISE),
+    "json": Writer(write_json, PAIRWISE),
     "calma": Writer(write_calma, DISTANCES),
     "dimacs": Writer(write_dimacs, DISTANCES),
     "cost259": Writer(write_scenario, DISTANCES),
@@ -105,7 +107,7 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
     if format in ("tables", "calma") and target.is_dir():
         _refuse_leftovers(target, format)
     with Losses(f"the format {format}") as losses:
-        others = problem.rules.kinds - WRITERS[format].kinds
+        others = problem.kinds - WRITERS[format].kinds
         losses.refuse(others, in_words(others))
         if format not in OWN_FORMATS:
             stated = problem.stated
@@ -117,7 +119,9 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
                 is_general, "reuse, groups or exclusions, which become plain rules and lists"
             )
             losses.drop(problem.radios or any(problem.units), "units or the names of channels")
-            losses.refuse(problem.is_open and problem.exclusions, "exclusions")
+            losses.refuse(
+                any(e.blocking_cost is not None for e in problem.requests), "blocking costs"
+            )
             problem = problem.without_excused(keeps_costs=True)
     WRITERS[format].write(target, problem)
 
@@ -135,6 +139,8 @@ def choose_format(target: Path, format: str | None = None) -> str:
 
 
 def _read_folder(folder: Path, reading: Reading) -> Problem:
+    if television.holds_stations(folder):
+        return television.read_television(folder)
     names, has_tables = calma.network_names(folder), bool(finding.table_files(folder))
     if has_tables and "" in names:
         raise InputError(f"{folder} holds both tables and CALMA files; name one of its files")
@@ -154,6 +160,8 @@ def _read_file(path: Path, reading: Reading) -> Problem:
     workbook.refuse_foreign(path)
     if suffix in READERS:
         return READERS[suffix](path)
+    if path.name.lower() in television.FILES and television.holds_stations(path.parent):
+        return television.read_television(path.parent)
     if suffix in workbook.SUFFIXES:
         return tables.read_book(path, reading)
     if suffix in finding.SUFFIXES and finding.table_name(path.stem):
@@ -164,6 +172,8 @@ def _read_file(path: Path, reading: Reading) -> Problem:
     start = read_text(path)[:100_000] if path.is_file() else ""
     if OPENING.match(start):
         return read_scenario(path)
+    if cell_codes.OPENING.search(start):
+        return cell_codes.read_operator(path)
     if start.lstrip().startswith("{"):
         return read_json(path)
     if re.search(r"^[ \t]*p[ \t]+(band|edge|col)", start, re.MULTILINE | re.IGNORECASE):

@@ -96,6 +96,7 @@ def networks_text(networks: list[dict[str, Any]]) -> str:
         values = ", ".join(
             f"{best['objective']} {best['value']}"
             + " with --ignore-demands" * best["single_carriers"]
+            + f" with --channels {best['channels']}" * bool(best["channels"])
             for best in each["best_known"]
         )
         rows.append(

@@ -3,8 +3,16 @@
 from fapmip.model.check import Broken, Check, check, describe_rule
 from fapmip.model.errors import InputError, InputWarning, SolverError
 from fapmip.model.evaluator import Score, evaluate
-from fapmip.model.kinds import DISTANCES, EXACT, MINIMUM, Kind, Kinds
-from fapmip.model.objective import SUMS, WIDTHS, Objective, Task, choose_objective, trivial_bound
+from fapmip.model.kinds import DISTANCES, EXACT, GAPS, MINIMUM, PAIRWISE, Kind, Kinds
+from fapmip.model.objective import (
+    MINIMISED,
+    SUMS,
+    WIDTHS,
+    Objective,
+    Task,
+    choose_objective,
+    trivial_bound,
+)
 from fapmip.model.plan import BLOCKED, Plan, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.progress import Progress
@@ -13,14 +21,18 @@ from fapmip.model.request import Domain, Request
 from fapmip.model.result import Result, Retune, Status, TracePoint, Witness
 from fapmip.model.rules import HARD, Rule, RuleTable
 from fapmip.model.stated.exclusions import Exclusion
+from fapmip.model.stated.forbidden import Pair
 from fapmip.model.stated.reuse import Reuse
 
 __all__ = [
     "BLOCKED",
     "DISTANCES",
     "EXACT",
+    "GAPS",
     "HARD",
+    "MINIMISED",
     "MINIMUM",
+    "PAIRWISE",
     "SUMS",
     "WIDTHS",
     "Broken",
@@ -32,6 +44,7 @@ __all__ = [
     "Kind",
     "Kinds",
     "Objective",
+    "Pair",
     "Plan",
     "PlanLike",
     "Problem",

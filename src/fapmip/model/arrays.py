@@ -22,3 +22,13 @@ def enumerate_blocks(counts: NDArray) -> tuple[Integers, Integers]:
 def frozen(array: NDArray) -> NDArray:
     array.flags.writeable = False
     return array
+
+
+def distinct_rows(columns: list[NDArray]) -> tuple[Integers, Integers]:
+    """One place of each different row, and for every row which of those it equals."""
+    kind = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        if len(column) and column.min() != column.max():
+            rank = np.unique(column, return_inverse=True)[1]
+            kind = np.unique(kind * (rank.max() + 1) + rank, return_inverse=True)[1]
+    return np.unique(kind, return_index=True)[1], kind

@@ -2,26 +2,29 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from fapmip.model.arrays import Integers
-from fapmip.model.evaluator import evaluate, misplaced, moved
-from fapmip.model.kinds import RELATIONS
-from fapmip.model.numbers import Number, NumberLike, to_text, unscale
+from fapmip.model.evaluator import evaluate, misplaced, moved, prices_paid
+from fapmip.model.kinds import AT_LEAST, RELATIONS
+from fapmip.model.numbers import Number, NumberLike, scale, to_text, unscale
 from fapmip.model.objective import Objective, Task, choose_objective
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD
 
+MOST_PAIRS = 6  # that are named of one rule
+
 
 @dataclass(frozen=True)
 class Broken:
     """One thing that a plan breaks. A hard one has no cost."""
 
-    kind: str  # rule, domain, blocked, fixed, move or cap
+    kind: str  # rule, exclusion, domain, blocked, fixed, move or cap
     carriers: tuple[str, ...]
     requests: tuple[str, ...]
     cost: Number | None
@@ -67,6 +70,7 @@ def check(
     broken = [
         *_misplaced_carriers(task, plan, frequencies),
         *_broken_rules(task, plan, frequencies),
+        *_prices(task, plan, frequencies),
         *_moves(task, frequencies),
     ]
     broken.sort(key=lambda each: each.cost is not None)
@@ -87,13 +91,29 @@ def describe_rule(problem: Problem, rule: int) -> str:
         )
     )
     who = f"the carriers of {first}" if first == second else f"{first} and {second}"
-    return f"{who} must be {_demanded(problem, rule)} apart"
+    if number := problem.rules.pairs[rule]:
+        pairs = problem.rules.pair_sets.of(number).tolist()
+        named = [" and ".join(map(problem.frequency_text, each)) for each in pairs[:MOST_PAIRS]]
+        more = f", or on {len(pairs) - MOST_PAIRS} more pairs" * (len(pairs) > MOST_PAIRS)
+        return f"{who} may not be on {', or '.join(named)}{more}"
+    return f"{who} {_demanded(problem, rule)}"
 
 
 def _demanded(problem: Problem, rule: int) -> str:
-    distance = to_text(problem.rules.distance[rule], problem.decimals)
-    words = RELATIONS[problem.rules.relation[rule]].words
-    return f"{words} {distance} {problem.units.frequency}".rstrip()
+    relation, distance, tolerance, modulo, pairs = problem.rules.terms(rule)
+
+    def text(scaled: int) -> str:
+        return f"{to_text(scaled, problem.decimals)} {problem.units.frequency}".rstrip()
+
+    if pairs:
+        return "may not have these two frequencies together"
+    if modulo and (relation, distance) == (AT_LEAST, 1) and not problem.decimals:
+        return f"must differ modulo {modulo}"
+    demand = f"must be {RELATIONS[relation].words} {text(distance)} apart"
+    if tolerance:
+        low, high = to_text(max(distance - tolerance, 0), problem.decimals), distance + tolerance
+        demand = f"may not be from {low} to {text(high)} apart"
+    return demand + f", modulo {text(modulo)}" * bool(modulo)
 
 
 def _broken(problem: Problem, kind: str, carriers: list[int], cost: int, message: str) -> Broken:
@@ -111,7 +131,7 @@ def _broken_rules(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator
     for pairs in broken_pairs(problem, frequencies):
         for rule, *carriers in zip(*(column.tolist() for column in pairs), strict=True):
             first, second = (_placed(problem, plan, each, frequencies[each]) for each in carriers)
-            message = f"{first} and {second} must be {_demanded(problem, rule)} apart"
+            message = f"{first} and {second} {_demanded(problem, rule)}"
             yield _broken(problem, "rule", carriers, task.rule_cost[rule], message)
 
 
@@ -127,7 +147,7 @@ def _placed(problem: Problem, plan: PlanLike, carrier: int, frequency: int) -> s
 
 def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
     problem = task.problem
-    wrong, excluded = misplaced(task, frequencies), problem.excluded()
+    wrong, excluded = misplaced(task, frequencies), problem.excluded
     for carrier, (name, rounded) in enumerate(problem.decode(frequencies).items()):
         given = plan[name]
         # Encoding rounds a frequency that is finer than any of the network's.
@@ -142,10 +162,25 @@ def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> It
             kind, cause = "blocked", "has no frequency"
         else:
             request = problem.requests[problem.carrier_request[carrier]]
-            row = next(excluded.covering(request, frequencies[carrier]), None)
+            rows = excluded.covering(request, frequencies[carrier])
+            row = next((each for each in rows if each.cost is None), None)
             reason = f"reaches into {row}" if row else "is not among its frequencies"
             kind, cause = "domain", f"is on {given}, which {reason}"
         yield _broken(problem, kind, [carrier], HARD, f"{name} {cause}")
+
+
+def _prices(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
+    problem = task.problem
+    for carrier in np.flatnonzero(prices_paid(problem, frequencies)).tolist():
+        request, frequency = (
+            problem.requests[problem.carrier_request[carrier]],
+            frequencies[carrier],
+        )
+        for row in problem.excluded.covering(request, frequency):
+            if row.cost:
+                message = f"{_placed(problem, plan, carrier, frequency)} reaches into {row}"
+                cost = scale(Decimal(row.cost), problem.cost_decimals)
+                yield _broken(problem, "exclusion", [carrier], cost, message)
 
 
 def _moves(task: Task, frequencies: Integers) -> Iterator[Broken]:

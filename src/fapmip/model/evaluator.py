@@ -6,7 +6,7 @@ import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.objective import Objective, Task
-from fapmip.model.pairs import broken_pairs
+from fapmip.model.pairs import broken_pairs, carrier_pairs
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD
@@ -51,16 +51,41 @@ def misplaced(task: Task, frequencies: Integers) -> Flags:
 
 
 def _in_domain(problem: Problem, frequencies: Integers) -> Flags:
-    if problem.is_open:
+    if problem.is_open and not problem.exclusions:
         return frequencies >= 0
-    domain = problem.request_domain[problem.carrier_request]
-    by_domain = np.argsort(domain, kind="stable")
-    cuts = np.searchsorted(domain[by_domain], np.arange(1, len(problem.domains)))
     inside = np.empty(len(frequencies), np.bool_)
-    for allowed, carriers in zip(problem.domains, np.split(by_domain, cuts), strict=True):
-        chosen = frequencies[carriers]
+    for domain, carriers in enumerate(_by_domain(problem)):
+        chosen, allowed = frequencies[carriers], problem.domains[domain]
+        if problem.is_open:
+            allowed = np.unique(chosen[chosen >= 0])
+            allowed = allowed[~problem.excluded.barred(problem.views[domain], allowed)]
         inside[carriers] = allowed.searchsorted(chosen) < allowed.searchsorted(chosen, "right")
     return inside
+
+
+def _by_domain(problem: Problem) -> list[Integers]:
+    domain = problem.request_domain[problem.carrier_request]
+    by_domain = np.argsort(domain, kind="stable")
+    return np.split(by_domain, domain[by_domain].searchsorted(np.arange(1, len(problem.domains))))
+
+
+def prices_paid(problem: Problem, frequencies: Integers) -> Integers:
+    """By carrier, for exclusions at a cost."""
+    paid = np.zeros(len(frequencies), np.int64)
+    for carriers in _by_domain(problem) if problem.has_prices else ():
+        if len(carriers):
+            paid[carriers] = problem.prices(carriers[0], frequencies[carriers])
+    return paid
+
+
+def least_spacing(task: Task, frequencies: Integers) -> int:
+    """Among the served carriers that a hard minimum distance joins; 0 if there are none."""
+    least = BLOCKED
+    for rule, first, second in carrier_pairs(task.problem):
+        ones, others = frequencies[first], frequencies[second]
+        counts = task.spaced[rule] & (ones != BLOCKED) & (others != BLOCKED)
+        least = int(np.abs(ones - others)[counts].min(initial=least))
+    return least % BLOCKED
 
 
 def _objective_value(task: Task, frequencies: Integers, rule_costs: int) -> int:
@@ -74,9 +99,12 @@ def _objective_value(task: Task, frequencies: Integers, rule_costs: int) -> int:
         case Objective.MAX_FREQUENCY:
             return int(served.max()) if len(served) else 0
         case Objective.BLOCKING:
-            return len(frequencies) - len(served)
+            return int(problem.blocking_cost[frequencies == BLOCKED].sum())
+        case Objective.SPACING:
+            return -least_spacing(task, frequencies)
         case Objective.MOVES:
             return int(moved(problem, frequencies).sum())
         case Objective.INTERFERENCE:
             paying = moved(problem, frequencies) & ~problem.fixed
-            return rule_costs + int(problem.move_cost[paying].sum())
+            own = problem.move_cost[paying].sum() + prices_paid(problem, frequencies).sum()
+            return rule_costs + int(own)

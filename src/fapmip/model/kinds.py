@@ -23,10 +23,20 @@ class Kind(NamedTuple):
 MINIMUM = Kind("minimum distances", np.greater_equal)
 EXACT = Kind("exact distances", np.equal)
 
+MAXIMUM = Kind("maximum distances", np.less_equal)
+UNEQUAL = Kind("forbidden distances", np.not_equal)
+# These have no test of their own on a gap.
+CYCLIC = Kind("rules with a modulo", MINIMUM.holds)
+PAIRS = Kind("forbidden pairs", MINIMUM.holds)
+EXCLUSIONS = Kind("exclusions at a cost or on an open spectrum", MINIMUM.holds)
+
 Kinds = frozenset[Kind]
 # Under these, a distance above 0 keeps two carriers off one frequency, and a wider gap than any
 # rule's is as good as any other. Cliques, paths and the cutting of a spectrum rest on that.
 DISTANCES: Kinds = frozenset({MINIMUM, EXACT})
+# Under these, a plan that is shifted as a whole keeps all that it kept.
+GAPS: Kinds = DISTANCES | {MAXIMUM, UNEQUAL, CYCLIC}
+PAIRWISE: Kinds = GAPS | {PAIRS, EXCLUSIONS}  # all that binds two carriers at most
 
 
 class Relation(NamedTuple):
@@ -44,8 +54,10 @@ RELATIONS = [
     Relation(">", "more than", MINIMUM, extra=1),
     Relation("=", "exactly", EXACT),
     Relation("clear", "clear by", MINIMUM),  # from edge to edge; a network turns it into `>=`
+    Relation("<=", "at most", MAXIMUM),
+    Relation("!=", "other than", UNEQUAL),
 ]
-AT_LEAST, MORE_THAN, EXACTLY, CLEAR = range(4)
+AT_LEAST, MORE_THAN, EXACTLY, CLEAR, AT_MOST, OTHER_THAN = range(6)
 
 
 def symbols() -> list[str]:
@@ -54,3 +66,12 @@ def symbols() -> list[str]:
 
 def in_words(kinds: Kinds) -> str:
     return " and ".join(sorted(kind.name for kind in kinds))
+
+
+def misfit(relation: int, tolerance: object, modulo: object) -> str | None:
+    """What is wrong with these terms of one rule. A modulo of None is none."""
+    if tolerance and relation != OTHER_THAN:
+        return "a tolerance goes with the relation != only"
+    if modulo is not None and (not modulo or relation == CLEAR):
+        return "a modulo must be above 0, and does not go with clear"
+    return None

@@ -7,9 +7,9 @@ from math import floor
 
 import numpy as np
 
-from fapmip.model.arrays import Integers
+from fapmip.model.arrays import Flags, Integers
 from fapmip.model.errors import InputError
-from fapmip.model.kinds import EXACT, Kinds
+from fapmip.model.kinds import EXACTLY, EXCLUSIONS, MINIMUM, Kinds
 from fapmip.model.limits import MAX_TOTAL_COST
 from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_decimal, unscale
 from fapmip.model.plan import BLOCKED
@@ -24,12 +24,19 @@ class Objective(StrEnum):
     BLOCKING = "blocking"
     INTERFERENCE = "interference"
     MOVES = "moves"
+    SPACING = "spacing"
+
+    @property
+    def sign(self) -> int:
+        """Inside fapmip less is always better, so a value that is maximised is kept negated."""
+        return -1 if self is Objective.SPACING else 1
 
 
 # The objectives that add up over carriers and rules.
 SUMS = (Objective.INTERFERENCE, Objective.BLOCKING, Objective.MOVES)
 # Those that measure how much of the spectrum a plan takes.
 WIDTHS = (Objective.SPAN, Objective.MAX_FREQUENCY)
+MINIMISED = tuple(each for each in Objective if each.sign > 0)
 
 
 def choose_objective(problem: Problem, name: str | None = None) -> Objective:
@@ -60,11 +67,11 @@ class Task:
     move_cost: NumberLike = 0
 
     def __post_init__(self) -> None:
-        if self.problem.rules.excused.any():
+        if self.problem.rules.excused.any() or self.problem.has_prices:
             binding = self.problem.without_excused(self.objective is Objective.INTERFERENCE)
             object.__setattr__(self, "problem", binding)
-        if self.problem.is_open and self.problem.exclusions:
-            raise InputError("exclusions need a list of frequencies, or a number of channels")
+        if self.objective is Objective.SPACING:
+            self._require_spaceable()
         if self.max_moves is not None and self.max_moves < 0:
             raise InputError("the cap on moves cannot be negative")
         if to_decimal(self.move_cost, "cost per move") < 0:
@@ -73,6 +80,20 @@ class Task:
             raise InputError("the costs of moves add up to more than 17 digits")
         if self.limits_moves and (self.problem.current == BLOCKED).all():
             raise InputError("a cap or a cost on moves needs current frequencies")
+
+    def _require_spaceable(self) -> None:
+        if self.problem.is_open:
+            raise InputError("spacing has no end on an open spectrum; limit it with --channels")
+        if not self.spaced.any():
+            raise InputError("spacing needs a minimum distance between some carriers, if only of 0")
+        if self.move_price:
+            raise InputError("spacing takes no cost per move; use --max-moves or --then moves")
+
+    @cached_property
+    def spaced(self) -> Flags:
+        """The rules whose carriers the objective spacing keeps apart."""
+        is_binding = (self.rule_cost == HARD) & (self.problem.pairs_per_rule > 0)
+        return is_binding & self.problem.rules.is_of(MINIMUM)
 
     @property
     def limits_moves(self) -> bool:
@@ -86,7 +107,7 @@ class Task:
             return np.full(len(rules), HARD, np.int64)
         if self.problem.has_costs:
             return rules.cost
-        return np.where(rules.is_of(EXACT), HARD, 10**self.problem.cost_decimals)
+        return np.where(rules.relation == EXACTLY, HARD, 10**self.problem.cost_decimals)
 
     @cached_property
     def decimals(self) -> int:
@@ -106,23 +127,28 @@ class Task:
         A bound or a conflict of it holds for this task too. A plan must be judged again.
         """
         problem, rules = self.problem, self.problem.rules
-        if rules.kinds <= kinds:
+        if problem.kinds <= kinds:
             return self
-        kept = problem.changed(rules=rules.select(rules.is_of(*kinds)))
+        listed = (e for e in problem.exclusions if e.cost is None and not problem.is_open)
+        kept = problem.changed(None, rules.relaxed(kinds), None if EXCLUSIONS in kinds else listed)
         return replace(self, problem=kept.read_like(problem))
 
     def scaled(self, value: NumberLike) -> int:
-        """The highest value inside fapmip that is not above this one, as users see it."""
-        return floor(to_decimal(value, "target", most=10**20).scaleb(self.decimals))
+        """The worst value inside fapmip that is no worse than this one, as users see it."""
+        return floor(
+            to_decimal(value, "target", most=10**20).scaleb(self.decimals) * self.objective.sign
+        )
 
     def number(self, value: int) -> Number:
         """A value or bound as users see it."""
-        return unscale(value, self.decimals)
+        return unscale(value * self.objective.sign, self.decimals)
 
     @property
     def _objective_decimals(self) -> int:
-        if self.objective in WIDTHS:
+        if self.objective in (*WIDTHS, Objective.SPACING):
             return self.problem.decimals
+        if self.objective is Objective.BLOCKING:
+            return self.problem.blocking_decimals
         return self.problem.cost_decimals if self.objective is Objective.INTERFERENCE else 0
 
 
@@ -132,7 +158,9 @@ def trivial_bound(task: Task) -> int:
     if task.objective is Objective.ORDER:
         return task.weight
     if task.objective is Objective.BLOCKING:
-        return task.weight * int(problem.stranded.sum())
+        return task.weight * int(problem.blocking_cost[problem.stranded].sum())
+    if task.objective is Objective.SPACING:
+        return -int(np.ptp(problem.spectrum)) if len(problem.spectrum) else 0
     if task.objective is not Objective.MAX_FREQUENCY:
         return 0
     lowest = np.array([each[0] if len(each) else 0 for each in problem.domains])

@@ -6,7 +6,6 @@ from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from fapmip.model import limits
 from fapmip.model.arrays import Flags, Integers, frozen, starts_of
 from fapmip.model.errors import InputError, warn
+from fapmip.model.kinds import EXCLUSIONS, Kinds
 from fapmip.model.numbers import (
     NumberLike,
     most_decimals,
@@ -31,6 +31,7 @@ from fapmip.model.rules import FIRST, GROUPS, HARD, REST, Rule, RuleTable
 from fapmip.model.stated.clashes import excuse_clashes, partly_fixed, split_up
 from fapmip.model.stated.exclusions import Exclusion, Exclusions
 from fapmip.model.stated.expansion import Stated, expanded, parties
+from fapmip.model.stated.forbidden import Pair, from_pairs
 from fapmip.model.stated.reuse import Reuse
 from fapmip.model.units import Units, checked_units
 
@@ -40,8 +41,16 @@ if TYPE_CHECKING:
 
 NO_UNITS = Units()
 CARRIED = ("name", "exclusions", "radios", "units", "_whole_has_costs")  # to every copy
-NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position")
-EDGE_KEYS = ("distance", "relation", "cost", "first_carriers", "second_carriers")
+NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position", "blocking_cost")
+EDGE_KEYS = (
+    "distance",
+    "relation",
+    "cost",
+    "first_carriers",
+    "second_carriers",
+    "tolerance",
+    "modulo",
+)
 
 
 class Problem:
@@ -59,6 +68,7 @@ class Problem:
         *,
         reuse: Iterable[Reuse] = (),
         exclusions: Iterable[Exclusion] = (),
+        pairs: Iterable[Pair] = (),
         radios: Iterable[Radio] = (),
         units: Mapping[str, str] | Units = NO_UNITS,
         matrix: RuleTable | None = None,
@@ -66,6 +76,8 @@ class Problem:
         requests = tuple(requests)
         if not isinstance(rules, RuleTable):
             rules = RuleTable.from_rules(rules, parties(requests))
+        if pairs := list(pairs):
+            rules = RuleTable.joined([rules, from_pairs(pairs, parties(requests))])
         self.name, self._whole_has_costs = name, False
         self.exclusions = tuple(exclusions)
         used = (each.radio for each in requests if each.radio)
@@ -146,7 +158,41 @@ class Problem:
     @cached_property
     def has_costs(self) -> bool:
         own = (self.rules.cost != HARD).any() or (self.move_cost > 0).any()
-        return bool(own or self._whole_has_costs)
+        return bool(own or self.has_prices or self._whole_has_costs)
+
+    @cached_property
+    def has_prices(self) -> bool:
+        """Whether some frequencies have a cost of their own."""
+        return any(each.cost is not None for each in self.exclusions)
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        """Of its rules. Hard exclusions from a list of frequencies have become shorter lists."""
+        is_left = self.has_prices or (self.is_open and self.exclusions)
+        return self.rules.kinds | ({EXCLUSIONS} if is_left else set())
+
+    @cached_property
+    def blocking_decimals(self) -> int:
+        return most_decimals(each.blocking_cost or Decimal(0) for each in self.requests)
+
+    @cached_property
+    def blocking_cost(self) -> Integers:
+        """Of each carrier, in steps of 10^-blocking_decimals."""
+        given = (each.blocking_cost for each in self.requests)
+        costs = [scale(Decimal(1) if e is None else e, self.blocking_decimals) for e in given]
+        return frozen(np.array(costs, np.int64)[self.carrier_request])
+
+    def prices(self, carrier: int, frequencies: Integers) -> Integers:
+        """What exclusions make a carrier pay on each of these frequencies."""
+        view = self.views[self.request_domain[self.carrier_request[carrier]]]
+        return self.excluded.paid(view, frequencies)
+
+    @cached_property
+    def dearest_prices(self) -> int:
+        """No plan pays more for its frequencies."""
+        rows = (self.excluded.ranges(view)[2] for view in self.views)
+        sums = [sum(self.excluded.costs[each].clip(0).tolist()) for each in rows]
+        return sum(sums[each] for each in self.request_domain[self.carrier_request].tolist())
 
     @cached_property
     def carrier_names(self) -> list[str]:
@@ -185,9 +231,6 @@ class Problem:
         if domain is None:
             return np.empty(0, np.int64)
         return rescale(domain.scaled, domain.decimals, self.decimals)
-
-    def excluded(self) -> Exclusions:
-        return Exclusions(self.exclusions, self.decimals)
 
     def carriers_in_scope(self, request: NDArray, scope: NDArray) -> tuple[Integers, Integers]:
         """For one side of some rules, the first carrier that each binds and how many it binds."""
@@ -255,10 +298,14 @@ class Problem:
         return Plan(zip(self.carrier_names, numbers, strict=True))
 
     def changed(
-        self, requests: Iterable[Request] | None = None, rules: RuleTable | None = None
+        self,
+        requests: Iterable[Request] | None = None,
+        rules: RuleTable | None = None,
+        exclusions: Iterable[Exclusion] | None = None,
     ) -> "Problem":
         """A copy with other requests or rules. Every copy is made here, so none loses a table."""
         other = self._blank()
+        other.exclusions = self.exclusions if exclusions is None else tuple(exclusions)
         other._build(
             self.requests if requests is None else requests, self.rules if rules is None else rules
         )
@@ -271,7 +318,10 @@ class Problem:
         return other
 
     def without_excused(self, keeps_costs: bool) -> "Problem":
-        """Without the clashes that no plan can mend, or only without those that are hard."""
+        """Without the clashes that no plan can mend, or only without those that are hard.
+
+        Unless it `keeps_costs`, the exclusions are all hard.
+        """
         return self._with_soft_clashes if keeps_costs else self._without_clashes
 
     @cached_property
@@ -281,7 +331,8 @@ class Problem:
 
     @cached_property
     def _without_clashes(self) -> "Problem":
-        return self.changed(rules=self.rules.select(~self.rules.excused))
+        hard = (replace(each, cost=None) for each in self.exclusions)
+        return self.changed(None, self.rules.select(~self.rules.excused), hard)
 
     def read_like(self, whole: "Problem") -> "Problem":
         """This part of `whole`. Left with no cost, its hard rules would be read as soft."""
@@ -290,6 +341,12 @@ class Problem:
         part = self.changed()
         part._whole_has_costs = True
         return part
+
+    def with_costs(self, costs: Integers) -> "Problem":
+        """With these costs of its rules, of which HARD ones stay hard under interference."""
+        other = self.changed(rules=replace(self.rules, cost=costs))
+        other._whole_has_costs = True
+        return other
 
     def with_channels(self, count: int) -> "Problem":
         """This network with its open spectrum limited to the channels 0 to `count` - 1."""
@@ -362,13 +419,14 @@ class Problem:
     def _check_exclusions(self) -> None:
         if not self.exclusions:
             return
-        excluded = self.excluded()
+        excluded = self.excluded
         excluded.require_known(self.requests)
         inside = [
             f"{self.carrier_names[carrier]} is fixed inside {row}"
             for carrier in np.flatnonzero(self.fixed).tolist()
             for request in [self.requests[self.carrier_request[carrier]]]
-            for row in islice(excluded.covering(request, self.current[carrier]), 1)
+            for row in excluded.covering(request, self.current[carrier])[:1]
+            if row.cost is None
         ]
         if inside:
             warn(f"{inside[0]}, and stays there{_and_more(len(inside))}")
@@ -379,6 +437,7 @@ class Problem:
     def _choose_decimals(self) -> None:
         rules = self.rules
         moves = [each for request in self.requests for each in request.move_cost if each]
+        moves += [Decimal(each.cost) for each in self.exclusions if each.cost]
         self.decimals: int = max(rules.distance_decimals, _decimals(self.requests))
         total = self.pairs_per_rule.astype(float) @ np.maximum(rules.cost, 0)
         total = total / 10**rules.cost_decimals + float(sum(moves))
@@ -389,7 +448,7 @@ class Problem:
 
     def _store_domains(self) -> None:
         """An open spectrum has one domain, which is empty."""
-        excluded = self.excluded()
+        self.excluded = excluded = Exclusions(self.exclusions, self.decimals, self.cost_decimals)
         keys = [(each.frequencies, excluded.view(each)) for each in self.requests]
         place = {key: index for index, key in enumerate(dict.fromkeys(keys))}
         self.request_domain: Integers = frozen(np.array([place[key] for key in keys], np.int64))
@@ -401,6 +460,7 @@ class Problem:
             for domain, view in place
             for listed in [self.listed(domain)]
         )
+        self.views = tuple(view for _, view in place)  # of the exclusions, by domain
         domains = dict.fromkeys(domain for domain, _ in place)
         self._spellings = {
             scale(typed, self.decimals): f"{typed:f}"
@@ -433,7 +493,8 @@ class Problem:
             int(sizes @ self.demand), limits.MAX_OPTIONS, "choices of a frequency for a carrier"
         )
         total = pairs @ np.maximum(self.rules.cost, 0) + self.move_cost.sum(dtype=float)
-        if total > limits.MAX_TOTAL_COST:
+        total += self.dearest_prices if self.has_prices else 0
+        if max(total, self.blocking_cost.sum(dtype=float)) > limits.MAX_TOTAL_COST:
             raise InputError("the costs add up to more than 17 digits; round them")
 
 

@@ -88,6 +88,7 @@ class Request:
     group: tuple[str, ...] = ()
     radio: Radio | None = None
     width: Decimal | None = None
+    blocking_cost: Decimal | None = None  # of an unserved carrier, if not 1
     current_channels: tuple[str, ...] = ()  # several names may share one centre
 
     def __init__(
@@ -106,6 +107,7 @@ class Request:
         group: str | Iterable[str] = (),
         radio: str | Radio | None = None,
         width: NumberLike | None = None,
+        blocking_cost: NumberLike | None = None,
         current_channels: tuple[str, ...] = (),
     ) -> None:
         name = str(name)
@@ -138,6 +140,9 @@ class Request:
                 "group": (group,) if isinstance(group, str) else tuple(map(str, group)),
                 "radio": radio,
                 "width": width,
+                "blocking_cost": None
+                if blocking_cost is None
+                else to_amount(to_cost(blocking_cost), "blocking cost"),
                 "current_channels": current_channels,
             }
             self.__dict__.update(each for each in others.items() if each[1] not in (None, ()))

@@ -45,6 +45,14 @@ class Contribution:
     bound: Number | None = None
 
 
+class Second(NamedTuple):
+    """A second objective. Its bound holds for the plans that are no worse in the first."""
+
+    objective: Objective
+    value: Number | None
+    bound: Number | None
+
+
 class Retune(NamedTuple):
     carrier: str
     old: Number
@@ -86,6 +94,7 @@ class Result:
     plan_by: str = ""  # what found the plan, and the bound, where the method itself did not
     bound_by: str = ""
     lacks_model: bool = False  # an exact method had no time to build its model
+    then: Second | None = None
 
     @property
     def evidence(self) -> str:
@@ -94,8 +103,8 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The share of the value that a better plan could save at most."""
-        return relative_gap(self.value, self.bound)
+        """The share of the value that a better plan could save at most, or of an upper bound."""
+        return relative_gap(self.value, self.bound, self.objective.sign)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `fapmip solve --json` prints."""
@@ -104,6 +113,8 @@ class Result:
         summary = {key: getattr(self, key) for key in keys.split()}
         summary["moves"] = len(self.retunes)
         summary["retunes"] = [retune._asdict() for retune in self.retunes]
+        if self.then:
+            summary["then"] = self.then._asdict()
         if self.status is Status.INFEASIBLE:
             summary["conflict"] = list(self.conflict)
             summary["conflict_rules"] = list(self.conflict_rules)
@@ -125,6 +136,11 @@ class Result:
                     verdict += f"; the closest has {self.hard_violations} hard violations"
         if self.status in (Status.OPTIMAL, Status.INFEASIBLE) and not self.confirmed:
             verdict += ", not confirmed"
+        if self.then and self.then.value is not None:
+            objective, value, bound = self.then
+            verdict += f"; then {objective} {value}, " + (
+                "optimal" if value == bound else f"bound {bound}"
+            )
         return f"{verdict} ({run})"
 
 
@@ -139,8 +155,8 @@ def evidence_in_words(evidence: str, confirmed: bool) -> str:
     )
 
 
-def relative_gap(value: Number | None, bound: Number | None) -> float | None:
+def relative_gap(value: Number | None, bound: Number | None, sign: int = 1) -> float | None:
     if value is None or bound is None:
         return None
     high, low = Decimal(str(value)), Decimal(str(bound))
-    return 0.0 if high == low else float((high - low) / max(abs(high), abs(low)))
+    return 0.0 if high == low else sign * float((high - low) / max(abs(high), abs(low)))

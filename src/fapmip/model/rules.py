@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +11,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from fapmip.model.arrays import Flags, Integers, frozen
 from fapmip.model.errors import InputError, SolverError, warn
-from fapmip.model.kinds import AT_LEAST, DISTANCES, EXACT, RELATIONS, Kind, Kinds, in_words, symbols
+from fapmip.model.kinds import (
+    AT_LEAST,
+    CYCLIC,
+    DISTANCES,
+    EXACT,
+    MORE_THAN,
+    OTHER_THAN,
+    PAIRS,
+    RELATIONS,
+    Kind,
+    Kinds,
+    in_words,
+    misfit,
+    symbols,
+)
 from fapmip.model.limits import MAX_RULES, MAX_SCALED, refuse_above
 from fapmip.model.numbers import (
     ROUNDED,
@@ -19,9 +33,12 @@ from fapmip.model.numbers import (
     most_decimals,
     rescale,
     scale,
+    to_amount,
     to_cost,
     to_decimal,
 )
+from fapmip.model.pair_sets import NO_PAIRS, PairSets
+from fapmip.model.plan import BLOCKED
 
 HARD = -1  # in place of a cost
 
@@ -30,7 +47,7 @@ HARD = -1  # in place of a cost
 SCOPES = ("all", "first", "rest")
 ALL, FIRST, REST = range(3)
 GROUPS = 1 << 30  # in place of a request's index, a group has this plus its number
-SPARSE = ("excused",)
+SPARSE = ("excused", "tolerance", "modulo", "pairs")
 
 
 @dataclass(frozen=True)
@@ -48,6 +65,8 @@ class Rule:
     cost: NumberLike | None = None
     first_carriers: str = "all"
     second_carriers: str = "all"
+    tolerance: NumberLike = 0  # with !=, so much more or less than the distance is forbidden too
+    modulo: NumberLike | None = None  # distances are taken round a circle of this length
 
     def __post_init__(self) -> None:
         where = f"the rule between {self.first} and {self.second}"
@@ -60,8 +79,16 @@ class Rule:
             raise InputError(f"{where}: its carriers must be all, first or rest")
         if to_decimal(self.distance, "distance") < 0:
             raise InputError(f"{where}: a distance cannot be negative")
+        modulo = None if self.modulo is None else to_amount(self.modulo, "modulo")
+        tolerance = to_amount(self.tolerance, "tolerance")
+        if fault := misfit(symbols().index(self.relation), tolerance, modulo):
+            raise InputError(f"{where}: {fault}")
         if self.cost is not None and to_cost(self.cost) < 0:
             raise InputError(f"{where}: a cost cannot be negative")
+
+
+def _unused() -> Integers:
+    return np.zeros((), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +106,10 @@ class RuleTable:
     cost_decimals: int = 0
     # No plan can mend these, so they are left out wherever they would be hard.
     excused: Flags = field(default_factory=lambda: np.zeros((), np.bool_))
+    tolerance: Integers = field(default_factory=_unused)
+    modulo: Integers = field(default_factory=_unused)  # 0 for none
+    pairs: Integers = field(default_factory=_unused)  # a set's number, in place of a distance
+    pair_sets: PairSets = NO_PAIRS
 
     def __post_init__(self) -> None:
         """A column that few networks use takes no memory in the others."""
@@ -96,6 +127,8 @@ class RuleTable:
         cost: ArrayLike = HARD,
         first_scope: ArrayLike = ALL,
         second_scope: ArrayLike = ALL,
+        tolerance: ArrayLike = 0,
+        modulo: ArrayLike = 0,
         *,
         distance_decimals: int = 0,
         cost_decimals: int = 0,
@@ -117,6 +150,8 @@ class RuleTable:
             column(second_scope, np.int8),
             distance_decimals,
             cost_decimals,
+            tolerance=column(tolerance, np.int64) if np.any(tolerance) else _unused(),
+            modulo=column(modulo, np.int64) if np.any(modulo) else _unused(),
         )
         if (table.distance < 0).any() or (table.cost < HARD).any():
             raise InputError("distances and costs cannot be negative")
@@ -136,7 +171,11 @@ class RuleTable:
         relations = symbols()
         distances = [to_decimal(rule.distance) for rule in listed]
         costs, cost_decimals = scaled_costs([rule.cost for rule in listed])
-        distance_decimals = most_decimals(distances)
+        tolerances = [rule.tolerance for rule in listed]
+        moduli = [rule.modulo or 0 for rule in listed]
+        others = {each: to_decimal(each) for each in {*tolerances, *moduli}}
+        distance_decimals = most_decimals([*distances, *others.values()])
+        scaled = {each: scale(number, distance_decimals) for each, number in others.items()}
         return cls.of(
             [index[str(rule.first)] for rule in listed],
             [index[str(rule.second)] for rule in listed],
@@ -145,6 +184,8 @@ class RuleTable:
             costs,
             [SCOPES.index(rule.first_carriers) for rule in listed],
             [SCOPES.index(rule.second_carriers) for rule in listed],
+            [scaled[each] for each in tolerances],
+            [scaled[each] for each in moduli],
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
@@ -158,11 +199,19 @@ class RuleTable:
         room = min(each.most_cost_decimals for each in tables)
         cost_decimals = min(max(each.cost_decimals for each in tables), room)
         tables = [each.rescaled(decimals, cost_decimals) for each in tables]
+        sets = NO_PAIRS
+        for at, table in enumerate(tables):
+            if len(table.pair_sets):
+                numbers = np.where(table.pairs > 0, table.pairs + len(sets), 0)
+                tables = [*tables[:at], replace(table, pairs=numbers), *tables[at + 1 :]]
+                sets = PairSets(
+                    np.vstack((sets.rows, np.add(table.pair_sets.rows, (len(sets), 0, 0))))
+                )
         columns: dict[str, Any] = {
             name: frozen(np.concatenate([getattr(each, name) for each in tables]))
             for name in dict.fromkeys(name for each in tables for name in each._columns())
         }
-        return tables[0]._with(columns)
+        return replace(tables[0]._with(columns), pair_sets=sets)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -178,7 +227,7 @@ class RuleTable:
         return {
             name: column
             for name, column in columns.items()
-            if np.ndim(column)
+            if isinstance(column, np.ndarray)
             and (name not in SPARSE or (column.strides[0] and column.any()) or column[:1].any())
         }
 
@@ -190,15 +239,33 @@ class RuleTable:
     @cached_property
     def kinds(self) -> Kinds:
         """Those that occur."""
-        return frozenset(
-            RELATIONS[each].kind for each in np.flatnonzero(np.bincount(self.relation))
-        )
+        every = _every_kind()
+        return frozenset(every[each] for each in np.flatnonzero(np.bincount(self._kind_numbers)))
+
+    @cached_property
+    def _kind_numbers(self) -> NDArray[np.int8]:
+        if not (self.modulo.any() or self.pairs.any()):
+            return self.relation
+        numbers = np.where(self.modulo > 0, len(RELATIONS), self.relation)
+        return np.where(self.pairs > 0, len(RELATIONS) + 1, numbers).astype(np.int8)
 
     def is_of(self, *kinds: Kind) -> Flags:
-        return np.array([relation.kind in kinds for relation in RELATIONS])[self.relation]
+        return np.array([kind in kinds for kind in _every_kind()])[self._kind_numbers]
 
     def kind(self, rule: int) -> Kind:
-        return RELATIONS[self.relation[rule]].kind
+        return _every_kind()[self._kind_numbers[rule]]
+
+    def terms(self, rule: int) -> tuple[int, ...]:
+        """Equal for rules that forbid the same pairs of frequencies."""
+        columns = self.relation, self.distance, self.tolerance, self.modulo, self.pairs
+        return tuple(int(column[rule]) for column in columns)
+
+    def relaxed(self, kinds: Kinds) -> Self:
+        """Those of these kinds. What is far enough round a circle is so along a line, too."""
+        rules = self
+        if CYCLIC in self.kinds - kinds:
+            rules = replace(self, modulo=np.where(self.relation <= MORE_THAN, 0, self.modulo))
+        return rules.select(rules.is_of(*kinds))
 
     @cached_property
     def operand(self) -> Integers:
@@ -206,16 +273,28 @@ class RuleTable:
         return self.distance + np.array([relation.extra for relation in RELATIONS])[self.relation]
 
     def broken(self, rule: Integers | int, ones: ArrayLike, others: ArrayLike) -> Flags:
-        """Which pairs of frequencies break their rule. The three are broadcast together."""
+        """Which pairs of frequencies break their rule, with `ones` at its first request.
+
+        The three are broadcast together.
+        """
+        gap, distance = np.abs(np.subtract(ones, others)), self.operand[rule]
+        if CYCLIC in self.kinds:
+            modulo = self.modulo[rule]
+            rest = gap % np.maximum(modulo, 1)
+            gap = np.where(modulo > 0, np.minimum(rest, modulo - rest), gap)
+        if OTHER_THAN in self._relations:
+            gap = np.where(np.abs(gap - distance) <= self.tolerance[rule], distance, gap)
         broken = np.zeros(np.broadcast(rule, ones, others).shape, np.bool_)
-        for kind, is_of_kind in self._by_kind.items():
-            if (chosen := is_of_kind[rule]).any():
-                broken |= chosen & kind.breaks(ones, others, self.operand[rule])
-        return broken
+        for relation in self._relations:
+            if (chosen := self.relation[rule] == relation).any():
+                broken |= chosen & ~RELATIONS[relation].kind.holds(gap, distance)
+        if PAIRS in self.kinds:
+            broken |= self.pair_sets.contain(self.pairs[rule], ones, others)
+        return broken & np.not_equal(ones, BLOCKED) & np.not_equal(others, BLOCKED)
 
     @cached_property
-    def _by_kind(self) -> dict[Kind, Flags]:
-        return {kind: self.is_of(kind) for kind in self.kinds}
+    def _relations(self) -> list[int]:
+        return np.flatnonzero(np.bincount(self.relation)).tolist()
 
     @cached_property
     def separation(self) -> Integers:
@@ -252,13 +331,22 @@ class RuleTable:
             cost = np.where(
                 self.cost > 0, np.maximum((self.cost + step // 2) // step, 1), self.cost
             )
+        columns, sets = self._columns() | {"cost": cost}, self.pair_sets
+        finer = partial(rescale, decimals=self.distance_decimals, new_decimals=distance_decimals)
+        for name in columns.keys() & {"distance", "tolerance", "modulo"}:
+            columns[name] = finer(columns[name])
+        if len(sets) and distance_decimals != self.distance_decimals:
+            sets = PairSets(np.column_stack((sets.rows[:, 0], finer(sets.rows[:, 1:]))))
         return replace(
-            self,
-            distance=rescale(self.distance, self.distance_decimals, distance_decimals),
-            cost=cost,
+            self._with(columns),
+            pair_sets=sets,
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
+
+
+def _every_kind() -> list[Kind]:
+    return [*(relation.kind for relation in RELATIONS), CYCLIC, PAIRS]
 
 
 def scaled_costs(given: Sequence[NumberLike | None]) -> tuple[list[int], int]:

@@ -23,10 +23,12 @@ class Prices:
             leaving = problem.move_cost
         movable = (problem.current != BLOCKED) & ~problem.fixed
         price = task.move_price * (not hard_only)
-        self.blocked = weight * (task.objective is Objective.BLOCKING)
+        self.blocked = problem.blocking_cost * (weight * (task.objective is Objective.BLOCKING))
+        self.frequency = weight * problem.has_prices  # the factor of the exclusions' costs
 
         total = weight * (int(soft @ problem.pairs_per_rule) + int(leaving[movable].sum()))
-        total += price * int(movable.sum()) + self.blocked * problem.carrier_count
+        total += price * int(movable.sum()) + sum(self.blocked.tolist())
+        total += self.frequency and self.frequency * problem.dearest_prices
         refuse_above(total, MAX_TOTAL_COST, "steps of cost")
         # The cap keeps sums inside 64 bits. Below `total` the search is a relaxation still.
         hard_pairs = int(problem.pairs_per_rule[hard].sum())
@@ -48,10 +50,14 @@ def own_costs(
         frequencies = units.kinds[units.kind[unit]][units.carrier_end[carrier]]
         return own[rows[unit] : rows[unit] + options[unit]], frequencies
 
-    for carrier in np.flatnonzero((prices.move > 0) | (prices.blocked > 0)).tolist():
+    for carrier in np.flatnonzero(
+        (prices.move > 0) | (prices.blocked > 0) | (prices.frequency > 0)
+    ).tolist():
         row, frequencies = row_and_frequencies(carrier)
         row += prices.move[carrier] * (frequencies != problem.current[carrier])
-        row += prices.blocked * (frequencies == BLOCKED)
+        row += prices.blocked[carrier] * (frequencies == BLOCKED)
+        if prices.frequency:
+            row += prices.frequency * problem.prices(carrier, frequencies)
     for rule, one, other in zip(inner.rule, inner.one, inner.other, strict=True):
         (row, ones), (_, others) = row_and_frequencies(one), row_and_frequencies(other)
         row += prices.rule[rule] * rules.broken(rule, ones, others)

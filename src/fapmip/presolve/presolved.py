@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from fapmip.model import BLOCKED, DISTANCES, HARD, Task
+from fapmip.model import BLOCKED, HARD, Task
 from fapmip.model.arrays import Integers, starts_of
 from fapmip.presolve.costs import Prices, own_costs
 from fapmip.presolve.spectrum import search_domains
@@ -13,9 +13,7 @@ from fapmip.presolve.tables import with_tables
 from fapmip.presolve.terms import Bindings, bind, build_arcs, group_starts
 from fapmip.presolve.units import Units, Unservable, build_units
 from heuristics.compiler.arrays import LANES, Records
-from heuristics.state.landscape import NONE, UNIT, Landscape, forbidden_cost
-
-KINDS = DISTANCES  # that links, terms and the cutting of an open spectrum understand
+from heuristics.state.landscape import EXACTLY, NONE, UNIT, Landscape, forbidden_cost
 
 
 class CeilingTooLow(Exception):
@@ -91,7 +89,6 @@ def presolve(
     hard rules, at a cost of 1. Unless `grouped`, every arc reaches one unit. `all_tables` asks for
     tables between plain carriers too. Only `ceiling` changes the units and their options.
     """
-    task.problem.rules.require(KINDS)
     try:
         units = build_units(task, search_domains(task, ceiling))
     except Unservable:
@@ -103,8 +100,10 @@ def presolve(
     bindings = bind(task, starts, prices.rule > 0)
     one, other = units.carrier_unit[bindings.one], units.carrier_unit[bindings.other]
     inside = (one == other) & (bindings.one != bindings.other)
-    leaves, arcs, terms = build_arcs(task, units, bindings.select(~inside))
+    leaves, arcs, terms, numbers = build_arcs(task, units, bindings.select(~inside))
     records, frequencies, ranks = _unit_records(units)
+    terms["distance"][terms["form"] > EXACTLY] += len(ranks)
+    ranks = np.concatenate((ranks, numbers))
     leader = np.maximum.accumulate(np.arange(len(records)) * starts[_first_carriers(units)])
     records["first_arc"] = np.searchsorted(leaves, leader)
     records["end_arc"] = np.searchsorted(leaves, leader, side="right")

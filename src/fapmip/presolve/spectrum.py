@@ -1,14 +1,21 @@
 """The frequencies that the search may give to each request."""
 
+from math import lcm
+
 import numpy as np
 
-from fapmip.model import BLOCKED, MINIMUM, WIDTHS, Objective, Task, limits
+from fapmip.model import BLOCKED, DISTANCES, MINIMUM, WIDTHS, Objective, Problem, Task, limits
 from fapmip.model.arrays import Integers
 
 
 def safe_ceiling(task: Task) -> int:
     """For an open spectrum, a channel that some optimal plan stays at or below."""
     problem, rules = task.problem, task.problem.rules
+    if not problem.kinds <= DISTANCES:
+        # Past all that is named, a gap wider than every rule can be narrowed by whole circles.
+        circle = lcm(*np.unique(rules.modulo[rules.modulo > 0]).tolist())
+        widest = int((rules.operand + rules.tolerance).max(initial=0))
+        return highest_named(problem) + problem.carrier_count * (widest + circle)
     currents = np.unique(problem.current[problem.current != BLOCKED])
     top = int(currents.max(initial=0))
     widest = int(rules.separation.max(initial=0))
@@ -29,6 +36,13 @@ def safe_ceiling(task: Task) -> int:
     return min(ceiling, 2 * top + room)
 
 
+def highest_named(problem: Problem) -> int:
+    """The highest frequency that is current, in a forbidden pair or in an exclusion."""
+    ends = (problem.excluded.ranges(view)[1].max(initial=0) for view in problem.views)
+    paired = problem.rules.pair_sets.rows[:, 1:].max(initial=0)
+    return int(max(problem.current[problem.current != BLOCKED].max(initial=0), paired, *ends))
+
+
 def search_domains(task: Task, ceiling: int | None) -> tuple[Integers, ...]:
     """The problem's domains, with no frequency above `ceiling`."""
     problem = task.problem
@@ -41,15 +55,16 @@ def search_domains(task: Task, ceiling: int | None) -> tuple[Integers, ...]:
         limits.MAX_OPTIONS,
         "choices of a channel for a carrier (limit the channels to have fewer)",
     )
-    return (np.arange(0, top + 1, step, dtype=np.int64),)
+    every = np.arange(0, top + 1, step, dtype=np.int64)
+    return tuple(every[~problem.excluded.barred(view, every)] for view in problem.views)
 
 
 def _channel_step(task: Task) -> int:
     """On an open spectrum, some optimal plan uses only multiples of this."""
     problem, rules = task.problem, task.problem.rules
     currents = problem.current[problem.current != BLOCKED]
-    if task.objective in WIDTHS:
-        return 1  # their searches narrow the spectrum channel by channel
+    if task.objective in WIDTHS or not problem.kinds <= DISTANCES:
+        return 1  # searches for a width narrow the spectrum channel by channel
     if task.objective is Objective.ORDER and not len(currents) and not rules.exact.any():
         return int(rules.separation.max(initial=1))  # spreading out costs nothing
     # Rounding every channel down to a multiple of a common divisor breaks no further rule.

@@ -5,15 +5,17 @@ from numpy.typing import NDArray
 
 from fapmip.model.arrays import Integers, starts_of
 from heuristics.compiler.arrays import LANES, aligned_zeros
-from heuristics.state.landscape import Landscape
+from heuristics.state.landscape import EXACTLY, Landscape
 
 MAX_TABLE_BYTES = 200 * 2**20  # past this, working costs out from the terms is about as fast
 
 
 def with_tables(landscape: Landscape, leaves: Integers, everywhere: bool) -> Landscape:
-    """Tabulate the arcs of links, or of all units, unless that takes too much memory."""
+    """Tabulate the arcs of links and of rules other than distances, or all, as memory allows."""
     units, arcs = landscape.units, landscape.arcs
     linked = (units["ends"][leaves] > 1) | (units["ends"][arcs["first"]] > 1)
+    if (is_other := landscape.terms["form"] > EXACTLY).any():
+        linked |= np.logical_or.reduceat(is_other, arcs["first_term"])
     wanted = np.flatnonzero(linked | everywhere)
     if not len(wanted):
         return landscape
@@ -36,7 +38,7 @@ def with_tables(landscape: Landscape, leaves: Integers, everywhere: bool) -> Lan
 def _fingerprints(landscape: Landscape, leaves: Integers) -> NDArray[np.uint64]:
     """64 bits for each arc, from its units' options and its terms in any order."""
     terms, arcs, values = landscape.terms, landscape.arcs, landscape.units["values"]
-    each = _mix(*(terms[name] for name in ("distance", "cost", "end", "other_end", "exact")))
+    each = _mix(*(terms[name] for name in ("distance", "cost", "end", "other_end", "form")))
     return _mix(np.add.reduceat(each, arcs["first_term"]), values[leaves], values[arcs["first"]])
 
 

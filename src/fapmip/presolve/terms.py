@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model import Task
-from fapmip.model.arrays import Flags, Integers, enumerate_blocks
+from fapmip.model import DISTANCES, EXACT, MINIMUM, RuleTable, Task
+from fapmip.model.arrays import Flags, Integers, distinct_rows, enumerate_blocks, starts_of
+from fapmip.model.kinds import MAXIMUM, RELATIONS
 from fapmip.presolve.units import Units
 from heuristics.compiler.arrays import Records
-from heuristics.state.landscape import ARC, TERM
+from heuristics.state.landscape import ARC, BAND, LISTED, TERM
 
 
 class Bindings(NamedTuple):
@@ -41,7 +42,7 @@ def bind(task: Task, starts: Flags, wanted: Flags) -> Bindings:
     problem, rules = task.problem, task.problem.rules
     leader, group = np.flatnonzero(starts), np.cumsum(starts) - 1
     size = np.bincount(group)
-    breakable = (problem.pairs_per_rule > 0) & (rules.exact | (rules.separation > 0))
+    breakable = (problem.pairs_per_rule > 0) & (~rules.is_of(MINIMUM) | (rules.operand > 0))
     rule = np.flatnonzero(wanted & breakable)
 
     def groups(request: NDArray, scope: NDArray) -> tuple[Integers, Integers]:
@@ -58,8 +59,10 @@ def bind(task: Task, starts: Flags, wanted: Flags) -> Bindings:
     return Bindings(rule, leader[one], leader[other], size[group]).select(once)
 
 
-def build_arcs(task: Task, units: Units, bindings: Bindings) -> tuple[Integers, Records, Records]:
-    """The arcs, sorted by the unit that each leaves; those units; and their terms, unpriced."""
+def build_arcs(
+    task: Task, units: Units, bindings: Bindings
+) -> tuple[Integers, Records, Records, Integers]:
+    """The units that arcs leave, in order; the arcs; their terms, unpriced; and their numbers."""
     rules, count = task.problem.rules, len(units.kind)
     both_ways = bindings.one != bindings.other
     source = np.concatenate((bindings.one, bindings.other[both_ways]))
@@ -70,8 +73,9 @@ def build_arcs(task: Task, units: Units, bindings: Bindings) -> tuple[Integers, 
     source, target, pair = source[order], target[order], pair[order]
 
     terms = np.zeros(len(rule), TERM)
-    terms["distance"], terms["exact"] = rules.separation[rule], rules.exact[rule]
+    terms["distance"], terms["form"] = rules.operand[rule], rules.is_of(EXACT)[rule]
     terms["rule"] = rule
+    numbers = _describe_others(rules, terms, task.problem.carrier_request[source])
     terms["end"], terms["other_end"] = units.carrier_end[source], units.carrier_end[target]
 
     first_term = np.flatnonzero(np.diff(pair, prepend=-1))
@@ -81,4 +85,35 @@ def build_arcs(task: Task, units: Units, bindings: Bindings) -> tuple[Integers, 
     arcs["first_term"], arcs["end_term"] = first_term, np.append(first_term, len(rule))[1:]
     undirected = np.minimum(leaves, reaches) * count + np.maximum(leaves, reaches)
     arcs["edge"] = np.unique(undirected, return_inverse=True)[1]
-    return leaves, arcs, terms
+    return leaves, arcs, terms, numbers
+
+
+def _describe_others(rules: RuleTable, terms: Records, request: Integers) -> Integers:
+    """Point the terms that are no distances to their numbers, which equal rules share."""
+    if rules.kinds <= DISTANCES:
+        return np.zeros(0, np.int64)
+    others = np.flatnonzero(~rules.is_of(*DISTANCES)[terms["rule"]])
+    rule = terms["rule"][others]
+    turned = (rules.pairs[rule] > 0) & (rules.first[rule] != request[others])
+    columns = rules.relation, rules.distance, rules.tolerance, rules.modulo, rules.pairs
+    example, kind = distinct_rows([turned, *(column[rule] for column in columns)])
+    numbers = [_numbers(rules, rule[at], turned[at]) for at in example]
+    terms["distance"][others] = starts_of(np.array(list(map(len, numbers))))[kind]
+    terms["form"][others] = np.where(rules.pairs[rule] > 0, LISTED, BAND)
+    return np.concatenate([np.zeros(0, np.int64), *numbers])
+
+
+def _numbers(rules: RuleTable, rule: int, turned: bool) -> Integers:
+    if rules.pairs[rule]:
+        pairs = rules.pair_sets.of(rules.pairs[rule])
+        return np.append(len(pairs), pairs[:, ::-1] if turned else pairs)
+    return np.array(gap_band(rules, rule))
+
+
+def gap_band(rules: RuleTable, rule: int) -> tuple[int, int, int, bool]:
+    """The lowest and highest gap of a band, the modulo, and whether only the band is allowed."""
+    relation, _, tolerance, modulo, _ = rules.terms(rule)
+    distance, kind = int(rules.operand[rule]), RELATIONS[relation].kind
+    if kind in (MINIMUM, MAXIMUM):
+        return 0, distance - (kind == MINIMUM), modulo, kind == MAXIMUM
+    return distance - tolerance, distance + tolerance, modulo, kind == EXACT

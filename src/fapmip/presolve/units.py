@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapmip.model import BLOCKED, EXACT, HARD, Kind, Objective, Task
-from fapmip.model.arrays import Integers, starts_of
+from fapmip.model import BLOCKED, EXACT, HARD, Objective, RuleTable, Task
+from fapmip.model.arrays import Integers, distinct_rows, starts_of
 
 MAX_ENDS = 8
 MAX_MERGED_OPTIONS = 16_384
 
-# A hard rule inside a unit: the earlier end, the later end, its distance and its kind.
-InnerRule = tuple[int, int, int, Kind]
+# A hard rule inside a unit: the ends at its first and second request, and a rule that is like it.
+InnerRule = tuple[int, int, int]
 
 
 class Unservable(Exception):
@@ -54,7 +54,7 @@ def build_units(task: Task, domains: tuple[Integers, ...]) -> Units:
         key = tuple(end_choices[ends]), tuple(sorted(inner.get(unit, ())))
         if key not in known:
             known[key] = len(kinds)
-            kinds.append(_options([choices[each] for each in key[0]], key[1]))
+            kinds.append(_options([choices[each] for each in key[0]], key[1], problem.rules))
             if not kinds[-1].size:
                 raise Unservable(tuple(problem.carrier_request[carriers[ends]].tolist()))
         kind[unit] = known[key]
@@ -74,7 +74,7 @@ def _leaders(task: Task, domains: tuple[Integers, ...]) -> Integers:
     doublings = (MAX_MERGED_OPTIONS // max(1, *map(len, domains))).bit_length()
     most_ends = 2 if task.objective is Objective.BLOCKING else min(max(2, doublings), MAX_ENDS)
     links = _hard_rules_between_singles(task)
-    links = links[rules.exact[links]]
+    links = links[rules.is_of(EXACT)[links]]
     members: dict[int, list[int]] = {}
     for one, other in zip(
         problem.first_carrier[rules.first[links]].tolist(),
@@ -107,29 +107,31 @@ def _inner_rules(
     one, other = problem.first_carrier[rules.first[rule]], problem.first_carrier[rules.second[rule]]
     inside = carrier_unit[one] == carrier_unit[other]
     rule, one, other = rule[inside], one[inside], other[inside]
-    earlier, later = np.sort([carrier_end[one], carrier_end[other]], axis=0)
+    ends = np.array([carrier_end[one], carrier_end[other]])
+    ends = np.where(rules.pairs[rule] > 0, ends, np.sort(ends, axis=0))
+    columns = rules.relation, rules.distance, rules.tolerance, rules.modulo, rules.pairs
+    example, kind = distinct_rows([column[rule] for column in columns])
     inner = defaultdict(list)
-    columns = carrier_unit[one], earlier, later, rules.separation[rule], rule
-    for unit, *terms, each in zip(*(column.tolist() for column in columns), strict=True):
-        inner[unit].append((*terms, rules.kind(each)))
+    for unit, *terms in np.transpose((carrier_unit[one], *ends, rule[example][kind])).tolist():
+        inner[unit].append(tuple(terms))
     return dict(inner)
 
 
-def _options(choices: list[Integers], rules: tuple[InnerRule, ...]) -> Integers:
-    """Every way to give the ends frequencies that keep `rules`, following the links."""
+def _options(choices: list[Integers], inner: tuple[InnerRule, ...], rules: RuleTable) -> Integers:
+    """Every way to give the ends frequencies that keep their rules, following the links."""
     placed = {0: choices[0]}
     while len(placed) < len(choices):
         anchor, end, distance = next(
-            (one, other, distance)
-            for earlier, later, distance, kind in rules
-            for one, other in ((earlier, later), (later, earlier))
-            if kind == EXACT and one in placed and other not in placed
+            (one, other, int(rules.distance[rule]))
+            for first, second, rule in inner
+            for one, other in ((first, second), (second, first))
+            if rules.kind(rule) == EXACT and one in placed and other not in placed
         )
         origin, frequency = _partners(placed[anchor], distance, choices[end])
         placed = {each: column[origin] for each, column in placed.items()} | {end: frequency}
     options = np.array([placed[end] for end in range(len(choices))])
-    for earlier, later, distance, kind in rules:
-        options = options[:, ~kind.breaks(options[earlier], options[later], distance)]
+    for first, second, rule in inner:
+        options = options[:, ~rules.broken(rule, options[first], options[second])]
     return options[:, np.lexsort(options[::-1])]
 
 

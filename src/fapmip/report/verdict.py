@@ -12,7 +12,7 @@ WAYS_FORWARD = (
 
 def objective_unit(problem: Problem, objective: Objective) -> str:
     """With a space before it, if there is one."""
-    units = dict.fromkeys(WIDTHS, problem.units.frequency) | {
+    units = dict.fromkeys((*WIDTHS, Objective.SPACING), problem.units.frequency) | {
         Objective.INTERFERENCE: problem.units.cost
     }
     return f" {units.get(objective, '')}".rstrip()
@@ -27,7 +27,12 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
         return Paragraph(_without_plan(result), "bad")
     if not checked.valid:
         return Paragraph("This plan is not valid for this network: do not use it.", "bad")
-    words = f"This plan is valid. It {_achievement(checked, unit)}."
+    unserved = [*result.plan.values()].count(None)
+    words = f"This plan is valid. It {_achievement(checked, unit, unserved)}."
+    if result.then:
+        objective, value, bound = result.then
+        best = "the best" if value == bound else f"the bound is {number_text(bound)}"
+        words += f" Its {objective} is {number_text(value)}: among plans as good, {best}."
     if checked.value != result.value:
         words += f" With the price of its retunes, its value is {number_text(result.value)}."
     if result.status is Status.OPTIMAL and not result.confirmed:
@@ -35,8 +40,9 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     if result.status is Status.OPTIMAL:
         return Paragraph(f"{words} No plan can do better: it is proved optimal.", "good")
     if result.bound:
+        side = "below" if result.objective.sign > 0 else "above"
         words += (
-            f" A better one may exist, but none can go below {number_text(result.bound)}{unit}, "
+            f" A better one may exist, but none can go {side} {number_text(result.bound)}{unit}, "
             f"so at most {share_text(result.gap)} is left to gain."
         )
     else:
@@ -53,7 +59,7 @@ def _without_plan(result: Result) -> str:
     return words
 
 
-def _achievement(checked: Check, unit: str) -> str:
+def _achievement(checked: Check, unit: str, unserved: int) -> str:
     value = checked.value
     match checked.objective:
         case Objective.ORDER:
@@ -62,10 +68,13 @@ def _achievement(checked: Check, unit: str) -> str:
             return f"spans {number_text(value)}{unit} from its lowest frequency to its highest"
         case Objective.MAX_FREQUENCY:
             return f"uses no frequency above {number_text(value)}{unit}"
-        case Objective.BLOCKING if value:
-            return f"leaves {counted(value, 'carrier')} without a frequency"
+        case Objective.BLOCKING if unserved:
+            cost = f", at a cost of {number_text(value)}" * (value != unserved)
+            return f"leaves {counted(unserved, 'carrier')} without a frequency{cost}"
         case Objective.BLOCKING:
             return "serves every carrier"
+        case Objective.SPACING:
+            return f"keeps carriers that share a rule at least {number_text(value)}{unit} apart"
         case Objective.MOVES:
             return f"retunes {counted(value, 'carrier') if value else 'no carrier'}"
         case Objective.INTERFERENCE:

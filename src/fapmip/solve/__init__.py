@@ -35,6 +35,7 @@ def solve(
     move_cost: NumberLike = 0,
     on_progress: Callable[[TracePoint], None] | None = None,
     on_plan: Callable[[Plan], None] | None = None,
+    then: str | None = None,
 ) -> Result:
     """Find a plan for `problem`, and a bound that no plan can beat.
 
@@ -44,7 +45,7 @@ def solve(
     `params` are the method's own parameters. `max_moves` caps the carriers that leave their
     current frequency, and `move_cost` adds a price for each to the value. After Ctrl-C the best
     plan so far is returned, with `interrupted` set. `on_plan` gets the best valid plan every few
-    seconds, if it has improved.
+    seconds, if it has improved. `then` is a second objective, for plans no worse in the first.
     """
     from fapmip.model import Task, choose_objective
     from fapmip.model.errors import warn
@@ -57,4 +58,10 @@ def solve(
         warn(ALL_FIXED)
     chosen = choose_method(method, task)
     settings = Settings.of(task, time_limit, seed, workers, iterations, target, start)
-    return drive(task, chosen, chosen.read_params(params or {}), settings, on_progress, on_plan)
+    own = chosen.read_params(params or {})
+    if then is None:
+        return drive(task, chosen, own, settings, on_progress, on_plan)
+    from fapmip.solve.second import SecondSearch
+
+    second = SecondSearch(task, choose_objective(problem, then), chosen, own, settings, on_plan)
+    return second.improve(drive(task, chosen, own, second.first_settings, on_progress, on_plan))

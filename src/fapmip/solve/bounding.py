@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from fapmip.board import Board
 from fapmip.model import (
     DISTANCES,
+    PAIRWISE,
     SUMS,
     WIDTHS,
     InputError,
@@ -43,9 +44,9 @@ WAYS = (
     Way("clique", WIDTHS + SUMS[:2], "bounds.span.search:clique_bounds"),
     Way("orientation", SUMS[:1], "solve.bounding:orientation_bound"),
     Way("path", WIDTHS + SUMS[:2], "bounds.span.search:path_bounds"),
-    Way("dual", SUMS, "bounds.dual.climb:dual_bounds"),
+    Way("dual", SUMS, "bounds.dual.climb:dual_bounds", PAIRWISE),
     Way("core", ORDER + WIDTHS, "bounds.cores.prover:core_bound"),
-    Way("core", SUMS, "bounds.dual.climb:cluster_bounds"),
+    Way("core", SUMS, "bounds.dual.climb:cluster_bounds", PAIRWISE),
 )
 
 
@@ -101,6 +102,8 @@ def bound(
     The kinds share `time_limit`, which is 30 seconds unless given.
     """
     task = Task(problem, choose_objective(problem, objective))
+    if task.objective is Objective.SPACING:
+        return _bound_spacing(problem, kind, time_limit)
     ways, limit = _choose_ways(task, kind), Settings.of(task, time_limit).time_limit
     bounds: dict[str, Number | None] = {}
     cliques: dict[str, Any] = {}
@@ -118,6 +121,23 @@ def bound(
     )
     found = Bounds(task.objective, bounds, seconds, result.interrupted, result.conflict, **cliques)
     return replace(found, evidence=best.evidence, confirmed=best.confirmed)
+
+
+def _bound_spacing(problem: Problem, kind: str | None, time_limit: float | None) -> Bounds:
+    """Its bounds are conflicts at wider spacings, which only a search can find."""
+    from fapmip.solve import solve
+
+    if kind not in (None, "spacing"):
+        raise InputError(f"there is no bound {kind!r} for spacing; choose spacing")
+    result = solve(problem, "spacing", time_limit=time_limit)
+    found = Bounds(
+        result.objective,
+        {"spacing": result.bound},
+        result.seconds,
+        result.interrupted,
+        result.conflict,
+    )
+    return replace(found, evidence=result.evidence, confirmed=result.confirmed)
 
 
 def bound_method(kind: str) -> Method:

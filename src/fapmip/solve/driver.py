@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from threading import Event, Thread
 from time import perf_counter
@@ -42,9 +42,20 @@ def drive(
     settings: Settings,
     on_progress: Callable[[TracePoint], None] | None = None,
     on_plan: Callable[[Plan], None] | None = None,
+    outer: Board | None = None,
+    shrinks: bool = True,
 ) -> Result:
-    """An exception that ends the run carries the best plan so far, as its `result`."""
+    """An exception that ends the run carries the best plan so far, as its `result`.
+
+    A run inside another ends with its `outer` one, which also does any confirming.
+    Unless it `shrinks` a conflict, it ends at the first.
+    """
+    if task.objective is Objective.SPACING:
+        from fapmip.solve.spacing import by_thresholds
+
+        method = by_thresholds(method)
     board = Board(task, settings.time_limit, settings.target, charged_clock)
+    board.shrinks = shrinks
     compiled = compile_timer.seconds()
     if settings.start is not None:
         board.post(Progress(plan=settings.start, by="the warm start"))
@@ -52,7 +63,8 @@ def drive(
     if task.problem.stranded.any() and not _has_choices(board):
         method = Method(method.name, lambda run: iter(()))
     workers = [_Worker(method, Run(board, settings, params, each)) for each in range(count)]
-    ending = _run(board, workers, _Watcher(board, on_progress, on_plan))
+    with outer.interruptible(board.stop) if outer else nullcontext():
+        ending = _run(board, workers, _Watcher(board, on_progress, on_plan))
     result = None
     while result is None:
         try:
@@ -64,7 +76,7 @@ def drive(
     try:
         if errors:
             raise errors[0]
-        if getattr(params, "confirm", True):
+        if getattr(params, "confirm", True) and not outer:
             result = confirmed(task, result, board.seconds_left())
         _outwait(workers)
     except KeyboardInterrupt:

@@ -14,7 +14,7 @@ from fapmip.exact.formulations.choice import ModelName, TooLittleTime, reduce_if
 from fapmip.exact.formulations.first_fit import first_fit
 from fapmip.exact.formulations.program import Stopped
 from fapmip.exact.solvers.configurations import Configuration
-from fapmip.model import Progress
+from fapmip.model import PAIRWISE, Objective, Progress
 from fapmip.solve.methods import Method
 from fapmip.solve.run import Run
 
@@ -112,5 +112,7 @@ def _if_time_allows(search: Callable[[Run], Iterator[Progress]], run: Run) -> It
         warnings.warn(str(reason), stacklevel=1)
 
 
-CPSAT = Method("cpsat", partial(_if_time_allows, _cpsat), params=CpSatParams, parallel=False)
-SCIP = Method("scip", partial(_if_time_allows, _scip), params=ScipParams, parallel=False)
+CPSAT, SCIP = (
+    Method(name, partial(_if_time_allows, search), tuple(Objective), params, False, PAIRWISE)
+    for name, search, params in (("cpsat", _cpsat, CpSatParams), ("scip", _scip, ScipParams))
+)

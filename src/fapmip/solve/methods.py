@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from fapmip.model import DISTANCES, InputError, Kinds, Objective, Progress, Task
+from fapmip.model import DISTANCES, MINIMISED, InputError, Kinds, Progress, Task
 from fapmip.model.kinds import in_words
 from fapmip.solve.params import read_params
 from fapmip.solve.run import Run
@@ -25,7 +25,7 @@ class Method:
 
     name: str
     search: Callable[[Run], Iterator[Progress]]
-    objectives: Collection[str] = tuple(Objective)
+    objectives: Collection[str] = MINIMISED
     params: type = NoParams
     parallel: bool = True
     kinds: Kinds | None = DISTANCES  # of rule that it understands; None for any
@@ -34,7 +34,7 @@ class Method:
         """What it does not serve of the task, in words."""
         if task.objective not in self.objectives:
             return f"the objective {task.objective}"
-        present = task.problem.rules.kinds
+        present = task.problem.kinds
         return in_words(present - (present if self.kinds is None else self.kinds)) or None
 
     def read_params(self, given: Mapping[str, Any]) -> Any:

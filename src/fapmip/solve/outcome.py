@@ -1,14 +1,16 @@
 """From the board at the end of a run to its `Result`."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from fapmip.board import Board
-from fapmip.bounds.cores.witness import CoreWitness
+from fapmip.bounds.cores.witness import CoreWitness, SpacingWitness
 from fapmip.model import (
     BLOCKED,
     HARD,
+    Objective,
     Result,
     Retune,
     Status,
@@ -85,7 +87,8 @@ def _witness(board: Board) -> Witness | None:
     problem, conflict = board.task.problem, board.conflict
     if board.witness or (conflict is None and board.bound == trivial_bound(board.task)):
         return board.witness
-    return CoreWitness(problem, conflict, None if conflict else board.bound, found_by="method")
+    core = CoreWitness(problem, conflict, None if conflict else board.bound, found_by="method")
+    return SpacingWitness(0, core) if board.task.objective is Objective.SPACING else core
 
 
 def _retunes(task: Task, plan: Integers) -> tuple[Retune, ...]:
@@ -110,6 +113,11 @@ def _conflict_in_words(task: Task, conflict: tuple[int, ...]) -> tuple[str, ...]
     for carrier in np.flatnonzero(problem.fixed & np.isin(problem.carrier_request, conflict)):
         frequency = problem.frequency_text(problem.current[carrier])
         words.append(f"{problem.carrier_names[carrier]} is fixed on {frequency}")
+    for row in (e for e in problem.exclusions[:MOST_RULES_TOLD] if e.cost is None):
+        if bound := list(islice(filter(row.binds, (problem.requests[at] for at in conflict)), 2)):
+            words.append(
+                f"{bound[0].name}{' and others' * (len(bound) > 1)} must keep out of {row}"
+            )
     for request in np.intersect1d(problem.carrier_request[problem.stranded], conflict):
         words.append(f"exclusions cover every frequency of {problem.requests[request].name}")
     if task.max_moves is not None:

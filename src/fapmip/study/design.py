@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fapmip.checker.fingerprint import fingerprint
 from fapmip.model import Objective, Problem
 from fapmip.model.numbers import Number
 from fapmip.model.rules import SPARSE
@@ -37,9 +38,12 @@ class Network:
         problem = self.problem
         content = hashlib.sha256(json.dumps(problem.carrier_names).encode())
         columns = vars(problem.rules)  # a sparse one counts only where it is used
-        names = (each.name for each in fields(problem.rules))
+        names = (each.name for each in fields(problem.rules) if each.name != "pair_sets")
         rules = [columns[each] for each in names if each not in SPARSE or columns[each].any()]
         requests = (problem.demand, problem.request_domain, problem.current, problem.move_cost)
+        rules += [problem.rules.pair_sets.rows] * bool(len(problem.rules.pair_sets))
+        if problem.kinds != problem.rules.kinds or (problem.blocking_cost != 1).any():
+            content.update(fingerprint(problem).encode())
         for numbers in (*rules, *requests, *problem.domains):
             content.update(np.append(numbers, np.size(numbers)).astype("<i8").tobytes())
         return content.hexdigest()[:16]

@@ -30,10 +30,11 @@ def pooled_knowledge(records: Iterable[Record]) -> dict[tuple[str, str], Knowled
         grouped[record.terms["network"], record.terms["objective"]].append(record)
     known = {}
     for key, runs in grouped.items():
-        value = min((run.value for run in runs if run.value is not None), default=None)
+        sign = runs[0].sign
+        value = best_of((run.value for run in runs if run.value is not None), sign)
         bounds = (run.bound for run in runs if run.bound is not None)
-        standing = (bound for bound in bounds if value is None or bound <= value)
-        known[key] = Knowledge(value, max(standing, default=None))
+        standing = (bound for bound in bounds if value is None or sign * bound <= sign * value)
+        known[key] = Knowledge(value, best_of(standing, -sign))
     return known
 
 
@@ -117,6 +118,10 @@ class Findings:
 
 def values_of(records: Iterable[Record]) -> list[Number]:
     return [record.own_value for record in records if record.own_value is not None]
+
+
+def best_of(values: Iterable[Number], sign: int) -> Number | None:
+    return (min if sign > 0 else max)(values, default=None)
 
 
 def middle(numbers: Iterable[float]) -> float:

@@ -161,8 +161,8 @@ def _row(
     cells = {**record.terms, **vars(record), "run": record.key}
     gaps = {
         "gap": record.gap,
-        "study_gap": relative_gap(record.value, bound),
-        "known_gap": relative_gap(record.value, best_known),
+        "study_gap": relative_gap(record.value, bound, record.sign),
+        "known_gap": relative_gap(record.value, best_known, record.sign),
     }
     cells |= {key: gap and round(gap, 6) for key, gap in gaps.items()}
     for key in ("params", "effective"):

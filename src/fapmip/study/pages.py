@@ -119,7 +119,9 @@ def _contradictions(findings: Findings) -> Iterator[Paragraph]:
         if best is None:
             continue
         for run in runs:
-            if run.status == "infeasible" or (run.bound is not None and run.bound > best):
+            if run.status == "infeasible" or (
+                run.bound is not None and run.sign * run.bound > run.sign * best
+            ):
                 claim = "that no plan exists" if run.bound is None else f"a bound of {run.bound}"
                 yield Paragraph(
                     f"{run.terms['method']} with seed {run.terms['seed']} claims {claim} on "

@@ -104,7 +104,9 @@ def performance_ratios(scores: NDArray) -> NDArray:
     """`scores` has a row for each method and a column for each network."""
     best = scores.min(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.where(scores == best, 1.0, 1 + (scores - best) / np.abs(best))
+        ratios = np.where(
+            scores == best, 1.0, np.where(best < 0, best / -np.abs(scores), scores / best)
+        )
     return np.where(np.isfinite(scores), ratios, np.inf)
 
 
@@ -151,11 +153,11 @@ def median_values(runs: Sequence[Record], moments: NDArray) -> NDArray:
     """The median of the runs' best values at each moment; infinite while half have no plan."""
     values = []
     for run in runs:
-        points = [(at, value) for at, value, _ in run.trace if value is not None]
+        points = [(at, run.sign * value) for at, value, _ in run.trace if value is not None]
         points = [] if run.own_value is None else points
         seconds, best = np.array([(-1, np.inf), *points]).T
         values.append(np.minimum.accumulate(best)[np.searchsorted(seconds, moments, "right") - 1])
-    return np.median(values, axis=0)
+    return runs[0].sign * np.median(values, axis=0)
 
 
 def _draw_convergence(axes: Axes, findings: Findings, instance: Instance) -> None:
@@ -212,7 +214,9 @@ def _steps(record: Record) -> list[dict[str, Any]]:
 
 def _time_range(runs: Sequence[Record]) -> tuple[float, float]:
     """From a power of ten before the first plan to a little after the last run's end."""
-    first = min((at for run in runs if (at := run.seconds_to(np.inf)) is not None), default=0)
+    first = min(
+        (at for run in runs if (at := run.seconds_to(run.sign * np.inf)) is not None), default=0
+    )
     end = 1.1 * max([10 * EARLIEST, *(run.seconds or 0 for run in runs)])
     return 10.0 ** np.floor(np.log10(np.clip(first, EARLIEST, end / 10))), end
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any
 
+from fapmip.model import Objective
 from fapmip.model.numbers import Number
 from fapmip.model.result import relative_gap
 
@@ -52,8 +53,13 @@ class Record:
         return has_failed and bool(is_outside or OUTSIDE_CAUSES.search(self.error))
 
     @property
+    def sign(self) -> int:
+        """-1 where more is better."""
+        return Objective(self.terms["objective"]).sign
+
+    @property
     def gap(self) -> float | None:
-        return relative_gap(self.value, self.bound)
+        return relative_gap(self.value, self.bound, self.sign)
 
     @property
     def is_closed(self) -> bool:
@@ -95,7 +101,7 @@ class Record:
         """For ranking: a run without an answer of its own is the worst. A conflict is one."""
         if self.own_value is None:
             return 0 if self.status == "infeasible" and self.proves else inf
-        return self.own_value
+        return self.sign * self.own_value
 
     @property
     def handed_over(self) -> tuple[float, Number | None] | None:
@@ -116,5 +122,9 @@ class Record:
 
     def seconds_to(self, target: float) -> float | None:
         """When it first had a plan as good as `target`."""
-        reached = (at for at, value, _ in self.trace if value is not None and value <= target)
+        reached = (
+            at
+            for at, value, _ in self.trace
+            if value is not None and self.sign * value <= self.sign * target
+        )
         return None if self.own_value is None else next(reached, None)

@@ -26,6 +26,7 @@ from fapmip.solve.outcome import without_proof
 from fapmip.solve.settings import Settings
 from fapmip.study.design import Network
 from fapmip.study.executors import Cluster
+from fapmip.study.findings import best_of
 from fapmip.study.process import Call, Failure
 from fapmip.study.trial import REHEARSAL_SECONDS, delayed, rehearse
 
@@ -164,10 +165,12 @@ def _rehearse_and_solve(problem: Problem, options: dict[str, Any]) -> Result:
 def merged(one: Result, other: Result) -> Result:
     """The better plan of two results on one clock, with the better bound."""
     planner = min(one, other, key=_standing)
+    sign = one.objective.sign
     prover = max(
-        one, other, key=lambda each: (inf if each.bound is None else each.bound, each.confirmed)
+        one, other, key=lambda e: (inf if e.bound is None else sign * e.bound, e.confirmed)
     )
-    if planner.value is not None and (prover.bound is None or prover.bound > planner.value):
+    value = planner.value
+    if value is not None and (prover.bound is None or sign * prover.bound > sign * value):
         error = SolverError(f"one worker reports {prover}, and another {planner}")
         error.result = planner
         raise error
@@ -182,21 +185,27 @@ def merged(one: Result, other: Result) -> Result:
         bound_by=prover.bound_by,
         seconds=max(one.seconds, other.seconds),
         iterations=one.iterations + other.iterations,
-        trace=_joint_trace([*one.trace, *other.trace]),
+        trace=_joint_trace([*one.trace, *other.trace], sign),
     )
 
 
 def _standing(result: Result) -> tuple[float, ...]:
-    measures = (result.hard_violations, result.value, result.seconds_to_best)
+    measures = (
+        result.hard_violations,
+        result.value and result.objective.sign * result.value,
+        result.seconds_to_best,
+    )
     return tuple(inf if each is None else each for each in measures)
 
 
-def _joint_trace(points: list[TracePoint]) -> tuple[TracePoint, ...]:
+def _joint_trace(points: list[TracePoint], sign: int) -> tuple[TracePoint, ...]:
     trace: list[TracePoint] = []
     for point in sorted(points, key=lambda each: each.seconds):
         last = trace[-1] if trace else point
-        value = min((each for each in (last.value, point.value) if each is not None), default=None)
-        joint = TracePoint(point.seconds, value, max(last.bound, point.bound))
+        value = best_of((each for each in (last.value, point.value) if each is not None), sign)
+        joint = TracePoint(
+            point.seconds, value, (max if sign > 0 else min)(last.bound, point.bound)
+        )
         if not trace or joint[1:] != last[1:]:
             trace.append(joint)
     return tuple(trace)

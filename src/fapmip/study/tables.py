@@ -7,7 +7,7 @@ from fapmip.model.numbers import Number
 from fapmip.model.result import relative_gap
 from fapmip.report.document import NOTHING, Strong, Table, counted, number_text, share_text
 from fapmip.study.design import Instance
-from fapmip.study.findings import Findings, median_of, values_of
+from fapmip.study.findings import Findings, best_of, median_of, values_of
 from fapmip.study.record import Record
 
 MOST_COLUMNS = 11
@@ -52,9 +52,9 @@ def distances(findings: Findings) -> Iterator[Table]:
     rows = []
     for method in findings.methods + findings.bounds:
         gaps = [
-            relative_gap(optimum, run.bound)
+            relative_gap(optimum, run.bound, run.sign)
             if method in findings.bounds
-            else relative_gap(run.own_value, optimum)
+            else relative_gap(run.own_value, optimum, run.sign)
             for instance, optimum in proved.items()
             for run in findings.runs(instance, method)
         ]
@@ -74,13 +74,13 @@ def details(findings: Findings) -> Iterator[Table]:
     def cells(instance: Instance, runs: Sequence[Record]) -> list[str]:
         values, bound = values_of(runs), findings.known(instance).bound
         valid = [each for each in runs if each.own_value is not None]
-        typical = median_of(values)
+        typical, sign = median_of(values), instance.objective.sign
         broken = (each.hard_violations for each in runs if each.value is None)
         return [
             f"{len(values)}/{len(runs)}",
-            *map(number_text, (min(values, default=None), typical, max(values, default=None))),
-            share_text(relative_gap(typical, bound)),
-            share_text(relative_gap(typical, instance.best_known)),
+            *map(number_text, (best_of(values, sign), typical, best_of(values, -sign))),
+            share_text(relative_gap(typical, bound, sign)),
+            share_text(relative_gap(typical, instance.best_known, sign)),
             _range_text(each for each in broken if each),
             number_text(median_of(each.iterations for each in runs)),
             seconds_text(median_of(each.seconds_to_best for each in valid)),
@@ -155,7 +155,7 @@ def _by_network(
 
 def _best_cell(findings: Findings, instance: Instance, method: str) -> str:
     runs = findings.runs(instance, method)
-    best = min(values_of(runs), default=None)
+    best = best_of(values_of(runs), instance.objective.sign)
     closed = (
         "*" if any(each.proves for each in runs) else "†" * any(each.is_closed for each in runs)
     )
@@ -166,7 +166,7 @@ def _best_cell(findings: Findings, instance: Instance, method: str) -> str:
         return text + closed.strip("*")
     is_borrowed = all(each.borrows_plan for each in runs if each.own_value == best)
     text = number_text(best) + closed + "‡" * is_borrowed
-    return Strong(text) if best == min(values_of(findings.on(instance))) else text
+    return Strong(text) if best == best_of(values_of(findings.on(instance)), runs[0].sign) else text
 
 
 def _published_text(value: Number | str | None) -> str:

@@ -12,7 +12,7 @@ from heuristics.state.incremental import (
     State,
     new_state,
 )
-from heuristics.state.landscape import Landscape
+from heuristics.state.landscape import AT_LEAST, EXACTLY, Landscape
 
 MOST_CANDIDATES = 400  # for a region's next unit, which bounds the work in dense networks
 
@@ -40,7 +40,8 @@ def _ties(landscape: Landscape) -> Floats:
     terms = landscape.terms
     if not len(terms):
         return np.zeros(0)
-    width = np.where(terms["exact"], terms["distance"].max(), terms["distance"]) + 1.0
+    widest = terms["distance"][terms["form"] <= EXACTLY].max(initial=0)
+    width = np.where(terms["form"] == AT_LEAST, terms["distance"], widest) + 1.0
     return np.sqrt(np.add.reduceat(width * terms["cost"], landscape.arcs["first_term"]))
 
 

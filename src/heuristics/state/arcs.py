@@ -4,7 +4,7 @@ from typing import Any
 
 from heuristics.compiler.arrays import LANES, Costs, Indices
 from heuristics.compiler.jit import helper, inline, kernel
-from heuristics.state.landscape import BLOCKED, NONE, Landscape
+from heuristics.state.landscape import AT_LEAST, BLOCKED, EXACTLY, LISTED, NONE, Landscape
 from heuristics.state.rows import add_row, exchange_row
 
 
@@ -25,10 +25,26 @@ def channel_of(landscape: Landscape, unit: int, option: int, end: int) -> int:
     return landscape.channels[about.values + end * about.options + option]
 
 
+@helper
+def _breaks_other(numbers: Indices, form: int, at: int, one: int, other: int) -> bool:
+    if form == LISTED:
+        for pair in range(at + 1, at + 1 + 2 * numbers[at], 2):
+            if numbers[pair] == one and numbers[pair + 1] == other:
+                return True
+        return False
+    apart, modulo = abs(one - other), numbers[at + 2]
+    if modulo:
+        apart = min(apart % modulo, modulo - apart % modulo)
+    return (numbers[at] <= apart <= numbers[at + 1]) != (numbers[at + 3] == 1)
+
+
 @inline
-def breaks(term: Any, one: int, other: int) -> bool:
+def breaks(landscape: Landscape, term: Any, one: int, other: int) -> bool:
     apart = abs(one - other)
-    wrong = apart != term.distance if term.exact else apart < term.distance
+    if term.form > EXACTLY:
+        wrong = _breaks_other(landscape.ranks, term.form, term.distance, one, other)
+    else:
+        wrong = apart != term.distance if term.form == EXACTLY else apart < term.distance
     return wrong & (one != BLOCKED) & (other != BLOCKED)
 
 
@@ -37,6 +53,7 @@ def term_is_broken(
     landscape: Landscape, term: Any, unit: int, option: int, other: int, other_option: int
 ) -> bool:
     return breaks(
+        landscape,
         term,
         frequency_of(landscape, unit, option, term.end),
         frequency_of(landscape, other, other_option, term.other_end),
@@ -75,10 +92,10 @@ def add_term(
 ) -> None:
     """Add `cost` to each option of `other` that breaks the term with an end on `frequency`."""
     about = landscape.units[other]
-    if term.exact or frequency == BLOCKED:
+    if term.form != AT_LEAST or frequency == BLOCKED:
         values = about.values + term.other_end * about.options
         for option in range(about.options):
-            broken = breaks(term, frequency, landscape.frequencies[values + option])
+            broken = breaks(landscape, term, frequency, landscape.frequencies[values + option])
             rows[row + option] += cost * broken
         return
     ascending = about.ranks + term.other_end * (4 * about.options + 1)

@@ -43,7 +43,11 @@ ARC = _record(
     "end_term",
 )
 # A rule between an end of the arc's own unit and an end of the other.
-TERM = _record("distance", "cost", "rule", small=("end", "other_end", "exact"))
+TERM = _record("distance", "cost", "rule", small=("end", "other_end", "form"))
+# The forms of a term. For the last two, `distance` is where its numbers start in `ranks`:
+# a band's lowest and highest gap, its modulo and whether the band is the allowed one;
+# or a count of forbidden pairs, and each as this end's frequency and the other's.
+AT_LEAST, EXACTLY, BAND, LISTED = range(4)
 
 
 class Landscape(NamedTuple):

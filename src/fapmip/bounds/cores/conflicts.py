@@ -8,7 +8,17 @@ from fapmip.board import Board
 from fapmip.bounds.cores.decision import Decisions
 from fapmip.bounds.cores.parts import hard_part
 from fapmip.bounds.cores.witness import CoreWitness
-from fapmip.model import BLOCKED, HARD, Objective, Problem, Progress, Task, evaluate
+from fapmip.model import (
+    BLOCKED,
+    DISTANCES,
+    EXACT,
+    HARD,
+    Objective,
+    Problem,
+    Progress,
+    Task,
+    evaluate,
+)
 from fapmip.model.pairs import broken_pairs
 
 LEAST_SECONDS = 4.0  # it may take this long, or as long as the proof took
@@ -70,7 +80,7 @@ class _Shrinker:
         rules, free = self.task.problem.rules.select(self.task.rule_cost == HARD), set(self.kept)
         rules = rules.select(np.isin(rules.first, self.kept) & np.isin(rules.second, self.kept))
         groups: list[Requests] = []
-        for link in np.transpose((rules.first, rules.second))[rules.exact].tolist():
+        for link in np.transpose((rules.first, rules.second))[rules.is_of(EXACT)].tolist():
             if free.issuperset(link):
                 groups.append(tuple(set(link)))
                 free.difference_update(link)
@@ -107,7 +117,7 @@ class _Shrinker:
 
         try:
             part = self._part(requests)
-            any_plan = part.problem.carrier_count
+            any_plan = part.problem.carrier_count + int(part.problem.blocking_cost.sum())
             verdict = solve_subtask(part, self.board, seconds=TRIAL_SECONDS, target=any_plan)
         except TooLarge:
             return None
@@ -122,7 +132,7 @@ class _Shrinker:
         if self.may_block:
             found = fixed_conflict(part).conflict
             settled = part.max_moves is None
-        elif decision := Decisions(part).make(None):
+        elif part.problem.kinds <= DISTANCES and (decision := Decisions(part).make(None)):
             while decision.plan is None and not decision.is_proved and decision.spent < effort:
                 yield from (Progress() for _ in decision.round())
                 if self.board.seconds() > self.deadline:

@@ -14,7 +14,11 @@ def hard_part(task: Task, requests: Sequence[int]) -> Problem:
     chosen[list(requests)] = True
     hard = task.rule_cost[chosen[rules.first] & chosen[rules.second]] == HARD
     part = task.problem.subnetwork(requests)
-    return part if hard.all() else part.changed(rules=part.rules.select(hard))
+    if hard.all() and not part.has_prices:
+        return part
+    return part.changed(
+        None, part.rules.select(hard), (e for e in part.exclusions if e.cost is None)
+    )
 
 
 def hardest_requests(board: Board, size: int) -> list[int]:

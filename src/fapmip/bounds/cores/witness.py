@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
-from fapmip.model import Problem
+from fapmip.model import Problem, Witness
 
 
 class Case(NamedTuple):
@@ -53,3 +53,21 @@ class HittingSetWitness:
 
     def to_json(self) -> dict[str, Any]:
         return {"bound": self.bound, "needs": [list(each) for each in self.sets]}
+
+
+@dataclass(frozen=True, eq=False)
+class SpacingWitness:
+    """With its minimum distances raised to `spacing`, the network has this conflict."""
+
+    kind: ClassVar[str] = "spacing"
+
+    spacing: int
+    conflict: Witness
+
+    @property
+    def found_by(self) -> str:
+        return getattr(self.conflict, "found_by", "search")
+
+    def to_json(self) -> dict[str, Any]:
+        conflict = {"kind": self.conflict.kind, **self.conflict.to_json()}
+        return {"spacing": self.spacing, "conflict": conflict}

@@ -122,6 +122,10 @@ def _heat_range(task: Task) -> tuple[float, float]:
     costs = task.rule_cost[task.rule_cost != HARD]
     if not (costs > 0).any():
         costs = problem.move_cost if task.objective is Objective.INTERFERENCE else costs
+    if task.objective is Objective.BLOCKING or problem.has_prices:
+        costs = np.append(
+            costs, problem.excluded.costs if problem.has_prices else problem.blocking_cost
+        )
     costs = task.weight * (costs[costs > 0] if (costs > 0).any() else np.ones(1))
     hottest = max(0.015 * costs.max(), 0.2 * costs.min())
     return float(hottest), float(max(0.01 * costs.min(), 1e-7 * hottest))

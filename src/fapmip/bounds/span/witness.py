@@ -49,7 +49,10 @@ def consequence(
     if task.objective in (Objective.BLOCKING, Objective.INTERFERENCE):
         # Leaving a carrier out saves at most its price, and one carrier mends a broken pair.
         left_out = max(0, -((room * denominator - length) // max(1, *prices)))
-        unit = 1 if task.objective is Objective.BLOCKING else 10**problem.cost_decimals
+        unit = 10**problem.cost_decimals
+        if task.objective is Objective.BLOCKING:
+            costs = problem.blocking_cost[np.isin(problem.carrier_request, requests)]
+            return task.weight * int(np.sort(costs)[:left_out].sum())
         return task.weight * unit * left_out
     if span > room:
         return None

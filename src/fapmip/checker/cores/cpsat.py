@@ -6,12 +6,14 @@ from itertools import pairwise
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from fapmip.checker.claims import Refused, keep_time
 from fapmip.checker.cores.slots import Slots
 from fapmip.checker.cores.subnetwork import Subnetwork, Tie
-from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, SUMS, Objective, Task
+from fapmip.model import BLOCKED, EXACT, GAPS, HARD, MINIMUM, SUMS, Objective, Task
+from fapmip.model.kinds import MAXIMUM, RELATIONS, UNEQUAL
 
 POLL_SECONDS = 0.02
 MOST_TABULATED = 256  # frequencies of a carrier with an exact rule
@@ -34,6 +36,7 @@ class CoreModel:
         self._blocked: dict[int, Any] = {}
         self._moved: dict[int, Any] = {}
         self._rule_costs: list[Any] = []
+        self._within: dict[tuple[int, int, int], Any] = {}
         for carrier in self.core.carriers:
             self._add_carrier(carrier)
         for one, other, ties in self.core.pairs():
@@ -106,10 +109,15 @@ class CoreModel:
         is_range = isinstance(choices, range)
         domain = self._spectrum() if is_range else cp_model.Domain.from_values(choices)
         frequency = self.frequency[carrier] = model.new_int_var_from_domain(domain, "")
+        self._add_prices(carrier)
         if problem.fixed[carrier]:
             return
         if self.task.objective is Objective.BLOCKING:
             self._blocked[carrier] = model.new_bool_var("")
+        if problem.is_open:
+            for low, high, cost in self._exclusions(carrier):
+                served = [~self._blocked[carrier]] if carrier in self._blocked else []
+                self._keep_out(frequency, low, high, served if cost == HARD else [False])
         if problem.stranded[carrier]:
             model.add_bool_or([self._blocked[carrier]] if carrier in self._blocked else [])
         if problem.current[carrier] != BLOCKED:
@@ -118,6 +126,52 @@ class CoreModel:
             if carrier in self._blocked:
                 model.add_implication(self._blocked[carrier], moved)
 
+    def _exclusions(self, carrier: int) -> list[list[int]]:
+        problem = self.task.problem
+        view = problem.views[problem.request_domain[problem.carrier_request[carrier]]]
+        lows, highs, rows = problem.excluded.ranges(view)
+        return np.transpose((lows, highs, problem.excluded.costs[rows])).tolist()
+
+    def _keep_out(self, number: Any, low: int, high: int, binding: list[Any]) -> None:
+        outside = cp_model.Domain(low, high).complement()
+        self.model.add_linear_expression_in_domain(number, outside).only_enforce_if(binding)
+
+    def _add_prices(self, carrier: int) -> None:
+        for low, high, cost in self._exclusions(carrier) if self.task.problem.has_prices else ():
+            if cost > 0:
+                self._rule_costs.append(cost * self._is_within(carrier, low, high))
+
+    def _is_within(self, carrier: int, low: int, high: int) -> Any:
+        """A literal that the carrier's being in this range makes true."""
+        if (carrier, low, high) not in self._within:
+            inside = self._within[carrier, low, high] = self.model.new_bool_var("")
+            self._keep_out(self.frequency[carrier], low, high, [~inside])
+        return self._within[carrier, low, high]
+
+    def _add_other_rule(self, one: int, other: int, tie: Tie, binding: list[Any]) -> None:
+        problem, model = self.task.problem, self.model
+        relation, _, tolerance, modulo, pairs, first = tie.terms
+        if pairs:
+            ends = (one, other) if problem.carrier_request[one] == first else (other, one)
+            for pair in problem.rules.pair_sets.of(pairs).tolist():
+                both = (self._is_within(end, at, at) for end, at in zip(ends, pair, strict=True))
+                model.add_bool_or([~each for each in both]).only_enforce_if(binding)
+            return
+        widest = self._top + int(np.ptp(np.append(problem.spectrum, 0)))
+        gap = model.new_int_var(0, widest, "")
+        model.add_abs_equality(gap, self.frequency[one] - self.frequency[other])
+        if modulo:
+            rest, shorter = (model.new_int_var(0, modulo - 1, "") for _ in range(2))
+            model.add(gap == modulo * model.new_int_var(0, widest // modulo, "") + rest)
+            model.add_min_equality(shorter, [rest, modulo - rest])
+            gap = shorter
+        kind, distance = RELATIONS[relation].kind, tie.distance
+        if kind == UNEQUAL:
+            self._keep_out(gap, distance - tolerance, distance + tolerance, binding)
+        else:
+            kept = {MINIMUM: gap >= distance, EXACT: gap == distance, MAXIMUM: gap <= distance}
+            model.add(kept[kind]).only_enforce_if(binding)
+
     def _add_rule(self, one: int, other: int, tie: Tie) -> None:
         model = self.model
         binding = [~self._blocked[each] for each in (one, other) if each in self._blocked]
@@ -125,6 +179,8 @@ class CoreModel:
             broken = model.new_bool_var("")
             self._rule_costs.append(tie.cost * broken)
             binding.append(~broken)
+        if tie.terms:
+            return self._add_other_rule(one, other, tie, binding)
         if tie.kind == EXACT and not binding:
             self._tabulate(one, other, tie.distance)
         above, gap = model.new_bool_var(""), self.frequency[one] - self.frequency[other]
@@ -150,7 +206,8 @@ class CoreModel:
             case Objective.MAX_FREQUENCY:
                 return self._extreme(1)
             case Objective.BLOCKING:
-                return sum(self._blocked.values())
+                costs = self.task.problem.blocking_cost
+                return sum(int(costs[each]) * blocked for each, blocked in self._blocked.items())
             case Objective.MOVES:
                 return sum(self._moved.values())
             case Objective.INTERFERENCE:
@@ -160,7 +217,7 @@ class CoreModel:
     def _lowest(self) -> Any:
         problem = self.task.problem
         slides = problem.is_open and (problem.current[self.core.carriers] == BLOCKED).all()
-        return 0 if slides else self._extreme(-1)
+        return 0 if slides and problem.kinds <= GAPS else self._extreme(-1)
 
     def _extreme(self, sign: int) -> Any:
         """A frequency at or above all carriers, or at or below them."""

@@ -7,6 +7,7 @@ from typing import Any
 from fapmip.checker.claims import keep_time
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.checker.facts import duplex_partners
+from fapmip.model import DISTANCES
 
 MOST_CLIQUES_SEEN = 20_000
 MOST_SPARE_CHANNELS = 4  # with more beyond a clique, slots only slow the solver down
@@ -66,7 +67,9 @@ class Slots:
         core = self.core
         are_single = (core.task.problem.demand[core.chosen] <= 1).all()
         are_links = all(len(group) == 2 and core.must_differ(*group) for group in self.groups)
-        return bool(are_single and are_links and duplex_partners(core.task, core.chosen))
+        return bool(
+            are_single and are_links and duplex_partners(core.task.relaxed(DISTANCES), core.chosen)
+        )
 
     def _exclude_each_other(self, ones: Group, others: Group) -> bool:
         """Whether they can share no channel, either way round."""

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
 
 from fapmip.checker.claims import keep_time
-from fapmip.model import BLOCKED, EXACT, HARD, Kind, Task
+from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, Kind, Task
+from fapmip.model.kinds import PAIRS
 from fapmip.model.pairs import carrier_pairs
 
 MAX_VALUES_ROUNDED = 1000
@@ -19,6 +21,7 @@ class Tie(NamedTuple):
     kind: Kind
     distance: int
     cost: int
+    terms: tuple[int, ...] = ()  # of a rule that is no distance, and its first request
 
 
 class Subnetwork:
@@ -38,7 +41,10 @@ class Subnetwork:
                 tie = Tie(
                     problem.rules.kind(each), int(separation[each]), int(task.rule_cost[each])
                 )
-                if tie.kind == EXACT or tie.distance:  # any plan keeps a minimum of 0
+                if tie.kind not in DISTANCES:
+                    first = problem.rules.first[each] if tie.kind == PAIRS else -1
+                    tie = tie._replace(terms=(*problem.rules.terms(each), int(first)))
+                if tie.kind != MINIMUM or tie.distance:  # any plan keeps a minimum of 0
                     self.ties[other][one] = self.ties[one].setdefault(other, [])
                     self.ties[one][other].append(tie)
 
@@ -47,7 +53,8 @@ class Subnetwork:
             yield from ((one, other, ties) for other, ties in row.items() if one < other)
 
     def must_differ(self, one: int, other: int) -> bool:
-        return any(tie.cost == HARD and tie.distance for tie in self.ties[one].get(other, ()))
+        ties = self.ties[one].get(other, ())
+        return any(tie.cost == HARD and tie.distance and not tie.terms for tie in ties)
 
     def listed_choices(self, carrier: int) -> list[int]:
         """A carrier's frequencies. It has none if it is stranded, or free on an open spectrum."""
@@ -57,10 +64,16 @@ class Subnetwork:
         return problem.domains[problem.request_domain[problem.carrier_request[carrier]]].tolist()
 
     def open_ceiling(self) -> int:
-        """Above the current channels, a gap wider than every rule can be narrowed at no cost."""
-        current = self.task.problem.current[self.carriers]
-        widest = max((tie.distance for *_, ties in self.pairs() for tie in ties), default=0)
-        return int(current[current != BLOCKED].max(initial=0)) + len(self.carriers) * (widest + 1)
+        """Above all that is named, a gap wider than every rule can lose whole circles for free."""
+        problem, ties = self.task.problem, [tie for *_, ties in self.pairs() for tie in ties]
+        current = problem.current[self.carriers]
+        named = [current[current != BLOCKED], problem.rules.pair_sets.rows[:, 1:]]
+        named += (problem.excluded.ranges(view)[1] for view in problem.views)
+        widest = max((tie.distance + sum(tie.terms[2:3]) for tie in ties), default=0)
+        circle = lcm(*{tie.terms[3] or 1 for tie in ties if tie.terms})
+        return int(max(each.max(initial=0) for each in named)) + len(self.carriers) * (
+            widest + circle
+        )
 
     def twins(self) -> Iterator[list[int]]:
         """Lists of carriers that any plan can be rearranged to have in ascending order."""
@@ -90,7 +103,10 @@ class Subnetwork:
         problem = self.task.problem
         domain = problem.request_domain[problem.carrier_request[carrier]]
         ties = sorted(tie for ties in self.ties[carrier].values() for tie in ties)
-        return domain, problem.current[carrier], problem.move_cost[carrier], *ties
+        costs = problem.move_cost[carrier], problem.blocking_cost[carrier]
+        # A forbidden pair tells its two requests apart, whatever else they share.
+        request = problem.carrier_request[carrier] if any(e.kind == PAIRS for e in ties) else None
+        return domain, problem.current[carrier], costs, request, *ties
 
     def _can_swap(self, ones: tuple[int, ...], others: tuple[int, ...]) -> bool:
         swap = dict(zip(ones + others, others + ones, strict=True))
@@ -105,7 +121,7 @@ def _rounded_separations(task: Task) -> np.ndarray:
     """Minimum distances raised to one that the spectrum has, which shows more twins."""
     problem, rules = task.problem, task.problem.rules
     if problem.is_open or not 0 < len(problem.spectrum) <= MAX_VALUES_ROUNDED:
-        return rules.separation
+        return rules.operand
     gaps = np.unique(np.abs(problem.spectrum[:, None] - problem.spectrum))
-    raised = np.append(gaps, gaps[-1] + 1)[np.searchsorted(gaps, rules.separation)]
-    return np.where(rules.exact, rules.separation, raised)
+    raised = np.append(gaps, gaps[-1] + 1)[np.searchsorted(gaps, rules.operand)]
+    return np.where(rules.is_of(MINIMUM), raised, rules.operand)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapmip.checker.claims import require
-from fapmip.model import BLOCKED, HARD, Objective, Task
+from fapmip.model import BLOCKED, EXACT, HARD, Objective, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.pairs import carrier_pairs
 
@@ -40,7 +40,10 @@ class PlainCosts:
         terms = []
         for carrier, frequencies in options.items():
             terms.append((self._move_cost(carrier), frequencies != problem.current[carrier]))
-            terms.append((blocking, frequencies == BLOCKED))
+            terms.append((blocking * int(problem.blocking_cost[carrier]), frequencies == BLOCKED))
+            if problem.has_prices:
+                prices = problem.prices(carrier, frequencies)
+                terms += [(self.task.weight * e, prices == e) for e in set(prices.tolist())]
             for other in options:
                 if other < carrier:
                     terms += self._rule_terms(carrier, frequencies, other, options[other])
@@ -81,10 +84,15 @@ class PlainCosts:
         return [
             (
                 self.hard_cost if costs[rule] == HARD else weight * int(costs[rule]),
-                self.task.problem.rules.broken(rule, ones, others),
+                self._broken(rule, one, ones, others),
             )
             for rule in self._rules_between(one, other)
         ]
+
+    def _broken(self, rule: int, carrier: int, its: Integers, others: Integers) -> NDArray:
+        problem = self.task.problem
+        is_first = problem.carrier_request[carrier] == problem.rules.first[rule]
+        return problem.rules.broken(rule, *((its, others) if is_first else (others, its)))
 
     def _hard_rules(self, one: int, other: int) -> list[int]:
         return [
@@ -99,7 +107,7 @@ class PlainCosts:
         return np.append(domain, BLOCKED) if self.task.objective is Objective.BLOCKING else domain
 
     def _options(self, unit: list[int]) -> dict[int, Integers]:
-        exact = self.task.problem.rules.exact
+        exact = self.task.problem.rules.is_of(EXACT)
         placed = {unit[0]: self._choices(unit[0])}
 
         def is_linked(carrier: int) -> bool:
@@ -114,7 +122,7 @@ class PlainCosts:
             kept = np.ones(shape, np.bool_)
             for other, column in placed.items():
                 for rule in self._hard_rules(carrier, other):
-                    kept &= ~self.task.problem.rules.broken(rule, column[:, None], choices)
+                    kept &= ~self._broken(rule, other, column[:, None], choices)
             old, new = np.nonzero(kept)
             placed = {each: column[old] for each, column in placed.items()} | {
                 carrier: choices[new]

@@ -16,8 +16,16 @@ def _as_value(task: Task, total: int, scale: int) -> int | None:
     problem, step, most = task.problem, 1, task.problem.carrier_count
     if task.objective is Objective.INTERFERENCE:
         rule_costs, move_costs = task.rule_cost.clip(0), problem.move_cost.clip(0)
-        step = gcd(*rule_costs.tolist(), *move_costs.tolist())
-        most = int(rule_costs @ problem.pairs_per_rule) + int(move_costs.sum())
+        step = gcd(
+            *rule_costs.tolist(), *move_costs.tolist(), *problem.excluded.costs.clip(0).tolist()
+        )
+        most = (
+            int(rule_costs @ problem.pairs_per_rule)
+            + int(move_costs.sum())
+            + problem.dearest_prices
+        )
+    elif task.objective is Objective.BLOCKING:
+        step, most = gcd(*problem.blocking_cost.tolist()), int(problem.blocking_cost.sum())
     step = gcd(task.weight * step, task.move_price) or 1
     value = max(0, -(-total // (scale * step)) * step)
     return value if value <= task.weight * most + task.move_price * problem.carrier_count else None

@@ -5,6 +5,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from fapmip.exact.formulations import patterns
 from fapmip.exact.formulations.cliques import Clique, covering_cliques, widest_edges
 from fapmip.exact.formulations.formulation import Formulation
 from fapmip.exact.formulations.groups import Group, add_demand, form_groups, leaders_of, merge_link
@@ -33,7 +34,7 @@ class Assignment(Formulation):
         kinds = widest_edges(carrier, len(sizes) + np.unique_inverse(distance)[1], distance)
         width = np.searchsorted(spectrum, spectrum[:1].sum() + kinds.distance)
         intervals = sizes[kinds.first] @ np.minimum(width, sizes[kinds.first] // 3)
-        return int(3 * sizes[leads].sum() + 3 * rows.sum() + intervals)
+        return int(3 * sizes[leads].sum() + 3 * rows.sum() + intervals) + patterns.estimate(reduced)
 
     def add_variables(self) -> None:
         reduced, pairs = self.reduced, self.reduced.pairs
@@ -51,7 +52,7 @@ class Assignment(Formulation):
                 self.merged.add((first, carrier, distance))
             else:
                 add_demand(self.program, group, bool(reduced.optional[carrier]))
-            self.blocked += group.blocked
+            self.blocked.update(zip(group.carriers, group.blocked, strict=False))
         for carrier in np.flatnonzero(reduced.current != BLOCKED).tolist():
             self.moved[carrier] = ~self.group[carrier].literal(reduced.current[carrier])
         self.usage = Usage(self.program, reduced, self.groups)
@@ -61,6 +62,8 @@ class Assignment(Formulation):
         self._separate_cliques()
         self._keep_exact_rules()
         self._price_soft_rules()
+        self._keep_other_rules()
+        self._price_frequencies()
         self._mark_used_frequencies()
         self._break_symmetry()
 
@@ -141,6 +144,19 @@ class Assignment(Formulation):
                 if own[0] < own[1] and others[0] < others[1]:
                     near = one.within(program, *own), other.within(program, *others)
                     program.clause(~near[0], ~near[1], broken)
+
+    def _keep_other_rules(self) -> None:
+        program, blocks = self.program, patterns.Patterns(self.reduced)
+        for first, second, rule, cost in self.reduced.others.each():
+            one, other, excuses = self.group[first], self.group[second], self.excuses(cost)
+            for own, theirs in blocks.of(rule, one.domain, other.domain):
+                program.clause(~one.among(program, own), ~other.among(program, theirs), *excuses)
+
+    def _price_frequencies(self) -> None:
+        problem = self.task.problem
+        for group in self.groups if problem.has_prices else ():
+            prices = self.task.weight * problem.prices(group.carriers[0], group.domain)
+            self.broken += zip(group.on, prices.tolist(), strict=True)
 
     def _mark_used_frequencies(self) -> None:
         """Constraint 4 of the paper, for a whole clique at once."""

@@ -12,7 +12,7 @@ from fapmip.exact.formulations.crowding import SoftRules, add_crowding
 from fapmip.exact.formulations.program import Program, Sum, Terms, Watch, ones
 from fapmip.exact.formulations.reduction import Reduced
 from fapmip.exact.formulations.symmetry import ascending_runs, find_colours
-from fapmip.model import BLOCKED, HARD, WIDTHS, Objective
+from fapmip.model import BLOCKED, DISTANCES, HARD, WIDTHS, Objective
 from fapmip.model.arrays import Integers
 
 
@@ -29,7 +29,7 @@ class Formulation(ABC):
         self.reduced = self.colours.restrict(reduced)
         self.runs = ascending_runs(self.reduced)
         self.moved: dict[int, int] = {}  # a literal for each carrier with a current frequency
-        self.blocked: list[int] = []  # literals, of which one holds for each blocked carrier
+        self.blocked: dict[int, int] = {}  # by carrier, or for one of its group: a literal
         self.broken: list[tuple[int, int]] = []  # a literal and a cost for each soft pair
         self._soft_rules: SoftRules = {}
 
@@ -83,6 +83,10 @@ class Formulation(ABC):
             self._soft_rules.setdefault((first, second), []).append((distance, broken))
         return broken
 
+    def excuses(self, cost: int) -> list[int]:
+        """For a rule that is no distance: a literal that pays its cost, unless it is hard."""
+        return [] if cost == HARD else [self.breakable(0, 0, 0, True, cost)]
+
     def moves(self) -> Sum:
         return Sum().add(ones(self.moved.values()))
 
@@ -95,7 +99,7 @@ class Formulation(ABC):
         inside = np.isin(pairs.first, clique) & np.isin(pairs.second, clique)
         gaps = widest_edges(*pairs.select(inside)[:3]).distance.tolist()
         rules, demand = task.problem.rules, task.problem.demand.tolist()
-        own = rules.select(rules.first == rules.second)
+        own = rules.select((rules.first == rules.second) & rules.is_of(*DISTANCES))
         spreads = zip(own.first.tolist(), own.separation.tolist(), strict=True)
         span = max(((demand[request] - 1) * gap for request, gap in spreads), default=0)
         span = max(span, (len(clique) - 1) * min(gaps, default=0))
@@ -112,7 +116,8 @@ class Formulation(ABC):
         terms: Terms
         match task.objective:
             case Objective.BLOCKING:
-                terms = ones(self.blocked)
+                prices = task.problem.blocking_cost.tolist()
+                terms = ((literal, prices[carrier]) for carrier, literal in self.blocked.items())
             case Objective.MOVES:
                 terms = ones(self.moved.values())
             case Objective.INTERFERENCE:

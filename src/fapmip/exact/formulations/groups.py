@@ -23,6 +23,7 @@ class Group:
     blocked: list[int] = field(default_factory=list)
     own_distance: int = BLOCKED  # that its carriers keep among themselves
     _intervals: dict[tuple[int, int], int] = field(default_factory=dict)
+    _sets: dict[tuple[int, ...], int] = field(default_factory=dict)
 
     def literal(self, frequency: int) -> int:
         at = int(self.domain.searchsorted(frequency))
@@ -47,6 +48,15 @@ class Group:
                     program.clause(~literal, inside)
         return self._intervals[start, end]
 
+    def among(self, program: Program, places: tuple[int, ...]) -> int:
+        """A literal that holds just if this single carrier has one of these frequencies."""
+        if len(places) == 1:
+            return self.on[places[0]]
+        if places not in self._sets:
+            self._sets[places] = program.binary()
+            program.exactly_one([~self._sets[places], *(self.on[each] for each in places)])
+        return self._sets[places]
+
     def _holds_one(self, start: int, end: int) -> bool:
         single = len(self.carriers) == 1
         return single or self.domain[end - 1] - self.domain[start] < self.own_distance
@@ -58,6 +68,7 @@ def form_groups(reduced: Reduced) -> list[Group]:
     plain = (pairs.cost == HARD) & pairs.minimum
     tied = np.zeros(count, np.bool_)
     tied[pairs.first[~plain]] = tied[pairs.second[~plain]] = True
+    tied[reduced.others.first] = tied[reduced.others.second] = True
     sets = siblings(reduced)
     inner = plain & (leaders_of(sets, count)[pairs.first] == leaders_of(sets, count)[pairs.second])
     own = np.zeros(count, np.int64)

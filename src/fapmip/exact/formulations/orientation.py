@@ -1,7 +1,8 @@
 """The orientation model OP of the ANTS report: an integer a carrier, and an order for each pair."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from math import gcd
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fapmip.exact.formulations.program import FALSE, TRUE, Spread, Terms, ones
 from fapmip.exact.formulations.reduction import Reduced
 from fapmip.model import BLOCKED, HARD, Objective
 from fapmip.model.arrays import Integers
+from fapmip.presolve.terms import gap_band
 
 ENTRIES_PER_PAIR = 12
 
@@ -22,7 +24,11 @@ class Orientation(Formulation):
 
     @staticmethod
     def estimate(reduced: Reduced) -> int:
-        count, pairs = len(reduced.domains), len(reduced.pairs.first)
+        count, rules = len(reduced.domains), reduced.task.problem.rules
+        listed = np.bincount(rules.pair_sets.rows[:, 0], minlength=1)[
+            rules.pairs[reduced.others.rule]
+        ]
+        pairs = len(reduced.pairs.first) + len(listed) + int(listed.sum()) // 3
         if reduced.task.objective is Objective.ORDER:
             pairs = max(pairs, count * count // 2)
         return ENTRIES_PER_PAIR * (pairs + count)
@@ -42,7 +48,8 @@ class Orientation(Formulation):
             self.served.append(program.binary() if optional else TRUE)
             if not len(domain):
                 program.clause(~self.served[-1])
-        self.blocked = [~each for each in self.served]
+        self.blocked = {carrier: ~each for carrier, each in enumerate(self.served)}
+        self._ranges: dict[tuple[int, int, int], int] = {}
         self.rising = {pair: TRUE for run in self.runs for pair in _ordered_pairs(run)}
         for carrier in np.flatnonzero(reduced.current != BLOCKED).tolist():
             self.moved[carrier] = ~self._stays(carrier, int(reduced.current[carrier]))
@@ -50,6 +57,9 @@ class Orientation(Formulation):
     def add_constraints(self) -> None:
         for pair in self.reduced.pairs.each():
             self._orient(*pair)
+        for other in self.reduced.others.each():
+            self._keep_other(*other)
+        self._price_frequencies()
         self._spread_cliques()
         self._break_symmetry()
 
@@ -119,6 +129,58 @@ class Orientation(Formulation):
                 terms = (self.place[second], sign), (self.place[first], -sign)
                 program.row(terms, steps, steps if exact else None, when=(way, *binds))
 
+    def _keep_other(self, first: int, second: int, rule: int, cost: int) -> None:
+        """The difference of the two, or its rest, lies in one of the ranges that are allowed."""
+        program, rules, step = self.program, self.task.problem.rules, self.step
+        excuses = [*self.excuses(cost), ~self.served[first], ~self.served[second]]
+        if rules.pairs[rule]:
+            for one, other in rules.pair_sets.of(rules.pairs[rule]).tolist():
+                inside = self._inside(first, one, one), self._inside(second, other, other)
+                if FALSE not in inside:
+                    program.clause(~inside[0], ~inside[1], *excuses)
+            return
+        low, high, modulo, is_allowed = gap_band(rules, rule)
+        terms, far = [(self.place[second], 1), (self.place[first], -1)], step * self.top
+        far = modulo // 2 if modulo else far
+        gaps = [(max(low, 0), high)] if is_allowed else [(0, low - 1), (high + 1, far)]
+        gaps = [(start, min(end, far)) for start, end in gaps]
+        ranges = gaps + [(modulo - end, modulo - start) for start, end in gaps]
+        if modulo:
+            unit = gcd(step, modulo)
+            circle, most = modulo // unit, step * self.top // modulo + 1
+            turns, rest = program.integer(0, 2 * most), program.integer(0, circle - 1)
+            terms = [(variable, sign * step // unit) for variable, sign in terms]
+            program.row([*terms, (turns, -circle), (rest, -1)], -most * circle, -most * circle)
+            terms, step = [(rest, 1)], unit
+        ways = []
+        for start, end in _merged((-(-start // step), end // step) for start, end in ranges):
+            ways.append(program.binary())
+            program.row(terms, start, end, when=ways[-1:])
+        program.clause(*ways, *excuses)
+
+    def _inside(self, carrier: int, low: int, high: int) -> int:
+        """A literal that must hold if the carrier's frequency is from `low` to `high`."""
+        domain, program = self.reduced.domains[carrier], self.program
+        start, end = int(domain.searchsorted(low)), int(domain.searchsorted(high, side="right"))
+        if start >= end:
+            return FALSE
+        if (carrier, start, end) not in self._ranges:
+            inside, below, above = program.binaries(3)
+            first, last = ((domain[[start, end - 1]] - self.base) // self.step).tolist()
+            program.row(((self.place[carrier], 1),), high=first - 1, when=(below,))
+            program.row(((self.place[carrier], 1),), low=last + 1, when=(above,))
+            program.clause(inside, below, above)
+            self._ranges[carrier, start, end] = inside
+        return self._ranges[carrier, start, end]
+
+    def _price_frequencies(self) -> None:
+        problem = self.task.problem
+        for carrier, request in enumerate(problem.carrier_request if problem.has_prices else ()):
+            ranges = problem.excluded.ranges(problem.views[problem.request_domain[request]])
+            for low, high, row in ranges.T.tolist():
+                if (cost := int(problem.excluded.costs[row])) > 0:
+                    self.broken.append((self._inside(carrier, low, high), self.task.weight * cost))
+
     def _spread_cliques(self) -> None:
         """Tell the solver of cliques, so that it can count the room which they need."""
         pairs = self.reduced.pairs
@@ -162,6 +224,15 @@ class Orientation(Formulation):
                 program.clause(~same, firsts[other])
             firsts[carrier] = first
         return list(firsts.values())
+
+
+def _merged(ranges: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    merged: list[tuple[int, int]] = []
+    for start, end in sorted(each for each in ranges if each[0] <= each[1]):
+        if merged and start <= merged[-1][1] + 1:
+            start, end = merged[-1][0], max(end, merged.pop()[1])
+        merged.append((start, end))
+    return merged
 
 
 def _ordered_pairs(run: list[int]) -> list[tuple[int, int]]:

@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, WIDTHS, Objective, Task
+from fapmip.model import BLOCKED, DISTANCES, EXACT, GAPS, HARD, MINIMUM, WIDTHS, Objective, Task
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.pairs import carrier_pairs
-from fapmip.presolve.spectrum import safe_ceiling, search_domains
-
-KINDS = DISTANCES  # that the reductions and the formulations understand
+from fapmip.presolve.spectrum import highest_named, safe_ceiling, search_domains
 
 
 class Pairs(NamedTuple):
@@ -27,7 +25,7 @@ class Pairs(NamedTuple):
 
     @property
     def minimum(self) -> Flags:
-        return ~self.exact  # there are no other `KINDS`
+        return ~self.exact
 
     def select(self, which: NDArray) -> "Pairs":
         return Pairs(*(column[which] for column in self))
@@ -38,6 +36,21 @@ class Pairs(NamedTuple):
         return np.where(self.exact, exact, minimum)
 
     def each(self) -> "zip[tuple[int, int, int, bool, int]]":
+        return zip(*(column.tolist() for column in self), strict=True)
+
+
+class Others(NamedTuple):
+    """Pairs of carriers under rules that are no distances, in the order of their rules."""
+
+    first: Integers
+    second: Integers
+    rule: Integers
+    cost: Integers
+
+    def select(self, which: NDArray) -> "Others":
+        return Others(*(column[which] for column in self))
+
+    def each(self) -> "zip[tuple[int, int, int, int]]":
         return zip(*(column.tolist() for column in self), strict=True)
 
 
@@ -58,6 +71,12 @@ class Reduced:
     pairs: Pairs
     paid: int  # for rules between carriers that have no choice
     from_zero: bool  # whether plans can slide down to channel 0, so that span is the highest one
+    others: Others
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether distances are all that tells frequencies apart."""
+        return not (len(self.others.rule) or self.task.problem.has_prices)
 
     @cached_property
     def spectrum(self) -> Integers:
@@ -89,7 +108,6 @@ def reduce_task(
 ) -> Reduced:
     """Keep an optimal plan, among those of the neighbourhood that are worth at most `cutoff`."""
     problem = task.problem
-    problem.rules.require(KINDS)
     listed = search_domains(task, _ceiling(task, cutoff, neighbourhood))
     domains = [listed[each] for each in problem.request_domain[problem.carrier_request].tolist()]
     place, held = problem.current, problem.fixed
@@ -100,13 +118,16 @@ def reduce_task(
     absent = held & (place == BLOCKED)
     optional = absent | (~held & (task.objective is Objective.BLOCKING))
 
-    pairs = _pairs(task)
+    pairs, others = _pairs(task)
+    others = others.select(~absent[others.first] & ~absent[others.second])
+    others, also_paid = _settle_others(task, domains, optional, others)
     pairs = pairs.select(~absent[pairs.first] & ~absent[pairs.second])
     _follow_links(domains, optional, pairs)
     pairs, paid = _settle(domains, optional, pairs)
     _follow_links(domains, optional, pairs)
     from_zero = problem.is_open and neighbourhood is None and not (held.any() or task.limits_moves)
-    return Reduced(task, share_equal(domains), optional, pairs, paid, from_zero)
+    from_zero &= problem.kinds <= GAPS
+    return Reduced(task, share_equal(domains), optional, pairs, paid + also_paid, from_zero, others)
 
 
 def share_equal(domains: list[Integers]) -> list[Integers]:
@@ -130,11 +151,12 @@ def _ceiling(task: Task, cutoff: int | None, neighbourhood: Neighbourhood | None
             if neighbourhood is None
             else np.append(problem.current, neighbourhood.plan)
         )
-        ceiling += int(kept[kept != BLOCKED].max(initial=0))
+        top = int(kept[kept != BLOCKED].max(initial=0))
+        ceiling += top if problem.kinds <= GAPS else max(top, highest_named(problem) + 1)
     return min(ceiling, safe_ceiling(task)) if neighbourhood is None else ceiling
 
 
-def _pairs(task: Task) -> Pairs:
+def _pairs(task: Task) -> tuple[Pairs, Others]:
     """Those that can be broken at a price."""
     rules = task.problem.rules
     rule, one, other = map(np.concatenate, zip(*carrier_pairs(task.problem), strict=True))
@@ -142,11 +164,36 @@ def _pairs(task: Task) -> Pairs:
     pairs = Pairs(
         np.minimum(one, other),
         np.maximum(one, other),
-        rules.separation[rule],
-        rules.exact[rule],
+        rules.operand[rule],
+        rules.is_of(EXACT)[rule],
         np.where(cost == HARD, HARD, cost * task.weight),
     )
-    return pairs.select((cost != 0) & (pairs.exact | (pairs.distance > 0)))
+    is_distance = rules.is_of(*DISTANCES)[rule]
+    others = Others(one, other, rule, pairs.cost).select((cost != 0) & ~is_distance)
+    return pairs.select((cost != 0) & is_distance & (pairs.exact | (pairs.distance > 0))), others
+
+
+def _settle_others(
+    task: Task, domains: list[Integers], optional: Flags, others: Others
+) -> tuple[Others, int]:
+    """As `_settle`. In a neighbourhood, this leaves few of a large network's rules."""
+    settled = np.array([len(each) == 1 for each in domains]) & ~optional
+    place, broken = (
+        np.array([e[0] if len(e) else BLOCKED for e in domains]),
+        task.problem.rules.broken,
+    )
+    first, second, hard = settled[others.first], settled[others.second], others.cost == HARD
+    both = others.select(first & second)
+    both = both.select(broken(both.rule, place[both.first], place[both.second]))
+    for carrier in both.first[both.cost == HARD].tolist():
+        domains[carrier] = place[:0]
+    for one, other, rule, _ in others.select((first != second) & hard).each():
+        if settled[one]:
+            domains[other] = domains[other][~broken(rule, place[one], domains[other])]
+        else:
+            domains[one] = domains[one][~broken(rule, domains[one], place[other])]
+    left = np.where(hard, ~first & ~second, ~(first & second))
+    return others.select(left), int(both.cost[both.cost != HARD].sum())
 
 
 def _follow_links(domains: list[Integers], optional: Flags, pairs: Pairs) -> None:

@@ -38,7 +38,7 @@ def with_packed_channels(reduced: Reduced) -> Reduced:
     uniform = len(pairs.first) and not pairs.exact.any() and np.ptp(pairs.distance) == 0
     alike = all(each is domain for each in reduced.domains) and (reduced.current == BLOCKED).all()
     sliding = reduced.task.objective is not Objective.SPAN or reduced.from_zero
-    if not (uniform and alike and sliding):
+    if not (uniform and alike and sliding and reduced.is_plain):
         return reduced
     return replace(reduced, domains=[packing(domain, pairs.distance[0])] * len(reduced.domains))
 
@@ -89,6 +89,7 @@ def find_colours(reduced: Reduced, clique: list[int]) -> Colours:
     if (
         reduced.task.objective in WIDTHS
         or len(spectrum) < 2
+        or not reduced.is_plain
         or pairs.exact.any()
         or pairs.distance.max(initial=0) > np.diff(spectrum).min()
     ):

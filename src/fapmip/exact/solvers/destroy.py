@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fapmip.model import BLOCKED, Objective, Task
+from fapmip.model import BLOCKED, EXACT, Objective, Task
 from fapmip.model.arrays import Flags, Integers
-from fapmip.model.evaluator import moved
+from fapmip.model.evaluator import moved, prices_paid
 from fapmip.model.pairs import broken_pairs
 
 
@@ -16,7 +16,7 @@ class Destroyer:
         rules = task.problem.rules
         self.source = np.append(rules.first, rules.second)
         self.target = np.append(rules.second, rules.first).astype(np.int64)
-        self.linked = np.flatnonzero(np.tile(rules.exact, 2))
+        self.linked = np.flatnonzero(np.tile(rules.is_of(EXACT), 2))
 
     def choose(self, plan: Integers, size: int) -> Flags:
         """The carriers of about `size` requests."""
@@ -59,5 +59,6 @@ class Destroyer:
                 return self._some(np.flatnonzero(plan == BLOCKED), 1)
             case Objective.INTERFERENCE:
                 broken = [pairs.first for pairs in broken_pairs(self.problem, plan)]
+                broken.append(np.flatnonzero(prices_paid(self.problem, plan)))
                 return self._some(np.concatenate(broken), 1)
         return self._some(np.flatnonzero(moved(self.problem, plan)), 1)

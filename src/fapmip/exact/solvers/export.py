@@ -5,10 +5,8 @@ from tempfile import TemporaryDirectory
 
 from fapmip.exact.formulations.choice import ModelName, formulate
 from fapmip.exact.formulations.program import TRUE, unwatched
-from fapmip.exact.formulations.reduction import KINDS
 from fapmip.formats.files import PathLike, require_writable, write_bytes
 from fapmip.model import InputError, Task
-from fapmip.model.kinds import in_words
 
 SUFFIXES = (".lp", ".mps")
 
@@ -21,8 +19,6 @@ def export_model(task: Task, path: PathLike, model: ModelName = "auto") -> None:
     if suffix not in SUFFIXES:
         raise InputError(f"cannot write {path}: an integer program's name ends in .lp or .mps")
     require_writable(path)
-    if others := task.problem.rules.kinds - KINDS:
-        raise InputError(f"cannot write {path}: the exact models cannot hold {in_words(others)}")
     made = formulate(task, model, linear=True)
     made.name_variables()
     linear = to_scip(made.program, unwatched, task.objective.name.lower())

@@ -16,7 +16,7 @@ from fapmip.formats.tables.matrix import is_matrix, read_matrix
 from fapmip.formats.tables.requests import read_requests, requests_table
 from fapmip.formats.tables.schemas import SCHEMAS
 from fapmip.formats.workbook import read_workbook
-from fapmip.model import InputError, Problem, Request
+from fapmip.model import InputError, Pair, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import CLEAR
 from fapmip.model.radios import WiFi
@@ -47,7 +47,10 @@ def _join(found: Found, name: str) -> Problem:
         # A faulty request keeps its name, so that its rules are not reported too.
         requests = [request or Request(each) for each, request in listed.items()]
         names, columns, matrix = Names(parties(requests), "request"), RuleColumns(), RuleColumns()
-        reuse, exclusions = [], []
+        reuse, exclusions, pairs = [], [], list[Pair]()
+        for table in tables["pairs"]:
+            with faults.going_on():
+                pairs += rules.read_pairs(table, requests, names, measures)
         for table in tables["rules"]:
             with faults.going_on():
                 rules.read_rules(table, names, measures, columns)
@@ -74,6 +77,7 @@ def _join(found: Found, name: str) -> Problem:
             name,
             reuse=reuse,
             exclusions=exclusions,
+            pairs=pairs,
             radios=radios.values(),
             units=measures.units(),
             matrix=matrix.table(),

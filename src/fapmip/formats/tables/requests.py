@@ -122,6 +122,7 @@ class _Cells:
             "group": cache(self._groups),
             "radio": cache(self._radio),
             "width": cells.distance("width", "width"),
+            "blocking_cost": cells.cost("blocking_cost", "blocking cost", hard=False),
         }
         self._with_radio = self._parsers | {"frequencies": str, "current": str}
         self._channels = cache(self._channel_names)

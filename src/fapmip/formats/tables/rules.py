@@ -1,6 +1,7 @@
 """The tables that give rules: one by one, or by the distance between positions."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from functools import cache
 from operator import itemgetter
 from typing import Any
@@ -9,13 +10,21 @@ from fapmip.formats.columns import RuleColumns, Terms
 from fapmip.formats.faults import Names, folded, quoted
 from fapmip.formats.measures import Cells, Measures, split_unit
 from fapmip.formats.table import Record, Table
-from fapmip.model import InputError, Request, Reuse
+from fapmip.model import InputError, Pair, Request, Reuse
 from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols
 from fapmip.model.rules import ALL, GROUPS, SCOPES
 
-RELATION_SPELLINGS = {"=>": ">=", "≥": ">=", "==": "="}
+RELATION_SPELLINGS = {
+    "=>": ">=",
+    "≥": ">=",
+    "==": "=",
+    "=<": "<=",
+    "≤": "<=",
+    "<>": "!=",
+    "≠": "!=",
+}
 RELATION_SPELLINGS |= {each.words: each.symbol for each in RELATIONS}
-NUMERIC = ("within", "distance", "cost", "signal")
+NUMERIC = ("within", "distance", "cost", "signal", "tolerance", "modulo")
 
 
 def read_rules(table: Table, names: Names, measures: Measures, rules: RuleColumns) -> None:
@@ -44,6 +53,8 @@ def _term_parsers(cells: Cells) -> dict[str, Callable[[str], Any]]:
         "distance": cells.distance("distance"),
         "relation": _relation,
         "cost": cells.cost("cost"),
+        "tolerance": cells.distance("tolerance", "tolerance"),
+        "modulo": cells.distance("modulo", "modulo"),
     }
 
 
@@ -72,7 +83,9 @@ def _rule_parser(
             table.fault(line, "signal", "a rule has a cost or a signal, not both")
         if "signal" in row:
             row["cost"] = row.pop("signal")
-        return first, second, code(Terms(**row, first_scope=scopes[0], second_scope=scopes[1]))
+        with table.faults.at(table.sheet.label, line):
+            return first, second, code(Terms(**row, first_scope=scopes[0], second_scope=scopes[1]))
+        return None
 
     return parse
 
@@ -91,17 +104,43 @@ def read_reuse(table: Table, requests: Sequence[Request | None], measures: Measu
         return length(cell)
 
     parsers = _term_parsers(cells) | {"within": within, "floors_apart": cells.count("floors_apart")}
-    parsed = (table.parsed(line, parsers, record) for line, record in table.records())
-    rows = [
-        Reuse(**row | {"relation": RELATIONS[row.get("relation", AT_LEAST)].symbol})
-        for row in parsed
-        if row
-    ]
+    rows = []
+    for line, record in table.records():
+        if row := table.parsed(line, parsers, record):
+            with table.faults.at(table.sheet.label, line):
+                row["relation"] = RELATIONS[row.get("relation", AT_LEAST)].symbol
+                rows.append(Reuse(**row))
     if rows and len(sound) == len(requests) and not on_globe and not any(e.position for e in sound):
         advice = table.reading.advice and f". Perhaps give {table.reading.advice}"
         cause = "it needs positions, but no request has an x and a y, or a latitude and a longitude"
         table.faults.add(table.sheet.label, None, cause + advice)
     return rows
+
+
+def read_pairs(
+    table: Table, requests: Sequence[Request], names: Names, measures: Measures
+) -> Iterator[Pair]:
+    columns = ("first_frequency", "second_frequency")
+    cells = Cells(table, measures, lambda: table.cells_of(*columns, "cost"))
+    numbers = [cells.frequency(column, "frequency") for column in columns]
+
+    @cache
+    def request(cell: str) -> Request:
+        if (index := names[table.sheet.name(cell)]) >= GROUPS:
+            raise InputError(f"{quoted(cell)} is a group, and a pair names two requests")
+        return requests[index]
+
+    def frequency(owner: Request, side: int, cell: str) -> Decimal:
+        is_named = owner.radio and owner.radio.spellings(cell, owner.width)
+        return owner.centre(cell) if is_named else numbers[side](cell)
+
+    parsers: dict[str, Callable] = {"first": request, "second": request, "cost": cells.cost("cost")}
+    for line, record in table.records():
+        if row := table.parsed(line, parsers, record):
+            with table.faults.at(table.sheet.label, line):
+                owners = row["first"], row["second"]
+                one, other = (frequency(owners[at], at, record[columns[at]]) for at in (0, 1))
+                yield Pair(owners[0].name, one, owners[1].name, other, row.get("cost"))
 
 
 def _relation(cell: str) -> int:

@@ -23,13 +23,15 @@ REQUESTS = Schema(
         "group": "groups",
         "radio": "",
         "width": "channel width, bandwidth",
+        "blocking_cost": "",
     },
     hints={"channel": "current", "ch": "current", "height": "z", "level": "floor", "band": "radio"},
 )
 TERMS = {
     "relation": "operator, comparison",
     "cost": "penalty, weight",
-    "signal": "rssi, signal strength",
+    "tolerance": "",
+    "modulo": "mod, modulus",
 }
 DISTANCE = "separation, min distance, minimum distance, min separation, minimum separation, spacing"
 RULES = Schema(
@@ -40,12 +42,12 @@ RULES = Schema(
         "neighbor",
         "distance": DISTANCE,
     },
-    TERMS | {"first_carriers": "", "second_carriers": ""},
+    TERMS | {"signal": "rssi, signal strength", "first_carriers": "", "second_carriers": ""},
 )
 REUSE = Schema(
     "reuse",
     {"within": "radius, range, reuse distance", "distance": DISTANCE},
-    {"relation": TERMS["relation"], "cost": TERMS["cost"], "floors_apart": ""},
+    TERMS | {"floors_apart": ""},
 )
 CHANNELS = Schema(
     "channels",
@@ -55,8 +57,18 @@ CHANNELS = Schema(
 EXCLUSIONS = Schema(
     "exclusions",
     {"from": "start, low, lower, min", "to": "end, stop, high, upper, max"},
-    {"request": "", "group": ""},
+    {"request": "", "group": "", "cost": TERMS["cost"]},
+)
+PAIRS = Schema(
+    "pairs",
+    {
+        "first": RULES.required["first"],
+        "first_frequency": "first channel, frequency 1, channel 1",
+        "second": RULES.required["second"],
+        "second_frequency": "second channel, frequency 2, channel 2",
+    },
+    {"cost": TERMS["cost"]},
 )
 # A header is tried against them in this order.
-SCHEMAS = {each.name: each for each in (RULES, REUSE, CHANNELS, EXCLUSIONS, REQUESTS)}
+SCHEMAS = {each.name: each for each in (RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS)}
 TABLES = (*SCHEMAS, "matrix")

@@ -49,15 +49,16 @@ def _channel_name(cell: str) -> str:
 
 
 def read_exclusions(table: Table, names: Names, measures: Measures) -> list[Exclusion]:
-    cells = Cells(table, measures, lambda: table.cells_of("from", "to"))
+    cells = Cells(table, measures, lambda: table.cells_of("from", "to", "cost"))
 
     def named(cell: str) -> str:
         return names.spelling(table.sheet.name(cell))
 
     parsers = {column: cells.frequency(column, "frequency") for column in ("from", "to")}
+    others = {"request": named, "group": named, "cost": cells.cost("cost")}
     exclusions = []
     for line, record in table.records():
-        if row := table.parsed(line, {**parsers, "request": named, "group": named}, record):
+        if row := table.parsed(line, {**parsers, **others}, record):
             with table.faults.at(table.sheet.label, line):
                 exclusions.append(Exclusion(row.pop("from"), row.pop("to"), **row))
     return exclusions

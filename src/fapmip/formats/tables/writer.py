@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cache
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,25 @@ from fapmip.model.kinds import RELATIONS
 from fapmip.model.radios import BUILT_IN
 from fapmip.model.rules import SCOPES
 from fapmip.model.stated.expansion import party_names
+from fapmip.model.stated.forbidden import to_pairs
 
 Rows = Iterable[Sequence[str]]
 
 # Written even where they are empty, as a template.
 ALWAYS = ("demand", "current", "move_cost", "x", "y", "relation", "cost")
 MEASURED = {
-    "frequency": ("frequencies", "current", "width", "distance", "from", "to"),
+    "frequency": (
+        "frequencies",
+        "current",
+        "width",
+        "distance",
+        "tolerance",
+        "modulo",
+        "from",
+        "to",
+        "first_frequency",
+        "second_frequency",
+    ),
     "length": ("x", "y", "z", "within"),
     "cost": ("cost", "move_cost"),
 }
@@ -64,6 +77,9 @@ class _Writer:
         listed = {
             "reuse": [vars(row) for row in self.stated.reuse],
             "exclusions": [{"from": e.low, "to": e.high, **vars(e)} for e in problem.exclusions],
+            "pairs": list(
+                map(vars, to_pairs(self.stated.rules, party_names(self.stated.requests)))
+            ),
             "channels": [
                 {"radio": radio.name, "channel": name, **band._asdict()}
                 for radio in problem.radios
@@ -135,11 +151,13 @@ class _Writer:
         rules = self.stated.listed
         names = {at: self._cell(name) for at, name in party_names(self.stated.requests).items()}
         header = ["first", "second", "distance", "relation", "cost"]
-        header += ["first_carriers", "second_carriers"] * bool(rules.scoped.any())
-        yield list(map(self._heading, header))
-        for first, second, (distance, relation, cost, one, other) in rule_rows(rules):
-            terms = distance, RELATIONS[relation].symbol, cost, SCOPES[one], SCOPES[other]
-            yield (names[first], names[second], *terms)[: len(header)]
+        scopes = bool(rules.scoped.any())
+        optional = {"first_carriers": scopes, "second_carriers": scopes}
+        optional |= {"tolerance": bool(rules.tolerance.any()), "modulo": bool(rules.modulo.any())}
+        yield list(map(self._heading, [*header, *compress(optional, optional.values())]))
+        for first, second, (distance, relation, cost, one, other, *lengths) in rule_rows(rules):
+            more = compress((SCOPES[one], SCOPES[other], *lengths), optional.values())
+            yield names[first], names[second], distance, RELATIONS[relation].symbol, cost, *more
 
 
 def _channel(request: Request, frequency: Decimal | None) -> str:

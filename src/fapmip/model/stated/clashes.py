@@ -9,7 +9,7 @@ import numpy as np
 
 from fapmip.model.arrays import Flags, Integers, enumerate_blocks, starts_of
 from fapmip.model.errors import warn
-from fapmip.model.kinds import EXACT
+from fapmip.model.kinds import EXACT, MAXIMUM
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.plan import BLOCKED
 from fapmip.model.request import Request
@@ -113,6 +113,6 @@ def _within_links(draft: Problem) -> Flags:
 
     known, link = np.unique(keys(links), return_index=True)
     wanted = keys(rules)
-    held = np.flatnonzero(rules.excused & np.isin(wanted, known) & ~rules.is_of(EXACT))
+    held = np.flatnonzero(rules.excused & np.isin(wanted, known) & ~rules.is_of(EXACT, MAXIMUM))
     clashing[held] = rules.broken(held, 0, links.distance[link[known.searchsorted(wanted[held])]])
     return clashing

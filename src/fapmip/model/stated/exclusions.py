@@ -1,18 +1,18 @@
 """Ranges of the spectrum that carriers must stay out of."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
 from math import ceil, floor
 
 import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.errors import InputError
-from fapmip.model.numbers import NumberLike, to_decimal
+from fapmip.model.numbers import NumberLike, scale, to_amount, to_cost, to_decimal
 from fapmip.model.request import Request
+from fapmip.model.rules import HARD
 from fapmip.model.stated.expansion import EVERYONE, known_width
 
 FARTHEST = 2**59
@@ -22,19 +22,22 @@ FARTHEST = 2**59
 class Exclusion:
     """No carrier may lie from `low` to `high`. One with a width may touch the range.
 
-    It binds every request, unless it names a `request` or a `group`.
+    It binds every request, unless it names a `request` or a `group`. With a `cost`, each carrier
+    in the range pays that under the objective interference.
     """
 
     low: NumberLike
     high: NumberLike
     request: str | None = None
     group: str | None = None
+    cost: NumberLike | None = None
 
     def __post_init__(self) -> None:
         low, high = (to_decimal(each, "frequency") for each in (self.low, self.high))
         if low > high:
             raise InputError(f"the range from {low} to {high} must run upward")
-        self.__dict__.update(low=low, high=high)
+        cost = None if self.cost is None else to_amount(to_cost(self.cost), "cost")
+        self.__dict__.update(low=low, high=high, cost=cost)
 
     def __str__(self) -> str:
         return f"the exclusion from {self.low:f} to {self.high:f}"
@@ -61,14 +64,16 @@ View = tuple[Decimal, tuple[int, ...]]  # a width, and the exclusions that name 
 class Exclusions:
     """A network's. Requests with equal views are barred from the same frequencies."""
 
-    def __init__(self, rows: Sequence[Exclusion], decimals: int) -> None:
+    def __init__(self, rows: Sequence[Exclusion], decimals: int, cost_decimals: int) -> None:
         self.rows, self._decimals = rows, decimals
+        costs = (HARD if e.cost is None else scale(Decimal(e.cost), cost_decimals) for e in rows)
+        self.costs = np.fromiter(costs, np.int64)
         self._named: dict[str | None, list[int]] = defaultdict(list)
         for at, row in enumerate(rows):
             names = (each for each in (row.request, row.group) if each not in (None, EVERYONE))
             self._named[next(names, None)].append(at)
         self._common = tuple(self._named.pop(None, ()))
-        self._reaches = cache(self._reaches_of)
+        self._reaches: dict[View, Integers] = {}
 
     def require_known(self, requests: Sequence[Request]) -> None:
         known = {name for each in requests for name in (each.name, *each.group)} | {None, EVERYONE}
@@ -85,27 +90,34 @@ class Exclusions:
         return (known_width(request), own) if own or self._common else None
 
     def barred(self, view: View | None, frequencies: Integers) -> Flags:
-        """Which of these ascending frequencies."""
-        depth = np.zeros(len(frequencies) + 1, np.int64)
-        for _, lows, highs in self._ranges(view):
-            np.add.at(depth, frequencies.searchsorted(lows), 1)
-            np.add.at(depth, frequencies.searchsorted(highs, side="right"), -1)
-        return np.cumsum(depth[:-1]) > 0
+        """Which of these ascending frequencies a hard exclusion covers."""
+        lows, highs, rows = self.ranges(view)
+        return _stacked(frequencies, lows, highs, self.costs[rows] == HARD) > 0
 
-    def covering(self, request: Request, frequency: int) -> Iterator[Exclusion]:
-        for rows, lows, highs in self._ranges(self.view(request)):
-            inside = np.flatnonzero((lows <= frequency) & (frequency <= highs))
-            yield from (self.rows[rows[at]] for at in inside)
+    def paid(self, view: View | None, frequencies: Integers) -> Integers:
+        """What a carrier pays on each of these frequencies."""
+        lows, highs, rows = self.ranges(view)
+        distinct, place = np.unique(frequencies, return_inverse=True)
+        return _stacked(distinct, lows, highs, self.costs[rows].clip(0))[place]
 
-    def _ranges(self, view: View | None) -> Iterator[tuple[tuple[int, ...], Integers, Integers]]:
-        if view:
-            yield self._common, *self._reaches(view[0], None)
-            yield view[1], *self._reaches(*view)
+    def covering(self, request: Request, frequency: int) -> list[Exclusion]:
+        lows, highs, rows = self.ranges(self.view(request))
+        return [self.rows[each] for each in rows[(lows <= frequency) & (frequency <= highs)]]
 
-    def _reaches_of(
-        self, width: Decimal, rows: tuple[int, ...] | None
-    ) -> tuple[Integers, Integers]:
-        wanted = self._common if rows is None else rows
-        reaches = [self.rows[at].reach(width, self._decimals) for at in wanted]
-        lows, highs = np.array(reaches, np.int64).reshape(-1, 2).T
-        return lows, highs
+    def ranges(self, view: View | None) -> Integers:
+        """The lowest and the highest centres that are covered, and the rows that cover them."""
+        if view is None:
+            return np.zeros((3, 0), np.int64)
+        if view not in self._reaches:
+            width, rows = view
+            own = [(*self.rows[at].reach(width, self._decimals), at) for at in rows or self._common]
+            self._reaches[view] = np.array(own, np.int64).reshape(-1, 3).T
+        common = self.ranges((view[0], ()) if view[1] else None)
+        return np.hstack((common, self._reaches[view]))
+
+
+def _stacked(ascending: Integers, lows: Integers, highs: Integers, heights: np.ndarray) -> Integers:
+    steps = np.zeros(len(ascending) + 1, np.int64)
+    np.add.at(steps, ascending.searchsorted(lows), heights)
+    np.subtract.at(steps, ascending.searchsorted(highs, side="right"), heights)
+    return np.cumsum(steps[:-1])

@@ -11,7 +11,7 @@ from fapmip.model.arrays import Integers
 from fapmip.model.errors import InputError
 from fapmip.model.kinds import AT_LEAST, CLEAR
 from fapmip.model.limits import MAX_RULES, refuse_above
-from fapmip.model.numbers import most_decimals, rescale, scale
+from fapmip.model.numbers import most_decimals, scale
 from fapmip.model.request import Request
 from fapmip.model.rules import FIRST, GROUPS, RuleTable
 from fapmip.model.stated.reuse import Places, Reuse
@@ -123,10 +123,11 @@ def _between_centres(rules: RuleTable, requests: Sequence[Request], decimals: in
         raise InputError("the relation clear needs requests with a width or a radio")
     finest = max(decimals, most_decimals(widths))
     scaled = np.array([scale(each, finest) for each in widths])
-    distance = rescale(rules.distance, rules.distance_decimals, decimals).copy()
+    rules = rules.rescaled(decimals, rules.cost_decimals)
+    distance = rules.distance.copy()
     distance[clear] -= -(scaled[first] + scaled[second]) // (2 * 10 ** (finest - decimals))
     relation = np.where(rules.relation == CLEAR, AT_LEAST, rules.relation).astype(np.int8)
-    return replace(rules, distance=distance, relation=relation, distance_decimals=decimals)
+    return replace(rules, distance=distance, relation=relation)
 
 
 def known_width(request: Request) -> Decimal:

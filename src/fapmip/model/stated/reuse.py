@@ -31,18 +31,23 @@ class Reuse:
     relation: str = ">="
     cost: NumberLike | None = None
     floors_apart: int | None = None
+    tolerance: NumberLike | None = None
+    modulo: NumberLike | None = None
 
     def __post_init__(self) -> None:
         if not (isfinite(self.within) and self.within >= 0 and (self.floors_apart or 0) >= 0):
             raise InputError("within and floors_apart must be numbers of 0 or more")
         self.rule()
+        for name in ("tolerance", "modulo"):
+            self.__dict__[name] = to_decimal(vars(self)[name]) if vars(self)[name] else None
         cost = None if self.cost is None else to_cost(self.cost)
         self.__dict__.update(
             within=float(self.within), distance=to_decimal(self.distance), cost=cost
         )
 
     def rule(self) -> Rule:
-        return Rule("near requests", "each other", self.distance, self.relation, self.cost)
+        terms = self.distance, self.relation, self.cost, "all", "all"
+        return Rule("near requests", "each other", *terms, self.tolerance or 0, self.modulo)
 
 
 class Places:

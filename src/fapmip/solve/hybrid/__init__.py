@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fapmip.board import Board
-from fapmip.model import Progress
+from fapmip.model import Objective, Progress
 from fapmip.solve.hybrid.schedule import Schedule
 from fapmip.solve.hybrid.strategy import Phase
 from fapmip.solve.hybrid.table import NAMES, strategies_for
@@ -51,4 +51,4 @@ def _hybrid(run: Run) -> Iterator[Progress]:
 
 
 # Each strategy declares its own kinds of rule.
-HYBRID = Method("hybrid", _hybrid, params=HybridParams, kinds=None)
+HYBRID = Method("hybrid", _hybrid, tuple(Objective), HybridParams, kinds=None)

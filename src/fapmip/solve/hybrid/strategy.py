@@ -6,7 +6,7 @@ from enum import IntEnum
 from importlib import import_module
 
 from fapmip.board import Board
-from fapmip.model import DISTANCES, Kinds, Objective, Progress
+from fapmip.model import PAIRWISE, Kinds, Objective, Progress
 from fapmip.solve.hybrid.traits import Traits
 from fapmip.solve.run import Run
 
@@ -40,7 +40,7 @@ class Strategy:
     phase: Phase = Phase.NEVER
     every_worker: bool = False  # else the workers share one copy, and one runs it at a time
     explains: bool = False  # it runs once a conflict is known, when all others stop
-    kinds: Kinds = DISTANCES  # it is given the network without rules of other kinds
+    kinds: Kinds = PAIRWISE  # it is given the network without rules of other kinds
 
     def work(self, run: Run) -> Iterator[Progress]:
         """Its module is imported only now, since loading kernels takes time."""

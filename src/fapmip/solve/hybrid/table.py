@@ -2,11 +2,11 @@
 
 from fapmip.board import Board
 from fapmip.bounds.dual import size as dual
-from fapmip.model import SUMS, WIDTHS, Objective
+from fapmip.model import DISTANCES, MINIMISED, SUMS, WIDTHS, Objective
 from fapmip.solve.hybrid.strategy import Phase, Strategy
 from fapmip.solve.hybrid.traits import Traits
 
-ALL, ORDER = tuple(Objective), (Objective.ORDER,)
+ALL, ORDER = MINIMISED, (Objective.ORDER,)
 INTERFERENCE, BLOCKING, MOVES = ((each,) for each in SUMS)
 QUICK, FINITE, ENDLESS, _ = Phase
 
@@ -16,7 +16,7 @@ HEAD_START = 0.15  # seconds in which cliques and the searches finish an easy ne
 
 def narrow(t: Traits) -> bool:
     """Whether all rules are minimum distances of a few channels."""
-    return t.widest_rule <= 16 and not t.has_links
+    return t.widest_rule <= 16 and t.is_plain and not t.has_links
 
 
 def cellular(t: Traits) -> bool:
@@ -39,8 +39,13 @@ def by_carrier(t: Traits) -> bool:
     return t.pairs <= 2 * t.rules + HUGE
 
 
+def by_residues(t: Traits) -> bool:
+    suits = t.objective in INTERFERENCE and by_carrier(t) and not t.caps_moves
+    return suits and 0 < t.residues <= 120
+
+
 def general(t: Traits) -> bool:
-    return by_carrier(t) and not cellular(t)
+    return by_carrier(t) and not cellular(t) and not (by_residues(t) and t.pairs > MEDIUM)
 
 
 def walled(t: Traits) -> bool:
@@ -49,8 +54,8 @@ def walled(t: Traits) -> bool:
 
 
 def sweepable(t: Traits) -> bool:
-    if t.has_links or t.objective in WIDTHS:
-        return not t.has_links
+    if t.has_links or not t.is_plain or t.objective in WIDTHS:
+        return t.is_plain and not t.has_links
     return high_demands(t) if cellular(t) else t.objective in BLOCKING and t.has_demands
 
 
@@ -117,14 +122,17 @@ def after_dual(board: Board) -> bool:
 # strategies are equally due, the earlier goes first.
 # fmt: off
 STRATEGIES = (
-    Strategy("path", "proofs.bounds:paths", ALL, crowded, share=0.5, phase=QUICK),
+    Strategy("path", "proofs.bounds:paths", ALL, crowded,
+             share=0.5, phase=QUICK, kinds=DISTANCES),
     Strategy("repair", "state.repair:search_valid_plan", SUMS,
-             lambda t: not cellular(t) and (walled(t) or not by_carrier(t)),
+             lambda t: not (cellular(t) or by_residues(t)) and (walled(t) or not by_carrier(t)),
              share=2, ready=lacks_plan, phase=FINITE),
     Strategy("restarts", "interference.restarts:search_cheap_plans", SUMS, general,
              phase=ENDLESS, every_worker=True),
     Strategy("restarts", "interference.restarts:search_cheap_plans", SUMS,
              lambda t: cellular(t) and t.pairs <= 6 * t.carriers, share=5),
+    Strategy("residues", "cells.residues:search_residues", INTERFERENCE, by_residues,
+             share=lambda t: 1 if general(t) else 10, phase=ENDLESS, every_worker=True),
     Strategy("softened", "interference.repricing:search_softened", SUMS,
              lambda t: general(t) and walled(t),
              share=lambda t: 3 if t.objective in MOVES else 1, phase=FINITE),
@@ -148,7 +156,7 @@ STRATEGIES = (
              lambda t: t.can_slide and narrow(t) and t.rules <= 2 * LARGE,
              share=lambda t: 1 if high_demands(t) else 3,
              delay=2 * HEAD_START, ready=has_plan, phase=ENDLESS, every_worker=True),
-    Strategy("clique", "proofs.bounds:cliques", ORDER, phase=QUICK),
+    Strategy("clique", "proofs.bounds:cliques", ORDER, phase=QUICK, kinds=DISTANCES),
     Strategy("dual", "proofs.bounds:messages", SUMS, has_dual, phase=QUICK,
              share=lambda t: 20 if t.objective in INTERFERENCE and t.entries <= 2e7 else 1),
     Strategy("clusters", "proofs.bounds:clusters", SUMS, has_dual,
@@ -156,9 +164,9 @@ STRATEGIES = (
     Strategy("conflict", "proofs.bounds:smaller_conflicts", ALL, explains=True),
     Strategy("fixed", "proofs.bounds:fixed_carriers", ALL, lambda t: t.has_fixed, phase=QUICK),
     Strategy("cores", "proofs.bounds:cores", ORDER + WIDTHS, has_cores,
-             share=lambda t: 0.5 if t.is_open else 1.5, delay=HEAD_START),
+             share=lambda t: 0.5 if t.is_open else 1.5, delay=HEAD_START, kinds=DISTANCES),
     Strategy("cores", "proofs.bounds:cores", WIDTHS + INTERFERENCE + MOVES, lambda t: t.hard_pairs,
-             delay=2 * HEAD_START, ready=lacks_plan),
+             delay=2 * HEAD_START, ready=lacks_plan, kinds=DISTANCES),
     Strategy("parts", "proofs.exact:solve_apart", SUMS, share=2, delay=0.2, ready=has_plan),
     Strategy("cpsat", "proofs.exact:prove", ALL, lambda t: t.pairs <= MEDIUM,
              share=exact_share, delay=proof_delay, phase=QUICK),

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 from fapmip.bounds.dual.size import table_entries
-from fapmip.model import BLOCKED, DISTANCES, HARD, MINIMUM, Objective, Task
-from fapmip.solve.hybrid.cells.grid import Grid, can_slide
+from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, Objective, Task
+from fapmip.solve.hybrid.cells.grid import Grid, can_slide, count_residues
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,13 @@ class Traits:
     can_slide: bool
     caps_moves: bool
     limits_moves: bool  # by a cap or a price
+    is_plain: bool  # all its rules are distances
+    residues: int  # how many matter, if its other rules only keep frequencies from being equal
 
     @classmethod
     def of(cls, task: Task) -> Self:
-        task = task.relaxed(DISTANCES)
-        problem, rules, grid = task.problem, task.problem.rules, Grid.of(task.problem)
+        problem, rules, plain = task.problem, task.problem.rules, task.relaxed(DISTANCES).problem
+        grid = Grid.of(plain)
         hard = task.rule_cost == HARD
         twins = (problem.demand[problem.carrier_request] > 1) & (problem.current == BLOCKED)
         channels = grid.channels(problem.spectrum).max(initial=0) + 1
@@ -48,15 +50,17 @@ class Traits:
             hard_pairs=int(problem.pairs_per_rule[hard].sum()),
             entries=table_entries(problem),
             twin_share=float(twins.mean()),
-            widest_rule=int(grid.separations(rules.separation).max(initial=0)),
+            widest_rule=int(grid.separations(plain.rules.separation).max(initial=0)),
             grid_density=len(problem.spectrum) / int(channels),
             has_demands=bool(problem.demand.max() > 1),
-            has_links=bool(rules.exact.any()),
-            has_hard_minimums=bool((hard & rules.is_of(MINIMUM)).any()),
+            has_links=EXACT in rules.kinds,
+            has_hard_minimums=bool((hard & ~rules.is_of(EXACT)).any()),
             has_costs=problem.has_costs,
             has_fixed=bool(problem.fixed.any()),
             is_open=problem.is_open,
             can_slide=can_slide(problem),
             caps_moves=task.max_moves is not None,
             limits_moves=task.limits_moves,
+            is_plain=problem.kinds <= DISTANCES,
+            residues=count_residues(problem),
         )

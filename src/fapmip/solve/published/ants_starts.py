@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from fapmip.bounds.orientation import relax_orientation
-from fapmip.model import Progress
+from fapmip.model import DISTANCES, Progress
 from fapmip.model.arrays import Floats, Integers
 from fapmip.solve.published.workspace import Workspace
 from heuristics.published.ants.construction import attractiveness
@@ -13,7 +13,7 @@ from heuristics.published.ants.construction import attractiveness
 
 def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, Floats]]:
     """LP1's bound, and its frequencies as shares of options; all 0 without LP1."""
-    board, presolved = space.run.board, space.presolved
+    board, presolved = space.run.board.relaxed(DISTANCES), space.presolved
     primal = np.zeros(len(space.landscape.own))
     relaxed = board.once(relax_orientation, board)
     if relaxed is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fapmip.bounds.clique.order import clique_bounds, shared_graph
 from fapmip.bounds.clique.witness import CliqueWitness
-from fapmip.model import Progress
+from fapmip.model import DISTANCES, Progress
 from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved
 from fapmip.presolve.cliques import maximum_clique
@@ -31,7 +31,7 @@ class Colouring(Workspace):
 
     def tell_clique_bound(self, strong: bool) -> Steps:
         """The largest clique, or if `strong` all that fapmip can add to it."""
-        board, task = self.run.board, self.run.task
+        board, task = self.run.board.relaxed(DISTANCES), self.run.task
         if self.run.worker == 0 and strong:
             for progress in islice(clique_bounds(board), CLIQUE_PAUSES):
                 yield replace(progress, by="our clique bound")

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fapmip.model import Objective, Problem, Progress, Task
+from fapmip.model import EXACT, Objective, Problem, Progress, Task
 from fapmip.presolve import Presolved, presolve
 from fapmip.solve.params import require
 from fapmip.solve.published.colouring import Colouring
@@ -186,7 +186,7 @@ def _first(changes: Iterator[Change | None]) -> Generator[Progress, None, Change
 
 
 def _unlinked(run: Run) -> Presolved:
-    if not run.task.problem.rules.exact.any():
+    if EXACT not in run.task.problem.kinds:
         return run.presolved(hard_only=True)
     return run.board.once(_without_links, run.task.problem)
 

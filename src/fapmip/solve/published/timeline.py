@@ -11,7 +11,7 @@ import numpy as np
 
 from fapmip.bounds.clique.order import shared_graph
 from fapmip.bounds.clique.witness import come_in_pairs
-from fapmip.model import Progress
+from fapmip.model import DISTANCES, Progress
 from fapmip.model.arrays import Integers
 from fapmip.presolve.cliques import CliqueSearch
 from fapmip.solve.arrivals import check_split, draw_arrivals
@@ -52,8 +52,9 @@ class Timeline:
     def __init__(self, space: Colouring, params: PeriodParams) -> None:
         self.space, self.run, self.problem = space, space.run, space.run.task.problem
         self.arrival = draw_arrivals(self.problem, params.periods, params.known, self.run.generator)
+        self._board = self.run.board.relaxed(DISTANCES)  # for cliques
         self._caps = params.caps
-        self._step = 2 if params.bounds == "strong" and come_in_pairs(self.run.task) else 1
+        self._step = 2 if params.bounds == "strong" and come_in_pairs(self._board.task) else 1
         self._cliques: dict[bytes, int] = {}
 
     def periods(self) -> Iterator[Period]:
@@ -84,7 +85,7 @@ class Timeline:
     def clique_size(self, requests: Integers) -> Generator[Progress, None, int]:
         key = np.packbits(np.bincount(requests)).tobytes()
         if key not in self._cliques:
-            search = CliqueSearch(shared_graph(self.run.board), requests)
+            search = CliqueSearch(shared_graph(self._board), requests)
             for _ in islice(search.steps(), PERIOD_PAUSES):
                 yield Progress()
             self._cliques[key] = search.size

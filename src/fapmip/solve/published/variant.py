@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
-from fapmip.model import Progress
+from fapmip.model import PAIRWISE, Progress
 from fapmip.solve.methods import Method
 from fapmip.solve.run import Run
 
@@ -29,4 +29,4 @@ def published(
     def on_its_workers(run: Run) -> Iterator[Progress]:
         return iter(()) if run.worker and run.params.variant == "paper" else search(run)
 
-    return Method(name, on_its_workers, objectives, params, parallel)
+    return Method(name, on_its_workers, objectives, params, parallel, PAIRWISE)

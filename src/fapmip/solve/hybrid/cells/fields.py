@@ -63,10 +63,11 @@ def field_template(task: Task, width: int | None = None) -> FieldTemplate:
     leaving = move_costs(task) * ((problem.current != BLOCKED) & ~problem.fixed)
     cells = Cells.of(task, apart=leaving > 0)
     leaving = leaving[cells.first_carrier[:-1]]
-    blocking = task.weight * (task.objective is Objective.BLOCKING)
+    blocking = task.objective is Objective.BLOCKING
+    unserved = float(blocking * task.weight) * problem.blocking_cost[cells.first_carrier[:-1]]
     hard = task.rule_cost[cells.rule] == HARD
     cost = np.where(hard, 0.0, task.rule_cost[cells.rule] * float(task.weight))
-    heaviest, factor = _scale(cells, hard, cost, leaving + BLOCKING_ROOM * blocking)
+    heaviest, factor = _scale(cells, hard, cost, leaving + BLOCKING_ROOM * unserved)
 
     def rounded(costs: NDArray) -> NDArray[np.int32]:
         return np.maximum(np.rint(factor * costs), costs > 0).astype(np.int32)
@@ -80,7 +81,7 @@ def field_template(task: Task, width: int | None = None) -> FieldTemplate:
     profiles = np.bincount(at, rounded(cost)[rule], PIECE * len(offset)).astype(np.int32)
     own = _own_rows(cells, records["row"], width, rounded(leaving))
     if blocking:
-        own[records["row"][~cells.fixed] + off] = rounded(leaving + blocking)[~cells.fixed]
+        own[records["row"][~cells.fixed] + off] = rounded(leaving + unserved)[~cells.fixed]
     channel = np.full(problem.carrier_count, NONE, np.int64)
     field = Field(
         records, arcs, offset, profiles, own, own, cells.carrier_cell, channel, width, off

@@ -3,9 +3,10 @@
 from collections.abc import Generator, Iterator
 from threading import Lock
 
-from fapmip.model import BLOCKED, Objective, Progress, Task, limits
+from fapmip.model import Objective, Progress, Task, limits
 from fapmip.model.arrays import Integers
 from fapmip.presolve import CeilingTooLow, Presolved, presolve, safe_ceiling
+from fapmip.presolve.spectrum import highest_named
 from fapmip.solve.hybrid.cells.grid import can_slide
 from fapmip.solve.hybrid.cells.windows import Window, Windows
 from fapmip.solve.hybrid.state.batch_repair import BatchRepair, share_trouble
@@ -21,7 +22,7 @@ def shrink_window(run: Run) -> Iterator[Progress]:
     """End when no window is left that could hold a better plan."""
     counts = run.even_slices(4)
     task, problem = run.task, run.task.problem
-    guess = _top_current(task) + 8 * (int(problem.rules.separation.max(initial=0)) + 1)
+    guess = highest_named(task.problem) + 8 * (int(problem.rules.operand.max(initial=0)) + 1)
     again = True
     while again and not run.finished:
         ceiling = _ceiling(task, run.board.plan)
@@ -66,11 +67,6 @@ def _is_roomy(presolved: Presolved, ceiling: int) -> bool:
     return bool(highest - lowest > SLACK * (ceiling - lowest))
 
 
-def _top_current(task: Task) -> int:
-    current = task.problem.current
-    return int(current[current != BLOCKED].max(initial=0))
-
-
 def _too_wide(task: Task, ceiling: int) -> bool:
     too_many = (ceiling + 1) * task.problem.carrier_count > limits.MAX_OPTIONS // 2
     return too_many or ceiling > limits.MAX_FREQUENCIES
@@ -81,9 +77,9 @@ def _ceiling(task: Task, plan: Integers | None) -> int | None:
     if plan is None:
         return None
     if task.objective is Objective.MAX_FREQUENCY or can_slide(task.problem):
-        return max(int(plan.max()), _top_current(task))
+        return max(int(plan.max()), highest_named(task.problem))
     if task.problem.is_open:
-        return max(int(plan.max()), _top_current(task) + int(plan.max() - plan.min()))
+        return max(int(plan.max()), highest_named(task.problem) + int(plan.max() - plan.min()))
     return None
 
 

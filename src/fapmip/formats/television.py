@@ -1,0 +1,49 @@
+"""The FCC's files for repacking television: Domain.csv and Interference_Paired.csv."""
+
+from array import array
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from fapmip.formats.columns import whole
+from fapmip.formats.faults import Faults, Names, located, quoted
+from fapmip.formats.files import listing
+from fapmip.formats.sheet import Row, read_csv
+from fapmip.model import HARD, Domain, InputError, Problem, Request
+from fapmip.model.stated.forbidden import pair_rules
+
+FILES = ("domain.csv", "interference_paired.csv")
+
+
+def holds_stations(folder: Path) -> bool:
+    return set(FILES) <= listing(folder).keys()
+
+
+def read_television(folder: Path) -> Problem:
+    domains, paired = (listing(folder)[name] for name in FILES)
+    channel, domain = cache(lambda cell: whole(cell, "channel")), cache(Domain)
+    requests, rows = [], array("q")
+    with Faults() as faults:
+        for line, cells in _rows(domains):
+            with faults.at(domains, line):
+                if cells[0].upper() != "DOMAIN" or len(cells) < 3:
+                    raise InputError(f"{quoted(','.join(cells))} is not DOMAIN,station,channel...")
+                requests.append(Request(cells[1], domain(tuple(map(channel, cells[2:])))))
+    names = Names({each.name: at for at, each in enumerate(requests)}, "station")
+    with Faults() as faults:
+        for line, cells in _rows(paired):
+            with faults.at(paired, line):
+                if len(cells) < 4:
+                    raise InputError("it is not kind,channel,peers' channel,station,peer...")
+                station, own, theirs = names[cells[3]], channel(cells[1]), channel(cells[2])
+                for peer in cells[4:]:
+                    rows.extend((station, own, names[peer], theirs, HARD))
+    with located(folder):
+        rules = pair_rules(np.frombuffer(rows, np.int64).reshape(-1, 5))
+        return Problem(requests, rules, folder.resolve().name)
+
+
+def _rows(path: Path) -> Iterator[Row]:
+    return ((line, list(filter(None, cells))) for line, cells in read_csv(path).rows())

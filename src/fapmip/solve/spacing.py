@@ -1,0 +1,111 @@
+"""The objective spacing: the widest minimum distance at which a method finds a valid plan."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from math import inf
+
+import numpy as np
+
+from fapmip.bounds.cores.witness import SpacingWitness
+from fapmip.model import Objective, Problem, Progress, Status, Task
+from fapmip.model.limits import MAX_SCALED
+from fapmip.solve.driver import drive
+from fapmip.solve.limiting import only_on, with_spacing
+from fapmip.solve.methods import Method
+from fapmip.solve.run import Run
+
+FIRST_SECONDS, FIRST_ITERATIONS = 0.1, 20  # of one trial; each round doubles them
+PAIRS_PER_SECOND = 150_000  # that a trial can set up and place once
+ANY_PLAN = 2 * MAX_SCALED
+Trial = Generator[Progress, None, Status]
+
+
+def by_thresholds(method: Method) -> Method:
+    return replace(method, search=partial(_search, method), parallel=False)
+
+
+def _search(method: Method, run: Run) -> Iterator[Progress]:
+    return _Thresholds(method, run).search()
+
+
+class _Thresholds:
+    def __init__(self, method: Method, run: Run) -> None:
+        self.method, self.run, self.board, self.task = method, run, run.board, run.task
+        self.spectrum = run.task.problem.spectrum
+        self.step = int(np.gcd.reduce(np.diff(self.spectrum))) or 1
+        self.effort, self.seeds = 1, count(run.settings.seed * 1009)
+
+    def search(self) -> Iterator[Progress]:
+        while self.board.value is None:
+            if (yield from self._try(0)) is Status.INFEASIBLE:
+                return
+            self.effort *= 1 + (self.board.value is None)
+        while True:
+            yield from self._bisect(on_grid=True)
+            yield from self._creep()
+            yield from self._bisect(on_grid=False)
+            self.effort *= 2
+
+    @property
+    def _reached(self) -> int:
+        return -(self.board.value or 0)
+
+    def _bisect(self, on_grid: bool) -> Iterator[Progress]:
+        """Evenly spaced frequencies make a small search. Only the whole spectrum gives proofs."""
+        low, high = self._reached, -self.board.bound
+        while low < high:
+            wanted = low + self.step * -((low - high) // (2 * self.step))
+            status = yield from self._try(wanted, on_grid)
+            if status is Status.UNKNOWN and not on_grid:
+                low = wanted
+            elif self._reached < wanted:
+                high = wanted - self.step
+            low = max(low, self._reached)
+
+    def _creep(self) -> Iterator[Progress]:
+        """From the best plan, in ever longer strides while they succeed."""
+        stride = self.step
+        while (wanted := self._reached + stride) <= -self.board.bound:
+            yield from self._try(wanted)
+            if self._reached < wanted and stride == self.step:
+                return
+            stride = 2 * stride if self._reached >= wanted else self.step
+
+    def _try(self, wanted: int, on_grid: bool = False) -> Trial:
+        problem: Problem = with_spacing(self.task, wanted)
+        if on_grid:
+            problem = only_on(problem, self._grid(wanted))
+        run, counted = self.run, self.run.settings.iterations
+        seconds = self.effort * (FIRST_SECONDS + problem.pairs_per_rule.sum() / PAIRS_PER_SECOND)
+        settings = replace(
+            run.settings,
+            time_limit=min(inf if counted else float(seconds), self.board.seconds_left()),
+            iterations=counted and min(FIRST_ITERATIONS * self.effort, counted - run.iterations),
+            seed=next(self.seeds),
+            target=ANY_PLAN,
+            start=None if on_grid else self.board.best,
+        )
+        task = Task(problem, Objective.MAX_FREQUENCY, self.task.max_moves)
+        result = drive(
+            task, self.method, run.params, settings, outer=self.board, shrinks=not wanted
+        )
+        plan = result.plan or result.attempt
+        yield Progress(plan=problem.encode(plan) if plan else None)
+        news = Progress(max(result.iterations, 1))
+        if result.status is Status.INFEASIBLE and result.witness and not on_grid:
+            witness = SpacingWitness(wanted, result.witness)
+            if wanted:
+                news = replace(news, bound=self.step - wanted, witness=witness)
+            else:
+                conflict = tuple(problem.index[name] for name in result.conflict)
+                news = replace(news, conflict=conflict, witness=witness)
+        yield news
+        return result.status
+
+    def _grid(self, distance: int) -> np.ndarray:
+        following, kept = self.spectrum.searchsorted(self.spectrum + distance).tolist(), [0]
+        while following[kept[-1]] < len(following):
+            kept.append(following[kept[-1]])
+        return self.spectrum[kept]

@@ -1,0 +1,155 @@
+"""Annealing for costs that depend on residues, as those of cell identities do.
+
+A cell draws a residue by its cost, and takes the cheapest value that has it. The values that
+neighbours hold make a residue dearer, so the choice within each feeds back. Nearly all the
+difficulty is in the residues, so they can also be annealed alone, many times faster.
+"""
+
+from math import exp
+from typing import NamedTuple
+
+from heuristics.compiler.arrays import Floats, Indices, Narrow
+from heuristics.compiler.jit import helper, inline, kernel
+from heuristics.state.chance import Chance, below, uniform
+
+ABSENT = 1 << 28  # the cost of a slot that holds no frequency of the cell
+BROKEN_RESIDUES, BROKEN_VALUES, PAID, LEAST = range(4)
+WANDERING = 4  # one in so many settled cells takes another free value, which makes room
+
+
+class Rules(NamedTuple):
+    """For each cell, a run of `edges`: the neighbour, and what the two pay."""
+
+    starts: Indices
+    edges: Narrow  # for residues: a row of `profiles`; for values: a cost, or -1 if hard
+
+
+class Residues(NamedTuple):
+    """A slot is a residue times `width`, plus a place among the values with that residue."""
+
+    cyclic: Rules
+    equal: Rules
+    profiles: Narrow  # by rule: 1 if it is hard, then its cost for each difference of residues
+    by_residue: Narrow  # by cell, soft or hard, and residue
+    own: Narrow  # by cell and slot, with the soft rules on equal values
+    clashes: Narrow  # by cell and slot: the hard rules on equal values that it would break
+    residue: Indices
+    slot: Indices  # -1 while the cell has only a residue
+    stress: Floats  # by cell: a factor on its penalties, which grows while it breaks a hard rule
+    tally: Indices
+    best: Indices  # the slots of the cheapest valid state
+    weights: Floats  # room for one number a residue
+    width: int
+
+
+@helper
+def set_residue(state: Residues, cell: int, new: int) -> None:
+    old, rows, count = state.residue[cell], state.by_residue, state.by_residue.shape[2]
+    if old == new:
+        return
+    for kind, total in ((0, PAID), (1, BROKEN_RESIDUES)):
+        state.tally[total] += rows[cell, kind, new] - (rows[cell, kind, old] if old >= 0 else 0)
+    state.residue[cell] = new
+    for edge in range(state.cyclic.starts[cell], state.cyclic.starts[cell + 1]):
+        other, rule = state.cyclic.edges[edge, 0], state.cyclic.edges[edge, 1]
+        kind = state.profiles[rule, 0]
+        for each in range(count):
+            change = state.profiles[rule, 1 + count + each - new]
+            if old >= 0:
+                change -= state.profiles[rule, 1 + count + each - old]
+            rows[other, kind, each] += change
+
+
+@helper
+def set_slot(state: Residues, cell: int, new: int) -> None:
+    old, state.slot[cell] = state.slot[cell], new
+    for slot, sign in ((old, -1), (new, 1)):
+        if slot >= 0 and old != new:
+            state.tally[PAID] += sign * state.own[cell, slot]
+            state.tally[BROKEN_VALUES] += sign * state.clashes[cell, slot]
+            for edge in range(state.equal.starts[cell], state.equal.starts[cell + 1]):
+                other, cost = state.equal.edges[edge, 0], state.equal.edges[edge, 1]
+                if cost < 0:
+                    state.clashes[other, slot] += sign
+                else:
+                    state.own[other, slot] += sign * cost
+
+
+@inline
+def _least_in(state: Residues, cell: int, residue: int, penalty: int) -> int:
+    first, least = residue * state.width, ABSENT
+    own, clashes = state.own[cell, first : first + state.width], state.clashes[cell, first:]
+    for place in range(state.width):
+        least = min(least, own[place] + penalty * clashes[place])
+    return least
+
+
+@inline
+def _cheapest_slot(state: Residues, chance: Chance, cell: int, residue: int, penalty: int) -> int:
+    least, place = _least_in(state, cell, residue, penalty), below(chance, state.width)
+    for _ in range(state.width):
+        place = place + 1 if place + 1 < state.width else 0
+        slot = residue * state.width + place
+        if state.own[cell, slot] + penalty * state.clashes[cell, slot] <= least:
+            break
+    return slot
+
+
+@inline
+def _draw(state: Residues, chance: Chance, heat: float) -> int:
+    """A residue, from their costs in `weights`."""
+    weights, least, total = state.weights, state.weights.min(), 0.0
+    for each in range(len(weights)):
+        excess = (weights[each] - least) / heat
+        total += 1.0 if excess == 0 else exp(-excess) if excess < 14 else 0.0
+        weights[each] = total
+    drawn, residue = uniform(chance) * total, 0
+    while weights[residue] < drawn:
+        residue += 1
+    return residue
+
+
+@kernel
+def anneal(
+    state: Residues,
+    chance: Chance,
+    bare: Narrow,
+    with_values: bool,
+    heat: float,
+    penalties: Floats,
+    growth: float,
+    sweeps: int,
+) -> None:
+    """`bare` is each cell's least own cost by residue; `penalties` are by kind of break."""
+    for _ in range(sweeps):
+        for cell in range(len(state.slot)):
+            stress, slot = state.stress[cell], state.slot[cell]
+            penalty = int(min(stress * penalties[BROKEN_VALUES], 1 << 20))
+            for each in range(len(state.weights)):
+                own = _least_in(state, cell, each, penalty) if with_values else bare[cell, each]
+                soft, hard = state.by_residue[cell, 0, each], state.by_residue[cell, 1, each]
+                cost = own + soft + stress * penalties[BROKEN_RESIDUES] * hard
+                state.weights[each] = cost if bare[cell, each] < ABSENT else 1e30
+            residue = _draw(state, chance, heat)
+            stays = residue == state.residue[cell] and slot >= 0
+            set_residue(state, cell, residue)
+            is_broken = state.by_residue[cell, 1, residue] > 0
+            if with_values:
+                if not stays or state.clashes[cell, slot] or below(chance, WANDERING) == 0:
+                    set_slot(state, cell, _cheapest_slot(state, chance, cell, residue, penalty))
+                is_broken |= state.clashes[cell, state.slot[cell]] > 0
+            change = 1 + growth if is_broken else 1 - growth / 8
+            state.stress[cell] = min(max(stress * change, 1.0), 100.0)
+        tally = state.tally
+        is_valid = with_values and tally[BROKEN_RESIDUES] + tally[BROKEN_VALUES] == 0
+        if is_valid and tally[PAID] < tally[LEAST]:
+            tally[LEAST] = tally[PAID]
+            for cell in range(len(state.slot)):
+                state.best[cell] = state.slot[cell]
+
+
+@kernel
+def load(state: Residues, residues: Indices, slots: Indices) -> None:
+    for cell in range(len(slots)):
+        set_residue(state, cell, residues[cell])
+        set_slot(state, cell, slots[cell])
