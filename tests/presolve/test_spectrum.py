@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from fapmip.model import BLOCKED, Objective, Problem, Request, Rule, Task
+from fapmip.model import BLOCKED, MINIMISED, Objective, Problem, Request, Rule, Task
 from fapmip.presolve.spectrum import safe_ceiling, search_domains
 from tests.support.brute_force import every_plan
 
@@ -27,7 +27,7 @@ def open_network(seed):
     return Problem(requests, rules)
 
 
-@pytest.mark.parametrize("objective", Objective)
+@pytest.mark.parametrize("objective", MINIMISED)
 def test_the_channels_searched_hold_an_optimal_plan(objective):
     for seed in range(60):
         task = Task(open_network(seed), objective)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fapmip
-from fapmip.model import Objective, Task
+from fapmip.model import MINIMISED, Objective, Task
 from tests.support.brute_force import optimum
 from tests.support.networks import small_task
 
@@ -22,7 +22,7 @@ ROUTES = [
 @cache
 def known(objective, number):
     """Every third network has current frequencies, with a cap or a price on moves."""
-    seed = 1000 * list(Objective).index(objective) + number
+    seed = 1000 * MINIMISED.index(objective) + number
     limits = {} if number % 3 else {"currents": True, "move_limits": True}
     task = small_task(seed, objective, **limits)
     return task, optimum(task)
@@ -42,7 +42,7 @@ def hard_part(task, names):
     return Task(part, Objective.BLOCKING if task.objective == "blocking" else Objective.MOVES, cap)
 
 
-@pytest.mark.parametrize("objective", Objective)
+@pytest.mark.parametrize("objective", MINIMISED)
 @pytest.mark.parametrize(("method", "params", "count"), ROUTES)
 def test_every_small_network_is_closed_as_brute_force_closes_it(method, params, count, objective):
     for number in range(count):
@@ -57,7 +57,7 @@ def test_every_small_network_is_closed_as_brute_force_closes_it(method, params, 
 
 
 def test_the_networks_include_feasible_and_infeasible_ones():
-    feasible = [known(each, number)[1] is not None for each in Objective for number in range(30)]
+    feasible = [known(each, number)[1] is not None for each in MINIMISED for number in range(30)]
     assert 0.4 < np.mean(feasible) < 0.9
 
 

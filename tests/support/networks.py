@@ -2,12 +2,15 @@
 
 import os
 import random
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import strategies
 
-from fapmip.model import BLOCKED, Objective, Problem, Request, Rule, Task
+from fapmip import Exclusion, Pair
+from fapmip.model import BLOCKED, MINIMISED, InputError, Objective, Problem, Request, Rule, Task
 
 seeds = strategies.integers(0, 10**6)
 
@@ -70,8 +73,60 @@ def small_task(seed, objective=None, *, move_limits=None, **features):
     """A small network with an objective, and at times a cap or a cost on moves."""
     problem = small_network(seed, **features)
     chance = random.Random(seed + 1)
-    objective = Objective(objective or chance.choice(list(Objective)))
+    objective = Objective(objective or chance.choice(MINIMISED))
     limited = chance.random() < 0.4 if move_limits is None else move_limits
     if limited and (problem.current != BLOCKED).any():
         return Task(problem, objective, *chance.choice(((0, 0), (1, 0), (None, 0.5), (2, 2))))
     return Task(problem, objective)
+
+
+def mixed_network(seed, **features):
+    """A small network in which some rules are not distances."""
+    plain, chance = small_network(seed, **features), random.Random(seed + 2)
+    requests, costs = plain.stated.requests, features.get("costs", plain.has_costs)
+    if plain.is_open and plain.carrier_count > 3:
+        requests = [replace(each, demand=1, current=None, move_cost=None) for each in requests[:3]]
+    weights = (None, 0, 2, 2.5, 7) if chance.random() < 0.6 else (None,)
+    requests = [replace(each, blocking_cost=chance.choice(weights)) for each in requests]
+    spectrum = range(4) if plain.is_open else plain.spectrum.tolist()
+
+    def cost():
+        return chance.choice((None, 0, 1, 3, 0.5)) if costs else None
+
+    def name():
+        return chance.choice(requests).name
+
+    rules = [_varied(chance, each) for each in _rules(chance, requests, costs, True, 2)]
+    pairs = [
+        Pair(one, chance.choice(spectrum), other, chance.choice(spectrum), cost())
+        for one, other in [(name(), name()) for _ in range(chance.choice((0, 0, 2, 4)))]
+        for _ in range(chance.randint(1, 5))
+    ]
+    exclusions = [
+        Exclusion(low, low + chance.randint(0, 2), chance.choice((None, name())), cost=cost())
+        for low in chance.sample(spectrum, chance.choice((0, 0, 1, 2)))
+    ]
+    with warnings.catch_warnings(action="ignore"):
+        return Problem(requests, rules, pairs=pairs, exclusions=exclusions)
+
+
+def _varied(chance, rule):
+    relation = chance.choice((rule.relation, rule.relation, rule.relation, "<=", "!="))
+    distance = rule.distance + (relation == "<=") * chance.randint(0, 2)
+    tolerance = chance.choice((0, 0, 1)) if relation == "!=" else 0
+    modulo = chance.choice((None, None, None, 2, 3, 4))
+    if modulo and chance.random() < 0.8:
+        distance, tolerance = min(distance, modulo // 2 - (relation == ">")), 0
+    return replace(rule, relation=relation, distance=distance, tolerance=tolerance, modulo=modulo)
+
+
+def mixed_task(seed, objective=None, **features):
+    """Under any objective, also spacing where the network has one."""
+    problem, chance = mixed_network(seed, **features), random.Random(seed + 3)
+    objective, limits = Objective(objective or chance.choice(list(Objective))), ()
+    if chance.random() < 0.4 and (problem.current != BLOCKED).any():
+        limits = chance.choice(((0, 0), (1, 0), (None, 0.5), (2, 2)))
+    try:
+        return Task(problem, objective, *limits)
+    except InputError:
+        return mixed_task(seed + 10**6, objective, **features)

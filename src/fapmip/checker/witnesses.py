@@ -19,6 +19,7 @@ CHECKERS = {
     "core": Checker("cores.cases", PAIRWISE),
     "needs": Checker("cores.hitting_set", DISTANCES),
     "parts": Checker("cores.parts", PAIRWISE),
+    "staying": Checker("staying", PAIRWISE),
     "spacing": Checker("spacing", PAIRWISE),
 }
 

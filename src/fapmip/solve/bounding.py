@@ -77,7 +77,8 @@ class Bounds:
         return {key: getattr(self, key) for key in keys}
 
     def __str__(self) -> str:
-        verdict = "no valid plan exists" if self.bound is None else f"at least {self.bound}"
+        side = "least" if self.objective.sign > 0 else "most"
+        verdict = "no valid plan exists" if self.bound is None else f"at {side} {self.bound}"
         lines = [f"{self.objective}: {verdict} ({self.seconds:.2f} s)"]
         for kind, value in self.bounds.items():
             lines.append(f"  {kind}: {'infeasible' if value is None else value}")

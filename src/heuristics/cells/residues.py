@@ -98,7 +98,9 @@ def _cheapest_slot(state: Residues, chance: Chance, cell: int, residue: int, pen
 @inline
 def _draw(state: Residues, chance: Chance, heat: float) -> int:
     """A residue, from their costs in `weights`."""
-    weights, least, total = state.weights, state.weights.min(), 0.0
+    weights, least, total = state.weights, state.weights[0], 0.0
+    for weight in weights:
+        least = min(least, weight)
     for each in range(len(weights)):
         excess = (weights[each] - least) / heat
         total += 1.0 if excess == 0 else exp(-excess) if excess < 14 else 0.0

@@ -10,7 +10,7 @@ from fapmip.bounds.span import walks
 from fapmip.bounds.span.search import clique_bounds, path_bounds
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
-from fapmip.model import Objective, Problem, Request, Rule, Task
+from fapmip.model import MINIMISED, Objective, Problem, Request, Rule, Task
 from tests.support.brute_force import optimum
 from tests.support.networks import seeds, small_task
 
@@ -51,7 +51,7 @@ def test_no_bound_passes_the_optimum(objective, seed):
 
 @settings(max_examples=15)
 @given(seeds)
-@pytest.mark.parametrize("objective", list(Objective))
+@pytest.mark.parametrize("objective", MINIMISED)
 def test_no_bound_passes_the_optimum_of_crowded_cells(objective, seed):
     assert_sound(Task(crowded_cells(seed), objective))
 

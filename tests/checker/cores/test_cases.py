@@ -7,7 +7,7 @@ from fapmip.bounds.cores.witness import Case, CoreWitness
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.formats import read
-from fapmip.model import Objective, Problem, Request, Rule, Task
+from fapmip.model import MINIMISED, Objective, Problem, Request, Rule, Task
 from tests.support.brute_force import optimum
 from tests.support.cores import colouring_task, duplex_task
 from tests.support.networks import needs_public_networks, seeds, small_task
@@ -30,7 +30,7 @@ def assert_holds_up_to_the_optimum(task, **hints):
         assert not holds(task, None, best + 1, **hints)
 
 
-@pytest.mark.parametrize("objective", list(Objective))
+@pytest.mark.parametrize("objective", MINIMISED)
 @settings(max_examples=30)
 @given(seed=seeds)
 def test_a_whole_network_is_confirmed_up_to_its_optimum_and_no_further(objective, seed):

@@ -9,7 +9,7 @@ import pytest
 from fapmip.exact import TooLarge, solve_subtask
 from fapmip.exact.formulations.choice import formulate
 from fapmip.exact.formulations.program import Stopped
-from fapmip.model import Objective, Problem, Request, Rule, Task, evaluate
+from fapmip.model import MINIMISED, Objective, Problem, Request, Rule, Task, evaluate
 from tests.support.brute_force import every_plan, optimum
 from tests.support.networks import small_task
 
@@ -19,7 +19,7 @@ MODELS = ("assignment", "orientation")
 def regular_task(seed):
     """Few domains and distances, so that channels and carriers are often interchangeable."""
     chance = random.Random(seed)
-    objective = chance.choice(list(Objective))
+    objective = chance.choice(MINIMISED)
     domains = chance.choice(([range(4)], [range(5)], [range(3), range(5)], [(1, 2, 4, 7, 8)]))
     distances = chance.choice(((1,), (1,), (2,), (1, 2)))
     requests, left, on_air = [], 6, chance.random() < 0.4

@@ -167,6 +167,8 @@ STRATEGIES = (
              share=lambda t: 0.5 if t.is_open else 1.5, delay=HEAD_START, kinds=DISTANCES),
     Strategy("cores", "proofs.bounds:cores", WIDTHS + INTERFERENCE + MOVES, lambda t: t.hard_pairs,
              delay=2 * HEAD_START, ready=lacks_plan, kinds=DISTANCES),
+    Strategy("staying", "proofs.staying:choose_who_stays", MOVES,
+             lambda t: t.pairs > SMALL and by_carrier(t), share=3),
     Strategy("parts", "proofs.exact:solve_apart", SUMS, share=2, delay=0.2, ready=has_plan),
     Strategy("cpsat", "proofs.exact:prove", ALL, lambda t: t.pairs <= MEDIUM,
              share=exact_share, delay=proof_delay, phase=QUICK),

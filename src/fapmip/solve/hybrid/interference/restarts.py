@@ -12,6 +12,7 @@ from math import exp, inf
 import numpy as np
 
 from fapmip.model import Progress
+from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved
 from fapmip.solve.run import Run
 from heuristics.compiler.arrays import Costs, Indices
@@ -57,9 +58,9 @@ class Restarts:
         self.mirror = mirror_terms(self.landscape)
         self.slices = run.slices(steady=16)
 
-    def first(self) -> Iterator[Progress]:
-        """Go on from the best plan so far, the warm start or the plan on the air."""
-        known = self.run.board.plan, self.run.start, self.run.task.problem.current
+    def first(self, start: Integers | None = None) -> Iterator[Progress]:
+        """Go on from `start`, the best plan so far, the warm start or the plan on the air."""
+        known = start, self.run.board.plan, self.run.start, self.run.task.problem.current
         options = self.presolved.options(next(each for each in known if each is not None))
         load(self.landscape, self.state, options)
         waiting = np.flatnonzero(options == NONE)
