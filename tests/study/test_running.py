@@ -61,6 +61,17 @@ def test_a_study_saves_checked_plans_and_writes_its_report(bench, cli):
 
 
 @pytest.mark.usefixtures("no_plots")
+def test_a_run_keeps_the_kind_of_evidence_for_its_bound(bench):
+    study = bench.study(
+        instances=[{"network": "eight.col", "channels": 20}],
+        methods=["bound:clique", "random_walk.py:WALK"],
+        objective="order",
+    )
+    compare(study, bench.out, jobs=1)
+    assert [row["evidence"] for row in bench.rows()] == ["clique", "trivial"]
+
+
+@pytest.mark.usefixtures("no_plots")
 def test_crashes_hangs_and_false_bounds_are_recorded_and_the_rest_go_on(bench):
     def acts(*names):
         return [{"method": SCRIPTED, "params": {"act": list(names)}}]

@@ -98,7 +98,7 @@ def test_logged_steps_are_drawn_by_neighbourhood(findings):
 def test_two_networks_name_no_general_winner(bench, seeds):
     findings = found(bench, a_always_wins, networks=2, seeds=seeds)
     (table,) = comparisons.tests_over_networks(findings)
-    assert table.rows[0][-1] == "too few networks"
+    assert table.rows[0][-1] == "too few differ"
     assert [each.winner for each in over_seeds(findings)] == ["A" if seeds > 1 else None] * 2
 
 
@@ -176,3 +176,49 @@ def test_a_part_may_be_ranked_by_the_time_to_a_proof(bench):
         return {"status": "optimal", "value": 4, "bound": 4, "trace": trace}
 
     assert found(bench, fields, measure="proof").medians == {"A": [2], "B": [1]}
+
+
+def test_a_cold_model_is_not_ranked_on_a_first_fit_plan_unless_it_proves_it(bench):
+    kept = {"value": 4, "plan_by": "first fit", "lacks_model": False}
+    runs = {"scip": kept, "cpsat": kept | {"status": "optimal", "bound": 4}}
+    findings = found(bench, lambda method, *_: runs[method], methods=list(runs))
+    assert findings.medians == {"scip": [inf], "cpsat": [4]}
+    (table,) = tables.best_values(findings)
+    assert [row[1] for row in table.rows[:2]] == ["first fit", "4*‡"]
+    assert "‡ came from a starter or from our first fit" in table.caption
+
+
+def test_proofs_are_counted_apart_from_those_that_were_confirmed(bench):
+    def fields(method, _, seed):
+        status = "optimal" if method == "A" else "feasible"
+        return {"status": status, "value": 4, "confirmed": seed > 0}
+
+    (table,) = comparisons.ranking(found(bench, fields, seeds=3))
+    rows = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+    assert [(row["proved"], row["confirmed"]) for row in rows] == [("3", "2"), ("0", "0")]
+
+
+@pytest.mark.parametrize(("differing", "words"), [(5, "too few differ"), (6, "undecided")])
+def test_networks_that_tie_do_not_make_a_test_large_enough(bench, differing, words):
+    def fields(method, network, _):
+        return {"value": 100 + (network < differing and method == "AB"[network % 2])}
+
+    (table,) = comparisons.tests_over_networks(found(bench, fields, networks=10))
+    assert table.rows[0][-1] == words
+
+
+@pytest.mark.parametrize(("best_known", "pictures"), [(3, 0), (4, 1)])
+def test_time_to_target_is_drawn_only_if_a_run_reached_it(bench, best_known, pictures):
+    run = {"value": 4, "trace": [[0.5, 4, 0]]}
+    findings = found(bench, lambda *_: run, of={"best_known": best_known})
+    assert len(list(plots.time_to_target(findings, "target"))) == pictures
+
+
+def test_six_differing_networks_suffice_where_holms_earlier_steps_are_passed(bench):
+    def fields(method, network, _):
+        changes = {"A": 0, "B": (network < 6) * (-1) ** network, "hybrid": 50}
+        return {"value": 100 + changes[method]}
+
+    findings = found(bench, fields, networks=10, methods=[*WALKS, "hybrid"])
+    (table,) = comparisons.tests_over_networks(findings)
+    assert [row[-1] for row in table.rows] == ["undecided", "A", "B"]

@@ -19,13 +19,16 @@ def ranking(findings: Findings) -> Iterator[Table]:
         f"Mean ranks over {counted(len(findings.paired), 'network')}, by each one's median "
         f"{MEASURES[findings.part.measure]}; 1 is best. The other columns count runs. The target "
         "is the best known value, or else the best of this study. A proof counts if it is the "
-        "method's own. An error is a run that was refused, crashed or hung."
+        "method's own, and is confirmed if exact arithmetic or a second search checked it within "
+        "the run. An error is a run that was refused, crashed or hung."
     )
     if ranks.p is not None and len(findings.paired) >= FEWEST_PAIRS:
         caption += f" Friedman's test: chi-squared {ranks.statistic:.2f}, p {_p_text(ranks.p)}."
     lacks_models = any(run.has_no_model for each in findings.methods for run in findings.by(each))
     if lacks_models:
         caption += " A run with no model never reached its solver, and has no plan of its own."
+    if any(run.only_keeps_first_fit for each in findings.methods for run in findings.by(each)):
+        caption += " A cold run that only kept our first-fit plan counts as one without a plan."
     rows = []
     for rank, method in sorted(zip(ranks.mean_ranks, findings.methods, strict=True)):
         runs = findings.by(method)
@@ -34,12 +37,13 @@ def ranking(findings: Findings) -> Iterator[Table]:
             len(values_of(runs)),
             len(findings.seconds_to_target(method)),
             sum(each.proves for each in runs),
+            sum(each.proves and bool(each.confirmed) for each in runs),
             sum(bool(each.error) for each in runs),
             *[sum(each.has_no_model for each in runs)] * lacks_models,
         )
         seconds = seconds_text(median_of(each.seconds for each in runs))
         rows.append([method, f"{rank:.2f}", *map(str, counts), seconds])
-    header = ["method", "mean rank", "runs", "valid", "at target", "proved", "errors"]
+    header = ["method", "mean rank", "runs", "valid", "at target", "proved", "confirmed", "errors"]
     yield Table(caption, [*header, *["no model"] * lacks_models, "median seconds"], rows)
 
 
@@ -74,7 +78,7 @@ def tests_over_seeds(findings: Findings) -> Iterator[Block]:
     too_small = sum(each.is_too_small and not each.winner for each in verdicts)
     text = (
         f"Tests over the seeds within one network: {len(verdicts)} in tests.csv, {len(decided)} "
-        f"with a winner and {too_small} with too few seeds to decide."
+        f"with a winner and {too_small} where too few seeds differ to decide."
     )
     if any(each.pairs == 1 for each in verdicts) and findings.part.seeds > 1:
         text += " Where both methods repeat their plan with every seed, the seeds count as one."
@@ -99,7 +103,7 @@ def _figures(verdict: Verdict) -> list[str]:
 
 
 def _no_winner(verdict: Verdict) -> str:
-    return "too few networks" if verdict.is_too_small else "undecided"
+    return "too few differ" if verdict.is_too_small else "undecided"
 
 
 def _effect_texts(size: Effect) -> tuple[str, str]:

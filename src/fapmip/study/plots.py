@@ -61,9 +61,9 @@ def convergence(findings: Findings, name: str) -> Iterator[Picture]:
 
 
 def time_to_target(findings: Findings, name: str) -> Iterator[Picture]:
-    runs = [record for method in findings.methods for record in findings.by(method)]
-    if not any(record.own_value is not None for record in runs):
+    if not any(map(findings.seconds_to_target, findings.methods)):
         return
+    runs = [record for method in findings.methods for record in findings.by(method)]
     figure = new_figure(3.8)
     axes = prepared(figure.add_subplot(), 0)
     begin, end = _time_range(runs)

@@ -12,6 +12,7 @@ from fapmip.model.result import relative_gap
 
 # In the first release, any bound of these may have been ours.
 BORROWERS = "ants", "daco", "dmns", "ipso", "tabu", "sa1", "sa2", "multistart"
+FIRST_FIT = "first fit"  # as an exact method's `plan_by`
 OUTSIDE_ERRORS = MemoryError, OSError, ImportError
 # The last is how the first release's kernel cache failed.
 OUTSIDE_CAUSES = re.compile(
@@ -81,9 +82,14 @@ class Record:
         return is_exact and not (self.iterations or self.is_closed) and (self.bound or 0) <= 1
 
     @property
+    def only_keeps_first_fit(self) -> bool:
+        """Whether a cold exact method neither improved our first-fit plan nor proved it optimal."""
+        is_kept = self.has_no_model or (self.plan_by == FIRST_FIT and not self.proves)
+        return is_kept and self.value is not None and not self.terms["start"]
+
+    @property
     def own_value(self) -> Number | None:
-        """None also for the first-fit plan of a model that was never built."""
-        return None if self.has_no_model and not self.terms["start"] else self.value
+        return None if self.only_keeps_first_fit else self.value
 
     @property
     def borrows_plan(self) -> bool:

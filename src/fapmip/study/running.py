@@ -154,7 +154,7 @@ def _record(run: Run, outcome: Outcome, command: str) -> Record:
         machine=outcome.machine,
         trace=[[round(seconds, 4), value, bound] for seconds, value, bound in result.trace],
         log=list(result.log),
-        evidence=result.evidence,
+        evidence=outcome.evidence,
         confirmed=result.confirmed,
         effective=outcome.params,
         plan_by=result.plan_by,

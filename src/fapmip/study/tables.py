@@ -8,14 +8,14 @@ from fapmip.model.result import relative_gap
 from fapmip.report.document import NOTHING, Strong, Table, counted, number_text, share_text
 from fapmip.study.design import Instance
 from fapmip.study.findings import Findings, best_of, median_of, values_of
-from fapmip.study.record import Record
+from fapmip.study.record import FIRST_FIT, Record
 
 MOST_COLUMNS = 11
 WITHOUT_PLAN = ("infeasible", "crashed", "hung", "refused")
 MARKS = {
     "*": "is proved by that method",
     "†": "met a bound of ours that ran beside the method",
-    "‡": "is the value that the method started from",
+    "‡": "came from a starter or from our first fit and was not improved",
 }
 
 
@@ -161,12 +161,17 @@ def _best_cell(findings: Findings, instance: Instance, method: str) -> str:
     )
     if best is None:
         statuses = {each.status for each in runs}
-        otherwise = "no model" if runs and all(each.has_no_model for each in runs) else NOTHING
-        text = next((each for each in WITHOUT_PLAN if each in statuses), otherwise)
+        text = next((each for each in WITHOUT_PLAN if each in statuses), _lack_text(runs))
         return text + closed.strip("*")
     is_borrowed = all(each.borrows_plan for each in runs if each.own_value == best)
     text = number_text(best) + closed + "‡" * is_borrowed
     return Strong(text) if best == best_of(values_of(findings.on(instance)), runs[0].sign) else text
+
+
+def _lack_text(runs: Sequence[Record]) -> str:
+    if runs and all(each.has_no_model for each in runs):
+        return "no model"
+    return FIRST_FIT if any(each.only_keeps_first_fit for each in runs) else NOTHING
 
 
 def _published_text(value: Number | str | None) -> str:

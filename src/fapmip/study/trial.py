@@ -26,6 +26,7 @@ class Outcome(NamedTuple):
     result: Result
     machine: dict[str, str]
     params: dict[str, Any] | None = None  # all of them, with their defaults
+    evidence: str | None = None  # the result's, whose witness is too large to send
 
 
 def perform(
@@ -42,6 +43,7 @@ def perform(
         replace(result, log=log, witness=None),
         describe_machine(),
         _effective(problem, objective, contender),
+        result.evidence,
     )
 
 

@@ -19,7 +19,7 @@ class Verdict(NamedTuple):
     pairs: int
     test: SignedRanks
     holm_p: float
-    is_too_small: bool  # no outcome of so few pairs could have been significant
+    is_too_small: bool  # so few pairs differ that a clean sweep would not be significant
 
     @property
     def winner(self) -> str | None:
@@ -64,9 +64,11 @@ def _by_seed(
 
 def _family(network: str | None, scores: Mapping[tuple[str, str], Scores]) -> list[Verdict]:
     tests = [wilcoxon(*pair) for pair in scores.values()]
-    corrected = holm([test.p for test in tests])
+    p_values = [test.p for test in tests]
+    corrected = holm(p_values)
     verdicts = []
-    for (rivals, (ones, _)), test, p in zip(scores.items(), tests, corrected, strict=True):
-        is_too_small = least_p(len(ones)) * len(tests) >= LEVEL
-        verdicts.append(Verdict(*rivals, network, len(ones), test, p, is_too_small))
+    for at, ((rivals, (ones, _)), test) in enumerate(zip(scores.items(), tests, strict=True)):
+        swept = [*p_values[:at], least_p(test.wins + test.losses), *p_values[at + 1 :]]
+        is_too_small = holm(swept)[at] >= LEVEL
+        verdicts.append(Verdict(*rivals, network, len(ones), test, corrected[at], is_too_small))
     return verdicts
