@@ -70,6 +70,8 @@ def cases() -> Iterator[Case]:
         "blocking",
     )
     yield Case("an odd ring on a wide spectrum", _odd_ring(3003), "order")
+    yield Case("pci_090_n0728_orig", read("pci_090_n0728_orig"), "interference")
+    yield Case("long_n1026_r040_838", read("long_n1026_r040_838"), "moves")
     yield Case("40 halls", _halls(40), "interference")
 
 

@@ -20,13 +20,14 @@ from fapmip.bounds.cores.prover import core_bound
 from fapmip.bounds.dual.climb import cluster_bounds
 from fapmip.bounds.parts.solving import solve_parts
 from fapmip.bounds.span.search import path_bounds
+from fapmip.bounds.staying import Clashes
 from fapmip.checker.witnesses import CHECKERS
 from fapmip.model import Objective, Problem, Progress, Request, Rule, Task
 from fapmip.presolve import Unservable
 from fapmip.solve.outcome import summarise
 from tests.support.brute_force import every_plan
 from tests.support.cores import colouring_task, duplex_task
-from tests.support.networks import small_task
+from tests.support.networks import mixed_task, small_task
 
 
 def by_hitting_sets(board):
@@ -39,6 +40,28 @@ def by_hitting_sets(board):
 def by_parts(board):
     halves = np.array_split(np.arange(len(board.task.problem.requests)), 2)
     return solve_parts(board, halves)
+
+
+def by_staying(board):
+    return Clashes(board.task).bounds(np.random.default_rng(0))
+
+
+def by_thresholds(board):
+    result = fapmip.solve(board.task.problem, "spacing", workers=1, max_moves=board.task.max_moves)
+    yield Progress(bound=board.task.scaled(result.bound), witness=result.witness)
+
+
+def spaced_out(seed):
+    task = crowded_air(seed)
+    requests = [Request(each.name, range(0, 14, 2)) for each in task.problem.requests]
+    return Task(task.problem.changed(requests), Objective.SPACING)
+
+
+def crowded_air(seed):
+    chance = random.Random(seed)
+    requests = [Request(each, range(4), 1, chance.choice((0, 0, 1, 5)), 0) for each in "abcdef"]
+    rules = [Rule(*pair, 1) for pair in combinations("abcdef", 2) if chance.random() < 0.6]
+    return Task(Problem(requests, rules), Objective.MOVES)
 
 
 def two_crowds(seed):
@@ -66,6 +89,8 @@ FINDERS = {
     "core": (core_bound, either(small("span"), small("order"), *ORDERS)),
     "needs": (by_hitting_sets, either(*ORDERS)),
     "parts": (by_parts, two_crowds),
+    "staying": (by_staying, either(crowded_air, lambda s: mixed_task(s, "moves", currents=True))),
+    "spacing": (by_thresholds, spaced_out),
 }
 
 

@@ -1,3 +1,6 @@
+import runpy
+import shutil
+
 import pytest
 
 from fapmip.study.reading import read_study
@@ -64,7 +67,9 @@ def test_broken_syntax_is_named_with_its_line(bench, cli):
 
 @needs_public_networks
 @pytest.mark.parametrize("path", sorted(ROOT.glob("reports/*.toml")), ids=lambda path: path.stem)
-def test_the_timed_runs_of_each_study_in_reports_fit_40_minutes_on_two_cores(path):
+def test_the_timed_runs_of_each_study_in_reports_fit_40_minutes_on_two_cores(path, tmp_path):
+    runpy.run_path(shutil.copy(path.with_name("small_networks.py"), tmp_path), run_name="__main__")
+    path = shutil.copy(path, tmp_path)
     assert sum(run.limits.time_limit or 0 for run in read_study(path).runs.values()) / 2 < 40 * 60
 
 

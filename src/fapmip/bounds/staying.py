@@ -1,14 +1,16 @@
 """Fewest moves: the carriers that stay must not clash where they are now.
 
-That is the objective blocking on one channel, however many frequencies the network has.
+Choosing them is the objective blocking on one channel, however many frequencies the network has.
 """
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from fapmip.model import BLOCKED, Objective, Problem, Progress, Request, RuleTable, Task, Witness
+from fapmip.model import BLOCKED, Objective, Problem, Progress, Request, RuleTable, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import misplaced
 from fapmip.model.pairs import broken_pairs
@@ -18,16 +20,10 @@ from fapmip.model.pairs import broken_pairs
 class StayingWitness:
     kind: ClassVar[str] = "staying"
 
-    blocking: Witness | None
-
-    @property
-    def found_by(self) -> str:
-        is_solvers = self.blocking and self.blocking.kind == "parts"
-        return "cpsat" if is_solvers else getattr(self.blocking, "found_by", "search")
+    groups: list[list[str]]  # of carriers that all clash with each other
 
     def to_json(self) -> dict[str, Any]:
-        inner = self.blocking
-        return {"blocking": inner and {"kind": inner.kind, **inner.to_json()}}
+        return {"groups": self.groups}
 
 
 class Clashes:
@@ -40,17 +36,46 @@ class Clashes:
         self.leaving = misplaced(task, problem.current) & (problem.current != BLOCKED)
         self.leaving[ends[problem.fixed[ends[:, ::-1]]]] = True
         self.open, ends = np.unique(ends[~self.leaving[ends].any(axis=1)], return_inverse=True)
+        self.near = defaultdict(list)
+        for one, other in np.vstack((ends, ends[:, ::-1])).tolist():
+            self.near[one].append(other)
         self.blocking: Task | None = None
         if len(self.open):
             requests = [Request(problem.carrier_names[each], [0]) for each in self.open]
-            self.blocking = Task(Problem(requests, RuleTable.of(*ends.T, 1)), Objective.BLOCKING)
+            self.blocking = Task(
+                Problem(requests, RuleTable.of(ends[:, 0], ends[:, 1], 1)), Objective.BLOCKING
+            )
 
-    def bound(self, blocked: int = 0, witness: Witness | None = None) -> Progress:
-        least = (int(self.leaving.sum()) + blocked) * (self.task.weight + self.task.move_price)
-        return Progress(bound=least, witness=StayingWitness(witness), confirmed=witness is None)
+    def bounds(self, generator: np.random.Generator) -> Iterator[Progress]:
+        """Cover the clashes by few groups. Taking the last cover's groups in turn never adds one.
 
-    def staying(self, plan: Integers | None) -> Integers:
+        That is the iterated greedy colouring of Culberson and Luo (1996), on the complement.
+        """
+        names = [self.task.problem.carrier_names[each] for each in self.open]
+        groups = [[each] for each in sorted(self.near, key=lambda each: len(self.near[each]))]
+        while True:
+            groups = self._first_fit(each for group in groups for each in group)
+            moves = int(self.leaving.sum()) + len(names) - len(groups)
+            yield Progress(
+                bound=moves * (self.task.weight + self.task.move_price),
+                witness=StayingWitness([[names[each] for each in group] for group in groups]),
+                confirmed=True,
+            )
+            groups = [groups[each] for each in generator.permutation(len(groups))]
+
+    def _first_fit(self, order: Iterable[int]) -> list[list[int]]:
+        groups: list[list[int]] = []
+        place: dict[int, int] = {}
+        for vertex in order:
+            met = Counter(place[each] for each in self.near[vertex] if each in place)
+            whole = (group for group, count in met.items() if count == len(groups[group]))
+            place[vertex] = min(whole, default=len(groups))
+            groups += [[]] * (place[vertex] == len(groups))
+            groups[place[vertex]].append(vertex)
+        return groups
+
+    def staying(self, plan: Integers) -> Integers:
         """The current frequencies, less those that must go or that this plan blocks."""
         kept = np.where(self.leaving, BLOCKED, self.task.problem.current)
-        kept[self.open if plan is None else self.open[plan == BLOCKED]] = BLOCKED
+        kept[self.open[plan == BLOCKED]] = BLOCKED
         return kept

@@ -1,36 +1,34 @@
-"""Moves: carriers that clash where they are now cannot all stay there."""
+"""Moves: of carriers that all clash with each other where they are now, one at most can stay."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from fapmip.checker import witnesses
 from fapmip.checker.claims import Confirmed, require
-from fapmip.model import BLOCKED, Objective, Problem, Request, RuleTable, Task
+from fapmip.model import BLOCKED, Objective, Task
 from fapmip.model.evaluator import misplaced
 from fapmip.model.pairs import broken_pairs
 
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
-    """Those that stay are served, and the others blocked, in a network of one channel."""
     problem, current = task.problem, task.problem.current
     require(task.objective is Objective.MOVES, f"it does not bound {task.objective}")
     clashes = {
         pair
         for _, ones, others in broken_pairs(problem, current)
-        for pair in zip(ones.tolist(), others.tolist(), strict=True)
+        for one, other in zip(ones.tolist(), others.tolist(), strict=True)
+        for pair in ((one, other), (other, one))
     }
     leaving = set(np.flatnonzero(misplaced(task, current) & (current != BLOCKED)).tolist())
-    leaving |= {b for a, b in clashes if problem.fixed[a]}
-    leaving |= {a for a, b in clashes if problem.fixed[b]}
-    least, exactly = len(leaving), (f"{len(leaving)} carriers cannot stay, whatever others do",)
-    by_solver: tuple[str, ...] = ()
-    if inner := data["blocking"]:
-        ends = np.array(sorted(pair for pair in clashes if leaving.isdisjoint(pair)))
-        carriers, ends = np.unique(ends, return_inverse=True)
-        requests = [Request(problem.carrier_names[each], [0]) for each in carriers]
-        graph = Problem(requests, RuleTable.of(ends[:, 0], ends[:, 1], 1))
-        blocked = witnesses.confirm(Task(graph, Objective.BLOCKING), inner["kind"], inner)
-        least, by_solver = least + (blocked.bound or 0), blocked.by_solver
-        exactly += ("what follows counts the others that move as blocked", *blocked.exactly)
-    return Confirmed(least * (task.weight + task.move_price), exactly, by_solver)
+    leaving |= {one for one, other in clashes if problem.fixed[other]}
+    groups = [[problem.carrier_index[name] for name in group] for group in data["groups"] if group]
+    counted = [*leaving, *(each for group in groups for each in group)]
+    require(len(set(counted)) == len(counted), "it counts a carrier twice")
+    for group in groups:
+        require(clashes.issuperset(combinations(group, 2)), "two carriers of a group do not clash")
+    said = (
+        f"{len(leaving)} carriers cannot stay, whatever the others do",
+        f"in each of {len(groups)} groups all clash where they are, so one at most can stay",
+    )
+    return Confirmed((len(counted) - len(groups)) * (task.weight + task.move_price), said)

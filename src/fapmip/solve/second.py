@@ -72,10 +72,7 @@ class SecondSearch:
         began, self.is_interrupted = charged_clock(), first.interrupted
         self.plan = self.problem.encode(first.plan)
         self.limit, self.value = self._values(self.plan)
-        # Where carriers may be blocked, their frequencies bound nothing.
-        is_free = self.task.objective is Objective.BLOCKING and self.objective.sign > 0
-        lowest = int(self.problem.spectrum.min(initial=0)) if is_free else inf
-        self.bound = int(min(trivial_bound(self.second), lowest))
+        self.bound = self._plain_bound()
         try:
             self._search()
         except KeyboardInterrupt:
@@ -93,6 +90,15 @@ class SecondSearch:
             interrupted=self.is_interrupted,
             then=Second(self.objective, *map(self.second.number, (self.value, self.bound))),
         )
+
+    def _plain_bound(self) -> int:
+        """The first objective may block carriers, or pay for what the second excludes."""
+        allows_more = self.task.objective is Objective.BLOCKING or self.problem.has_prices
+        if not allows_more:
+            return trivial_bound(self.second)
+        if self.objective is Objective.SPACING:
+            return -int(np.ptp(self.problem.spectrum))
+        return min(0, int(self.problem.spectrum.min(initial=0)))
 
     @property
     def _is_direct(self) -> bool:
@@ -204,7 +210,7 @@ class SecondSearch:
             free, room = np.setdiff1d(problem.spectrum, fixed), before - 1 - len(fixed)
             is_whole = room < 0 or comb(len(free), room) <= MOST_SUBSETS
             for kept in self._subsets(free, room, is_whole):
-                is_whole &= self._is_ruled_out(only_on(problem, kept))
+                is_whole &= self._is_ruled_out(only_on(problem, np.union1d(kept, fixed)))
                 if self.value < before or self._is_over:
                     break
             else:

@@ -8,9 +8,12 @@ from math import inf
 
 import numpy as np
 
+from fapmip.bounds.clique.graph import conflict_graph
 from fapmip.bounds.cores.witness import SpacingWitness
-from fapmip.model import Objective, Problem, Progress, Status, Task
+from fapmip.model import MINIMUM, Objective, Problem, Progress, Status, Task
 from fapmip.model.limits import MAX_SCALED
+from fapmip.presolve.cliques import maximum_clique
+from fapmip.solve.bounding import bound_method
 from fapmip.solve.driver import drive
 from fapmip.solve.limiting import only_on, with_spacing
 from fapmip.solve.methods import Method
@@ -18,6 +21,7 @@ from fapmip.solve.run import Run
 
 FIRST_SECONDS, FIRST_ITERATIONS = 0.1, 20  # of one trial; each round doubles them
 PAIRS_PER_SECOND = 150_000  # that a trial can set up and place once
+CLIQUE_SECONDS = 0.3
 ANY_PLAN = 2 * MAX_SCALED
 Trial = Generator[Progress, None, Status]
 
@@ -42,6 +46,7 @@ class _Thresholds:
             if (yield from self._try(0)) is Status.INFEASIBLE:
                 return
             self.effort *= 1 + (self.board.value is None)
+        yield from self._bound_by_clique()
         while True:
             yield from self._bisect(on_grid=True)
             yield from self._creep()
@@ -51,6 +56,26 @@ class _Thresholds:
     @property
     def _reached(self) -> int:
         return -(self.board.value or 0)
+
+    def _bound_by_clique(self) -> Iterator[Progress]:
+        """Carriers that must all keep apart share out the spectrum's width."""
+        joined = Task(with_spacing(self.task, 1), Objective.ORDER).relaxed(frozenset({MINIMUM}))
+        deadline = self.board.seconds() + CLIQUE_SECONDS
+        clique = maximum_clique(
+            conflict_graph(joined),
+            stop=lambda: self.board.stopped or self.board.seconds() > deadline,
+        )
+        if clique.size > 1:
+            wanted = (int(np.ptp(self.spectrum)) // (clique.size - 1) // self.step + 1) * self.step
+            crowd = with_spacing(self.task, wanted).subnetwork(clique.vertices)
+            settings = replace(self.run.settings, time_limit=5, target=None, start=None)
+            task = Task(crowd, Objective.MAX_FREQUENCY)
+            result = drive(
+                task, bound_method("clique"), None, settings, outer=self.board, shrinks=False
+            )
+            if result.status is Status.INFEASIBLE and result.witness:
+                witness = SpacingWitness(wanted, result.witness)
+                yield Progress(bound=self.step - wanted, witness=witness)
 
     def _bisect(self, on_grid: bool) -> Iterator[Progress]:
         """Evenly spaced frequencies make a small search. Only the whole spectrum gives proofs."""

@@ -3,6 +3,7 @@
 A cell draws a residue by its cost, and takes the cheapest value that has it. The values that
 neighbours hold make a residue dearer, so the choice within each feeds back. Nearly all the
 difficulty is in the residues, so they can also be annealed alone, many times faster.
+A hard rule has a weight, which grows while it is broken (Morris's breakout method, 1993).
 """
 
 from math import exp
@@ -14,14 +15,16 @@ from heuristics.state.chance import Chance, below, uniform
 
 ABSENT = 1 << 28  # the cost of a slot that holds no frequency of the cell
 BROKEN_RESIDUES, BROKEN_VALUES, PAID, LEAST = range(4)
+FIRST_WEIGHT, MOST_WEIGHT = 8, 2000
 WANDERING = 4  # one in so many settled cells takes another free value, which makes room
+OTHER, TERM, WEIGHT, MIRROR = range(4)  # the columns of an edge
 
 
 class Rules(NamedTuple):
-    """For each cell, a run of `edges`: the neighbour, and what the two pay."""
+    """For each cell, a run of `edges`. A soft rule's weight is 1."""
 
     starts: Indices
-    edges: Narrow  # for residues: a row of `profiles`; for values: a cost, or -1 if hard
+    edges: Narrow  # the term is a row of `profiles`, or for values a cost or -1 if hard
 
 
 class Residues(NamedTuple):
@@ -32,10 +35,9 @@ class Residues(NamedTuple):
     profiles: Narrow  # by rule: 1 if it is hard, then its cost for each difference of residues
     by_residue: Narrow  # by cell, soft or hard, and residue
     own: Narrow  # by cell and slot, with the soft rules on equal values
-    clashes: Narrow  # by cell and slot: the hard rules on equal values that it would break
+    clashes: Narrow  # by cell and slot: the weight of the rules on equal values that it breaks
     residue: Indices
     slot: Indices  # -1 while the cell has only a residue
-    stress: Floats  # by cell: a factor on its penalties, which grows while it breaks a hard rule
     tally: Indices
     best: Indices  # the slots of the cheapest valid state
     weights: Floats  # room for one number a residue
@@ -51,13 +53,13 @@ def set_residue(state: Residues, cell: int, new: int) -> None:
         state.tally[total] += rows[cell, kind, new] - (rows[cell, kind, old] if old >= 0 else 0)
     state.residue[cell] = new
     for edge in range(state.cyclic.starts[cell], state.cyclic.starts[cell + 1]):
-        other, rule = state.cyclic.edges[edge, 0], state.cyclic.edges[edge, 1]
-        kind = state.profiles[rule, 0]
+        other, rule = state.cyclic.edges[edge, OTHER], state.cyclic.edges[edge, TERM]
+        kind, weight = state.profiles[rule, 0], state.cyclic.edges[edge, WEIGHT]
         for each in range(count):
             change = state.profiles[rule, 1 + count + each - new]
             if old >= 0:
                 change -= state.profiles[rule, 1 + count + each - old]
-            rows[other, kind, each] += change
+            rows[other, kind, each] += weight * change
 
 
 @helper
@@ -68,9 +70,9 @@ def set_slot(state: Residues, cell: int, new: int) -> None:
             state.tally[PAID] += sign * state.own[cell, slot]
             state.tally[BROKEN_VALUES] += sign * state.clashes[cell, slot]
             for edge in range(state.equal.starts[cell], state.equal.starts[cell + 1]):
-                other, cost = state.equal.edges[edge, 0], state.equal.edges[edge, 1]
+                other, cost = state.equal.edges[edge, OTHER], state.equal.edges[edge, TERM]
                 if cost < 0:
-                    state.clashes[other, slot] += sign
+                    state.clashes[other, slot] += sign * state.equal.edges[edge, WEIGHT]
                 else:
                     state.own[other, slot] += sign * cost
 
@@ -111,6 +113,45 @@ def _draw(state: Residues, chance: Chance, heat: float) -> int:
     return residue
 
 
+@inline
+def _gains_weight(rules: Rules, edge: int) -> bool:
+    if rules.edges[edge, WEIGHT] >= MOST_WEIGHT:
+        return False
+    rules.edges[edge, WEIGHT] += 1
+    rules.edges[rules.edges[edge, MIRROR], WEIGHT] += 1
+    return True
+
+
+@helper
+def _raise_weights(state: Residues, cell: int) -> None:
+    """Of the hard rules that the cell breaks."""
+    rows, count = state.by_residue, state.by_residue.shape[2]
+    own, slot = state.residue[cell], state.slot[cell]
+    for edge in range(state.cyclic.starts[cell], state.cyclic.starts[cell + 1]):
+        other, rule = state.cyclic.edges[edge, OTHER], state.cyclic.edges[edge, TERM]
+        costs, theirs = state.profiles[rule], state.residue[other]
+        is_broken = theirs >= 0 and costs[0] and costs[1 + count + own - theirs]
+        if is_broken and _gains_weight(state.cyclic, edge):
+            state.tally[BROKEN_RESIDUES] += 1
+            for each in range(count):
+                rows[cell, 1, each] += costs[1 + count + each - theirs]
+                rows[other, 1, each] += costs[1 + count + each - own]
+    if slot >= 0 and state.clashes[cell, slot]:
+        for edge in range(state.equal.starts[cell], state.equal.starts[cell + 1]):
+            other, cost = state.equal.edges[edge, OTHER], state.equal.edges[edge, TERM]
+            if cost < 0 and state.slot[other] == slot and _gains_weight(state.equal, edge):
+                state.tally[BROKEN_VALUES] += 1
+                state.clashes[cell, slot] += 1
+                state.clashes[other, slot] += 1
+
+
+@inline
+def _is_broken(state: Residues, cell: int) -> bool:
+    slot = state.slot[cell]
+    clashes = slot >= 0 and state.clashes[cell, slot] > 0
+    return clashes or state.by_residue[cell, 1, state.residue[cell]] > 0
+
+
 @kernel
 def anneal(
     state: Residues,
@@ -121,27 +162,34 @@ def anneal(
     penalties: Floats,
     growth: float,
     sweeps: int,
+    focus: int,
 ) -> None:
-    """`bare` is each cell's least own cost by residue; `penalties` are by kind of break."""
-    for _ in range(sweeps):
+    """`bare` is each cell's least own cost by residue; `penalties` are by kind of break.
+
+    `growth` is the chance that a broken rule gains weight. A cell that breaks none has its turn
+    in one of `focus` sweeps.
+    """
+    penalty = int(penalties[BROKEN_VALUES] / FIRST_WEIGHT) + 1
+    hard_cost = penalties[BROKEN_RESIDUES] / FIRST_WEIGHT
+    for sweep in range(sweeps):
         for cell in range(len(state.slot)):
-            stress, slot = state.stress[cell], state.slot[cell]
-            penalty = int(min(stress * penalties[BROKEN_VALUES], 1 << 20))
+            if sweep % focus and not _is_broken(state, cell):
+                continue
+            slot = state.slot[cell]
             for each in range(len(state.weights)):
                 own = _least_in(state, cell, each, penalty) if with_values else bare[cell, each]
                 soft, hard = state.by_residue[cell, 0, each], state.by_residue[cell, 1, each]
-                cost = own + soft + stress * penalties[BROKEN_RESIDUES] * hard
+                cost = own + soft + hard_cost * hard
                 state.weights[each] = cost if bare[cell, each] < ABSENT else 1e30
             residue = _draw(state, chance, heat)
             stays = residue == state.residue[cell] and slot >= 0
             set_residue(state, cell, residue)
-            is_broken = state.by_residue[cell, 1, residue] > 0
-            if with_values:
-                if not stays or state.clashes[cell, slot] or below(chance, WANDERING) == 0:
-                    set_slot(state, cell, _cheapest_slot(state, chance, cell, residue, penalty))
-                is_broken |= state.clashes[cell, state.slot[cell]] > 0
-            change = 1 + growth if is_broken else 1 - growth / 8
-            state.stress[cell] = min(max(stress * change, 1.0), 100.0)
+            if with_values and (
+                not stays or state.clashes[cell, slot] or below(chance, WANDERING) == 0
+            ):
+                set_slot(state, cell, _cheapest_slot(state, chance, cell, residue, penalty))
+            if growth and _is_broken(state, cell) and uniform(chance) < growth:
+                _raise_weights(state, cell)
         tally = state.tally
         is_valid = with_values and tally[BROKEN_RESIDUES] + tally[BROKEN_VALUES] == 0
         if is_valid and tally[PAID] < tally[LEAST]:

@@ -59,7 +59,7 @@ def test_verbose_shows_the_strategies(cli):
         "only=closing",
         "--verbose",
     )
-    assert [line.split()[0] for line in cli(*arguments, "--workers", 1)[1].splitlines()[2:]] == [
+    assert [line.split()[0] for line in cli(*arguments, "--workers", 1)[1].splitlines()[-3:]] == [
         "strategy",
         "clique",
         "closing",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
 from fapmip.bounds.staying import Clashes
 from fapmip.model import Progress, Status
@@ -12,19 +12,20 @@ from fapmip.solve.hybrid import HYBRID, HybridParams
 from fapmip.solve.hybrid.interference.restarts import Restarts
 from fapmip.solve.run import Run
 
-FIRST_SECONDS = 0.6  # of a turn; each doubles them
+FIRST_SECONDS = 0.3  # of a choice; each doubles them
+COVERS = 15  # tried for each choice
 
 
 def choose_who_stays(run: Run) -> Iterator[Progress]:
     clashes, plan = Clashes(run.task), None
-    yield clashes.bound()
-    if not (task := clashes.blocking):
-        return
+    bounds = clashes.bounds(run.generator)
     for turn in count():
+        yield from islice(bounds, COVERS)
+        if not (task := clashes.blocking):
+            return
         seconds = min(FIRST_SECONDS * 2**turn, run.board.seconds_left())
         settings = replace(run.settings, time_limit=seconds, workers=1, target=None, start=plan)
         result = drive(task, HYBRID, HybridParams(confirm=False), settings, outer=run.board)
-        yield clashes.bound(int(result.bound or 0), result.witness)
         if result.plan and result.plan_by != "the warm start":
             plan = task.problem.encode(result.plan)
             yield from _place_the_others(run, clashes.staying(plan))
