@@ -1,18 +1,19 @@
 """Numbers with units, in a heading or in a cell, converted to the network's."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 
 from fapmip.formats.columns import not_negative, whole
-from fapmip.formats.faults import quoted
+from fapmip.formats.faults import place, quoted
 from fapmip.formats.headings import unit_named
 from fapmip.formats.spelling import Numbers
 from fapmip.formats.table import Table
 from fapmip.model import InputError
 from fapmip.model.errors import warn
 from fapmip.model.numbers import to_cost, to_decimal
+from fapmip.model.radios import Radio, radio_with
 from fapmip.model.units import HERTZ, METRES, Units
 
 WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|°)\.?")
@@ -20,6 +21,7 @@ ANGLE = re.compile(
     r"([NSEW]?)\s*([\d.,]+)\s*°?\s*(?:([\d.,]+)\s*['′’]\s*)?(?:([\d.,]+)\s*(?:\"|″|''))?\s*([NSEW]?)"
 )
 PICOWATT = -90  # dBm
+FAR = 10  # times the highest frequency, or as many times below the lowest
 
 
 class Measure:
@@ -48,9 +50,28 @@ class Measures:
         self.frequency = Measure(HERTZ, "frequencies", "frequencies (MHz)")
         self.length = Measure(METRES, "positions", "x (m)")
         self.cost = ""
+        self.spectrum = Decimal(0), Decimal(0)  # its ends, once they are known
+        self.radios: Sequence[Radio] = ()  # in use
 
     def units(self) -> Units:
         return Units(self.frequency.unit, self.length.unit, self.cost)
+
+    def doubt_far(self, source: object, ranges: Iterable[tuple[int, Decimal, Decimal]]) -> None:
+        """Lines, each with a range. One far off the spectrum was likely meant in another unit."""
+        (lowest, highest), measure = self.spectrum, self.frequency
+        far = [e for e in ranges if 0 < e[2] * FAR < lowest or 0 < highest * FAR < e[1]]
+        for line, low, high in far:
+            what = f"{low:f}" if low == high else f"{low:f} to {high:f}"
+            spectrum = f"{lowest.normalize():f} to {highest.normalize():f} {measure.unit}".strip()
+            doubt = f"{place(source, line)}: {what} lies far outside the spectrum, {spectrum}"
+            if radio := radio_with((low, high), self.radios):
+                raise InputError(f"{doubt}. Give MHz here, and not channels of {radio.name}")
+            if measure.is_assumed:
+                raise InputError(f"{doubt}. So {measure.question}")
+            if line == far[-1][0]:
+                more = f", as do {len(far) - 1:,} more" * (len(far) > 1)
+                warn(f"{doubt}{more}; is it in another unit?")
+                return
 
     def take_cost_unit(self, unit: str, where: str) -> None:
         if unit.lower().startswith("db"):

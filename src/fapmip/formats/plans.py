@@ -135,6 +135,12 @@ def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str
         missing = [name for name in problem.carrier_names if name not in entries]
         if missing and not partial and not faults.messages:
             faults.add(path, None, f"it lacks {_some(missing)}; is it a plan for another network?")
+    if former and not problem.is_open and len(problem.spectrum):
+        measures, ends = Measures(), problem.spectrum[[0, -1]].tolist()
+        low, high = (Decimal(each).scaleb(-problem.decimals) for each in ends)
+        measures.spectrum, measures.frequency.unit = (low, high), problem.units.frequency
+        on_air = ((e.line, to_decimal(e.frequency)) for e in entries.values() if e.frequency)
+        measures.doubt_far(path, ((line, each, each) for line, each in on_air))
     if unknown:
         gone = [entry.carrier for entry in unknown]
         nearest = suggestion(gone[0], missing, cutoff=0.8)
@@ -233,8 +239,12 @@ def _on_channel(
     """Either may be given. A channel's number may also stand in place of the frequency."""
     assert request.radio
     if centre is not None and not channel and not request.channel(centre):
-        channel = f"{centre:f}" if f"{centre:f}" in request.radio.channels else ""
-        centre = None if channel else centre
+        number = f"{centre:f}"
+        if number in request.radio.channels or request.radio.spellings(number, request.width):
+            centre, channel = None, number
+    names = request.radio.spellings(channel, request.width) if channel else []
+    fitting = [each for each in names if centre in (None, request.centre(each))]
+    channel = fitting[0] if len(fitting) == 1 else channel
     if channel and centre not in (None, meant := request.centre(channel)):
         raise InputError(
             f"channel {channel} lies at {meant:f} MHz, not at {centre:f}; empty the wrong cell"

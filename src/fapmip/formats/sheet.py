@@ -23,6 +23,10 @@ GROUPING = "\u2063"  # where a workbook shows a mark between the thousands of a 
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
+class Spanning(str):
+    """The text of a workbook's cell that is merged across columns."""
+
+
 class Sheet:
     """Rows of text from a CSV file or a workbook."""
 

@@ -2,23 +2,27 @@
 
 import re
 import shlex
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from decimal import Decimal
 from itertools import dropwhile, islice
 from typing import Any
 
 from fapmip.formats.columns import NUMBER
-from fapmip.formats.faults import Faults, place, quoted, suggestion
+from fapmip.formats.faults import Faults, folded, place, quoted, suggestion
 from fapmip.formats.headings import Schema, heading, split_heading, unit_named
 from fapmip.formats.reading import IGNORE, Reading, Understood
-from fapmip.formats.sheet import HEADER_SEARCH, Row, Sheet
+from fapmip.formats.sheet import HEADER_SEARCH, Row, Sheet, Spanning
 from fapmip.model import InputError
 from fapmip.model.errors import warn
+from fapmip.model.radios import WIFI, radio_with
 
 Record = dict[str, str]  # a row's cells by our columns; of the optional ones, only those filled
 
 # Headings that change what a network means, whatever else is read.
 WEIGHTY = re.compile("duplex|offset|shift|[tr]x|transmit|receive|input|output|fixed|lock|enabled")
 MOST_NAMED = 30
+CURRENCIES = ("$", "€", "£", "¥")
+NAME_COLUMNS = ("request", "first", "second")
 
 
 class Header:
@@ -48,10 +52,16 @@ class Header:
             elif (key := heading(cell)) in ranks:
                 found.setdefault(self.schema.spellings[key], []).append((ranks[key], at))
         found.pop(IGNORE, None)
-        return {
+        places = {
             column: [at for rank, at in each if rank == min(each)[0]]
             for column, each in found.items()
         }
+        if "frequencies" in found and (best := min(found["frequencies"]))[0] >= 0:
+            same = (
+                at for at in places["frequencies"] if folded(cells[at]) == folded(cells[best[1]])
+            )
+            places["frequencies"] = list(same)
+        return places
 
 
 class Table:
@@ -69,7 +79,6 @@ class Table:
         header = Header(sheet, schema, self.reading)
         self._line, self._header, self._places = header.line, header.cells, header.places
         self.where, self.width = place(sheet.label, header.line), len(header.cells)
-        self.units = {column: self._unit(at[0]) for column, at in self._places.items()}
         self._unheaded = {at for at, cell in enumerate(self._header) if not cell}
         self._strays: set[int] = set()
         self._check_header([each for each in header.missing if each not in defaults])
@@ -83,10 +92,14 @@ class Table:
         """Of the columns, for a reader in a hurry. None if some cells need a closer look."""
         return None if self._unheaded else {name: at[0] for name, at in self._places.items()}
 
+    def heading(self, column: str) -> str:
+        """The sheet's own, or nothing if it lacks the column."""
+        return self._header[self._places[column][0]] if column in self._places else ""
+
     def drop(self, column: str, reason: str) -> None:
         """Leave out a column that means something else here."""
-        name = quoted(self._header[self._places.pop(column)[0]])
-        warn(f"{self.where}: the column {name} is ignored: {reason}")
+        warn(f"{self.where}: the column {quoted(self.heading(column))} is ignored: {reason}")
+        del self._places[column], self.units[column]
 
     def account(self) -> None:
         """Say what became of each column, once it is known which are read."""
@@ -113,6 +126,11 @@ class Table:
 
     def record(self, line: int, cells: list[str], quietly: bool = False) -> Record | None:
         """The wanted cells of a raw row, unless it has none."""
+        if not self.sheet.separator and (banner := _banner(cells)):
+            if not quietly:
+                where = place(self.sheet.label, line)
+                warn(f"{where}: the merged row {quoted(banner)} is taken for a title, and ignored")
+            return None
         cells = list(map(str.strip, cells))
         # In a file of commas, an unquoted comma shifts the cells to the right.
         if self.sheet.separator and any(cells[self.width :]):
@@ -175,7 +193,7 @@ class Table:
                 guesses[guess] = cell
         if missing:
             raise InputError(self._lack(missing, unread, guesses))
-        if weighty := [cell for cell in unread if WEIGHTY.match(heading(cell))]:
+        if weighty := [cell for cell in unread if _is_weighty(cell)]:
             warn(
                 f"{self.where}: {_columns(weighty)} not read, and may change what the network "
                 "means. A second frequency, such as a repeater's input, needs a request of its "
@@ -199,18 +217,22 @@ class Table:
                 guesses[column] = spare.pop(0) if spare else "YOURS"
         options = self._options(guesses)
         if self._can_map and "frequencies" in missing and "frequencies" not in guesses:
-            options = f'{options} --frequencies "{self._on_air(guesses)}"'.strip()
+            numbers, given = self._on_air(guesses), {*self._places, *guesses, *self.defaults}
+            radio = radio_with(map(Decimal, numbers), WIFI)
+            if radio and "width" in given and "radio" not in given:
+                options += f" --default radio={radio.name}"
+            listed = " ".join(numbers) if 0 < len(numbers) <= MOST_NAMED else "LIST"
+            options = f'{options} --frequencies "{listed}"'.strip()
         advice = f"{'' if nearest else '.'} Add it, or give {options}" if options else ""
         lack = f"the header lacks the column {missing[0]} (it needs {needs})"
         return f"{self.where}: {lack}{nearest}{advice}"
 
-    def _on_air(self, guesses: dict[str, str]) -> str:
+    def _on_air(self, guesses: dict[str, str]) -> list[str]:
         """The frequencies now in use, as a first list of those that may be."""
         at = self._header.index(guesses["current"]) if "current" in guesses else None
         at = self._places.get("current", [at])[0]
         cells = set() if at is None else {"".join(row[at : at + 1]) for _, row in self.raw_rows()}
-        numbers = sorted(filter(NUMBER.fullmatch, map(str.strip, cells)), key=float)
-        return " ".join(numbers) if 0 < len(numbers) <= MOST_NAMED else "LIST"
+        return sorted(filter(NUMBER.fullmatch, map(str.strip, cells)), key=float)
 
     def _options(self, guesses: dict[str, str]) -> str:
         pairs = (f"{theirs}={ours}" for ours, theirs in guesses.items() if theirs.isprintable())
@@ -219,13 +241,23 @@ class Table:
     def _take_surroundings(self, start: list[Row]) -> None:
         """Units in a row of their own are read. One in a title could mean any column."""
         below = next((row for row in start if row[0] > self._line), (0, []))
-        units = [unit_named(cell.strip("()[]")) for cell in below[1]]
-        if any(units) and all(unit or not cell for unit, cell in zip(units, below[1], strict=True)):
-            self._line = below[0]
-            for column, places in self._places.items():
-                self.units[column] = "".join(units[places[0] :][:1]) or self.units[column]
-        if not any(self.units.values()):
-            warn_of_unit_in_title(self.sheet, [row for row in start if row[0] < self._line])
+        titles, units = [row for row in start if row[0] < self._line], self._units_in(below[1])
+        self._line = below[0] if units else self._line
+        self.units: dict[str, str] = {}
+        for column, places in self._places.items():
+            self.units[column], *others = {units.get(at) or self._unit(at) for at in places}
+            if others:
+                raise InputError(f"{self.where}: the columns of {column} differ in their units")
+        warn_of_unit_in_title(self.sheet, titles, self.units.values())
+
+    def _units_in(self, row: list[str]) -> dict[int, str]:
+        """By place, if the row has nothing else but dashes."""
+        cells = {at: text for at, cell in enumerate(row) if (text := cell.strip("()[]-–—"))}
+        units = {at: text if text in CURRENCIES else unit_named(text) for at, text in cells.items()}
+        is_named = any(
+            self._places[each][0] in units for each in self._places.keys() & NAME_COLUMNS
+        )
+        return units if all(units.values()) and not is_named else {}
 
     def _note_strays(self, line: int, cells: list[str]) -> None:
         for at in sorted(self._unheaded | set(range(self.width, len(cells)))):
@@ -243,14 +275,26 @@ class Table:
                     )
 
 
-def warn_of_unit_in_title(sheet: Sheet, rows: list[Row]) -> None:
+def warn_of_unit_in_title(sheet: Sheet, rows: list[Row], known: Collection[str] = ()) -> None:
     for line, cells in rows:
         pattern = r"(?:\bin |[(\[]|units?\W+)([kmg]?hz|k?m|ft|feet|met[re]+s|miles)\b"
-        if found := re.search(pattern, " ".join(cells), re.IGNORECASE):
+        named = re.findall(pattern, " ".join(cells), re.IGNORECASE)
+        if found := [each for each in named if unit_named(each) not in known]:
             warn(
-                f"{place(sheet.label, line)}: the unit {found[1]} above the header is not read; "
+                f"{place(sheet.label, line)}: the unit {found[0]} above the header is not read; "
                 "put it in the heading of its column"
             )
+
+
+def _is_weighty(cell: str) -> bool:
+    name, remark = split_heading(cell)
+    return any(map(WEIGHTY.match, (name, *folded(remark).split())))
+
+
+def _banner(cells: list[str]) -> str:
+    """The text of a row that is one merged cell."""
+    first = next(filter(None, cells), "")
+    return first if isinstance(first, Spanning) and set(cells) <= {first, ""} else ""
 
 
 def _joined(cells: list[str], places: list[int]) -> str:

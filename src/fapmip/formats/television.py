@@ -28,9 +28,11 @@ def read_television(folder: Path) -> Problem:
     with Faults() as faults:
         for line, cells in _rows(domains):
             with faults.at(domains, line):
-                if cells[0].upper() != "DOMAIN" or len(cells) < 3:
+                if cells[0].upper() != "DOMAIN" or len(cells) < 3 or not cells[1]:
                     raise InputError(f"{quoted(','.join(cells))} is not DOMAIN,station,channel...")
-                requests.append(Request(cells[1], domain(tuple(map(channel, cells[2:])))))
+                requests.append(
+                    Request(cells[1], domain(tuple(map(channel, filter(None, cells[2:])))))
+                )
     names = Names({each.name: at for at, each in enumerate(requests)}, "station")
     with Faults() as faults:
         for line, cells in _rows(paired):
@@ -38,7 +40,7 @@ def read_television(folder: Path) -> Problem:
                 if len(cells) < 4:
                     raise InputError("it is not kind,channel,peers' channel,station,peer...")
                 station, own, theirs = names[cells[3]], channel(cells[1]), channel(cells[2])
-                for peer in cells[4:]:
+                for peer in filter(None, cells[4:]):
                     rows.extend((station, own, names[peer], theirs, HARD))
     with located(folder):
         rules = pair_rules(np.frombuffer(rows, np.int64).reshape(-1, 5))
@@ -46,4 +48,7 @@ def read_television(folder: Path) -> Problem:
 
 
 def _rows(path: Path) -> Iterator[Row]:
-    return ((line, list(filter(None, cells))) for line, cells in read_csv(path).rows())
+    """Without empty cells at their ends. A gap stays, or later cells would be taken for others."""
+    for line, cells in read_csv(path).rows():
+        filled = [at for at, cell in enumerate(cells) if cell]
+        yield line, cells[filled[0] : filled[-1] + 1]

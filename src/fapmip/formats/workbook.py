@@ -7,7 +7,7 @@ import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,10 @@ from typing import Any
 from fapmip.formats.columns import NUMBER
 from fapmip.formats.faults import quoted
 from fapmip.formats.files import MAX_BYTES, read_bytes
-from fapmip.formats.sheet import GROUPING, Row, Sheet
+from fapmip.formats.headings import unit_named
+from fapmip.formats.sheet import GROUPING, Row, Sheet, Spanning
 from fapmip.model import InputError
+from fapmip.model.units import HERTZ
 
 SUFFIXES = (".xlsx", ".xlsm")
 FOREIGN_SUFFIXES = (".xls", ".ods", ".numbers", ".xlsb")
@@ -145,6 +147,7 @@ def _fill_merged(rows: Cells, ranges: list[Any]) -> None:
         if (left := left - len(down) * len(across)) < 0:
             raise ValueError(f"it has more than {MOST_EMPTY:,} merged cells")
         if text := rows.get(area.min_row, {}).get(area.min_col):
+            text = Spanning(text) if across[1:] and not NUMBER.fullmatch(text) else text
             for line in down:
                 rows[line].update(dict.fromkeys(across, text))
 
@@ -174,9 +177,24 @@ def _text(cell: Any) -> str | None:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     number = Decimal(f"{value:.15g}")  # all that a spreadsheet shows; the rest is noise
-    shown = re.fullmatch(r"[#,]*0\.(0+)", cell.number_format or "")
+    form, unit, thousands = _unit_shown(cell.number_format or "")
+    return f"{_digits(number.scaleb(-3 * thousands), form)} {unit}".rstrip()
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(form: str) -> tuple[str, str, int]:
+    """A number format without its unit, that unit, and how often it divides by a thousand."""
+    match = re.fullmatch(r"([#0,.?]*[#0.?])(,*)([^#0]+)", form.partition(";")[0])
+    unit = unit_named(re.sub(r'_.|["\\]', "", match[3])) if match else ""
+    if not match or not unit or (match[2] and unit not in HERTZ):  # 0,,"m" shows millions
+        return form, "", 0
+    return match[1], unit, len(match[2])
+
+
+def _digits(number: Decimal, form: str) -> str:
+    shown = re.fullmatch(r"[#,]*0\.(0+)", form)
     if shown and number == Decimal(f"{number:.{len(shown[1])}f}"):
         return f"{number:.{len(shown[1])}f}"
-    if "#,#" in (cell.number_format or "") and number == int(number):
+    if "#,#" in form and number == int(number):
         return f"{int(number):,}".replace(",", GROUPING)
     return f"{number:f}"

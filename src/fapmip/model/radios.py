@@ -69,6 +69,14 @@ class WiFi(Radio):
         super().__init__(name, {str(number): (centre, 20) for number, centre in centres.items()})
         self._blocks = blocks
 
+    def spellings(self, channel: str, width: Decimal | None) -> list[str]:
+        """A block also goes by the number of its centre, as 42 does for 36 to 48."""
+        if channel in self.channels or not re.fullmatch(r"\d{1,3}", channel):
+            return super().spellings(channel, width)
+        first, band = next(iter(self.channels.items()))
+        centre = band.centre + 5 * (int(channel) - int(first))
+        return [name for name, each in self.bands(width).items() if each.centre == centre][:1]
+
     def at_width(self, width: Decimal) -> dict[str, Band]:
         if width in (20, 22):  # 802.11b spreads over 22 MHz
             return super().at_width(width)
@@ -115,6 +123,15 @@ BUILT_IN: dict[str, Radio] = {
         Radio("zigbee", {str(number): (2350 + 5 * number, 2) for number in range(11, 27)}),
     )
 }
+
+WIFI = [each for each in BUILT_IN.values() if isinstance(each, WiFi)]
+WIFI_WIDTHS = (20, 22, 40, 80, 160, 320)
+
+
+def radio_with(numbers: Iterable[Decimal], radios: Iterable[Radio]) -> Radio | None:
+    """The first of these radios that has a channel by each of these numbers."""
+    names = {f"{each.normalize():f}" for each in numbers}
+    return next((each for each in radios if names and names <= each.channels.keys()), None)
 
 
 def built_in(name: str) -> Radio | None:

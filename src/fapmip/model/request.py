@@ -49,6 +49,11 @@ class Domain:
         )
         self._key = (name, self.decimals, self.scaled.tobytes())
 
+    @property
+    def ends(self) -> tuple[Decimal, Decimal]:
+        low, high = (Decimal(int(self.scaled[at])).scaleb(-self.decimals) for at in (0, -1))
+        return low, high
+
     def __len__(self) -> int:
         return len(self.scaled)
 

@@ -25,6 +25,7 @@ def channel_names(cell: str, radio: Radio, width: Decimal | None) -> list[str]:
         if is_known(whole := " ".join(part.split())):
             names.append(whole)
             continue
+        part = re.sub(r"(?i)(?<=\d)\s*mhz\b", "", part)
         part = re.sub(
             r"(?<=\d) ?[‐-―−] ?(?=\d)|(?<=\d) - (?=\d+:)", "-", part.translate(PLAIN_FORMS)
         )

@@ -3,17 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 
 from fapmip.formats import workbook
-from fapmip.formats.faults import quoted, suggestion
+from fapmip.formats.faults import Names, place, quoted, suggestion
 from fapmip.formats.files import listing
 from fapmip.formats.headings import heading
 from fapmip.formats.reading import Reading, Understood
 from fapmip.formats.sheet import HEADER_SEARCH, Sheet, read_csv
 from fapmip.formats.table import Header
-from fapmip.formats.tables.schemas import REQUESTS, SCHEMAS, TABLES
+from fapmip.formats.tables.schemas import EXCLUSIONS, REQUESTS, SCHEMAS, TABLES
 from fapmip.model import InputError
 from fapmip.model.errors import warn
 
@@ -43,7 +43,11 @@ def open_table(path: Path, reading: Reading) -> Sheet:
 
 def is_plan(sheet: Sheet) -> bool:
     rows = islice(sheet.rows(), HEADER_SEARCH)
-    return any([heading(cell) for cell in cells if cell] in PLAN_HEADERS for _, cells in rows)
+    return any(_heads_plan(cells) for _, cells in rows)
+
+
+def _heads_plan(cells: list[str]) -> bool:
+    return [heading(cell) for cell in cells if cell] in PLAN_HEADERS
 
 
 class Found:
@@ -54,6 +58,7 @@ class Found:
         self.sheets: dict[str, list[Sheet]] = defaultdict(list)
         self.others: dict[str, Sheet | None] = {}  # by title
         self._unnamed: dict[str, str] = {}  # the table that the header of such a one suits
+        self._plans: list[Sheet] = []
 
     def take_folder(self, folder: Path, requests: Path | None = None) -> None:
         titled = []
@@ -95,33 +100,59 @@ class Found:
             self.reading.account.append(Understood(sheet.label if sheet else title, None))
             absent = [table for table in TABLES if not self.sheets[table]]
             note = suggestion(title.rpartition(".")[0] or title, absent, cutoff=0.7)
-            if table := self._unnamed.get(title):
+            if (table := self._unnamed.get(title)) and self.sheets[table]:
                 note = f", since {self.sheets[table][0].label} holds the {table}"
+            elif table == EXCLUSIONS.name:
+                note = "; name it exclusions if its ranges are to be kept free"
             notes.append(f"the table {quoted(title)} is ignored{note}")
         if notes:
             more = f"; and so are {len(notes) - 20} more" * (len(notes) > 20)
             warn(f"{self.source}: {'; '.join(notes[:20])}{more}")
 
+    def warn_of_plans(self, names: Names) -> None:
+        """What looks like a plan but names others may be meant as requests."""
+        for sheet in self._plans:
+            with suppress(InputError):
+                rows = dropwhile(lambda row: not _heads_plan(row[1]), sheet.rows())
+                for line, cells in islice(rows, 1, None):
+                    name = sheet.name(next(filter(None, cells)))
+                    if all(names.find(each) is None for each in (name, name.rpartition("/")[0])):
+                        warn(
+                            f"{place(sheet.label, line)}: {quoted(name)} is no request. The table "
+                            "is taken for a plan, and is no part of the network"
+                        )
+                        break
+
     def _go_by_headers(self) -> None:
-        """A table that has its name leaves no room for another, which may be an old copy."""
+        """A table that has its name leaves no room for another, which may be an old copy.
+
+        Exclusions need their name, since a list of ranges may as well give those that are allowed.
+        """
         named = {table for table, sheets in self.sheets.items() if sheets}
         for title, sheet in list(self.others.items()):
             with suppress(InputError):
                 if sheet and is_plan(sheet):
-                    self.reading.account.append(Understood(self.others.pop(title).label, None))  # type: ignore[union-attr]
+                    self._plans.append(sheet)
+                    self.reading.account.append(Understood(sheet.label, None))
+                    del self.others[title]
                 elif sheet and (table := self._suited(sheet)):
                     self._unnamed[title] = table
-                    if table not in named:
+                    if table not in (*named, EXCLUSIONS.name):
                         self.sheets[table].append(self.others.pop(title))  # type: ignore[arg-type]
         readable = [title for title, sheet in self.others.items() if sheet]
         if not self.sheets["requests"] and len(readable) == 1:  # its header will say what it lacks
             self.sheets["requests"].append(self.others.pop(readable[0]))  # type: ignore[arg-type]
         self._choose_requests()
+        for table in TABLES:
+            for sheet in self.sheets[table] if table not in named else ():
+                warn(f"{sheet.label} is read as the {table}, by its header; name it so if it is")
 
     def _suited(self, sheet: Sheet) -> str | None:
         for schema in SCHEMAS.values():
             header = Header(sheet, schema, self.reading)
             lacking = set(header.missing) - {"frequencies"}
+            if schema is EXCLUSIONS and not Header(sheet, REQUESTS, self.reading).missing:
+                continue
             if not lacking and (len(header.places) > 1 or len(header.cells) > 1):
                 return schema.name
         return None

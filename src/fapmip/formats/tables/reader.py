@@ -13,7 +13,7 @@ from fapmip.formats.table import Table
 from fapmip.formats.tables import rules, spectrum
 from fapmip.formats.tables.finding import Found
 from fapmip.formats.tables.matrix import is_matrix, read_matrix
-from fapmip.formats.tables.requests import read_requests, requests_table
+from fapmip.formats.tables.requests import has_radios, read_requests, requests_table
 from fapmip.formats.tables.schemas import SCHEMAS
 from fapmip.formats.workbook import read_workbook
 from fapmip.model import InputError, Pair, Problem, Request
@@ -43,7 +43,7 @@ def _join(found: Found, name: str) -> Problem:
     with Faults() as faults:
         tables = _tables(found, faults)
         radios = spectrum.read_channels(tables["channels"])
-        listed = read_requests(tables["requests"][0], measures, radios)
+        listed = read_requests(tables["requests"][0], measures, radios, bool(tables["reuse"]))
         # A faulty request keeps its name, so that its rules are not reported too.
         requests = [request or Request(each) for each, request in listed.items()]
         names, columns, matrix = Names(parties(requests), "request"), RuleColumns(), RuleColumns()
@@ -70,6 +70,7 @@ def _join(found: Found, name: str) -> Problem:
     for table in (table for each in tables.values() for table in each):
         table.account()
     found.warn_of_others()
+    found.warn_of_plans(names)
     with located(found.source):
         problem = Problem(
             requests,
@@ -94,6 +95,10 @@ def _join(found: Found, name: str) -> Problem:
 def _tables(found: Found, faults: Faults) -> dict[str, list[Table]]:
     tables: dict[str, list[Table]] = {name: [] for name in SCHEMAS}
     tables["requests"] = [requests_table(found.sheets["requests"][0], faults, found.reading)]
+    if not has_radios(tables["requests"][0]):
+        for sheet in found.sheets.pop("channels", ()):
+            found.reading.account.append(Understood(sheet.label, None))
+            warn(f"{sheet.label} is ignored, since no request has a radio")
     for name, schema in SCHEMAS.items():
         for sheet in found.sheets[name] if name != "requests" else ():
             with faults.going_on():
@@ -116,15 +121,13 @@ def _read_matrices(
 
 def _doubt_units(source: Path, problem: Problem, measures: Measures, tables: list[Table]) -> None:
     measure, stated = measures.frequency, problem.stated
-    listed = np.concatenate([problem.listed(e) for e in {r.frequencies for r in stated.requests}])
-    if measure.is_assumed and len(listed):
-        span, top = (
-            Decimal(int(n)).scaleb(-problem.decimals) for n in (np.ptp(listed), listed.max())
-        )
+    if measure.is_assumed and not problem.is_open:
+        (bottom, top), domains = measures.spectrum, {e.frequencies for e in stated.requests}
+        span = max(each.ends[1] - each.ends[0] for each in domains if each) or top - bottom
         if measure.widest > span > 0:
             raise InputError(
                 f"a distance of {measure.widest:f} {measure.unit} is wider than the whole "
-                f"spectrum, if that is in {measure.unit} too. So {measure.question}"
+                f"spectrum of any request, if that is in {measure.unit} too. So {measure.question}"
             )
         if top * HERTZ[measure.unit] > HIGHEST_RADIO:
             warn(f"{source}: {top:f} is taken to be in {measure.unit}; {measure.question}")

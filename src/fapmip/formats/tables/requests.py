@@ -1,14 +1,14 @@
 """The table of requests."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cache
 from itertools import chain
 from typing import Any
 
 from fapmip.formats.faults import Faults, folded, located, place, quoted, suggestion
-from fapmip.formats.headings import heading
+from fapmip.formats.headings import heading, split_heading, unit_named
 from fapmip.formats.measures import Cells, Measures, split_unit
 from fapmip.formats.reading import Reading
 from fapmip.formats.sheet import Sheet
@@ -26,11 +26,12 @@ from fapmip.formats.tables.schemas import REQUESTS
 from fapmip.model import Domain, InputError, Radio, Request
 from fapmip.model.errors import warn
 from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, refuse_above
-from fapmip.model.radios import BUILT_IN, built_in
+from fapmip.model.radios import BUILT_IN, WIFI, WIFI_WIDTHS, built_in, radio_with
 from fapmip.model.units import HERTZ, METRES
 
 DAYS = (36_000, 55_000)  # the years 2000 to 2050, as spreadsheets count
 NOTHING = "-"  # in a list with an entry for each carrier
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 
 
 def requests_table(sheet: Sheet, faults: Faults, reading: Reading) -> Table:
@@ -39,17 +40,28 @@ def requests_table(sheet: Sheet, faults: Faults, reading: Reading) -> Table:
         if heading(given) not in REQUESTS.spellings:
             advice = suggestion(given, REQUESTS.columns)
             raise InputError(f"--default: requests have no column {quoted(given)}{advice}")
-        defaults[REQUESTS.spellings[heading(given)]] = cell.strip()
+        cell, unit = cell.strip(), split_heading(given)[1]
+        if unit and not unit_named(unit):
+            warn(f"--default: {quoted(unit)} is no unit, and is ignored")
+        elif unit and cell[-1:].isdigit():
+            cell = f"{cell} {unit}"
+        defaults[REQUESTS.spellings[heading(given)]] = cell
     return Table(
         sheet, REQUESTS, faults, reading, {k: cell for k, cell in defaults.items() if cell}
     )
 
 
+def has_radios(table: Table) -> bool:
+    return "radio" in table and any(table.cells_of("radio"))
+
+
 def read_requests(
-    table: Table, measures: Measures, radios: Mapping[str, Radio]
+    table: Table, measures: Measures, radios: Mapping[str, Radio], has_reuse: bool
 ) -> dict[str, Request | None]:
     """Requests by name. A faulty one is None."""
     sheet, cells = table.sheet, _Cells(table, measures, radios)
+    if has_reuse:
+        _require_unit_of_heights(table)
     rows: dict[str, tuple[int, dict[str, Any] | None]] = {}
     for line, record in table.records():
         name = sheet.name(record["request"])
@@ -79,7 +91,24 @@ def read_requests(
         if row:
             with table.faults.at(sheet.label, line):
                 requests[name] = cells.request(name, row)
+    _survey(sheet, [(rows[name][0], each) for name, each in requests.items() if each], measures)
     return requests
+
+
+def _require_unit_of_heights(table: Table) -> None:
+    heights = table.cells_of("z") if "z" in table and not table.units.get("z") else ()
+    if "x" not in table and "latitude" in table and not all(split_unit(e)[1] for e in heights):
+        raise InputError(f"{table.where}: with latitudes z needs a unit, as in z (m)")
+
+
+def _survey(sheet: Sheet, requests: list[tuple[int, Request]], measures: Measures) -> None:
+    """Note the spectrum, by which other frequencies are judged."""
+    domains = filter(None, {each.frequencies for _, each in requests})
+    ends = [end for domain in domains for end in domain.ends] or [Decimal(0)]
+    measures.spectrum = min(ends), max(ends)
+    measures.radios = list(dict.fromkeys(each.radio for _, each in requests if each.radio))
+    on_air = ((line, e, e) for line, each in requests for e in each.current if e and not each.radio)
+    measures.doubt_far(sheet.label, on_air)
 
 
 def _doubt_day_numbers(sheet: Sheet, cells: dict[int, list[Run]]) -> None:
@@ -100,6 +129,7 @@ class _Cells:
         self._table, self._measures, self._radios = table, measures, radios
         self._cells = cells = Cells(table, measures, self._number_cells)
         self._drop_foreign_radios()
+        self._drop_texts()
         self._refuse_degrees()
         self._headed = cells.unit("frequencies", HERTZ)
         self._declare_units()
@@ -143,11 +173,32 @@ class _Cells:
             on_air = [None if e == NOTHING else e for e in self._channels(current, radio, width)]
             if not runs and not any(on_air):
                 raise InputError("it lists no channel")
+            runs = re.sub(r"(?<=\d)\s+-\s*(?=\d)", "-", runs)  # only in current is - an entry
             listed = self._channels(runs, radio, width) if runs else list(filter(None, on_air))
             return Request(name, listed, current=on_air, position=position, **row)
         if runs and id(runs) not in self._domains:  # equal cells share one list of runs
             self._domains[id(runs)] = Domain(chain(*(run.frequencies() for run in runs)))
-        return Request(name, self._domains.get(id(runs)), position=position, **row)
+        if domain := self._domains.get(id(runs)):
+            self._refuse_channels(domain, row.get("width", Decimal(0)))
+        return Request(name, domain, position=position, **row)
+
+    def _refuse_channels(self, domain: Domain, width: Decimal) -> None:
+        """Without their radio, channel numbers would be taken for frequencies."""
+        if not (width or self._has_radios):
+            return
+        ends = domain.ends
+        known = [*BUILT_IN.values(), *self._radios.values()] if self._has_radios else WIFI
+        is_doubted = not self._headed and (self._has_radios or width in WIFI_WIDTHS)
+        if is_doubted and (radio := radio_with(ends, known)):
+            raise InputError(
+                f"its frequencies look like channels, but it has no radio; give one, as with "
+                f"--default radio={radio.name}, or name their unit"
+            )
+        if width > ends[1] > 0:
+            raise InputError(
+                f"its width of {width:f} is above its frequencies; if those are channels give it "
+                "a radio, and otherwise name the units of both"
+            )
 
     def _channel_names(self, cell: str, radio: Radio, width: Decimal | None) -> list[str]:
         names = channel_names(cell, radio, width)
@@ -166,6 +217,15 @@ class _Cells:
         if names and not (is_ours or self._radios or "radio" in self._table.defaults):
             self._table.drop("radio", f"it names none of {', '.join(known)}")
 
+    def _drop_texts(self) -> None:
+        """Such as Carriers, where it names the operators."""
+        table = self._table
+        for column in ("demand", "width", "z"):
+            if heading(table.heading(column)) not in ("", "demand"):
+                cells = set(table.cells_of(column))
+                if cells and not any(re.match(r"\W*\d", each) for each in cells):
+                    table.drop(column, "it holds no numbers")
+
     def _refuse_degrees(self) -> None:
         if "deg" in (self._table.units.get("x"), self._table.units.get("y")):
             raise InputError(
@@ -182,23 +242,37 @@ class _Cells:
             raise InputError(
                 f"{table.where}: some cells name no unit; {measures.frequency.question}"
             )
-        self._headed = self._headed or next(iter(units), "")
-        has_radios = "radio" in table and any(table.cells_of("radio"))
-        measures.frequency.unit = "MHz" if has_radios else self._headed
+        if not self._headed and units:
+            self._headed = units[0]
+            bare = {cell for cell in cells if cell.lower() != OPEN and not units_in(cell)}
+            self._warn_of_bare(["frequencies"], bare, units[0])
+        self._has_radios = has_radios(table)
+        measures.frequency.unit = "MHz" if self._has_radios else self._headed
         if "frequencies" in table.defaults and not self._uses_default():
             warn(
                 f"{table.where}: --frequencies is not used, since every request lists its own. "
                 "If those are the frequencies on the air, map their column to current"
             )
         lengths = (table.units.get(column, "") for column in ("x", "y", "z"))
-        if "x" in table and not (table.units.get("x") or table.units.get("y")):
+        is_by_cell = "x" in table and not (table.units.get("x") or table.units.get("y"))
+        if is_by_cell:
             lengths = (split_unit(cell, METRES)[1] for cell in table.cells_of("x", "y"))
         measures.length.unit = next((unit for unit in lengths if unit in METRES), "")
+        if is_by_cell and measures.length.unit:
+            bare = {e for e in table.cells_of("x", "y") if e.strip("0.,") and not split_unit(e)[1]}
+            self._warn_of_bare(["x", "y"], bare, measures.length.unit)
         if "x" in table and not measures.length.unit and table.units.get("z") in METRES:
             measures.length.unit, measures.length.is_assumed = table.units["z"], True
-        heights = table.cells_of("z") if "z" in table and not table.units.get("z") else ()
-        if "x" not in table and "latitude" in table and not all(split_unit(e)[1] for e in heights):
-            raise InputError(f"{table.where}: with latitudes z needs a unit, as in z (m)")
+
+    def _warn_of_bare(self, columns: Iterable[str], bare: set[str], unit: str) -> None:
+        for line, record in self._table.records(quietly=True) if bare else ():
+            for column in columns:
+                if record.get(column) in bare:
+                    warn(
+                        f"{place(self._table.sheet.label, line, column)}: only some cells name a "
+                        f"unit, and {quoted(record[column])} is taken to be in {unit} too"
+                    )
+                    return
 
     def _uses_default(self) -> bool:
         default = self._table.defaults["frequencies"]
@@ -241,11 +315,18 @@ class _Cells:
         return tuple(None if e.lower() in (NOTHING, "fixed") else self._cost(e) for e in words)
 
     def _floor(self, cell: str) -> str:
+        if cell.startswith("=") or SPREADSHEET_ERROR.fullmatch(cell):
+            raise InputError(f"{quoted(cell)} is a formula with no result, and no floor")
         name = self._table.sheet.name(cell).replace("−", "-")
         is_number = re.fullmatch(r"[+-]?\d{1,9}([.,]0+)?", name)
         return str(int(re.split("[.,]", name)[0])) if is_number else self._spelling("floor", name)
 
     def _groups(self, cell: str) -> tuple[str, ...]:
+        if "," in cell:
+            warn(
+                f"{self._table.where}: in the group {quoted(cell)} the comma is part of a name; "
+                "put semicolons between several groups"
+            )
         names = map(str.strip, self._table.sheet.name(cell).split(";"))
         return tuple(self._spelling("group", name) for name in names if name)
 

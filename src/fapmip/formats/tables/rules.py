@@ -7,10 +7,11 @@ from operator import itemgetter
 from typing import Any
 
 from fapmip.formats.columns import RuleColumns, Terms
-from fapmip.formats.faults import Names, folded, quoted
+from fapmip.formats.faults import Names, folded, place, quoted
 from fapmip.formats.measures import Cells, Measures, split_unit
 from fapmip.formats.table import Record, Table
 from fapmip.model import InputError, Pair, Request, Reuse
+from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols
 from fapmip.model.rules import ALL, GROUPS, SCOPES
 
@@ -28,6 +29,8 @@ NUMERIC = ("within", "distance", "cost", "signal", "tolerance", "modulo")
 
 
 def read_rules(table: Table, names: Names, measures: Measures, rules: RuleColumns) -> None:
+    if "signal" in table:
+        _doubt_signals(table)
     parse, places = _rule_parser(table, names, measures, rules), table.places
     # Most rows have names as they were declared and terms seen before, and need no parsing.
     codes: dict[object, int] = {}
@@ -46,6 +49,22 @@ def read_rules(table: Table, names: Names, measures: Measures, rules: RuleColumn
             rules.add(*rule)
             if regular:
                 codes[terms_of(raw)] = rule[2]
+
+
+def _doubt_signals(table: Table) -> None:
+    """A cost goes before a signal, and a rule with neither is hard."""
+    lines: dict[tuple[bool, bool], int] = {}  # the first with or without each
+    for line, record in table.records(quietly=True):
+        lines.setdefault(("cost" in record, "signal" in record), line)
+    if (True, True) in lines and (False, True) not in lines:
+        table.drop("signal", "its rules have a cost")
+    elif both := lines.get((True, True)):
+        warn(f"{place(table.sheet.label, both)}: where a rule has a cost, its signal is ignored")
+    if (False, True) in lines and (neither := lines.get((False, False))):
+        warn(
+            f"{place(table.sheet.label, neither)}: a rule with no signal is hard; "
+            "delete it if the two do not hear each other, or give it the cost hard"
+        )
 
 
 def _term_parsers(cells: Cells) -> dict[str, Callable[[str], Any]]:
@@ -72,6 +91,8 @@ def _rule_parser(
     }
 
     def parse(line: int, record: Record) -> tuple[int, int, int] | None:
+        if "cost" in record:
+            record.pop("signal", None)
         row = table.parsed(line, parsers, record)
         if row is None:
             return None
@@ -79,8 +100,6 @@ def _rule_parser(
         scopes = [row.pop(f"{each}_carriers", ALL) for each in ("first", "second")]
         if first == second < GROUPS and scopes != [ALL, ALL]:
             table.fault(line, "", "a request's rule with itself binds all of its carriers")
-        if "signal" in row and "cost" in row:
-            table.fault(line, "signal", "a rule has a cost or a signal, not both")
         if "signal" in row:
             row["cost"] = row.pop("signal")
         with table.faults.at(table.sheet.label, line):
@@ -131,16 +150,21 @@ def read_pairs(
         return requests[index]
 
     def frequency(owner: Request, side: int, cell: str) -> Decimal:
-        is_named = owner.radio and owner.radio.spellings(cell, owner.width)
-        return owner.centre(cell) if is_named else numbers[side](cell)
+        name = table.sheet.name(cell)
+        is_named = owner.radio and owner.radio.spellings(name, owner.width)
+        return owner.centre(name) if is_named else numbers[side](cell)
 
     parsers: dict[str, Callable] = {"first": request, "second": request, "cost": cells.cost("cost")}
+    lines: dict[Decimal, int] = {}  # the first with each frequency
     for line, record in table.records():
         if row := table.parsed(line, parsers, record):
             with table.faults.at(table.sheet.label, line):
                 owners = row["first"], row["second"]
                 one, other = (frequency(owners[at], at, record[columns[at]]) for at in (0, 1))
                 yield Pair(owners[0].name, one, owners[1].name, other, row.get("cost"))
+                lines.setdefault(one, line)
+                lines.setdefault(other, line)
+    measures.doubt_far(table.sheet.label, ((line, each, each) for each, line in lines.items()))
 
 
 def _relation(cell: str) -> int:

@@ -4,7 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 
 from fapmip.formats.faults import Names, folded, quoted
-from fapmip.formats.measures import Cells, Measures
+from fapmip.formats.headings import unit_named
+from fapmip.formats.measures import Cells, Measures, split_unit
 from fapmip.formats.table import Table
 from fapmip.model import Exclusion, InputError, Radio
 from fapmip.model.radios import built_in
@@ -25,6 +26,9 @@ def read_channels(tables: list[Table]) -> dict[str, Radio]:
             "width": cells.distance("width", "width"),
         }
         for line, record in table.records():
+            if "width" in record and not (table.units["width"] or split_unit(record["width"])[1]):
+                shared = split_unit(record["centre"])[1] or unit_named(table.units["centre"])
+                record["width"] += f" {shared}".rstrip()
             if row := table.parsed(line, parsers, record):
                 radio, name = table.sheet.name(row["radio"]), table.sheet.name(row["channel"])
                 known = channels[spelled.setdefault(folded(radio), radio)]
@@ -56,9 +60,11 @@ def read_exclusions(table: Table, names: Names, measures: Measures) -> list[Excl
 
     parsers = {column: cells.frequency(column, "frequency") for column in ("from", "to")}
     others = {"request": named, "group": named, "cost": cells.cost("cost")}
-    exclusions = []
+    exclusions, ranges = [], []
     for line, record in table.records():
         if row := table.parsed(line, {**parsers, **others}, record):
             with table.faults.at(table.sheet.label, line):
+                ranges.append((line, row["from"], row["to"]))
                 exclusions.append(Exclusion(row.pop("from"), row.pop("to"), **row))
+    measures.doubt_far(table.sheet.label, ranges)
     return exclusions

@@ -62,6 +62,7 @@ def write_book(path: Path, problem: Problem) -> None:
 class _Writer:
     def __init__(self, problem: Problem, as_text: Callable[[str], str]) -> None:
         self.problem, self.stated, self.as_text = problem, problem.stated, as_text
+        self._has_radios = any(request.radio for request in self.stated.requests)
         self._frequencies = cache(self._frequencies_text)
         names = [request.name for request in self.stated.requests]
         trimmed = [name.strip() for name in names]
@@ -145,7 +146,9 @@ class _Writer:
         if domain and domain.channels:
             return _channels_text(domain.channels)
         scaled = self.problem.listed(domain).tolist()
-        return frequencies_text(list(map(self.problem.frequency_text, scaled))) or OPEN
+        text = frequencies_text(list(map(self.problem.frequency_text, scaled)))
+        # Beside requests with a radio, bare numbers could be channels.
+        return text + " MHz" * self._has_radios if text else OPEN
 
     def _rule_rows(self) -> Iterator[Sequence[str]]:
         rules = self.stated.listed

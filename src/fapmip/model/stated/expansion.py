@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from fapmip.model.arrays import Integers
-from fapmip.model.errors import InputError
+from fapmip.model.errors import InputError, warn
 from fapmip.model.kinds import AT_LEAST, CLEAR
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.numbers import most_decimals, scale
@@ -70,10 +70,16 @@ def _repeated(rules: RuleTable, rule: Integers, pairs: Integers) -> RuleTable:
 
 
 def _by_nearness(stated: Stated, unit: str, room: int) -> Iterator[RuleTable]:
-    places = Places(stated.requests, unit)
+    places = Places(stated.requests, unit, stated.reuse)
     for row in stated.reuse:
         rule, pairs = row.rule(), places.pairs(row, room)
         room -= len(pairs)
+        if not len(pairs):
+            floors = "" if row.floors_apart is None else f" and floors_apart {row.floors_apart}"
+            warn(
+                f"the row of reuse with within {f'{row.within:g} {unit}'.strip()}{floors} binds no "
+                "two requests; check it, and the unit of the positions"
+            )
         terms = RuleTable.from_rules([rule], {rule.first: 0, rule.second: 1})
         yield _repeated(terms, np.zeros(len(pairs), np.int64), pairs)
 

@@ -53,7 +53,7 @@ class Reuse:
 class Places:
     """Where the requests are."""
 
-    def __init__(self, requests: Sequence[Request], unit: str) -> None:
+    def __init__(self, requests: Sequence[Request], unit: str, rows: Sequence[Reuse]) -> None:
         planar = [at for at, each in enumerate(requests) if each.position]
         spherical = [at for at, each in enumerate(requests) if each.latitude is not None]
         self._placed = np.array(max(planar, spherical, key=len), np.int64)
@@ -78,8 +78,12 @@ class Places:
         _warn_of([requests[at] for at in unplaced], "a position get no rules from reuse")
         if self._has_heights:
             _warn_of([each for each in placed if each.z is None], "a height are taken to be at 0")
-        elif any(self._floors):
-            _warn_of([each for each in placed if not each.floor], "a floor are on every floor")
+        aparts = {row.floors_apart for row in rows}
+        if self._has_heights and None in aparts:
+            _warn_of_shared_heights(placed)
+        if any(self._floors) and (aparts != {None} or not self._has_heights):
+            passed = ", and get no rules from floors_apart above 0" * any(aparts)
+            _warn_of([e for e in placed if not e.floor], f"a floor share every floor{passed}")
 
     def pairs(self, row: Reuse, room: int) -> Integers:
         """In order. Those exactly `within` apart as typed are left out."""
@@ -150,6 +154,19 @@ def _number(floor: str | None) -> float:
         return float(floor or "")
     except ValueError:
         raise InputError(f"floors_apart needs floors that are numbers, not {floor!r}") from None
+
+
+def _warn_of_shared_heights(placed: list[Request]) -> None:
+    firsts: dict[float, Request] = {}
+    for each in placed:
+        if each.floor and each.z is not None:
+            other = firsts.setdefault(each.z, each)
+            if other.floor != each.floor:
+                warn(
+                    f"{other.name!r} and {each.name!r} are on different floors but have the same "
+                    "z. Reuse goes by z alone, so measure it from the ground or give floors_apart"
+                )
+                return
 
 
 def _warn_of(requests: list[Request], consequence: str) -> None:
