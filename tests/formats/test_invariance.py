@@ -67,7 +67,8 @@ def saved(folder, tables, chance=None):
     for name, rows in tables.items():
         columns = chance.sample(list(rows[0]), len(rows[0])) if chance else list(rows[0])
         written = [_column(column, [row[column] for row in rows], chance) for column in columns]
-        stem = f"sheet {len(name)}{name[1]}" if chance and chance.random() < 0.5 else name
+        is_renamed = chance and chance.random() < 0.5 and name != "exclusions"
+        stem = f"sheet {len(name)}{name[1]}" if is_renamed else name
         with (folder / f"{stem}.csv").open("w", newline="") as file:
             csv.writer(file, delimiter="\t" if chance else ",").writerows(
                 zip(*written, strict=True)

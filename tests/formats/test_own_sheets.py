@@ -9,11 +9,18 @@ import pytest
 
 import fapmip
 from fapmip import InputWarning, read
+from fapmip.formats.plans import put_on_air
 from tests.formats.support import frequencies_of, refusal, rules_of, tables
 
 pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
 TWO = "request,frequencies\na,1 6\nb,1 6\n"
 RULE = "first,second,distance\na,b,5\n"
+CLEAR = "first,second,distance,relation\na,b,0,clear\n"
+NEAR = "within,distance\n5,1\n"
+
+
+def both(headings, one, other=None):
+    return f"request,{headings}\na,{one}\nb,{other or one}\n"
 
 
 def book(path, merged=(), formats=(), **sheets):
@@ -37,8 +44,10 @@ def test_tables_are_known_by_their_headers_and_synonyms(tmp_path):
         north="From,To,Min. separation,Penalty\na,b,5,3\n",
         south="first,second,distance\nb,a,2\n",
     )
-    assert rules_of(read(tmp_path)) == [("a", "b", ">=5", "3"), ("b", "a", ">=2", "")]
-    assert len(read(tmp_path / "masts.csv").rules) == 2
+    with pytest.warns(InputWarning, match="is read as the (rules|requests), by its header") as told:
+        assert rules_of(read(tmp_path)) == [("a", "b", ">=5", "3"), ("b", "a", ">=2", "")]
+        assert len(read(tmp_path / "masts.csv").rules) == 2
+    assert len(told) == 5
 
 
 @pytest.mark.parametrize(
@@ -55,6 +64,39 @@ def test_tables_are_known_by_their_headers_and_synonyms(tmp_path):
         ({"requests": "request,frequencies,radio\na,1,Icom\nb,6,Icom\n"}, "'radio' is ignored"),
         ({"requests": "request,name,frequencies\na,A,1\nb,B,6\n"}, "'name' is ignored"),
         ({"matrix": ",a,b,total\na,,1,1\nb,,,0\n"}, "'total' is no request"),
+        ({"exclusions": "from,to\n470,480\n"}, "line 2: 470 to 480 lies far outside"),
+        ({"requests": both("frequencies,current", "470", "470,470000")}, "line 3: 470000 lies far"),
+        ({"licensed": "From,To\n1,3\n"}, "'licensed.csv' is ignored; name it exclusions"),
+        ({"requests": both("frequencies", "470000", "470 MHz")}, "line 2, .*only some cells"),
+        (
+            {"requests": both("frequencies,x,y", "1,500,0", "6,2 km,0")},
+            "'500' is taken to be in km",
+        ),
+        ({"rules": "In kHz\nfirst,second,distance,cost (EUR)\na,b,5,1\n"}, "kHz above the header"),
+        ({"requests": both("Frequency,Frequency (TX)", "1,6")}, r"\(TX\)' is not read, and may"),
+        ({"requests": both("frequencies (MHz),frequencies (kHz)", "1,6")}, r"kHz\)' is ignored"),
+        ({"requests": both("frequencies,group", '1,"IEM, Stage"')}, "comma is part of a name"),
+        ({"others": "request,frequency\na/0,1\nn,6\n"}, "others.csv, line 3: 'n' is no request"),
+        (
+            {"rules": "first,second,distance,rssi\na,b,5,-60\na,b,1,\n"},
+            "line 3: .*no signal is hard",
+        ),
+        ({"channels": "channel,note\n1,busy\n"}, "ignored, since no request has a radio"),
+        ({"requests": both("frequencies,Carriers", "1,O2")}, "'Carriers' is ignored"),
+        ({"requests": both("frequencies,width", "1,wide")}, "'width' is ignored"),
+        ({"requests": both("frequencies,x,y", "1,0,0", "1,9,0"), "reuse": NEAR}, "binds no two"),
+        (
+            {"requests": both("frequencies,x,y,z,floor", "1,0,0,2,1", "1,0,0,2,9"), "reuse": NEAR},
+            "different floors but have the same z",
+        ),
+        (
+            {
+                "requests": both("frequencies,x,y,z,floor", "1,0,0,2,1", "1,0,0,5,2")
+                + "c,1,0,0,3,",
+                "reuse": "within,distance,floors_apart\n5,1,1\n",
+            },
+            "without a floor .* no rules from floors_apart",
+        ),
     ],
 )
 def test_what_is_not_read_is_named(tmp_path, texts, words):
@@ -70,7 +112,7 @@ def test_the_options_in_a_refusal_mend_it(cli, tmp_path):
     assert cli("solve", tmp_path, *options)[1].startswith("interference 7: optimal")
     assert "nothing may move" in cli("solve", tmp_path, *options)[2]
     status, output, messages = cli("solve", tmp_path, *options, "--default", "move_cost=1")
-    assert (status, output[:15], messages) == (0, "interference 1:", "")
+    assert (status, output[:15], messages.count("warning")) == (0, "interference 1:", 1)
     assert re.search(r"^  w  11$", output, re.MULTILINE)
     assert re.search(r"'Radio channel' +current", cli("info", tmp_path, *options)[1])
     assert (
@@ -78,10 +120,95 @@ def test_the_options_in_a_refusal_mend_it(cli, tmp_path):
     )
 
 
+def test_the_options_for_a_wifi_sheet_give_its_radio(tmp_path):
+    tables(tmp_path, requests=both("Channel,Channel Width", "36,40", "44,80"), rules=CLEAR)
+    assert '--default radio=wifi-5ghz --frequencies "36 44"' in refusal(tmp_path)
+
+
+def test_a_default_keeps_its_unit(tmp_path):
+    tables(tmp_path, requests=both("frequencies (MHz)", "470.1 800"), rules=CLEAR)
+    assert rules_of(read(tmp_path, defaults={"width (kHz)": 200}))[0][2] == ">=0.2"
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("centre (kHz)", "5331"), ("centre", "5331 kHz")])
+def test_a_channels_width_shares_the_unit_of_its_centre(tmp_path, heading, cell):
+    channels = f"radio,channel,{heading},width\nhf,K,{cell},3\n"
+    tables(tmp_path, requests=both("frequencies,radio", "K,hf"), rules=CLEAR, channels=channels)
+    assert rules_of(read(tmp_path))[0][2] == ">=0.003"
+
+
+@pytest.mark.parametrize(
+    ("number", "form"), [(300, '0 "kHz"'), (300, r"#,##0.0\ \k\H\z"), (300_000, '0.0,,"MHz"')]
+)
+def test_a_number_format_gives_its_unit(tmp_path, number, form):
+    requests = [["request", "frequencies (MHz)"], ["a", 470], ["b", 480]]
+    rules = [["first", "second", "distance"], ["a", "b", number]]
+    path = book(tmp_path, (), [("rules", "C2", form)], requests=requests, rules=rules)
+    assert rules_of(read(path))[0][2] == ">=0.3"
+
+
+def test_a_merged_row_is_a_title(tmp_path):
+    requests = [["request", "frequencies"], ["Stage left"], ["a", 1], ["b", 6]]
+    rules = [["first", "second", "distance"], ["*", "*", 1]]
+    with pytest.warns(InputWarning, match="line 2: the merged row 'Stage left'"):
+        problem = read(book(tmp_path, [("requests", "A2:B2")], requests=requests, rules=rules))
+    assert problem.carrier_names == ["a", "b"]
+
+
+def test_a_row_of_units_may_have_dashes_and_a_currency_but_no_name(tmp_path):
+    rules = "first,second,distance,cost\n-,-,kHz,$\nM,b,500,2\n"
+    problem = read(tables(tmp_path, requests="request\nM\nb\n", rules=rules), frequencies="1 6 MHz")
+    assert (rules_of(problem), problem.units.cost) == ([("M", "b", ">=0.5", "2")], "$")
+
+
+@pytest.mark.parametrize(("more", "costs"), [("", ["7"]), ("a,b,4,,-90\n", ["7", "1"])])
+def test_a_cost_goes_before_a_signal(tmp_path, more, costs):
+    tables(tmp_path, requests=TWO, rules=f"first,second,distance,cost,rssi\na,b,5,7,40\n{more}")
+    with pytest.warns(InputWarning, match="is ignored"):
+        assert [rule[3] for rule in rules_of(read(tmp_path))] == costs
+
+
+def test_heights_need_no_unit_without_reuse(tmp_path):
+    requests = both("frequencies,lat,lon,elevation", "1 6,52,1,30")
+    assert read(tables(tmp_path, requests=requests, rules=RULE)).requests[0].z == 30
+
+
+@pytest.mark.parametrize(
+    ("cells", "centres"),
+    [
+        ("36 - 44,20", "5180 5200 5220"),
+        ("42 155,80", "5210 5775"),
+        ("38,40", "5190"),
+        ("5180 MHz,20", "5180"),
+    ],
+)
+def test_channels_as_people_name_them(tmp_path, cells, centres):
+    tables(tmp_path, requests=both("frequencies,width,radio", f"{cells},5GHz"), rules=CLEAR)
+    assert frequencies_of(read(tmp_path)) == centres
+
+
+def test_a_plans_centre_says_which_way_its_channel_is_bonded(tmp_path):
+    tables(tmp_path, requests=both("frequencies,width,radio", "1-11,40,2.4GHz"), rules=CLEAR)
+    (path := tmp_path / "plan.csv").write_text("request,frequency,channel\na,2427,6\nb,2447,6\n")
+    assert fapmip.read_plan(path, read(tmp_path)) == {"a": 2427, "b": 2447}
+
+
+def test_a_current_plan_in_another_unit_is_doubted(tmp_path):
+    tables(tmp_path, requests=TWO, rules=RULE, plan="request,frequency\na,1000\nb,6000\n")
+    with pytest.warns(InputWarning, match="far outside the spectrum, 1 to 6, as do 1 more"):
+        put_on_air(tmp_path / "plan.csv", read(tmp_path))
+
+
+def test_megahertz_beside_a_radio_are_written_with_their_unit(tmp_path):
+    requests = [fapmip.Request("a", radio="zigbee"), fapmip.Request("b", [144, 149])]
+    fapmip.write(tmp_path, fapmip.Problem(requests, [fapmip.Rule("a", "b", 9)]))
+    assert frequencies_of(read(tmp_path), 1) == "144 149"
+
+
 def test_a_study_takes_the_same_options(tmp_path):
     from fapmip.study.reading import read_study
 
-    tables(tmp_path, aps="host\na\nb\n", rules=RULE)
+    tables(tmp_path, requests="host\na\nb\n", rules=RULE)
     network = {"network": str(tmp_path), "columns": {"host": "request"}, "frequencies": "1-13"}
     (part,) = read_study({"instances": [network], "methods": ["hybrid"]}).parts
     assert frequencies_of(part.instances[0].network.problem).endswith("12 13")
@@ -131,6 +258,28 @@ def test_units_are_converted(tmp_path, heading, cell, distance, expected):
         ({"requests": "request,radio,frequencies\na,wifi-5ghz,37\n"}, "no channel '37'"),
         ({"requests": "request,radio,frequencies\na,wifi-5hgz,36\n"}, "did you mean 'wifi-5ghz'"),
         ({"exclusions": "from,to,group\n1,2,nobody\n"}, "line 2, column group"),
+        ({"requests": both("frequencies,width", "36 40,20")}, "--default radio=wifi-5ghz"),
+        ({"requests": both("frequencies,width", "470 480,500")}, "above its frequencies"),
+        ({"requests": both("frequencies,radio", "1 6,2.4GHz", "1 6,")}, "line 3: its freq"),
+        ({"exclusions": "from (kHz),to (kHz)\n2000,3000\n"}, "what is the unit"),
+        (
+            {"requests": both("frequencies,radio", "36-64,5GHz"), "exclusions": "from,to\n52,64\n"},
+            "not channels of wifi-5ghz",
+        ),
+        (
+            {
+                "requests": both("frequencies", "144-146", "430-440"),
+                "rules": "first,second,distance (kHz)\na,b,25\n",
+            },
+            "wider than the whole spectrum",
+        ),
+        (
+            {"requests": "request,frequencies,frequencies\n,MHz,kHz\na,1,6\n"},
+            "differ in their unit",
+        ),
+        ({"requests": both("frequencies,floor", "1,#N/A", "1,2")}, "line 2, column floor"),
+        ({"requests": both("frequencies,floor", "1,=B9", "1,2")}, "line 2, column floor"),
+        ({"requests": both("frequencies,lat,lon,z", "1,52,1,30"), "reuse": NEAR}, "z needs a unit"),
     ],
 )
 def test_doubts_are_refused(tmp_path, texts, words):
@@ -178,7 +327,8 @@ def test_workbooks_as_people_make_them(tmp_path):
     requests = [["request", "frequencies"], ["a", 606000], ["b", 606100], ["c", None]]
     rules = [["first", "second", "distance", "cost"], ["a", "b", 470.3 - 470.1, 4], ["a", "c", 1]]
     merged, formats = [("Mics", "B3:B4"), ("Tab 2", "D2:D3")], [("Mics", "B2", "#,##0")]
-    problem = read(book(tmp_path, merged, formats, Mics=requests, **{"Tab 2": rules}))
+    with pytest.warns(InputWarning, match="by its header"):
+        problem = read(book(tmp_path, merged, formats, Mics=requests, **{"Tab 2": rules}))
     assert [frequencies_of(problem, each) for each in range(3)] == ["606000", "606100", "606100"]
     assert rules_of(problem) == [("a", "b", ">=0.2", "4"), ("a", "c", ">=1", "4")]
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings, strategies
 
 from fapmip.formats import read, write
-from fapmip.model import BLOCKED, InputError, Objective, Problem, Request, Rule, Task, evaluate
+from fapmip.model import BLOCKED, MINIMISED, InputError, Problem, Request, Rule, Task, evaluate
 from fapmip.model.errors import InputWarning
 from fapmip.model.rules import SCOPES
 from tests.formats.support import SAMPLES, contents, copied, refusal
@@ -34,7 +34,7 @@ def assert_same_values(problem, again, seed, rules_merged=False):
     choices = np.arange(8) if problem.is_open else problem.spectrum
     for plan in chance.choice([*choices, BLOCKED], (12, problem.carrier_count)):
         plan = np.where(problem.fixed, problem.current, plan)
-        for objective in Objective:
+        for objective in MINIMISED:
             if rules_merged and objective == "interference" and not problem.has_costs:
                 continue  # it counts rules
             old, new = (evaluate(Task(each, objective), plan) for each in (problem, again))

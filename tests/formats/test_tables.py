@@ -115,7 +115,7 @@ SPELLINGS = {
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_every_ordinary_spelling_of_an_example_reads_the_same(tmp_path, example, spelling):
     change, separator, encoding = SPELLINGS[spelling]
-    warnings.filterwarnings("ignore", ".*'(a, b; c|On-Air.Csv)' is ignored")
+    warnings.filterwarnings("ignore", ".*'(a, b; c|On-Air.Csv)' is (no request, and is )?ignored")
     folder = copied(example, tmp_path)
     for path in list(folder.iterdir()):
         text = io.StringIO()
@@ -136,7 +136,7 @@ def test_all_faults_are_reported_at_once(tmp_path):
         "requests.csv, line 4, column request: 'Foyer' is on line 3 already",
         "rules.csv, line 2, column first: there is no request 'Stag'; did you mean 'Stage'?",
         "rules.csv, line 2, column distance: the distance -1 cannot be negative",
-        "rules.csv, line 2, column relation: the relation '<' is not >=, >, = or clear",
+        "rules.csv, line 2, column relation: the relation '<' is not >=, >, =, clear, <= or !=",
         "rules.csv, line 3: it has more cells than the header's 4; "
         "put a cell that holds ',' in double quotes",
     ]

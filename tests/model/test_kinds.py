@@ -9,12 +9,23 @@ import pytest
 import fapmip
 from fapmip.checker.fingerprint import fingerprint
 from fapmip.formats.networks import WRITERS
-from fapmip.model import DISTANCES, Kind, Objective, Problem, Request, Rule, Task, evaluate, kinds
+from fapmip.model import (
+    DISTANCES,
+    MINIMISED,
+    Kind,
+    Objective,
+    Problem,
+    Request,
+    Rule,
+    Task,
+    evaluate,
+    kinds,
+)
 from fapmip.model.plan import BLOCKED
 from fapmip.solve.methods import HOMES, Method
 
-UNEQUAL = Kind("forbidden distances", np.not_equal)
-AT_MOST = Kind("maximum distances", np.less_equal)
+UNEQUAL = Kind("odd distances", np.not_equal)
+AT_MOST = Kind("short distances", np.less_equal)
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +70,7 @@ def test_the_evaluator_and_check_know_the_new_kind():
 
 def test_it_has_no_separation():
     for column in ("separation", "exact"):
-        with pytest.raises(fapmip.SolverError, match="forbidden distances"):
+        with pytest.raises(fapmip.SolverError, match="odd distances"):
             getattr(triangle("≠").rules, column)
 
 
@@ -73,7 +84,7 @@ def test_a_relaxed_network_keeps_its_hard_rules_hard():
     assert evaluate(task.relaxed(DISTANCES), np.array([1, 1])) == (1, 0)
 
 
-@pytest.mark.parametrize("objective", Objective)
+@pytest.mark.parametrize("objective", MINIMISED)
 def test_no_verdict_is_wrong(tmp_path, objective):
     proved = 0
     for seed in range(12):
@@ -101,7 +112,7 @@ def test_a_clique_of_such_rules_proves_nothing(tmp_path):
 @pytest.mark.parametrize("method", [*sorted(HOMES.keys() - {"hybrid"}), Method("mine", iter)])
 def test_a_method_that_does_not_know_it_refuses(method):
     objective = "order" if method in ("daco", "dmns", "ipso") else "interference"
-    with pytest.raises(fapmip.InputError, match="forbidden distances; these do: hybrid"):
+    with pytest.raises(fapmip.InputError, match="odd distances; these do: hybrid"):
         fapmip.solve(triangle("≠"), objective, method)
 
 
@@ -115,5 +126,5 @@ def test_a_method_may_declare_it():
 
 @pytest.mark.parametrize("format", WRITERS)
 def test_no_writer_turns_it_into_another(tmp_path, format):
-    with pytest.raises(fapmip.InputError, match="cannot hold forbidden distances"):
+    with pytest.raises(fapmip.InputError, match="cannot hold odd distances"):
         fapmip.write(tmp_path / "network", triangle("≠"), format)

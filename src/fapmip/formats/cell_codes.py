@@ -14,7 +14,7 @@ from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_MOST
 from fapmip.model.limits import MAX_CARRIERS, refuse_above
 
-OPENING = re.compile(r"^\s*(module_k|rsi_range)\s", re.MULTILINE | re.IGNORECASE)
+OPENING = re.compile(r"(^|[\r\n])[ \t]*(module_k|rsi_range)\s", re.IGNORECASE)
 # A planner has no ready solution, so the one in the file is passed over.
 UNUSED = {"instance_name", "instance_group", "cp_solver_time", "feasible_solution"}
 
@@ -58,7 +58,10 @@ class _Sections:
         with located(self.path, line):
             if len(words) != count:
                 raise InputError(f"{key} takes {count} numbers")
-            return [whole(each, key) for each in words]
+            numbers = [whole(each, key) for each in words]
+            if numbers != sorted(numbers):
+                raise InputError(f"{key} must run upward")
+            return numbers
 
     def items(self, key: str, count: int) -> Integers:
         self.unread.discard(key)
@@ -79,6 +82,8 @@ def read_operator(path: Path) -> Problem:
     """The cells' original values are their current ones, and are free to change."""
     sections = _Sections(path)
     (cells,), is_pci = sections.numbers("num_nodes"), "module_k" in sections
+    with located(path):
+        refuse_above(cells, MAX_CARRIERS, "cells")
     if is_pci:
         low, high = (sections.numbers(f"{end}_allowed_pci")[0] for end in ("min", "max"))
         rules = _identity_rules(sections, cells)
@@ -93,7 +98,6 @@ def read_operator(path: Path) -> Problem:
     if unread := sorted(sections.unread - UNUSED):
         warn(f"{path}: fapmip does not read {', '.join(unread)}")
     with located(path):
-        refuse_above(cells, MAX_CARRIERS, "cells")
         domain = Domain(range(low, high + 1))
         requests = (Request(str(at), domain, 1, current and current[at], 0) for at in range(cells))
         return Problem(requests, RuleTable.joined(rules), path.stem)

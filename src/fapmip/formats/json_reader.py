@@ -120,13 +120,12 @@ def read_json(path: Path) -> Problem:
         radios = {radio.name: radio for radio in each("radios", RADIO_KEYS, _radio)}
         requests = each("requests", REQUEST_KEYS, partial(_request, domains, radios))
         faults.raise_any()
-        columns = _read_rules(
-            top.get("rules", []), Names(parties(requests), "request"), path, faults
-        )
+        names = Names(parties(requests), "request")
+        columns = _read_rules(top.get("rules", []), names, path, faults)
         tables: dict[str, Any] = {
             "reuse": each("reuse", REUSE_KEYS, Reuse),
             "exclusions": each("exclusions", EXCLUSION_KEYS, _exclusion),
-            "pairs": each("pairs", PAIR_KEYS, Pair),
+            "pairs": each("pairs", PAIR_KEYS, partial(_pair, names)),
         }
     with located(path):
         name = top.get("name", path.stem)
@@ -188,6 +187,13 @@ def _radio(name: str, channels: list[Any]) -> Radio:
 
 def _exclusion(**given: Any) -> Exclusion:
     return Exclusion(given.pop("from"), given.pop("to"), **given)
+
+
+def _pair(names: Names, **given: Any) -> Pair:
+    for side in ("first", "second"):
+        given[side] = names.spelling(given[side])
+        given[f"{side}_frequency"] = to_decimal(given[f"{side}_frequency"], "frequency")
+    return Pair(**given)
 
 
 def _request(domains: dict[str, Domain], radios: dict[str, Radio], **given: Any) -> Request:

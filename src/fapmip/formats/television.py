@@ -12,6 +12,7 @@ from fapmip.formats.faults import Faults, Names, located, quoted
 from fapmip.formats.files import listing
 from fapmip.formats.sheet import Row, read_csv
 from fapmip.model import HARD, Domain, InputError, Problem, Request
+from fapmip.model.errors import warn
 from fapmip.model.stated.forbidden import pair_rules
 
 FILES = ("domain.csv", "interference_paired.csv")
@@ -24,16 +25,17 @@ def holds_stations(folder: Path) -> bool:
 def read_television(folder: Path) -> Problem:
     domains, paired = (listing(folder)[name] for name in FILES)
     channel, domain = cache(lambda cell: whole(cell, "channel")), cache(Domain)
-    requests, rows = [], array("q")
+    requests, rows = dict[str, Request](), array("q")
     with Faults() as faults:
         for line, cells in _rows(domains):
             with faults.at(domains, line):
                 if cells[0].upper() != "DOMAIN" or len(cells) < 3 or not cells[1]:
                     raise InputError(f"{quoted(','.join(cells))} is not DOMAIN,station,channel...")
-                requests.append(
-                    Request(cells[1], domain(tuple(map(channel, filter(None, cells[2:])))))
-                )
-    names = Names({each.name: at for at, each in enumerate(requests)}, "station")
+                if cells[1] in requests:
+                    raise InputError(f"the station {quoted(cells[1])} is listed twice")
+                listed = tuple(map(channel, filter(None, cells[2:])))
+                requests[cells[1]] = Request(cells[1], domain(listed))
+    names = Names({name: at for at, name in enumerate(requests)}, "station")
     with Faults() as faults:
         for line, cells in _rows(paired):
             with faults.at(paired, line):
@@ -42,13 +44,14 @@ def read_television(folder: Path) -> Problem:
                 station, own, theirs = names[cells[3]], channel(cells[1]), channel(cells[2])
                 for peer in filter(None, cells[4:]):
                     rows.extend((station, own, names[peer], theirs, HARD))
+    if not rows:
+        warn(f"{paired} has no pairs, so any plan is valid")
     with located(folder):
         rules = pair_rules(np.frombuffer(rows, np.int64).reshape(-1, 5))
-        return Problem(requests, rules, folder.resolve().name)
+        return Problem(requests.values(), rules, folder.resolve().name)
 
 
 def _rows(path: Path) -> Iterator[Row]:
     """Without empty cells at their ends. A gap stays, or later cells would be taken for others."""
     for line, cells in read_csv(path).rows():
-        filled = [at for at, cell in enumerate(cells) if cell]
-        yield line, cells[filled[0] : filled[-1] + 1]
+        yield line, cells[: max(at for at, cell in enumerate(cells) if cell) + 1]
