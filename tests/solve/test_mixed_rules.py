@@ -6,7 +6,7 @@ import pytest
 
 import fapmip
 from fapmip import Exclusion, Pair, Problem, Request, Rule
-from fapmip.model import Objective
+from fapmip.model import Objective, Task
 from tests.support import agreement
 from tests.support.networks import mixed_task
 
@@ -75,3 +75,9 @@ def test_the_second_objective_is_in_the_json(cli):
     shown = json.loads(cli("solve", "cells", "--then", "moves", "--time-limit", 3, "--json")[1])
     assert shown["then"]["objective"] == "moves"
     assert shown["then"]["bound"] <= shown["then"]["value"] == shown["moves"] < 21
+
+
+def test_spacing_ends_when_its_warm_start_is_the_best():
+    problem = Problem([Request("a", [0, 9], 2)], [Rule("a", "a", 1)])
+    task = Task(problem, Objective.SPACING)
+    assert agreement.solved(task, "hybrid", start={"a/0": 0, "a/1": 9}).status == "optimal"

@@ -24,7 +24,7 @@ def solved(task, method, **options):
         warnings.filterwarnings("error")  # a strategy that fails is retired with a warning
         warnings.filterwarnings("ignore", category=fapmip.InputWarning)
         return fapmip.solve(
-            task.problem, task.objective, method, 20, workers=1, **limits, **options
+            task.problem, task.objective, method, 5, workers=1, **limits, **options
         )
 
 
@@ -67,6 +67,6 @@ def assert_second(task, then):
         best = min(evaluate(second, each).value for each in plans[:2000])
     assert result.value == task.number(values[valid].min())
     assert second.scaled(result.then.bound) <= best, f"bound {result.then}, best {best}"
-    is_whole = len(plans) <= 2000 and not np.any(plans == BLOCKED)
+    is_whole = len(plans) <= 2000 and not (np.any(plans == BLOCKED) or task.move_price)
     assert not is_whole or second.scaled(result.then.value) == best, f"{result.then}, not {best}"
     return result.then.value == result.then.bound

@@ -47,7 +47,7 @@ class _Thresholds:
                 return
             self.effort *= 1 + (self.board.value is None)
         yield from self._bound_by_clique()
-        while True:
+        while not self.run.finished:
             yield from self._bisect(on_grid=True)
             yield from self._creep()
             yield from self._bisect(on_grid=False)
