@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fapmip.model import (
         Check,
         Domain,
+        Equipment,
         Exclusion,
         InputError,
         Objective,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
         Rule,
         SolverError,
         Status,
+        Zones,
         check,
     )
     from fapmip.report import plot_network, plot_progress, plot_spectrum, write_report
@@ -41,6 +43,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Check",
     "Domain",
+    "Equipment",
     "Exclusion",
     "InputError",
     "InputWarning",
@@ -55,6 +58,7 @@ __all__ = [
     "Rule",
     "SolverError",
     "Status",
+    "Zones",
     "bound",
     "check",
     "compare",

@@ -1,9 +1,20 @@
 """Networks, plans, objectives, results and the plain evaluator."""
 
 from fapmip.model.check import Broken, Check, check, describe_rule
+from fapmip.model.equipment import Equipment, Zones
 from fapmip.model.errors import InputError, InputWarning, SolverError
 from fapmip.model.evaluator import Score, evaluate
-from fapmip.model.kinds import DISTANCES, EXACT, GAPS, MINIMUM, PAIRWISE, Kind, Kinds
+from fapmip.model.kinds import (
+    DISTANCES,
+    EVERY_KIND,
+    EXACT,
+    GAPS,
+    MINIMUM,
+    PAIRWISE,
+    PRODUCTS,
+    Kind,
+    Kinds,
+)
 from fapmip.model.objective import (
     MINIMISED,
     SUMS,
@@ -27,17 +38,20 @@ from fapmip.model.stated.reuse import Reuse
 __all__ = [
     "BLOCKED",
     "DISTANCES",
+    "EVERY_KIND",
     "EXACT",
     "GAPS",
     "HARD",
     "MINIMISED",
     "MINIMUM",
     "PAIRWISE",
+    "PRODUCTS",
     "SUMS",
     "WIDTHS",
     "Broken",
     "Check",
     "Domain",
+    "Equipment",
     "Exclusion",
     "InputError",
     "InputWarning",
@@ -62,6 +76,7 @@ __all__ = [
     "Task",
     "TracePoint",
     "Witness",
+    "Zones",
     "check",
     "choose_objective",
     "describe_rule",

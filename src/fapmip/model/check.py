@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from fapmip.model.arrays import Integers
+from fapmip.model.equipment import MARGINS
 from fapmip.model.evaluator import evaluate, misplaced, moved, prices_paid
 from fapmip.model.kinds import AT_LEAST, RELATIONS
 from fapmip.model.numbers import Number, NumberLike, scale, to_text, unscale
@@ -15,16 +17,19 @@ from fapmip.model.objective import Objective, Task, choose_objective
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
+from fapmip.model.products import FACTORS, hits
 from fapmip.model.rules import HARD
 
 MOST_PAIRS = 6  # that are named of one rule
+FORMULAS = ("2 × {} − {}", "{} + {} − {}", "3 × {} − 2 × {}")
+MOST_HITS = 100_000  # that are named; an evenly spaced plan has millions
 
 
 @dataclass(frozen=True)
 class Broken:
     """One thing that a plan breaks. A hard one has no cost."""
 
-    kind: str  # rule, exclusion, domain, blocked, fixed, move or cap
+    kind: str  # rule, product, exclusion, domain, blocked, fixed, move or cap
     carriers: tuple[str, ...]
     requests: tuple[str, ...]
     cost: Number | None
@@ -53,6 +58,8 @@ class Check:
         for each in self.broken:
             price = "hard" if each.cost is None else f"cost {each.cost}"
             lines.append(f"  {each.message} ({price})")
+        if unnamed := self.hard_violations - sum(each.cost is None for each in self.broken):
+            lines.append(f"  and {unnamed:,} more products (hard)")
         return "\n".join(lines)
 
 
@@ -70,11 +77,13 @@ def check(
     broken = [
         *_misplaced_carriers(task, plan, frequencies),
         *_broken_rules(task, plan, frequencies),
+        *islice(_products(problem, plan, frequencies), MOST_HITS),
         *_prices(task, plan, frequencies),
         *_moves(task, frequencies),
     ]
     broken.sort(key=lambda each: each.cost is not None)
-    hard = sum(each.cost is None for each in broken)
+    hard = sum(each.cost is None and each.kind != "product" for each in broken)
+    hard += sum(len(each.sources) for each in hits(problem, frequencies))
     value = task.number(evaluate(task, frequencies).value)
     return Check(task.objective, value, hard, tuple(broken))
 
@@ -133,6 +142,25 @@ def _broken_rules(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator
             first, second = (_placed(problem, plan, each, frequencies[each]) for each in carriers)
             message = f"{first} and {second} {_demanded(problem, rule)}"
             yield _broken(problem, "rule", carriers, task.rule_cost[rule], message)
+
+
+def _products(problem: Problem, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
+    def text(scaled: int) -> str:
+        return f"{to_text(scaled, problem.decimals)} {problem.units.frequency}".rstrip()
+
+    for victim, product, rows in hits(problem, frequencies):
+        equipment = problem.requests[problem.carrier_request[victim]].equipment
+        margin, hit = getattr(equipment, MARGINS[product]), frequencies[victim]
+        for sources in rows.tolist():
+            formula = FORMULAS[product].format(
+                *(_placed(problem, plan, each, frequencies[each]) for each in sources)
+            )
+            lands = int(frequencies[sources] @ FACTORS[product])
+            message = (
+                f"{_placed(problem, plan, victim, hit)} is {text(abs(lands - hit))} from the "
+                f"product {formula} = {text(lands)}, and needs {margin:f} ({MARGINS[product]})"
+            )
+            yield _broken(problem, "product", [victim, *sources], HARD, message)
 
 
 def _placed(problem: Problem, plan: PlanLike, carrier: int, frequency: int) -> str:

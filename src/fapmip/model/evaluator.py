@@ -9,6 +9,7 @@ from fapmip.model.objective import Objective, Task
 from fapmip.model.pairs import broken_pairs, carrier_pairs
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
+from fapmip.model.products import hits
 from fapmip.model.rules import HARD
 
 
@@ -27,6 +28,7 @@ def evaluate(task: Task, frequencies: Integers) -> Score:
         costs = task.rule_cost[pairs.rule]
         hard += int((costs == HARD).sum())
         rule_costs += int(costs[costs != HARD].sum())
+    hard += sum(len(each.sources) for each in hits(problem, frequencies))
     hard += int(misplaced(task, frequencies).sum())
     moves = int(moved(problem, frequencies).sum())
     if task.max_moves is not None:

@@ -29,6 +29,7 @@ UNEQUAL = Kind("forbidden distances", np.not_equal)
 CYCLIC = Kind("rules with a modulo", MINIMUM.holds)
 PAIRS = Kind("forbidden pairs", MINIMUM.holds)
 EXCLUSIONS = Kind("exclusions at a cost or on an open spectrum", MINIMUM.holds)
+PRODUCTS = Kind("intermodulation products", MINIMUM.holds)
 
 Kinds = frozenset[Kind]
 # Under these, a distance above 0 keeps two carriers off one frequency, and a wider gap than any
@@ -37,6 +38,7 @@ DISTANCES: Kinds = frozenset({MINIMUM, EXACT})
 # Under these, a plan that is shifted as a whole keeps all that it kept.
 GAPS: Kinds = DISTANCES | {MAXIMUM, UNEQUAL, CYCLIC}
 PAIRWISE: Kinds = GAPS | {PAIRS, EXCLUSIONS}  # all that binds two carriers at most
+EVERY_KIND: Kinds = PAIRWISE | {PRODUCTS}
 
 
 class Relation(NamedTuple):

@@ -9,12 +9,13 @@ import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.errors import InputError
-from fapmip.model.kinds import EXACTLY, EXCLUSIONS, MINIMUM, Kinds
+from fapmip.model.kinds import EXACTLY, EXCLUSIONS, MINIMUM, PRODUCTS, Kinds
 from fapmip.model.limits import MAX_TOTAL_COST
 from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_decimal, unscale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD
+from fapmip.model.stated.show import is_show
 
 
 class Objective(StrEnum):
@@ -70,6 +71,8 @@ class Task:
         if self.problem.rules.excused.any() or self.problem.has_prices:
             binding = self.problem.without_excused(self.objective is Objective.INTERFERENCE)
             object.__setattr__(self, "problem", binding)
+        if self.problem.is_open and self.problem.show:
+            raise InputError("equipment needs a list of frequencies, or else --channels")
         if self.objective is Objective.SPACING:
             self._require_spaceable()
         if self.max_moves is not None and self.max_moves < 0:
@@ -107,6 +110,8 @@ class Task:
             return np.full(len(rules), HARD, np.int64)
         if self.problem.has_costs:
             return rules.cost
+        if is_show(self.problem.requests):  # whose rules are hard
+            return rules.cost
         return np.where(rules.relation == EXACTLY, HARD, 10**self.problem.cost_decimals)
 
     @cached_property
@@ -131,6 +136,8 @@ class Task:
             return self
         listed = (e for e in problem.exclusions if e.cost is None and not problem.is_open)
         kept = problem.changed(None, rules.relaxed(kinds), None if EXCLUSIONS in kinds else listed)
+        if problem.show and PRODUCTS not in kinds:
+            kept = kept.without_products()
         return replace(self, problem=kept.read_like(problem))
 
     def scaled(self, value: NumberLike) -> int:

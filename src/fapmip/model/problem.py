@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from numpy.typing import NDArray
 
 from fapmip.model import limits
 from fapmip.model.arrays import Flags, Integers, frozen, starts_of
+from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
-from fapmip.model.kinds import EXCLUSIONS, Kinds
+from fapmip.model.kinds import EXCLUSIONS, PRODUCTS, Kinds
 from fapmip.model.numbers import (
     NumberLike,
     most_decimals,
@@ -25,6 +27,7 @@ from fapmip.model.numbers import (
     unscale,
 )
 from fapmip.model.plan import BLOCKED, Plan, PlanLike
+from fapmip.model.products import hits
 from fapmip.model.radios import Radio
 from fapmip.model.request import Domain, Request
 from fapmip.model.rules import FIRST, GROUPS, HARD, REST, Rule, RuleTable
@@ -33,6 +36,7 @@ from fapmip.model.stated.exclusions import Exclusion, Exclusions
 from fapmip.model.stated.expansion import Stated, expanded, parties
 from fapmip.model.stated.forbidden import Pair, from_pairs
 from fapmip.model.stated.reuse import Reuse
+from fapmip.model.stated.show import Show, check_show, is_show
 from fapmip.model.units import Units, checked_units
 
 if TYPE_CHECKING:
@@ -40,7 +44,15 @@ if TYPE_CHECKING:
 
 
 NO_UNITS = Units()
-CARRIED = ("name", "exclusions", "radios", "units", "_whole_has_costs")  # to every copy
+CARRIED = (
+    "name",
+    "exclusions",
+    "radios",
+    "units",
+    "zones",
+    "_has_products",
+    "_whole_has_costs",
+)  # to every copy
 NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position", "blocking_cost")
 EDGE_KEYS = (
     "distance",
@@ -69,6 +81,7 @@ class Problem:
         reuse: Iterable[Reuse] = (),
         exclusions: Iterable[Exclusion] = (),
         pairs: Iterable[Pair] = (),
+        zones: Iterable[Zones] = (),
         radios: Iterable[Radio] = (),
         units: Mapping[str, str] | Units = NO_UNITS,
         matrix: RuleTable | None = None,
@@ -79,7 +92,8 @@ class Problem:
         if pairs := list(pairs):
             rules = RuleTable.joined([rules, from_pairs(pairs, parties(requests))])
         self.name, self._whole_has_costs = name, False
-        self.exclusions = tuple(exclusions)
+        self.exclusions, self.zones, self._has_products = tuple(exclusions), tuple(zones), True
+        check_show(requests, self.zones)
         used = (each.radio for each in requests if each.radio)
         self.radios = tuple(dict.fromkeys((*radios, *used)))
         self.units = checked_units(units, has_radios=any(each.radio for each in requests))
@@ -90,7 +104,7 @@ class Problem:
     def _state(self, stated: Stated) -> None:
         """Work out the plain rules."""
         self._check_ends(stated)
-        rules = expanded(stated, _decimals(stated.requests), self.units.length)
+        rules = expanded(stated, _decimals(stated.requests), self.units.length, self.zones)
         requests: Iterable[Request] = stated.requests
         if rules.excused.any():
             draft = self.changed(requests, rules)
@@ -99,6 +113,12 @@ class Problem:
             requests, rules = draft.requests, excuse_clashes(draft)
         self._build(requests, rules)
         self.stated, self.is_derived = stated, False
+        for hit in islice(hits(self, np.where(self.fixed, self.current, BLOCKED), True), 1):
+            victim, *sources = (self.carrier_names[e] for e in (hit.victim, *hit.sources[0]))
+            warn(
+                f"a product of {' and '.join(sources)} hits {victim}, but they are all fixed: "
+                "no plan can mend that, so such products are left out"
+            )
 
     def _build(self, requests: Iterable[Request], rules: RuleTable) -> None:
         self.requests = tuple(requests)
@@ -169,7 +189,16 @@ class Problem:
     def kinds(self) -> Kinds:
         """Of its rules. Hard exclusions from a list of frequencies have become shorter lists."""
         is_left = self.has_prices or (self.is_open and self.exclusions)
-        return self.rules.kinds | ({EXCLUSIONS} if is_left else set())
+        others = [EXCLUSIONS] * bool(is_left) + [PRODUCTS] * bool(self.show)
+        return self.rules.kinds.union(others)
+
+    @cached_property
+    def show(self) -> Show | None:
+        """Its equipment and zones, if products can hit any carrier."""
+        if not (self._has_products and self.carrier_count > 2 and is_show(self.requests)):
+            return None
+        show = Show(self.requests, self.zones, self.decimals)
+        return show if show.hears.any() else None
 
     @cached_property
     def blocking_decimals(self) -> int:
@@ -333,6 +362,11 @@ class Problem:
     def _without_clashes(self) -> "Problem":
         hard = (replace(each, cost=None) for each in self.exclusions)
         return self.changed(None, self.rules.select(~self.rules.excused), hard)
+
+    def without_products(self) -> "Problem":
+        other = self.changed()
+        other._has_products = False
+        return other
 
     def read_like(self, whole: "Problem") -> "Problem":
         """This part of `whole`. Left with no cost, its hard rules would be read as soft."""

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fapmip.model.arrays import Integers, frozen
+from fapmip.model.equipment import Equipment
 from fapmip.model.errors import InputError
 from fapmip.model.limits import MAX_CARRIERS, MAX_FREQUENCIES, refuse_above
 from fapmip.model.numbers import (
@@ -94,6 +95,8 @@ class Request:
     radio: Radio | None = None
     width: Decimal | None = None
     blocking_cost: Decimal | None = None  # of an unserved carrier, if not 1
+    equipment: Equipment | None = None
+    zone: str | None = None
     current_channels: tuple[str, ...] = ()  # several names may share one centre
 
     def __init__(
@@ -113,6 +116,8 @@ class Request:
         radio: str | Radio | None = None,
         width: NumberLike | None = None,
         blocking_cost: NumberLike | None = None,
+        equipment: Equipment | None = None,
+        zone: str | int | None = None,
         current_channels: tuple[str, ...] = (),
     ) -> None:
         name = str(name)
@@ -148,9 +153,13 @@ class Request:
                 "blocking_cost": None
                 if blocking_cost is None
                 else to_amount(to_cost(blocking_cost), "blocking cost"),
+                "equipment": equipment,
+                "zone": None if zone is None else str(zone),
                 "current_channels": current_channels,
             }
             self.__dict__.update(each for each in others.items() if each[1] not in (None, ()))
+            if not isinstance(equipment, Equipment | None):
+                raise InputError(f"its equipment must be an Equipment, not {equipment!r}")
             if (latitude is None) != (longitude is None):
                 raise InputError("a place needs both a latitude and a longitude")
         except InputError as error:

@@ -1,4 +1,4 @@
-"""From rules on groups, reuse and `clear` to distances between two requests."""
+"""From rules on groups, reuse, equipment and `clear` to distances between two requests."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from fapmip.model.arrays import Integers
+from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
 from fapmip.model.kinds import AT_LEAST, CLEAR
 from fapmip.model.limits import MAX_RULES, refuse_above
@@ -15,6 +16,7 @@ from fapmip.model.numbers import most_decimals, scale
 from fapmip.model.request import Request
 from fapmip.model.rules import FIRST, GROUPS, RuleTable
 from fapmip.model.stated.reuse import Places, Reuse
+from fapmip.model.stated.show import is_show, spacing_rules
 
 EVERYONE = "*"
 
@@ -51,7 +53,7 @@ def party_names(requests: Sequence[Request]) -> dict[int, str]:
     return {index: name for name, index in parties(requests).items()}
 
 
-def expanded(stated: Stated, decimals: int, length_unit: str) -> RuleTable:
+def expanded(stated: Stated, decimals: int, length_unit: str, zones: Sequence[Zones]) -> RuleTable:
     """Rules that name no two requests come marked as `excused`, which may yet be taken back."""
     rules = stated.rules
     general = (rules.first >= GROUPS) | (rules.second >= GROUPS)
@@ -60,6 +62,9 @@ def expanded(stated: Stated, decimals: int, length_unit: str) -> RuleTable:
         tables = [rules.select(~general), _of_groups(stated.requests, rules.select(general))]
     if stated.reuse:
         tables += _by_nearness(stated, length_unit, MAX_RULES - sum(map(len, tables)))
+    if is_show(stated.requests):
+        spacings = spacing_rules(stated.requests, zones)
+        tables.append(replace(spacings, excused=np.ones(len(spacings), np.bool_)))
     table = RuleTable.joined(tables + [stated.matrix] * bool(len(stated.matrix)))
     return _between_centres(table, stated.requests, decimals)
 

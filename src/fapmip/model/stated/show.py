@@ -1,0 +1,99 @@
+"""From equipment and zones to rules on spacing, and to who hears whose products."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from math import ceil, floor
+
+import numpy as np
+
+from fapmip.model.arrays import Flags, Integers
+from fapmip.model.equipment import MARGINS, UNEQUIPPED, Zones
+from fapmip.model.errors import InputError, warn
+from fapmip.model.limits import (
+    MAX_RULES,
+    MAX_SCALED,
+    MAX_SHOW_CARRIERS,
+    MAX_SHOW_KITS,
+    refuse_above,
+)
+from fapmip.model.numbers import NumberLike, most_decimals
+from fapmip.model.request import Request
+from fapmip.model.rules import RuleTable
+
+ANYWHERE = 4 * MAX_SCALED  # a window
+
+
+class Show:
+    """A *kit* is one equipment in one zone. Distances are in steps of 10^-decimals."""
+
+    def __init__(self, requests: Sequence[Request], zones: Sequence[Zones], decimals: int) -> None:
+        keys = [(each.equipment or UNEQUIPPED, each.zone or "") for each in requests]
+        place = {key: at for at, key in enumerate(dict.fromkeys(keys))}
+        refuse_above(len(place), MAX_SHOW_KITS, "combinations of equipment and zone")
+        self.kit: Integers = np.array([place[key] for key in keys])  # by request
+        self.equipment, self.zones = [key[0] for key in place], [key[1] for key in place]
+
+        def steps(distance: NumberLike) -> Decimal:
+            return min(Decimal(distance).scaleb(decimals), Decimal(ANYWHERE))
+
+        kits = self.equipment
+        # By kit and by product, as in MARGINS.
+        self.margins = np.array([[ceil(steps(getattr(e, key))) for key in MARGINS] for e in kits])
+        windows = (ANYWHERE if e.window is None else floor(steps(e.window)) for e in kits)
+        self.window: Integers = np.fromiter(windows, np.int64)
+        own, zone = np.array([ceil(steps(each.spacing)) for each in kits]), np.array(self.zones)
+        spaced, heard = np.ones((len(kits),) * 2, np.bool_), zone[:, None] == zone
+        for row in zones:
+            between = np.outer(zone == row.first, zone == row.second)
+            for table, given in ((spaced, row.spacing), (heard, row.products)):
+                if given is not None:
+                    table[between | between.T] = given
+        self.spacing: Integers = np.maximum.outer(own, own) * spaced  # by two kits
+        sources = np.array([each.source for each in kits])
+        # By the victim's kit and the source's.
+        self.hears: Flags = heard & sources & self.margins.any(axis=1)[:, None]
+
+
+def is_show(requests: Sequence[Request]) -> bool:
+    return any(each.equipment for each in requests)
+
+
+def spacing_rules(requests: Sequence[Request], zones: Sequence[Zones]) -> RuleTable:
+    decimals = most_decimals(Decimal(e.equipment.spacing) for e in requests if e.equipment)
+    refuse_above(sum(each.demand for each in requests), MAX_SHOW_CARRIERS, "carriers in a show")
+    refuse_above(len(requests) ** 2 // 2, MAX_RULES, "rules")
+    show, (first, second) = Show(requests, zones, decimals), np.triu_indices(len(requests))
+    distance = show.spacing[show.kit[first], show.kit[second]]
+    several = np.array([each.demand > 1 for each in requests])
+    kept = (distance > 0) & ((first != second) | several[first])
+    return RuleTable.of(first[kept], second[kept], distance[kept], distance_decimals=decimals)
+
+
+def check_show(requests: Sequence[Request], zones: Sequence[Zones]) -> None:
+    known, said = {each.zone or "" for each in requests}, {}
+    for row in zones:
+        for name in {row.first, row.second} - known:
+            raise InputError(f"the table zones names {name}, which is no request's zone")
+        for key in ("spacing", "products"):
+            given, which = getattr(row, key), (key, *sorted((row.first, row.second)))
+            if given is not None and said.setdefault(which, given) != given:
+                raise InputError(f"zones {row.first} and {row.second} have {key} both yes and no")
+    if not is_show(requests):
+        if zones:
+            warn("the table zones has no effect, since no request has equipment")
+        return
+    named = {each.equipment.name: each.equipment for each in requests if each.equipment}
+    for kit in (each.equipment for each in requests):
+        if kit and named[kit.name] != kit:
+            raise InputError(f"two kinds of equipment are named {kit.name}")
+    if bare := [each.name for each in requests if not each.equipment]:
+        warn(
+            f"{_some(bare)} no equipment: such a carrier makes products and keeps the others' "
+            "spacing, and is not protected from products"
+        )
+    if len(known) > 1 and (bare := [each.name for each in requests if not each.zone]):
+        warn(f"{_some(bare)} no zone: such carriers make up a zone of their own")
+
+
+def _some(names: list[str]) -> str:
+    return f"{names[0]} has" if len(names) == 1 else f"{names[0]} and {len(names) - 1:,} more have"
