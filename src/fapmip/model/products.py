@@ -36,7 +36,7 @@ def hits(problem: Problem, frequencies: Integers, unmendable: bool = False) -> I
 
 
 def clearances(problem: Problem, frequencies: Integers) -> Integers:
-    """By carrier and kind of product, how far the nearest that counts lies. BLOCKED if none does."""
+    """By carrier and kind of product, how far the nearest that counts lies, or BLOCKED."""
     found = np.full((len(frequencies), len(FACTORS)), BLOCKED)
     for victim, product, margin, heard in _victims(problem, frequencies):
         factors = FACTORS[product]

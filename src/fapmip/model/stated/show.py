@@ -42,7 +42,8 @@ class Show:
         windows = (ANYWHERE if e.window is None else floor(steps(e.window)) for e in kits)
         self.window: Integers = np.fromiter(windows, np.int64)
         own, zone = np.array([ceil(steps(each.spacing)) for each in kits]), np.array(self.zones)
-        spaced, heard = np.ones((len(kits),) * 2, np.bool_), zone[:, None] == zone
+        heard: Flags = np.equal.outer(zone, zone)
+        spaced: Flags = np.ones_like(heard)
         for row in zones:
             between = np.outer(zone == row.first, zone == row.second)
             for table, given in ((spaced, row.spacing), (heard, row.products)):
@@ -70,7 +71,8 @@ def spacing_rules(requests: Sequence[Request], zones: Sequence[Zones]) -> RuleTa
 
 
 def check_show(requests: Sequence[Request], zones: Sequence[Zones]) -> None:
-    known, said = {each.zone or "" for each in requests}, {}
+    known = {each.zone or "" for each in requests}
+    said: dict[tuple[str, ...], bool] = {}
     for row in zones:
         for name in {row.first, row.second} - known:
             raise InputError(f"the table zones names {name}, which is no request's zone")
