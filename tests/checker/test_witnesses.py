@@ -17,12 +17,13 @@ from fapmip.bounds.clique.order import clique_bounds
 from fapmip.bounds.cores.hitting_sets import HittingSetSearch, RequiredSets
 from fapmip.bounds.cores.network import build_network
 from fapmip.bounds.cores.prover import core_bound
+from fapmip.bounds.differences import difference_bounds
 from fapmip.bounds.dual.climb import cluster_bounds
 from fapmip.bounds.parts.solving import solve_parts
 from fapmip.bounds.span.search import path_bounds
 from fapmip.bounds.staying import Clashes
 from fapmip.checker.witnesses import CHECKERS
-from fapmip.model import Objective, Problem, Progress, Request, Rule, Task
+from fapmip.model import WIDTHS, Equipment, Objective, Problem, Progress, Request, Rule, Task
 from fapmip.presolve import Unservable
 from fapmip.solve.outcome import summarise
 from tests.support.brute_force import every_plan
@@ -57,6 +58,20 @@ def spaced_out(seed):
     return Task(task.problem.changed(requests), Objective.SPACING)
 
 
+def rulers(seed):
+    chance = random.Random(seed)
+    kit = Equipment("kit", chance.randint(1, 2), 1, 1, window=chance.choice((None, None, 6)))
+    blocks = seed % 3 == 0
+    marks = Request("mark", range(2, 8 if blocks else 15), 5 if blocks else 4, equipment=kit)
+    return Task(Problem([marks]), (Objective.BLOCKING, *WIDTHS)[seed % 3])
+
+
+def evenly_on_air(seed):
+    on_air = [at * (1 + seed % 2) for at in range(4)]
+    marks = Request("mark", range(11), 4, on_air, 0, equipment=Equipment("kit", 1, 1))
+    return Task(Problem([marks]), Objective.MOVES)
+
+
 def crowded_air(seed):
     chance = random.Random(seed)
     requests = [Request(each, range(4), 1, chance.choice((0, 0, 1, 5)), 0) for each in "abcdef"]
@@ -89,7 +104,11 @@ FINDERS = {
     "core": (core_bound, either(small("span"), small("order"), *ORDERS)),
     "needs": (by_hitting_sets, either(*ORDERS)),
     "parts": (by_parts, two_crowds),
-    "staying": (by_staying, either(crowded_air, lambda s: mixed_task(s, "moves", currents=True))),
+    "staying": (
+        by_staying,
+        either(crowded_air, evenly_on_air, lambda s: mixed_task(s, "moves", currents=True)),
+    ),
+    "differences": (difference_bounds, rulers),
     "spacing": (by_thresholds, spaced_out),
 }
 

@@ -81,3 +81,14 @@ def test_spacing_ends_when_its_warm_start_is_the_best():
     problem = Problem([Request("a", [0, 9], 2)], [Rule("a", "a", 1)])
     task = Task(problem, Objective.SPACING)
     assert agreement.solved(task, "hybrid", start={"a/0": 0, "a/1": 9}).status == "optimal"
+
+
+def test_a_rule_for_everyone_does_not_cap_the_spacing_between_fixed_carriers():
+    requests = [fixed("a", 0), fixed("b", 4), Request("c", range(41))]
+    assert fapmip.solve(Problem(requests, [Rule("*", "*", 2)]), "spacing").value == 36
+
+
+def test_a_replay_for_spacing_may_begin_without_rules():
+    problem = Problem([Request(each, range(9)) for each in "abc"], [Rule("*", "*", 1)])
+    replayed = fapmip.replay(problem, "spacing", periods=2, known=0.3, time_limit=3, workers=1)
+    assert (replayed.latest.objective, replayed.latest.value) == ("spacing", 4)

@@ -23,9 +23,7 @@ def solved(task, method, **options):
     with warnings.catch_warnings():
         warnings.filterwarnings("error")  # a strategy that fails is retired with a warning
         warnings.filterwarnings("ignore", category=fapmip.InputWarning)
-        return fapmip.solve(
-            task.problem, task.objective, method, 5, workers=1, **limits, **options
-        )
+        return fapmip.solve(task.problem, task.objective, method, 5, workers=1, **limits, **options)
 
 
 def assert_closed(task, method, params, folder):

@@ -5,6 +5,7 @@ from itertools import combinations, product
 import numpy as np
 
 from fapmip.model import BLOCKED, HARD, Objective
+from tests.support.shows import count_hits
 
 
 def choices(task):
@@ -87,6 +88,8 @@ def every_plan(task):
         for each in _ranges(problem, carrier, hard=False):
             inside = (float(each.low) <= column) & (column <= float(each.high))
             paid += inside * int(each.cost * 10**problem.cost_decimals)
+    if problem.show:
+        valid[valid] = count_hits(problem, plans[valid]) == 0
     moved = (problem.current != BLOCKED) & (plans != problem.current)
     if task.max_moves is not None:
         valid &= moved.sum(1) <= task.max_moves

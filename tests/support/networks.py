@@ -96,7 +96,7 @@ def mixed_network(seed, **features):
     def name():
         return chance.choice(requests).name
 
-    rules = [_varied(chance, each) for each in _rules(chance, requests, costs, True, 2)]
+    rules = [varied(chance, each) for each in _rules(chance, requests, costs, True, 2)]
     pairs = [
         Pair(one, chance.choice(spectrum), other, chance.choice(spectrum), cost())
         for one, other in [(name(), name()) for _ in range(chance.choice((0, 0, 2, 4)))]
@@ -110,7 +110,7 @@ def mixed_network(seed, **features):
         return Problem(requests, rules, pairs=pairs, exclusions=exclusions)
 
 
-def _varied(chance, rule):
+def varied(chance, rule):
     relation = chance.choice((rule.relation, rule.relation, rule.relation, "<=", "!="))
     distance = rule.distance + (relation == "<=") * chance.randint(0, 2)
     tolerance = chance.choice((0, 0, 1)) if relation == "!=" else 0

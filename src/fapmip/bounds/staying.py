@@ -14,6 +14,7 @@ from fapmip.model import BLOCKED, Objective, Problem, Progress, Request, RuleTab
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import misplaced
 from fapmip.model.pairs import broken_pairs
+from fapmip.model.products import hits
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,10 @@ class StayingWitness:
     kind: ClassVar[str] = "staying"
 
     groups: list[list[str]]  # of carriers that all clash with each other
+    hits: list[list[str]]  # of a victim and its sources
 
     def to_json(self) -> dict[str, Any]:
-        return {"groups": self.groups}
+        return {"groups": self.groups, "hits": self.hits}
 
 
 class Clashes:
@@ -55,13 +57,27 @@ class Clashes:
         groups = [[each] for each in sorted(self.near, key=lambda each: len(self.near[each]))]
         while True:
             groups = self._first_fit(each for group in groups for each in group)
-            moves = int(self.leaving.sum()) + len(names) - len(groups)
+            groups_named = [[names[each] for each in group] for group in groups if len(group) > 1]
+            hit = self._hits_apart(groups_named)
+            moves = int(self.leaving.sum()) + len(names) - len(groups) + len(hit)
             yield Progress(
                 bound=moves * (self.task.weight + self.task.move_price),
-                witness=StayingWitness([[names[each] for each in group] for group in groups]),
+                witness=StayingWitness(groups_named, hit),
                 confirmed=True,
             )
             groups = [groups[each] for each in generator.permutation(len(groups))]
+
+    def _hits_apart(self, groups: list[list[str]]) -> list[list[str]]:
+        """Products at the current frequencies that share no free carrier. Each needs a move."""
+        problem, found = self.task.problem, []
+        taken = self.leaving.copy()
+        taken[[problem.carrier_index[name] for group in groups for name in group]] = True
+        for victim, _, sources in hits(problem, np.where(taken, BLOCKED, problem.current)):
+            for row in sources[~taken[sources].any(axis=1) & ~taken[victim]][:1]:
+                members = np.append(row, victim)
+                taken[members] = ~problem.fixed[members]
+                found.append([problem.carrier_names[each] for each in members])
+        return found
 
     def _first_fit(self, order: Iterable[int]) -> list[list[int]]:
         groups: list[list[int]] = []

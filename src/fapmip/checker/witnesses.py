@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from fapmip.checker.claims import Confirmed, Refused
-from fapmip.model import DISTANCES, PAIRWISE, Kinds, Objective, Task
+from fapmip.model import DISTANCES, EVERY_KIND, PAIRWISE, Kinds, Objective, Task
 
 
 class Checker(NamedTuple):
@@ -16,11 +16,12 @@ CHECKERS = {
     "clique": Checker("clique", DISTANCES),
     "path": Checker("path", DISTANCES),
     "dual": Checker("dual.messages", PAIRWISE),
-    "core": Checker("cores.cases", PAIRWISE),
+    "core": Checker("cores.cases", EVERY_KIND),
     "needs": Checker("cores.hitting_set", DISTANCES),
     "parts": Checker("cores.parts", PAIRWISE),
-    "staying": Checker("staying", PAIRWISE),
-    "spacing": Checker("spacing", PAIRWISE),
+    "differences": Checker("differences", EVERY_KIND),
+    "staying": Checker("staying", EVERY_KIND),
+    "spacing": Checker("spacing", EVERY_KIND),
 }
 
 

@@ -14,7 +14,8 @@ def command(
     kind: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="clique, orientation, path, dual or core; all unless given."
+            metavar="NAME",
+            help="clique, orientation, path, dual, core, differences or spacing; all unless given.",
         ),
     ] = None,
     time_limit: options.TimeLimit = None,

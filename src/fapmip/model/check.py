@@ -53,7 +53,7 @@ class Check:
         return {**asdict(self), "valid": self.valid}
 
     def __str__(self) -> str:
-        verdict = "valid" if self.valid else f"not valid, {self.hard_violations} hard violations"
+        verdict = "valid" if self.valid else f"not valid, {violations_text(self.hard_violations)}"
         lines = [f"{self.objective} {self.value}: {verdict}"]
         for each in self.broken:
             price = "hard" if each.cost is None else f"cost {each.cost}"
@@ -61,6 +61,10 @@ class Check:
         if unnamed := self.hard_violations - sum(each.cost is None for each in self.broken):
             lines.append(f"  and {unnamed:,} more products (hard)")
         return "\n".join(lines)
+
+
+def violations_text(count: int) -> str:
+    return f"{count} hard violation" + "s" * (count != 1)
 
 
 def check(

@@ -5,6 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+from fapmip.model.check import violations_text
 from fapmip.model.numbers import Number
 from fapmip.model.objective import Objective
 from fapmip.model.plan import Plan
@@ -133,7 +134,7 @@ class Result:
             case Status.UNKNOWN:
                 verdict = f"{self.objective}: unknown, no valid plan was found"
                 if self.hard_violations:
-                    verdict += f"; the closest has {self.hard_violations} hard violations"
+                    verdict += f"; the closest has {violations_text(self.hard_violations)}"
         if self.status in (Status.OPTIMAL, Status.INFEASIBLE) and not self.confirmed:
             verdict += ", not confirmed"
         if self.then and self.then.value is not None:

@@ -32,7 +32,7 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     if result.then:
         objective, value, bound = result.then
         best = "the best" if value == bound else f"the bound is {number_text(bound)}"
-        words += f" Its {objective} is {number_text(value)}: among plans as good, {best}."
+        words += f" Among plans as good, it has {number_text(value)} for {objective} ({best})."
     if checked.value != result.value:
         words += f" With the price of its retunes, its value is {number_text(result.value)}."
     if result.status is Status.OPTIMAL and not result.confirmed:
@@ -74,7 +74,9 @@ def _achievement(checked: Check, unit: str, unserved: int) -> str:
         case Objective.BLOCKING:
             return "serves every carrier"
         case Objective.SPACING:
-            return f"keeps carriers that share a rule at least {number_text(value)}{unit} apart"
+            return (
+                f"keeps carriers with a minimum distance at least {number_text(value)}{unit} apart"
+            )
         case Objective.MOVES:
             return f"retunes {counted(value, 'carrier') if value else 'no carrier'}"
         case Objective.INTERFERENCE:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from fapmip.board import Board
 from fapmip.model import (
     DISTANCES,
+    EVERY_KIND,
     PAIRWISE,
     SUMS,
     WIDTHS,
@@ -44,6 +45,12 @@ WAYS = (
     Way("clique", WIDTHS + SUMS[:2], "bounds.span.search:clique_bounds"),
     Way("orientation", SUMS[:1], "solve.bounding:orientation_bound"),
     Way("path", WIDTHS + SUMS[:2], "bounds.span.search:path_bounds"),
+    Way(
+        "differences",
+        (*WIDTHS, Objective.BLOCKING),
+        "bounds.differences:difference_bounds",
+        EVERY_KIND,
+    ),
     Way("dual", SUMS, "bounds.dual.climb:dual_bounds", PAIRWISE),
     Way("core", ORDER + WIDTHS, "bounds.cores.prover:core_bound"),
     Way("core", SUMS, "bounds.dual.climb:cluster_bounds", PAIRWISE),
@@ -164,7 +171,9 @@ def orientation_bound(board: Board) -> Iterator[Progress]:
 
 def _choose_ways(task: Task, kind: str | None) -> list[Way]:
     serving = [way for way in WAYS if task.objective in way.objectives]
-    chosen = [way for way in serving if kind is None or way.kind == kind.strip().lower()]
+    if kind is None:
+        return [way for way in serving if task.problem.show or way.kinds != EVERY_KIND]
+    chosen = [way for way in serving if way.kind == kind.strip().lower()]
     if not chosen:
         kinds = ", ".join(way.kind for way in serving)
         raise InputError(f"there is no bound {kind!r} for {task.objective}; choose from {kinds}")

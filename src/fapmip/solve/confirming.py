@@ -37,7 +37,7 @@ def confirmed(task: Task, result: Result, seconds_left: float) -> Result:
 
 def _allowed(result: Result, seconds_left: float) -> float:
     """A solver's word gets the most time. Our own searches already work in whole numbers."""
-    if result.evidence in ("clique", "path"):
+    if result.evidence in ("clique", "path", "differences"):
         return BRIEF
     shortest = COMPILING if result.evidence == "dual" else SHORTEST
     if result.status not in (Status.OPTIMAL, Status.INFEASIBLE) or seconds_left < shortest:

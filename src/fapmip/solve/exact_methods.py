@@ -14,7 +14,7 @@ from fapmip.exact.formulations.choice import ModelName, TooLittleTime, reduce_if
 from fapmip.exact.formulations.first_fit import first_fit
 from fapmip.exact.formulations.program import Stopped
 from fapmip.exact.solvers.configurations import Configuration
-from fapmip.model import PAIRWISE, Objective, Progress
+from fapmip.model import EVERY_KIND, Objective, Progress
 from fapmip.solve.methods import Method
 from fapmip.solve.run import Run
 
@@ -113,6 +113,6 @@ def _if_time_allows(search: Callable[[Run], Iterator[Progress]], run: Run) -> It
 
 
 CPSAT, SCIP = (
-    Method(name, partial(_if_time_allows, search), tuple(Objective), params, False, PAIRWISE)
+    Method(name, partial(_if_time_allows, search), tuple(Objective), params, False, EVERY_KIND)
     for name, search, params in (("cpsat", _cpsat, CpSatParams), ("scip", _scip, ScipParams))
 )

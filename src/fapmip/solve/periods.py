@@ -13,6 +13,7 @@ from fapmip.board import Board
 from fapmip.model import (
     BLOCKED,
     InputError,
+    Objective,
     Plan,
     Problem,
     Progress,
@@ -184,9 +185,15 @@ class _Player:
         if self.settings.iterations is None:
             one = part_of(self.task.problem, self.task.problem.carrier_request[:1])
             seconds = WARM_UP_SHARE * self.settings.time_limit
-            tried = solve(one, self.task.objective, self.method, seconds, workers=1, iterations=1)
+            objective = self._objective_of(one)
+            tried = solve(one, objective, self.method, seconds, workers=1, iterations=1)
             if tried.interrupted:
                 raise KeyboardInterrupt
+
+    def _objective_of(self, part: Problem) -> Objective:
+        """A part with no minimum distance has no spacing yet, and any valid plan will do."""
+        is_spaced = Task(part, Objective.MOVES).spaced.any()
+        return self.task.objective if is_spaced or self.task.objective.sign > 0 else Objective.MOVES
 
     def play(self, requests: Integers, later: int) -> int:
         """Solve the network of these requests, and count the carriers that moved."""
@@ -196,7 +203,10 @@ class _Player:
             return 0
         end = charged_clock() + seconds
         problem = part_of(self.task.problem, requests)
-        task, before = Task(problem, self.task.objective), problem.encode(self.plan, partial=True)
+        task, before = (
+            Task(problem, self._objective_of(problem)),
+            problem.encode(self.plan, partial=True),
+        )
         self.result = self._solve_from(task, before, end)
         if self.result.plan is None:
             return 0

@@ -64,7 +64,7 @@ def distances(findings: Findings) -> Iterator[Table]:
     caption = (
         f"Distance from the optimum, on the {counted(len(proved), 'network')} where this study "
         "proves it: (value - optimum) / value for a plan, and (optimum - bound) / optimum for a "
-        "bound, over the runs that have one."
+        "bound, over the runs that have one. For spacing, each is a share of the larger number."
     )
     header = ["method", "runs", "with a result", "at the optimum", "median", "mean", "worst"]
     yield Table(caption, header, rows)

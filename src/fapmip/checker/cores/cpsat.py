@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from fapmip.checker.claims import Refused, keep_time
+from fapmip.checker.claims import Refused, keep_time, require
 from fapmip.checker.cores.slots import Slots
 from fapmip.checker.cores.subnetwork import Subnetwork, Tie
 from fapmip.model import BLOCKED, EXACT, GAPS, HARD, MINIMUM, SUMS, Objective, Task
 from fapmip.model.kinds import MAXIMUM, RELATIONS, UNEQUAL
 
 POLL_SECONDS = 0.02
+MOST_IN_SHOW = 60  # carriers, whose products are all listed
 MOST_TABULATED = 256  # frequencies of a carrier with an exact rule
 
 
@@ -43,6 +44,7 @@ class CoreModel:
             keep_time()
             for tie in ties:
                 self._add_rule(one, other, tie)
+        self._add_products()
         for frequency in self.frequency.values():
             if lowest is not None:
                 self.model.add(frequency >= lowest)
@@ -187,6 +189,29 @@ class CoreModel:
         for side, apart in ((above, gap), (~above, -gap)):
             kept = {MINIMUM: apart >= tie.distance, EXACT: apart == tie.distance}[tie.kind]
             model.add(kept).only_enforce_if([side, *binding])
+
+    def _add_products(self) -> None:
+        problem, frequency = self.task.problem, self.frequency
+        require(not problem.show or len(frequency) <= MOST_IN_SHOW, "the core is too large a show")
+        width = int(np.ptp(problem.spectrum)) if len(problem.spectrum) else 0
+        near: dict[tuple[int, int], Any] = {}
+        sides: dict[tuple, Any] = {}
+        for victim, sources, margin, window in self.core.products():
+            binding = [~self._blocked[each] for each in (victim, *sources) if each in self._blocked]
+            for source in sources if window < width else ():
+                if (victim, source) not in near:
+                    near[victim, source] = self.model.new_bool_var("")
+                    gap = frequency[victim] - frequency[source]
+                    self._keep_out(gap, -window, window, [~near[victim, source]])
+                binding.append(near[victim, source])
+            terms = sorted({**sources, victim: -1}.items())
+            sign = 1 if terms[0][1] > 0 else -1
+            key = margin, *((each, sign * factor) for each, factor in terms)
+            if key not in sides:  # several victims may mind the same sum
+                sides[key] = self.model.new_bool_var("")
+            off = sum(sign * factor * frequency[each] for each, factor in terms)
+            self.model.add(off >= margin).only_enforce_if([sides[key], *binding])
+            self.model.add(off <= -margin).only_enforce_if([~sides[key], *binding])
 
     def _tabulate(self, one: int, other: int, distance: int) -> None:
         """On sides alone, a ring of exact rules takes twice as long for each further rule."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 from math import lcm
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from fapmip.checker.claims import keep_time
 from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, Kind, Task
 from fapmip.model.kinds import PAIRS
 from fapmip.model.pairs import carrier_pairs
+from fapmip.model.products import FACTORS
 
 MAX_VALUES_ROUNDED = 1000
 
@@ -51,6 +53,22 @@ class Subnetwork:
     def pairs(self) -> Iterator[tuple[int, int, list[Tie]]]:
         for one, row in self.ties.items():
             yield from ((one, other, ties) for other, ties in row.items() if one < other)
+
+    def products(self) -> Iterator[tuple[int, dict[int, int], int, int]]:
+        """Each victim, its sources with their factors, its margin and its window."""
+        problem, show = self.task.problem, self.task.problem.show
+        if not show:
+            return
+        kit = show.kit[problem.carrier_request]
+        for victim in self.carriers:
+            heard = [e for e in self.carriers if e != victim and show.hears[kit[victim], kit[e]]]
+            for factors, margin in zip(FACTORS, show.margins[kit[victim]].tolist(), strict=True):
+                for sources in permutations(heard, len(factors)) if margin else ():
+                    keep_time()
+                    is_repeat = len(sources) == 3 and sources[0] > sources[1]
+                    if not (is_repeat or problem.fixed[[victim, *sources]].all()):
+                        terms = dict(zip(sources, factors, strict=True))
+                        yield victim, terms, margin, int(show.window[kit[victim]])
 
     def must_differ(self, one: int, other: int) -> bool:
         ties = self.ties[one].get(other, ())
@@ -106,7 +124,8 @@ class Subnetwork:
         costs = problem.move_cost[carrier], problem.blocking_cost[carrier]
         # A forbidden pair tells its two requests apart, whatever else they share.
         request = problem.carrier_request[carrier] if any(e.kind == PAIRS for e in ties) else None
-        return domain, problem.current[carrier], costs, request, *ties
+        kit = problem.show and problem.show.kit[problem.carrier_request[carrier]]
+        return domain, kit, problem.current[carrier], costs, request, *ties
 
     def _can_swap(self, ones: tuple[int, ...], others: tuple[int, ...]) -> bool:
         swap = dict(zip(ones + others, others + ones, strict=True))

@@ -47,7 +47,12 @@ def formulate(
     """
     reduced = reduce_if_small(task, cutoff, neighbourhood)
     watch()
-    sizes = {kind: kind.estimate(reduced) for kind in _kinds(model)}
+    if task.problem.show and model == Assignment.name:
+        raise TooLarge(
+            "the assignment model cannot hold intermodulation products; the orientation model can"
+        )
+    kinds = _kinds(Orientation.name if task.problem.show else model)
+    sizes = {kind: kind.estimate(reduced) for kind in kinds}
     fitting = {kind: size for kind, size in sizes.items() if size <= min(most_entries, MAX_ENTRIES)}
     if not fitting:
         fits_memory = min(sizes.values()) <= MAX_ENTRIES

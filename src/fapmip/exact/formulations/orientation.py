@@ -8,6 +8,7 @@ import numpy as np
 
 from fapmip.exact.formulations.cliques import covering_cliques, widest_edges
 from fapmip.exact.formulations.formulation import Formulation
+from fapmip.exact.formulations.products import count_products, keep_products
 from fapmip.exact.formulations.program import FALSE, TRUE, Spread, Terms, ones
 from fapmip.exact.formulations.reduction import Reduced
 from fapmip.model import BLOCKED, HARD, Objective
@@ -31,7 +32,7 @@ class Orientation(Formulation):
         pairs = len(reduced.pairs.first) + len(listed) + int(listed.sum()) // 3
         if reduced.task.objective is Objective.ORDER:
             pairs = max(pairs, count * count // 2)
-        return ENTRIES_PER_PAIR * (pairs + count)
+        return ENTRIES_PER_PAIR * (pairs + count + count_products(reduced.task.problem))
 
     def add_variables(self) -> None:
         reduced, program = self.reduced, self.program
@@ -59,6 +60,7 @@ class Orientation(Formulation):
             self._orient(*pair)
         for other in self.reduced.others.each():
             self._keep_other(*other)
+        keep_products(self)
         self._price_frequencies()
         self._spread_cliques()
         self._break_symmetry()

@@ -76,7 +76,8 @@ class Reduced:
     @property
     def is_plain(self) -> bool:
         """Whether distances are all that tells frequencies apart."""
-        return not (len(self.others.rule) or self.task.problem.has_prices)
+        problem = self.task.problem
+        return not (len(self.others.rule) or problem.has_prices or problem.show)
 
     @cached_property
     def spectrum(self) -> Integers:

@@ -57,7 +57,7 @@ def split_up(draft: Problem, split: Flags) -> tuple[list[Request], RuleTable]:
 
 
 def excuse_clashes(draft: Problem) -> RuleTable:
-    """Its rules, of which only those that cannot be mended stay `excused`."""
+    """Its rules, of which only those that no plan can change or mend stay `excused`."""
     rules, fixed, linked = draft.rules, _among_fixed(draft), _within_links(draft)
     for clashing, cause in ((fixed, "are fixed"), (linked, "are held by a rule with =")):
         if len(hard := np.flatnonzero(clashing & (rules.cost == HARD))):
@@ -67,7 +67,9 @@ def excuse_clashes(draft: Problem) -> RuleTable:
                 f"{' and '.join(names)} clash{more}, but they {cause}: no plan can mend that, "
                 "so the rule between them is left out"
             )
-    return replace(rules, excused=fixed | linked)
+    is_free = np.bincount(draft.carrier_request, ~draft.fixed, len(draft.requests)) > 0
+    settled = rules.excused & (rules.cost == HARD) & ~is_free[rules.first] & ~is_free[rules.second]
+    return replace(rules, excused=fixed | linked | settled)
 
 
 def _singles(request: Request) -> list[Request]:

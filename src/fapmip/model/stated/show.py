@@ -42,13 +42,13 @@ class Show:
         windows = (ANYWHERE if e.window is None else floor(steps(e.window)) for e in kits)
         self.window: Integers = np.fromiter(windows, np.int64)
         own, zone = np.array([ceil(steps(each.spacing)) for each in kits]), np.array(self.zones)
-        heard: Flags = np.equal.outer(zone, zone)
-        spaced: Flags = np.ones_like(heard)
+        heard: Flags = np.array([zone == each for each in zone])
+        spaced: Flags = np.ones(heard.shape, np.bool_)
         for row in zones:
-            between = np.outer(zone == row.first, zone == row.second)
+            between: Flags = np.outer(zone == row.first, zone == row.second)
             for table, given in ((spaced, row.spacing), (heard, row.products)):
                 if given is not None:
-                    table[between | between.T] = given
+                    np.putmask(table, between | between.T, given)
         self.spacing: Integers = np.maximum.outer(own, own) * spaced  # by two kits
         sources = np.array([each.source for each in kits])
         # By the victim's kit and the source's.

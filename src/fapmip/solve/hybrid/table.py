@@ -2,7 +2,7 @@
 
 from fapmip.board import Board
 from fapmip.bounds.dual import size as dual
-from fapmip.model import DISTANCES, MINIMISED, SUMS, WIDTHS, Objective
+from fapmip.model import DISTANCES, EVERY_KIND, MINIMISED, PRODUCTS, SUMS, WIDTHS, Objective
 from fapmip.solve.hybrid.strategy import Phase, Strategy
 from fapmip.solve.hybrid.traits import Traits
 
@@ -62,7 +62,8 @@ def sweepable(t: Traits) -> bool:
 def crowded(t: Traits) -> bool:
     """Whether a bound on the span of some requests is likely to bound the objective."""
     weighted = t.objective in INTERFERENCE and t.has_costs
-    return t.objective in WIDTHS or (t.has_demands and not t.is_open and not weighted)
+    is_dense = t.has_demands or t.has_products
+    return t.objective in WIDTHS or (is_dense and not t.is_open and not weighted)
 
 
 def has_dual(t: Traits) -> bool:
@@ -122,6 +123,17 @@ def after_dual(board: Board) -> bool:
 # strategies are equally due, the earlier goes first.
 # fmt: off
 STRATEGIES = (
+    Strategy("rulers", "intermodulation.rulers:start_from_rulers", WIDTHS + BLOCKING,
+             lambda t: t.has_triples and not t.has_fixed, phase=QUICK, kinds=EVERY_KIND),
+    Strategy("walk", "intermodulation.walking:search_by_walking", ALL, lambda t: t.has_products,
+             share=10, phase=ENDLESS, every_worker=True, kinds=EVERY_KIND),
+    Strategy("differences", "proofs.bounds:differences", ALL, lambda t: t.has_triples,
+             phase=QUICK, kinds=EVERY_KIND),
+    Strategy("staying", "proofs.bounds:clashes", MOVES, lambda t: t.has_products,
+             phase=QUICK, kinds=EVERY_KIND),
+    Strategy("cpsat", "proofs.exact:prove", ALL, lambda t: t.has_products and t.carriers <= 24,
+             share=lambda t: 10 if t.carriers <= 10 else 1, delay=lambda t: t.carriers / 30,
+             phase=QUICK, kinds=EVERY_KIND),
     Strategy("path", "proofs.bounds:paths", ALL, crowded,
              share=0.5, phase=QUICK, kinds=DISTANCES),
     Strategy("repair", "state.repair:search_valid_plan", SUMS,
@@ -161,7 +173,8 @@ STRATEGIES = (
              share=lambda t: 20 if t.objective in INTERFERENCE and t.entries <= 2e7 else 1),
     Strategy("clusters", "proofs.bounds:clusters", SUMS, has_dual,
              share=0.7, delay=2 * HEAD_START, ready=after_dual),
-    Strategy("conflict", "proofs.bounds:smaller_conflicts", ALL, explains=True),
+    Strategy("conflict", "proofs.bounds:smaller_conflicts", ALL,
+             explains=True, kinds=EVERY_KIND),
     Strategy("fixed", "proofs.bounds:fixed_carriers", ALL, lambda t: t.has_fixed, phase=QUICK),
     Strategy("cores", "proofs.bounds:cores", ORDER + WIDTHS, has_cores,
              share=lambda t: 0.5 if t.is_open else 1.5, delay=HEAD_START, kinds=DISTANCES),
@@ -180,12 +193,15 @@ STRATEGIES = (
              lambda t: moves_compete(t) and t.pairs <= HUGE, delay=0.25, ready=has_plan),
 )
 # fmt: on
+BLIND = ("path", "clique", "fixed")
 NAMES = tuple(dict.fromkeys(strategy.name for strategy in STRATEGIES))
 
 
 def strategies_for(traits: Traits) -> list[Strategy]:
     chosen: dict[str, Strategy] = {}
     for strategy in STRATEGIES:
-        if traits.objective in strategy.objectives and strategy.suits(traits):
+        # A plan that ignores products is of no use, though a quick bound may be.
+        helps = not traits.has_products or PRODUCTS in strategy.kinds or strategy.name in BLIND
+        if helps and traits.objective in strategy.objectives and strategy.suits(traits):
             chosen.setdefault(strategy.name, strategy)
     return list(chosen.values())

@@ -27,6 +27,8 @@ class Traits:
     has_hard_minimums: bool
     has_costs: bool
     has_fixed: bool
+    has_products: bool
+    has_triples: bool  # products of three carriers count
     is_open: bool
     can_slide: bool
     caps_moves: bool
@@ -57,6 +59,8 @@ class Traits:
             has_hard_minimums=bool((hard & ~rules.is_of(EXACT)).any()),
             has_costs=problem.has_costs,
             has_fixed=bool(problem.fixed.any()),
+            has_products=problem.show is not None,
+            has_triples=bool(problem.show and problem.show.margins[:, 1].any()),
             is_open=problem.is_open,
             can_slide=can_slide(problem),
             caps_moves=task.max_moves is not None,

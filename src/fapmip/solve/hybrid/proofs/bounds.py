@@ -6,6 +6,7 @@ from itertools import islice
 from fapmip.model import Progress
 from fapmip.solve.run import Run
 
+COVERS = 15
 COUNTED_TURNS = 100  # in a run that counts iterations, where the search must follow soon
 
 
@@ -50,3 +51,15 @@ def smaller_conflicts(run: Run) -> Iterator[Progress]:
     from fapmip.bounds.cores.conflicts import shrink_conflict
 
     return shrink_conflict(run.board)
+
+
+def differences(run: Run) -> Iterator[Progress]:
+    from fapmip.bounds.differences import difference_bounds
+
+    return difference_bounds(run.board)
+
+
+def clashes(run: Run) -> Iterator[Progress]:
+    from fapmip.bounds.staying import Clashes
+
+    return islice(Clashes(run.task).bounds(run.generator), COVERS)

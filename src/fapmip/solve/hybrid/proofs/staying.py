@@ -10,10 +10,10 @@ from fapmip.model.arrays import Integers
 from fapmip.solve.driver import drive
 from fapmip.solve.hybrid import HYBRID, HybridParams
 from fapmip.solve.hybrid.interference.restarts import Restarts
+from fapmip.solve.hybrid.proofs.bounds import COVERS
 from fapmip.solve.run import Run
 
 FIRST_SECONDS = 0.3  # of a choice; each doubles them
-COVERS = 15  # tried for each choice
 
 
 def choose_who_stays(run: Run) -> Iterator[Progress]:

@@ -1,0 +1,84 @@
+"""Crowds of carriers whose differences must all be apart, which takes room.
+
+Two differences with no carrier in common are apart by `im3_three`. Two that meet end to end are
+apart by `im3`, and two with a common lower or upper end by the spacing.
+"""
+
+from math import gcd
+from typing import Any
+
+import numpy as np
+
+from fapmip.checker.claims import Confirmed, requests_named, require
+from fapmip.model import HARD, MINIMUM, WIDTHS, Objective, Task
+
+
+def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
+    problem = task.problem
+    crowds = [requests_named(problem, names) for names in data["crowds"]]
+    members = [each for crowd in crowds for each in crowd]
+    require(len(set(members)) == len(members), "it counts a request twice")
+    said = ("in each crowd the differences of frequencies must all be apart, which takes room",)
+    found = [_bound(task, crowd) for crowd in crowds]
+    bounds = [each for each in found if each is not None]
+    if len(bounds) < len(found):
+        return Confirmed(None, said)
+    total = sum(bounds) if task.objective is Objective.BLOCKING else max(bounds)
+    return Confirmed(task.weight * total, said)
+
+
+def _bound(task: Task, crowd: list[int]) -> int | None:
+    problem, show = task.problem, task.problem.show
+    require(show, "the network has no products")
+    assert show
+    kits, carriers = show.kit[crowd], np.isin(problem.carrier_request, crowd)
+    require(show.hears[np.ix_(kits, kits)].all(), "some of a crowd do not hear each other")
+    require(not problem.fixed[carriers].any(), "a crowd has a fixed carrier")
+    spectrum = sorted(
+        {f for each in set(problem.request_domain[crowd]) for f in problem.domains[each].tolist()}
+    )
+    step, width = gcd(*np.diff(spectrum).tolist()) or 1, spectrum[-1] - spectrum[0]
+    spacing = _up(_spacing(task, crowd), step)
+    margin = _up(min(spacing, int(show.margins[kits, :2].min())), step)
+    window, count = int(show.window[kits].min()), int(carriers.sum())
+
+    def span(marks: int) -> int:
+        """A gap between neighbours lies in k(k + 1) / 2 differences over at most k places."""
+        least = 0
+        for k in range(1, marks):
+            differences, uses = sum(range(marks - k, marks)), k * (k + 1) // 2
+            total = differences * spacing + margin * differences * (differences - 1) // 2
+            least = max(least, _up(-(-total // uses), step))
+        return least
+
+    if task.objective is Objective.BLOCKING:  # each piece of the spectrum lies within a window
+        fit = next((n for n in range(1, count) if span(n + 1) > min(width, window)), count)
+        unserved = max(0, count - fit * (width // (window + 1) + 1))
+        return sum(sorted(problem.blocking_cost[carriers].tolist())[:unserved])
+    if (needed := min(span(count), window + 1)) > width:
+        return None
+    require(task.objective in WIDTHS and count, f"it does not bound {task.objective}")
+    return needed + spectrum[0] * (task.objective is Objective.MAX_FREQUENCY)
+
+
+def _spacing(task: Task, crowd: list[int]) -> int:
+    """That hard rules keep between any two carriers of the crowd."""
+    problem, rules = task.problem, task.problem.rules
+    place = np.full(len(problem.requests), -1)
+    place[crowd] = np.arange(len(crowd))
+    first, second = place[rules.first], place[rules.second]
+    binds = (
+        rules.is_of(MINIMUM)
+        & (task.rule_cost == HARD)
+        & ~rules.scoped
+        & (first >= 0)
+        & (second >= 0)
+    )
+    apart = np.zeros((len(crowd),) * 2, np.int64)
+    np.maximum.at(apart, (first[binds], second[binds]), rules.operand[binds])
+    has_pair = ~np.diag(problem.demand[crowd] < 2)
+    return int(np.maximum(apart, apart.T)[has_pair].min()) if has_pair.any() else 0
+
+
+def _up(distance: int, step: int) -> int:
+    return -(-distance // step) * step

@@ -1,0 +1,1 @@
+"""Shows: carriers that must keep clear of each other's intermodulation products."""
