@@ -22,8 +22,8 @@ FARTHEST = 2**59
 class Exclusion:
     """No carrier may lie from `low` to `high`. One with a width may touch the range.
 
-    It binds every request, unless it names a `request` or a `group`. With a `cost`, each carrier
-    in the range pays that under the objective interference.
+    It binds every request, unless it names a `request`, a `group` or a `zone`. With a `cost`, each
+    carrier in the range pays that under the objective interference.
     """
 
     low: NumberLike
@@ -31,6 +31,7 @@ class Exclusion:
     request: str | None = None
     group: str | None = None
     cost: NumberLike | None = None
+    zone: str | None = None
 
     def __post_init__(self) -> None:
         low, high = (to_decimal(each, "frequency") for each in (self.low, self.high))
@@ -44,11 +45,12 @@ class Exclusion:
 
     @property
     def is_for_some(self) -> bool:
-        return bool({self.request, self.group} - {None, EVERYONE})
+        return bool({self.request, self.group, self.zone} - {None, EVERYONE})
 
     def binds(self, request: Request) -> bool:
         groups = (None, EVERYONE, *request.group)
-        return self.request in (request.name, *groups) and self.group in groups
+        is_in_zone = self.zone in (None, EVERYONE, request.zone)
+        return is_in_zone and self.request in (request.name, *groups) and self.group in groups
 
     def reach(self, width: Decimal, decimals: int) -> tuple[int, int]:
         """The lowest and the highest scaled centre that it bars."""
@@ -70,14 +72,17 @@ class Exclusions:
         self.costs = np.fromiter(costs, np.int64)
         self._named: dict[str | None, list[int]] = defaultdict(list)
         for at, row in enumerate(rows):
-            names = (each for each in (row.request, row.group) if each not in (None, EVERYONE))
+            names = (e for e in (row.request, row.group, row.zone) if e not in (None, EVERYONE))
             self._named[next(names, None)].append(at)
         self._common = tuple(self._named.pop(None, ()))
         self._reaches: dict[View, Integers] = {}
 
     def require_known(self, requests: Sequence[Request]) -> None:
         known = {name for each in requests for name in (each.name, *each.group)} | {None, EVERYONE}
+        zones = {each.zone for each in requests} | {None, EVERYONE}
         for row in self.rows:
+            if row.zone not in zones:
+                raise InputError(f"{row} names {row.zone}, which is no request's zone")
             for name in {row.request, row.group} - known:
                 raise InputError(f"{row} names {name}, which is no request and no group")
 
@@ -85,7 +90,8 @@ class Exclusions:
         """None if no exclusion binds it."""
         if not self.rows:
             return None
-        near = {at for name in (request.name, *request.group) for at in self._named.get(name, ())}
+        names = (request.name, *request.group, request.zone)
+        near = {at for name in names for at in self._named.get(name, ())}
         own = tuple(at for at in sorted(near) if self.rows[at].binds(request))
         return (known_width(request), own) if own or self._common else None
 
