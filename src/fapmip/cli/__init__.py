@@ -6,10 +6,12 @@ These modules import the library inside their functions, so that `--help` answer
 from __future__ import annotations
 
 import gc
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from threading import enumerate as threads
 from time import sleep
@@ -84,7 +86,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with signals.caught(), forgiving_streams() as output, warnings.catch_warnings():
         warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
         try:
-            status = _run(arguments)
+            with _telling_of_scans():
+                status = _run(arguments)
         finally:
             signals.hold()
             output.drain(lambda: signals.first)
@@ -93,6 +96,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
     sys.exit(
         signals.status if signals.first or status == 130 else status or int(bool(output.error))
     )
+
+
+@contextmanager
+def _telling_of_scans() -> Iterator[None]:
+    log, handler = logging.getLogger("fapmip.scans"), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("scan: %(message)s"))
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
 
 
 def _run(arguments: Sequence[str] | None) -> int:

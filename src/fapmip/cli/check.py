@@ -24,9 +24,9 @@ def command(
     from fapmip.model import check
 
     problem = source.load(network)
-    verdict = check(
-        problem, read_plan(plan, problem), objective, max_moves=max_moves, move_cost=move_cost
-    )
+    given = read_plan(plan, problem)
+    verdict = check(problem, given, objective, max_moves=max_moves, move_cost=move_cost)
+    problem.warn_of_unscanned(given)
     if json:
         options.print_json(verdict.to_dict())
     else:

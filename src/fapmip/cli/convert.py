@@ -52,9 +52,12 @@ def command(
         raise typer.BadParameter("a plan's format follows from its suffix", param_hint="--to")
     if target.exists() and Path(origin).resolve() == target.resolve():
         raise typer.BadParameter("it is the source, whose notes would be lost", param_hint="TARGET")
+    source.require_scans_spared(target)
     problem = source.load(network or origin)
     if network:
-        formats.write_plan(target, problem, formats.read_plan(origin, problem, partial=True))
+        plan = formats.read_plan(origin, problem, partial=True)
+        problem.warn_of_unscanned(plan)
+        formats.write_plan(target, problem, plan)
     elif is_model:
         from fapmip.exact.solvers.export import export_model
 

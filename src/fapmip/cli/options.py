@@ -67,6 +67,14 @@ Defaults = Annotated[
     list[str] | None,
     typer.Option("--default", metavar="COLUMN=VALUE", help="Fill that column of the requests."),
 ]
+Scans = Annotated[
+    list[Path] | None,
+    typer.Option("--scan", metavar="FILE", help="A spectrum scan; may be repeated."),
+]
+Threshold = Annotated[
+    str | None,
+    typer.Option("--threshold", metavar="LEVEL", help="Exclude what a scan shows at or above it."),
+]
 MaxMoves = Annotated[
     int | None,
     typer.Option("--max-moves", metavar="N", help="At most N carriers may be retuned."),
@@ -87,6 +95,8 @@ class Source:
     column: Columns = None
     frequencies: Frequencies = None
     default: Defaults = None
+    scan: Scans = None
+    threshold: Threshold = None
 
     def load(self, network: str) -> Problem:
         from fapmip.formats import put_on_air
@@ -94,7 +104,7 @@ class Source:
         from fapmip.formats.reading import Reading
 
         columns, defaults = _pairs(self.column, "--column"), _pairs(self.default, "--default")
-        self.reading = Reading(columns, self.frequencies, defaults)
+        self.reading = Reading(columns, self.frequencies, defaults, self.scan, self.threshold)
         problem = read_with(network, self.reading)
         if self.ignore_demands:
             problem = problem.with_single_carriers()
@@ -110,6 +120,14 @@ class Source:
         for path in filter(None, outputs):
             if path.resolve() in read:
                 raise InputError(f"cannot write {path}: that would replace the network")
+        self.require_scans_spared(*outputs)
+
+    def require_scans_spared(self, *outputs: Path | None) -> None:
+        from fapmip.model import InputError
+
+        for path in filter(None, outputs):
+            if path.resolve() in {each.resolve() for each in self.scan or ()}:
+                raise InputError(f"cannot write {path}: that would replace a scan")
 
 
 def reads_network(*without: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -19,6 +19,7 @@ from fapmip.formats.json_writer import write_json
 from fapmip.formats.losses import Losses
 from fapmip.formats.philadelphia import philadelphia
 from fapmip.formats.reading import Reading
+from fapmip.formats.scans.excluding import with_scans, without_scan
 from fapmip.formats.spelling import Numbers
 from fapmip.formats.tables import finding
 from fapmip.formats.tables import reader as tables
@@ -62,16 +63,26 @@ def read(
     columns: Mapping[str, str] | None = None,
     frequencies: str | Iterable[NumberLike] | None = None,
     defaults: Mapping[str, NumberLike] | None = None,
+    scans: PathLike | Iterable[PathLike] | None = None,
+    threshold: NumberLike | None = None,
 ) -> Problem:
     """The network in a file or folder, or the one with this name in the catalogue.
 
     `columns` maps a table's own headings to fapmip's. `frequencies` serves the requests that list
-    none, and `defaults` fills any other empty cell of theirs.
+    none, and `defaults` fills any other empty cell of theirs. What the files `scans` show at or
+    above the level `threshold` is excluded.
     """
-    return read_with(source, Reading(columns, frequencies, defaults))
+    return read_with(source, Reading(columns, frequencies, defaults, scans, threshold))
 
 
 def read_with(source: PathLike, reading: Reading) -> Problem:
+    problem = _read_network(source, reading)
+    if reading.scans or reading.threshold is not None:
+        return with_scans(problem, reading.scans, reading.threshold)
+    return problem
+
+
+def _read_network(source: PathLike, reading: Reading) -> Problem:
     name = os.fspath(source)
     reading.require_known(SCHEMAS.values())
     if os.path.exists(name):  # noqa: PTH110 - unlike Path.exists, it takes any name
@@ -106,6 +117,8 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
     format = choose_format(target, format)
     if format in ("tables", "calma") and target.is_dir():
         _refuse_leftovers(target, format)
+    if problem.scan:
+        problem = without_scan(problem)
     with Losses(f"the format {format}") as losses:
         others = problem.kinds - WRITERS[format].kinds
         losses.refuse(others, in_words(others))

@@ -1,5 +1,6 @@
 """How a planner's own tables are to be read, and the account of how they were."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from fapmip.formats.headings import Schema, heading, split_heading
 from fapmip.model import InputError
 from fapmip.model.numbers import NumberLike
 
+PathLike = str | os.PathLike[str]
 IGNORE = "ignore"
 
 
@@ -29,7 +31,11 @@ class Reading:
         columns: Mapping[str, str] | None = None,
         frequencies: str | Iterable[NumberLike] | None = None,
         defaults: Mapping[str, NumberLike] | None = None,
+        scans: PathLike | Iterable[PathLike] | None = None,
+        threshold: NumberLike | None = None,
     ) -> None:
+        self.scans = [scans] if isinstance(scans, str | os.PathLike) else list(scans or ())
+        self.threshold = threshold
         self.columns = {str(theirs): str(ours) for theirs, ours in (columns or {}).items()}
         self.defaults = {str(column): str(cell) for column, cell in (defaults or {}).items()}
         if frequencies is not None:

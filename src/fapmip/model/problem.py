@@ -31,6 +31,7 @@ from fapmip.model.products import hits
 from fapmip.model.radios import Radio
 from fapmip.model.request import Domain, Request
 from fapmip.model.rules import FIRST, GROUPS, HARD, REST, Rule, RuleTable
+from fapmip.model.scan import Scan
 from fapmip.model.stated.clashes import excuse_clashes, partly_fixed, split_up
 from fapmip.model.stated.exclusions import Exclusion, Exclusions
 from fapmip.model.stated.expansion import Stated, expanded, parties
@@ -44,10 +45,12 @@ if TYPE_CHECKING:
 
 
 NO_UNITS = Units()
+MOST_NAMED = 12  # frequencies, in a warning
 CARRIED = (
     "name",
     "exclusions",
     "radios",
+    "scan",
     "units",
     "zones",
     "_has_products",
@@ -92,6 +95,7 @@ class Problem:
         if pairs := list(pairs):
             rules = RuleTable.joined([rules, from_pairs(pairs, parties(requests))])
         self.name, self._whole_has_costs = name, False
+        self.scan: Scan | None = None  # what it found occupied is among the exclusions
         self.exclusions, self.zones, self._has_products = tuple(exclusions), tuple(zones), True
         check_show(requests, self.zones)
         used = (each.radio for each in requests if each.radio)
@@ -99,7 +103,9 @@ class Problem:
         self.units = checked_units(units, has_radios=any(each.radio for each in requests))
         stated = Stated(requests, rules, tuple(reuse))
         self._state(stated if matrix is None else replace(stated, matrix=matrix))
-        self._check_exclusions()
+        if self.exclusions:
+            self.excluded.require_known(self.requests)
+            self.warn_of_exclusions()
 
     def _state(self, stated: Stated) -> None:
         """Work out the plain rules."""
@@ -296,6 +302,10 @@ class Problem:
     def evenly_spelled(self) -> "Problem":
         """A copy whose `frequency_text` gives all frequencies the same number of decimals."""
         even, listed = copy(self), np.append(self.spectrum, self.current[self.current != BLOCKED])
+        if self.scan:  # a plan that is checked against it may use what it excludes
+            listed = np.concatenate(
+                (listed, *map(self.listed, {e.frequencies for e in self.requests}))
+            )
         texts = {each: self.frequency_text(each) for each in listed.tolist()}
         decimals = max((len(text.partition(".")[2]) for text in texts.values()), default=0)
         even._spellings = {each: f"{Decimal(text):.{decimals}f}" for each, text in texts.items()}
@@ -344,6 +354,13 @@ class Problem:
         """With these in place of `stated.requests`, and the rules worked out again for them."""
         other = self._blank()
         other._state(replace(self.stated, requests=tuple(requests)))
+        return other
+
+    def with_scan(self, scan: Scan | None, exclusions: Iterable[Exclusion]) -> "Problem":
+        """With this scan, and these exclusions in place of its own."""
+        other = self._blank()
+        other.scan, other.exclusions = scan, tuple(exclusions)
+        other._state(self.stated)
         return other
 
     def without_excused(self, keeps_costs: bool) -> "Problem":
@@ -450,11 +467,19 @@ class Problem:
         if ((ends < 0) | ((ends >= len(stated.requests)) & (ends < GROUPS))).any():
             raise InputError("a rule names a request that does not exist")
 
-    def _check_exclusions(self) -> None:
-        if not self.exclusions:
+    def warn_of_unscanned(self, plan: PlanLike) -> None:
+        """Name the frequencies of this plan that its scan, if it has one, says nothing about."""
+        if self.scan is None:
             return
+        used = np.setdiff1d(self.encode(plan, partial=True), [BLOCKED])
+        if len(unknown := used[~self.scan.covers(used / 10**self.decimals)]):
+            named = ", ".join(map(self.frequency_text, unknown[:MOST_NAMED].tolist()))
+            more = f" and {len(unknown) - MOST_NAMED:,} more" * (len(unknown) > MOST_NAMED)
+            warn(f"the plan uses frequencies that were not scanned: {named}{more}")
+
+    def warn_of_exclusions(self) -> None:
+        """Name the carriers that are fixed inside one, or are left with no frequency."""
         excluded = self.excluded
-        excluded.require_known(self.requests)
         inside = [
             f"{self.carrier_names[carrier]} is fixed inside {row}"
             for carrier in np.flatnonzero(self.fixed).tolist()

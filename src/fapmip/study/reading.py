@@ -28,7 +28,7 @@ SHARED_KEYS = (
     *("known", "periods", "hang_after", "baseline", "published", "measure"),
 )
 PART_KEYS = ("title", "summary", *SHARED_KEYS)
-READING_KEYS = {"columns": dict, "frequencies": str, "defaults": dict}
+READING_KEYS = {"columns": dict, "frequencies": str, "defaults": dict, "threshold": float}
 INSTANCE_KEYS = (
     "network",
     "name",
@@ -36,6 +36,7 @@ INSTANCE_KEYS = (
     "channels",
     "ignore_demands",
     "best_known",
+    "scans",
     *READING_KEYS,
 )
 METHOD_KEYS = ("method", "name", "params", "start", "start_share")
@@ -112,6 +113,10 @@ class _Reader:
         single = entry.get("ignore_demands", bool, False)
         path = self.folder / source
         reading = {key: entry.get(key, kind) for key, kind in READING_KEYS.items()}
+        if "scans" in entry.values:
+            reading["scans"] = [
+                self.folder / checked(e, str, "scans") for e in entry.listed("scans")
+            ]
         if (key := repr((source, channels, single, reading))) not in self.networks:
             problem = read(path if path.exists() else source, **reading)
             problem = problem.with_single_carriers() if single else problem

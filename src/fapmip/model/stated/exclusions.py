@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from math import ceil, floor
+from typing import ClassVar
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class Exclusion:
     group: str | None = None
     cost: NumberLike | None = None
     zone: str | None = None
+    is_scanned: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         low, high = (to_decimal(each, "frequency") for each in (self.low, self.high))
@@ -60,7 +62,12 @@ class Exclusion:
         return max(min(first, FARTHEST), -FARTHEST), max(min(last, FARTHEST), -FARTHEST)
 
 
-View = tuple[Decimal, tuple[int, ...]]  # a width, and the exclusions that name the request
+def scanned_width(request: Request) -> Decimal:
+    return known_width(request) or Decimal(request.equipment.spacing if request.equipment else 0)
+
+
+# A width, the width against a scan, and the exclusions that name the request.
+View = tuple[Decimal, Decimal, tuple[int, ...]]
 
 
 class Exclusions:
@@ -75,6 +82,7 @@ class Exclusions:
             names = (e for e in (row.request, row.group, row.zone) if e not in (None, EVERYONE))
             self._named[next(names, None)].append(at)
         self._common = tuple(self._named.pop(None, ()))
+        self._has_scan = any(each.is_scanned for each in rows)
         self._reaches: dict[View, Integers] = {}
 
     def require_known(self, requests: Sequence[Request]) -> None:
@@ -93,7 +101,10 @@ class Exclusions:
         names = (request.name, *request.group, request.zone)
         near = {at for name in names for at in self._named.get(name, ())}
         own = tuple(at for at in sorted(near) if self.rows[at].binds(request))
-        return (known_width(request), own) if own or self._common else None
+        if not (own or self._common):
+            return None
+        width = known_width(request)
+        return width, scanned_width(request) if self._has_scan else width, own
 
     def barred(self, view: View | None, frequencies: Integers) -> Flags:
         """Which of these ascending frequencies a hard exclusion covers."""
@@ -115,10 +126,14 @@ class Exclusions:
         if view is None:
             return np.zeros((3, 0), np.int64)
         if view not in self._reaches:
-            width, rows = view
-            own = [(*self.rows[at].reach(width, self._decimals), at) for at in rows or self._common]
+            width, scanned, rows = view
+            own = [
+                (*row.reach(scanned if row.is_scanned else width, self._decimals), at)
+                for at in rows or self._common
+                for row in [self.rows[at]]
+            ]
             self._reaches[view] = np.array(own, np.int64).reshape(-1, 3).T
-        common = self.ranges((view[0], ()) if view[1] else None)
+        common = self.ranges((*view[:2], ()) if view[2] else None)
         return np.hstack((common, self._reaches[view]))
 
 

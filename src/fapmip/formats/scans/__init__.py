@@ -1,0 +1,1 @@
+"""Spectrum scans: the layouts that analysers write, and the exclusions that follow from them."""
