@@ -48,7 +48,14 @@ class Picture:
     svg: str
 
 
-Block = Heading | Paragraph | Facts | Table | Picture
+@dataclass(frozen=True)
+class Strips:
+    """Narrow pictures, side by side where there is room."""
+
+    pictures: Sequence[Picture]
+
+
+Block = Heading | Paragraph | Facts | Table | Picture | Strips
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from fapmip.model import BLOCKED, Check, Problem, Result, Status, check
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
 from fapmip.model.result import evidence_in_words
-from fapmip.report import network
+from fapmip.model.stated.show import is_show
+from fapmip.report import network, zones
 from fapmip.report.document import (
     Block,
     Document,
@@ -59,10 +60,16 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
         yield plan_table(problem, frequencies, checked)
     if result.plan is not None:
         yield from _retunes(problem, frequencies)
-    yield from _maps(problem, result)
+    is_placed = any(each.position or each.latitude is not None for each in problem.requests)
+    if is_placed or not is_show(problem.requests):  # equipment ties all to all, which shows nothing
+        yield from _maps(problem, result)
     if checked is not None:
         yield Heading("Spectrum")
-        yield from spectrum_pictures(problem, result)
+        by_zone = problem.scan or is_show(problem.requests)
+        if by_zone and problem.carrier_count <= zones.MOST_CARRIERS:
+            yield from zones.zone_blocks(problem, frequencies)
+        else:
+            yield from spectrum_pictures(problem, result)
         yield from _broken(checked, problem.units.cost)
     yield Heading("Search")
     yield _facts(problem, result, frequencies, unit)

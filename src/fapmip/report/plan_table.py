@@ -1,8 +1,11 @@
 """The plan as a list for the crew."""
 
+import numpy as np
+
 from fapmip.model import BLOCKED, Check, Problem
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
+from fapmip.model.products import clearances
 from fapmip.report.document import Strong, Table, with_unit
 
 
@@ -18,17 +21,26 @@ def plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Table
             return f"was {problem.channel_text(carrier, old) or problem.frequency_text(old)}"
         return "fixed" * bool(problem.fixed[carrier])
 
+    notes = [note(carrier) for carrier, _ in placed]
+    if problem.scan:
+        is_unknown = ~problem.scan.covers(frequencies / 10**problem.decimals)
+        for carrier in np.flatnonzero(is_unknown & (frequencies != BLOCKED)).tolist():
+            notes[carrier] = ", ".join(filter(None, (notes[carrier], "not scanned")))
+
     columns = {
         "request": problem.carrier_names,
         "channel": [problem.channel_text(*each) or "" for each in placed],
         with_unit("frequency", unit): [
             "blocked" if each == BLOCKED else problem.frequency_text(each) for _, each in placed
         ],
+        with_unit("nearest product", unit): _nearest_products(problem, frequencies),
+        "zone": [each.zone or "" for each in requests],
+        "equipment": [each.equipment.name if each.equipment else "" for each in requests],
         with_unit("width", unit): [f"{e.occupied:f}" if e.occupied else "" for e in requests],
         "radio": [each.radio.name if each.radio else "" for each in requests],
         "floor": [each.floor or "" for each in requests],
         "group": ["; ".join(each.group) for each in requests],
-        "note": [note(carrier) for carrier, _ in placed],
+        "note": notes,
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
     marked = {name for each in checked.broken if each.kind != "move" for name in each.carriers}
@@ -38,4 +50,15 @@ def plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Table
     ]
     is_marked = any(isinstance(row[0], Strong) for row in rows)
     caption = "Those in bold break a rule or lack a frequency." * is_marked
-    return Table(caption, list(columns), rows, searchable=True)
+    if problem.show:
+        caption += " Only the products that a carrier must avoid count as its nearest."
+    return Table(caption.strip(), list(columns), rows, searchable=True)
+
+
+def _nearest_products(problem: Problem, frequencies: Integers) -> list[str]:
+    gaps = (
+        min(set(each) - {BLOCKED}, default=None)
+        for each in clearances(problem, frequencies).tolist()
+    )
+    decimals = problem.decimals
+    return ["" if each is None else f"{each / 10**decimals:.{decimals}f}" for each in gaps]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from hashlib import sha256
 from importlib.resources import files
 
-from fapmip.report.document import Block, Document, Facts, Heading, Paragraph, Strong, Table
+from fapmip.report.document import Block, Document, Facts, Heading, Paragraph, Strips, Strong, Table
 
 PICTURES = "figures"  # the folder, beside a Markdown file, that holds its pictures
 LATEX_ESCAPES = str.maketrans(
@@ -69,6 +69,8 @@ def _markdown_block(block: Block) -> str:
     if isinstance(block, Facts):
         figures = block.figures.items()
         return "\n".join(f"- {_markdown(name)}: {_markdown(text)}" for name, text in figures)
+    if isinstance(block, Strips):
+        return "\n\n".join(map(_markdown_block, block.pictures))
     caption = _markdown(block.caption)
     if not isinstance(block, Table):
         return f"![{block.name}]({PICTURES}/{block.name}.svg)\n\n{caption}"
