@@ -29,7 +29,7 @@ def command(
         typer.Argument(
             metavar="TARGET",
             help="A folder, or a .xlsx, .json, .col, .scen, .lp or .mps file; "
-            "for a plan, a .csv, .xlsx or .ass file.",
+            "for a plan, a .csv, .xlsx, .ass, .wwb.txt or .wsm.csv file.",
         ),
     ],
     to: Format = None,

@@ -43,7 +43,13 @@ def command(
     max_moves: options.MaxMoves = None,
     move_cost: options.MoveCost = "0",
     output: Annotated[
-        Path | None, _file("-o", "--output", metavar="PLAN", help="Write the plan (.csv, .xlsx).")
+        Path | None,
+        _file(
+            "-o",
+            "--output",
+            metavar="PLAN",
+            help="Write the plan (.csv, .xlsx, .wwb.txt, .wsm.csv).",
+        ),
     ] = None,
     certificate: Annotated[
         Path | None, _file(metavar="FILE", help="Write the plan and the proof of its bound.")

@@ -19,6 +19,7 @@ EXAMPLES = {
     "wifi": "Wi-Fi access points",
     "office": "Wi-Fi on three floors",
     "microphones": "radio microphones",
+    "show": "radio microphones with intermodulation",
     "links": "duplex links",
     "cells": "cell identities",
 }

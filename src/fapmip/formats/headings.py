@@ -23,7 +23,7 @@ UNITS = {unit.casefold(): unit for unit in (*HERTZ, *METRES, "dBm")} | {
     }.items()
     for spelling in spellings.split()
 }
-BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)")
+BRACKETED = re.compile(r"([^(\[（]*)[(\[（]([^)\]）]*)")
 ENDING = re.compile(rf"(.*?\w)(?:[\s_]+in)?[\s_/,-]+({'|'.join(UNITS)})\W*", re.IGNORECASE)
 
 

@@ -10,7 +10,18 @@ from typing import Any
 from fapmip.formats.columns import RuleColumns, Terms, not_negative
 from fapmip.formats.faults import Faults, Names, located, place, quoted, suggestion
 from fapmip.formats.files import read_text
-from fapmip.model import Domain, Exclusion, InputError, Pair, Problem, Radio, Request, Reuse
+from fapmip.model import (
+    Domain,
+    Equipment,
+    Exclusion,
+    InputError,
+    Pair,
+    Problem,
+    Radio,
+    Request,
+    Reuse,
+    Zones,
+)
 from fapmip.model.kinds import symbols
 from fapmip.model.numbers import to_amount, to_cost, to_decimal
 from fapmip.model.rules import SCOPES
@@ -24,6 +35,7 @@ KINDS = {
     str: "text",
     int: "a whole number",
     Decimal: "a number",
+    bool: "true or false",
     list: "a list",
     NONE: "null",
     dict: "an object",
@@ -41,8 +53,10 @@ NETWORK_KEYS: Keys = {
     "reuse": (list, NONE),
     "exclusions": (list, NONE),
     "pairs": (list, NONE),
+    "equipment": (list, NONE),
+    "zones": (list, NONE),
 }
-TEXT, AMOUNT = (str, NONE), (*NUMBER, NONE)
+TEXT, AMOUNT, FLAG = (str, NONE), (*NUMBER, NONE), (bool, NONE)
 UNIT_KEYS: Keys = {"frequency": TEXT, "length": TEXT, "cost": TEXT}
 RADIO_KEYS: Keys = {"name": (str,), "channels": (list,)}
 CHANNEL_KEYS: Keys = {"name": (str,), "centre": NUMBER, "width": NUMBER}
@@ -60,6 +74,7 @@ EXCLUSION_KEYS: Keys = {
     "to": NUMBER,
     "request": TEXT,
     "group": TEXT,
+    "zone": TEXT,
     "cost": AMOUNT,
 }
 PAIR_KEYS: Keys = {
@@ -69,6 +84,12 @@ PAIR_KEYS: Keys = {
     "second_frequency": NUMBER,
     "cost": AMOUNT,
 }
+EQUIPMENT_KEYS: Keys = {
+    "name": (str,),
+    **dict.fromkeys(("spacing", "im3", "im3_three", "im5", "window"), AMOUNT),
+    "source": FLAG,
+}
+ZONES_KEYS: Keys = {"first": (str,), "second": (str,), "spacing": FLAG, "products": FLAG}
 DOMAIN_KEYS: Keys = {"name": (str,), "frequencies": (list,)}
 REQUEST_KEYS: Keys = {
     "name": (str,),
@@ -82,6 +103,8 @@ REQUEST_KEYS: Keys = {
     "group": (list, str, NONE),
     "radio": TEXT,
     "channels": (list, NONE),
+    "equipment": TEXT,
+    "zone": (str, int, NONE),
 }
 RULE_KEYS: Keys = {
     "first": (str,),
@@ -118,7 +141,10 @@ def read_json(path: Path) -> Problem:
 
         domains = _read_domains(top.get("domains", []), path, faults)
         radios = {radio.name: radio for radio in each("radios", RADIO_KEYS, _radio)}
-        requests = each("requests", REQUEST_KEYS, partial(_request, domains, radios))
+        equipment: dict[str, Equipment] = {}
+        each("equipment", EQUIPMENT_KEYS, partial(_add_equipment, equipment))
+        faults.raise_any()
+        requests = each("requests", REQUEST_KEYS, partial(_request, domains, radios, equipment))
         faults.raise_any()
         names = Names(parties(requests), "request")
         columns = _read_rules(top.get("rules", []), names, path, faults)
@@ -126,6 +152,7 @@ def read_json(path: Path) -> Problem:
             "reuse": each("reuse", REUSE_KEYS, Reuse),
             "exclusions": each("exclusions", EXCLUSION_KEYS, _exclusion),
             "pairs": each("pairs", PAIR_KEYS, partial(_pair, names)),
+            "zones": each("zones", ZONES_KEYS, Zones),
         }
     with located(path):
         name = top.get("name", path.stem)
@@ -185,6 +212,12 @@ def _radio(name: str, channels: list[Any]) -> Radio:
     return Radio(name, {channel: (centre, width) for channel, centre, width in rows})
 
 
+def _add_equipment(known: dict[str, Equipment], name: str, **given: Any) -> None:
+    if name in known:
+        raise InputError(f"the equipment {quoted(name)} is listed twice")
+    known[name] = Equipment(name, **given)
+
+
 def _exclusion(**given: Any) -> Exclusion:
     return Exclusion(given.pop("from"), given.pop("to"), **given)
 
@@ -196,7 +229,16 @@ def _pair(names: Names, **given: Any) -> Pair:
     return Pair(**given)
 
 
-def _request(domains: dict[str, Domain], radios: dict[str, Radio], **given: Any) -> Request:
+def _request(
+    domains: dict[str, Domain],
+    radios: dict[str, Radio],
+    kinds: dict[str, Equipment],
+    **given: Any,
+) -> Request:
+    if (name := given.get("equipment")) is not None:
+        if name not in kinds:
+            raise InputError(f"there is no equipment {quoted(name)}{suggestion(name, kinds)}")
+        given["equipment"] = kinds[name]
     domain, channels = given.pop("domain", None), given.pop("channels", None)
     if domain is not None and domain not in domains:
         raise InputError(f"there is no domain {quoted(domain)}")

@@ -30,6 +30,10 @@ def write_json(path: Path, problem: Problem) -> None:
             for radio in problem.radios
             if radio.name not in BUILT_IN and (channels := radio.channels.items())
         ],
+        "equipment": list(
+            map(vars, dict.fromkeys(e.equipment for e in stated.requests if e.equipment))
+        ),
+        "zones": list(map(vars, problem.zones)),
         "reuse": [vars(row) for row in stated.reuse],
         "pairs": list(map(vars, to_pairs(stated.rules, party_names(stated.requests)))),
         "exclusions": [
@@ -85,6 +89,7 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
     keys |= {
         "frequencies": None,
         "current_channels": None,
+        "equipment": request.equipment and request.equipment.name,
         "demand": None if request.demand == 1 else request.demand,
         "current": [each and (request.channel(each) or each) for each in current]
         if is_on_air

@@ -111,9 +111,14 @@ class Cells:
 
         return parse
 
-    def distance(self, column: str, what: str = "distance") -> Callable[[str], Decimal]:
+    def distance(
+        self, column: str, what: str = "distance", may_be_wide: bool = False
+    ) -> Callable[[str], Decimal]:
+        """Unless it `may_be_wide`, one wider than the spectrum refutes an assumed unit."""
         headed, measure = self.unit(column, HERTZ), self.measures.frequency
-        return cache(lambda cell: read_distance(cell, headed, self.numbers, measure, what))
+        return cache(
+            lambda cell: read_distance(cell, headed, self.numbers, measure, what, may_be_wide)
+        )
 
     def length(self, column: str, what: str, declares: bool = False) -> Callable[[str], float]:
         headed, measure = self.unit(column, METRES), self.measures.length
@@ -183,9 +188,11 @@ def split_unit(cell: str, known: Iterable[str] = (*HERTZ, *METRES, "dBm")) -> tu
     return (match[1], unit) if match and (unit := unit_named(match[2])) in known else (cell, "")
 
 
-def read_distance(cell: str, headed: str, numbers: Numbers, measure: Measure, what: str) -> Decimal:
+def read_distance(
+    cell: str, headed: str, numbers: Numbers, measure: Measure, what: str, may_be_wide: bool = False
+) -> Decimal:
     text, unit = split_unit(cell, HERTZ)
     number = measure.converted(not_negative(numbers.read(text, what), what), unit or headed)
-    if measure.is_assumed and (unit or headed):
+    if measure.is_assumed and (unit or headed) and not may_be_wide:
         measure.widest = max(measure.widest, number)
     return to_decimal(number, what)

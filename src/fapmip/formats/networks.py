@@ -26,10 +26,11 @@ from fapmip.formats.tables import reader as tables
 from fapmip.formats.tables.frequencies import FrequencyColumn
 from fapmip.formats.tables.schemas import SCHEMAS
 from fapmip.formats.tables.writer import write_book, write_tables
-from fapmip.model import DISTANCES, PAIRWISE, Domain, InputError, Kinds, Problem
+from fapmip.model import DISTANCES, Domain, InputError, Kinds, Problem
 from fapmip.model.errors import warn
-from fapmip.model.kinds import in_words
+from fapmip.model.kinds import EVERY_KIND, in_words
 from fapmip.model.numbers import NumberLike
+from fapmip.model.stated.show import is_show
 
 READERS: dict[str, Callable[[Path], Problem]] = {
     ".col": read_dimacs,
@@ -45,9 +46,9 @@ class Writer(NamedTuple):
 
 
 WRITERS = {
-    "tables": Writer(write_tables, PAIRWISE),
-    "xlsx": Writer(write_book, PAIRWISE),
-    "json": Writer(write_json, PAIRWISE),
+    "tables": Writer(write_tables, EVERY_KIND),
+    "xlsx": Writer(write_book, EVERY_KIND),
+    "json": Writer(write_json, EVERY_KIND),
     "calma": Writer(write_calma, DISTANCES),
     "dimacs": Writer(write_dimacs, DISTANCES),
     "cost259": Writer(write_scenario, DISTANCES),
@@ -124,6 +125,8 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
         losses.refuse(others, in_words(others))
         if format not in OWN_FORMATS:
             stated = problem.stated
+            losses.refuse(is_show(stated.requests), "equipment")
+            losses.drop(any(each.zone for each in stated.requests), "zones")
             losses.refuse(problem.stranded.any(), "requests that exclusions leave no frequency")
             is_general = (
                 stated.reuse or len(stated.listed) != len(problem.rules) or problem.exclusions

@@ -1,6 +1,9 @@
 """What `fapmip info` says of one network, and `fapmip list` of all that have a name."""
 
-from collections.abc import Iterator
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -13,11 +16,15 @@ from fapmip.formats.philadelphia import D1, VARIANTS
 from fapmip.model import BLOCKED, HARD, Problem, choose_objective
 from fapmip.model.kinds import EXACT
 from fapmip.model.numbers import unscale
+from fapmip.model.stated.show import is_show
+
+MOST_NAMED = 10
 
 
 def describe(problem: Problem) -> dict[str, Any]:
     """A network's sizes. Those of an open spectrum are None."""
-    rules, spectrum = problem.rules, problem.spectrum
+    bare, spectrum = _without_equipment(problem), problem.spectrum
+    rules, stated = bare.rules, problem.stated.requests
     hard = rules.cost == HARD
     linking = hard & rules.is_of(EXACT) & (rules.first != rules.second)
     ends = np.sort(np.column_stack((rules.first[linking], rules.second[linking])))
@@ -30,13 +37,15 @@ def describe(problem: Problem) -> dict[str, Any]:
         "links": len(np.unique(ends, axis=0)),
         "rules": len(rules),
         "hard_rules": int(hard.sum()),
-        "carrier_pairs": int(problem.pairs_per_rule.sum()),
+        "carrier_pairs": int(bare.pairs_per_rule.sum()),
         "domains": len(problem.domains) if listed else None,
         "frequencies": len(spectrum) if listed else None,
         "lowest": unscale(spectrum[0], problem.decimals) if listed else None,
         "highest": unscale(spectrum[-1], problem.decimals) if listed else None,
         "unit": problem.units.frequency,
         "exclusions": len(problem.exclusions),
+        "equipment": _carriers_by((e.equipment.name, e.demand) for e in stated if e.equipment),
+        "zones": _carriers_by((each.zone, each.demand) for each in stated),
         "current": int((problem.current != BLOCKED).sum()),
         "fixed": int(problem.fixed.sum()),
         "positions": sum(
@@ -45,7 +54,31 @@ def describe(problem: Problem) -> dict[str, Any]:
     }
 
 
+def _without_equipment(problem: Problem) -> Problem:
+    """Its rules are the planner's, and none of those that keep the equipment's spacing."""
+    if not is_show(problem.requests):
+        return problem
+    with warnings.catch_warnings(action="ignore"):  # all were given when it was read
+        return problem.restated(replace(each, equipment=None) for each in problem.stated.requests)
+
+
+def _carriers_by(demands: Iterable[tuple[str | None, int]]) -> dict[str, int]:
+    counts = Counter[str]()
+    for name, demand in demands:
+        if name:
+            counts[name] += demand
+    return dict(counts)
+
+
+def _counts_text(counts: dict[str, int]) -> str:
+    named = [f"{name} ({count:,})" for name, count in counts.items()]
+    return ", ".join(named[:MOST_NAMED]) + f" and {len(named) - MOST_NAMED:,} more" * (
+        len(named) > MOST_NAMED
+    )
+
+
 def description_text(facts: dict[str, Any]) -> str:
+    facts = facts | {key: _counts_text(facts[key]) for key in ("equipment", "zones")}
     spectrum = "{frequencies:,} from {lowest} to {highest} {unit}"
     unlisted = "none listed or left" if facts["exclusions"] else "channels 0, 1, 2 and so on"
     rows = [
@@ -58,6 +91,8 @@ def description_text(facts: dict[str, Any]) -> str:
         ("frequencies", spectrum if facts["domains"] else unlisted),
         ("domains", "{domains:,}"),
         ("exclusions", "{exclusions:,}"),
+        ("equipment", "{equipment}"),
+        ("zones", "{zones}"),
         ("current", "{current:,} ({fixed:,} fixed)"),
         ("positions", "{positions:,}"),
     ]
@@ -109,7 +144,9 @@ def _named() -> Iterator[tuple[str, str, int | None, str]]:
     from fapmip.formats.networks import read
 
     for name, kind in catalogue.EXAMPLES.items():
-        yield name, kind, len(read(catalogue.locate(name)).requests), "built in"
+        with warnings.catch_warnings(action="ignore"):  # of a scan that is not asked for
+            count = len(read(catalogue.locate(name)).requests)
+        yield name, kind, count, "built in"
     for name in VARIANTS:
         yield name, "hexagonal cells", len(D1), "built in"
     on_disk = catalogue.data_networks()

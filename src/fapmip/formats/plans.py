@@ -12,6 +12,7 @@ from fapmip.formats.cost259.syntax import OPENING
 from fapmip.formats.faults import Faults, Names, folded, located, quoted, suggestion
 from fapmip.formats.files import PathLike, read_text, write_bytes, write_text
 from fapmip.formats.headings import Schema
+from fapmip.formats.lists import in_megahertz, list_kind, list_text
 from fapmip.formats.measures import Cells, Measures
 from fapmip.formats.reading import Reading
 from fapmip.formats.sheet import Sheet, csv_bytes, guarded, read_csv
@@ -65,7 +66,11 @@ def put_on_air(path: PathLike, problem: Problem) -> Problem:
 
 
 def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
-    """Write a workbook for .xlsx, a COST 259 assignment for .ass, and otherwise CSV."""
+    """Write a workbook for .xlsx, a COST 259 assignment for .ass, and otherwise CSV.
+
+    A name that ends in .wwb.txt gives a list for Wireless Workbench, and .wsm.csv one for Wireless
+    Systems Manager.
+    """
 
     @cache
     def spelled(frequency: Number | None) -> str:
@@ -93,7 +98,14 @@ def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
                 )
             yield row
 
-    if suffix in ASSIGNMENT_SUFFIXES:
+    if kind := list_kind(path):
+        served = {name: text for name, text in texts.items() if text}
+        with located(path):
+            listed = list_text(kind, problem, served)
+        write_text(path, listed)
+        if unserved := [name for name in problem.carrier_names if name not in served]:
+            warn(f"{path} leaves out the carriers that have no frequency: {_some(unserved)}")
+    elif suffix in ASSIGNMENT_SUFFIXES:
         write_text(path, assignment_text(problem, texts))
     elif suffix == ".xlsx":
         write_bytes(path, workbook.workbook_bytes({"plan": rows(workbook.Text)}))
@@ -107,8 +119,11 @@ def require_holds_plans(path: PathLike, problem: Problem) -> None:
     """Fail now, and not after a long run, if this kind of file cannot hold the network's plans."""
     suffix = Path(path).suffix.lower()
     with located(path):
-        if suffix in ASSIGNMENT_SUFFIXES:
-            refuse_unfit(problem, map(problem.frequency_text, problem.spectrum.tolist()))
+        texts = map(problem.frequency_text, problem.spectrum.tolist())
+        if kind := list_kind(path):
+            in_megahertz(kind, problem, texts)
+        elif suffix in ASSIGNMENT_SUFFIXES:
+            refuse_unfit(problem, texts)
         elif suffix == ".xlsx":
             workbook.fitting("carriers", ([name] for name in problem.carrier_names))
 
@@ -179,6 +194,8 @@ def _refuse_unknown(name: str, names: Names, problem: Problem) -> None:
 
 def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:
     workbook.refuse_foreign(path)
+    if list_kind(path):
+        raise InputError(f"{path}: such a list is only written; give the plan as .csv or .xlsx")
     if path.suffix.lower() in workbook.SUFFIXES:
         sheets = workbook.read_workbook(path)
         if not sheets:

@@ -10,10 +10,11 @@ from fapmip.formats import workbook
 from fapmip.formats.faults import Names, place, quoted, suggestion
 from fapmip.formats.files import listing
 from fapmip.formats.headings import heading
+from fapmip.formats.lists import list_kind
 from fapmip.formats.reading import Reading, Understood
 from fapmip.formats.sheet import HEADER_SEARCH, Sheet, read_csv
 from fapmip.formats.table import Header
-from fapmip.formats.tables.schemas import EXCLUSIONS, REQUESTS, SCHEMAS, TABLES
+from fapmip.formats.tables.schemas import EXCLUSIONS, REQUESTS, SCHEMAS, TABLES, TELLING
 from fapmip.model import InputError
 from fapmip.model.errors import warn
 
@@ -72,7 +73,7 @@ class Found:
                 and not (requests and name == "requests")
             ):
                 titled.append((name, open_table(path, self.reading)))
-            elif is_text or path.suffix.lower() in UNREAD_SUFFIXES:
+            elif (is_text or path.suffix.lower() in UNREAD_SUFFIXES) and not list_kind(path):
                 self.others[path.name] = None
                 with suppress(InputError):
                     self.others[path.name] = open_table(path, self.reading) if is_text else None
@@ -104,6 +105,8 @@ class Found:
                 note = f", since {self.sheets[table][0].label} holds the {table}"
             elif table == EXCLUSIONS.name:
                 note = "; name it exclusions if its ranges are to be kept free"
+            elif title.lower().startswith("scan"):
+                note = "; give it with --scan to keep clear of what it shows"
             notes.append(f"the table {quoted(title)} is ignored{note}")
         if notes:
             more = f"; and so are {len(notes) - 20} more" * (len(notes) > 20)
@@ -152,6 +155,8 @@ class Found:
             header = Header(sheet, schema, self.reading)
             lacking = set(header.missing) - {"frequencies"}
             if schema is EXCLUSIONS and not Header(sheet, REQUESTS, self.reading).missing:
+                continue
+            if schema.name in TELLING and not TELLING[schema.name] & header.places.keys():
                 continue
             if not lacking and (len(header.places) > 1 or len(header.cells) > 1):
                 return schema.name

@@ -9,21 +9,25 @@ from fapmip.formats.columns import RuleColumns
 from fapmip.formats.faults import Faults, Names, located, quoted
 from fapmip.formats.measures import Measures
 from fapmip.formats.reading import Reading, Understood
-from fapmip.formats.table import Table
-from fapmip.formats.tables import rules, spectrum
+from fapmip.formats.table import Header, Table
+from fapmip.formats.tables import rules, show, spectrum
 from fapmip.formats.tables.finding import Found
 from fapmip.formats.tables.matrix import is_matrix, read_matrix
-from fapmip.formats.tables.requests import has_radios, read_requests, requests_table
-from fapmip.formats.tables.schemas import SCHEMAS
+from fapmip.formats.tables.requests import fills, read_requests, requests_table
+from fapmip.formats.tables.schemas import EQUIPMENT, SCHEMAS
 from fapmip.formats.workbook import read_workbook
 from fapmip.model import InputError, Pair, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import CLEAR
 from fapmip.model.radios import WiFi
 from fapmip.model.stated.expansion import parties
+from fapmip.model.stated.show import is_show
 from fapmip.model.units import HERTZ
 
 HIGHEST_RADIO = Decimal("3e11")  # Hz
+LOWEST_MICROPHONE = Decimal("2e7")  # Hz
+# Such a table is read only if some request fills this column.
+NEEDS = {"channels": "radio", "equipment": "equipment", "zones": "zone"}
 
 
 def read_folder(folder: Path, reading: Reading, requests: Path | None = None) -> Problem:
@@ -43,11 +47,17 @@ def _join(found: Found, name: str) -> Problem:
     with Faults() as faults:
         tables = _tables(found, faults)
         radios = spectrum.read_channels(tables["channels"])
-        listed = read_requests(tables["requests"][0], measures, radios, bool(tables["reuse"]))
+        listed = read_requests(
+            tables["requests"][0], measures, radios, tables["equipment"], bool(tables["reuse"])
+        )
         # A faulty request keeps its name, so that its rules are not reported too.
         requests = [request or Request(each) for each, request in listed.items()]
         names, columns, matrix = Names(parties(requests), "request"), RuleColumns(), RuleColumns()
         reuse, exclusions, pairs = [], [], list[Pair]()
+        zone_names = show.zone_names(requests) if all(listed.values()) else None
+        zones = [
+            e for table in tables["zones"] if zone_names for e in show.read_zones(table, zone_names)
+        ]
         for table in tables["pairs"]:
             with faults.going_on():
                 pairs += rules.read_pairs(table, requests, names, measures)
@@ -59,7 +69,7 @@ def _join(found: Found, name: str) -> Problem:
                 reuse += rules.read_reuse(table, list(listed.values()), measures)
         for table in tables["exclusions"]:
             with faults.going_on():
-                exclusions += spectrum.read_exclusions(table, names, measures)
+                exclusions += spectrum.read_exclusions(table, names, zone_names, measures)
         _read_matrices(
             found,
             Names(dict(zip(listed, range(len(listed)), strict=True)), "request"),
@@ -79,12 +89,13 @@ def _join(found: Found, name: str) -> Problem:
             reuse=reuse,
             exclusions=exclusions,
             pairs=pairs,
+            zones=zones,
             radios=radios.values(),
             units=measures.units(),
             matrix=matrix.table(),
         )
         _doubt_units(found.source, problem, measures, tables["rules"] + tables["reuse"])
-    if not len(problem.rules) and not problem.exclusions:
+    if not (len(problem.rules) or problem.exclusions or problem.show):
         warn(f"{found.source} has no rules, so any plan is valid; give rules, reuse or a matrix")
     else:
         _warn_of_unseparated_carriers(found.source, problem)
@@ -94,15 +105,22 @@ def _join(found: Found, name: str) -> Problem:
 
 def _tables(found: Found, faults: Faults) -> dict[str, list[Table]]:
     tables: dict[str, list[Table]] = {name: [] for name in SCHEMAS}
-    tables["requests"] = [requests_table(found.sheets["requests"][0], faults, found.reading)]
-    if not has_radios(tables["requests"][0]):
-        for sheet in found.sheets.pop("channels", ()):
-            found.reading.account.append(Understood(sheet.label, None))
-            warn(f"{sheet.label} is ignored, since no request has a radio")
+    headers = (Header(each, EQUIPMENT, found.reading) for each in found.sheets["equipment"])
+    are_served = any("frequencies" in each.places for each in headers)
+    requests = requests_table(found.sheets["requests"][0], faults, found.reading, are_served)
+    tables["requests"] = [requests]
+    for name, column in NEEDS.items():
+        if found.sheets[name] and not fills(requests, column):
+            for sheet in found.sheets.pop(name):
+                found.reading.account.append(Understood(sheet.label, None))
+                what = column if column == "equipment" else f"a {column}"
+                warn(f"{sheet.label} is ignored, since no request has {what}")
     for name, schema in SCHEMAS.items():
         for sheet in found.sheets[name] if name != "requests" else ():
             with faults.going_on():
                 tables[name].append(Table(sheet, schema, faults, found.reading))
+    if len(tables["equipment"]) < len(found.sheets["equipment"]):
+        faults.raise_any()  # no request can be read without it
     return {"requests": tables["requests"]} | tables
 
 
@@ -129,7 +147,8 @@ def _doubt_units(source: Path, problem: Problem, measures: Measures, tables: lis
                 f"a distance of {measure.widest:f} {measure.unit} is wider than the whole "
                 f"spectrum of any request, if that is in {measure.unit} too. So {measure.question}"
             )
-        if top * HERTZ[measure.unit] > HIGHEST_RADIO:
+        lowest = LOWEST_MICROPHONE if is_show(stated.requests) else 0
+        if not lowest <= top * HERTZ[measure.unit] <= HIGHEST_RADIO:
             warn(f"{source}: {top:f} is taken to be in {measure.unit}; {measure.question}")
     is_wifi = all(isinstance(each.radio, WiFi) for each in stated.requests)
     plain = stated.rules.select(stated.rules.relation != CLEAR)

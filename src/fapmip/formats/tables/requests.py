@@ -1,7 +1,7 @@
 """The table of requests."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from itertools import chain
@@ -23,6 +23,7 @@ from fapmip.formats.tables.frequencies import (
     units_in,
 )
 from fapmip.formats.tables.schemas import REQUESTS
+from fapmip.formats.tables.show import Catalogue
 from fapmip.model import Domain, InputError, Radio, Request
 from fapmip.model.errors import warn
 from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, refuse_above
@@ -34,7 +35,8 @@ NOTHING = "-"  # in a list with an entry for each carrier
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 
 
-def requests_table(sheet: Sheet, faults: Faults, reading: Reading) -> Table:
+def requests_table(sheet: Sheet, faults: Faults, reading: Reading, are_served: bool) -> Table:
+    """If they `are_served` by their equipment, requests need no column of frequencies."""
     defaults = {}
     for given, cell in reading.defaults.items():
         if heading(given) not in REQUESTS.spellings:
@@ -46,20 +48,25 @@ def requests_table(sheet: Sheet, faults: Faults, reading: Reading) -> Table:
         elif unit and cell[-1:].isdigit():
             cell = f"{cell} {unit}"
         defaults[REQUESTS.spellings[heading(given)]] = cell
+    filled = {column: cell for column, cell in defaults.items() if cell}
     return Table(
-        sheet, REQUESTS, faults, reading, {k: cell for k, cell in defaults.items() if cell}
+        sheet, REQUESTS, faults, reading, ({"frequencies": ""} if are_served else {}) | filled
     )
 
 
-def has_radios(table: Table) -> bool:
-    return "radio" in table and any(table.cells_of("radio"))
+def fills(table: Table, column: str) -> bool:
+    return column in table and any(table.cells_of(column))
 
 
 def read_requests(
-    table: Table, measures: Measures, radios: Mapping[str, Radio], has_reuse: bool
+    table: Table,
+    measures: Measures,
+    radios: Mapping[str, Radio],
+    equipment: Sequence[Table],
+    has_reuse: bool,
 ) -> dict[str, Request | None]:
     """Requests by name. A faulty one is None."""
-    sheet, cells = table.sheet, _Cells(table, measures, radios)
+    sheet, cells = table.sheet, _Cells(table, measures, radios, equipment)
     if has_reuse:
         _require_unit_of_heights(table)
     rows: dict[str, tuple[int, dict[str, Any] | None]] = {}
@@ -92,6 +99,8 @@ def read_requests(
             with table.faults.at(sheet.label, line):
                 requests[name] = cells.request(name, row)
     _survey(sheet, [(rows[name][0], each) for name, each in requests.items() if each], measures)
+    if all(requests.values()):
+        cells.equipment.doubt(list(filter(None, requests.values())))
     return requests
 
 
@@ -125,14 +134,25 @@ def _doubt_day_numbers(sheet: Sheet, cells: dict[int, list[Run]]) -> None:
 class _Cells:
     """Reads the cells of one table, each distinct text once."""
 
-    def __init__(self, table: Table, measures: Measures, radios: Mapping[str, Radio]) -> None:
+    def __init__(
+        self,
+        table: Table,
+        measures: Measures,
+        radios: Mapping[str, Radio],
+        equipment: Sequence[Table],
+    ) -> None:
         self._table, self._measures, self._radios = table, measures, radios
         self._cells = cells = Cells(table, measures, self._number_cells)
         self._drop_foreign_radios()
+        if not equipment and table.heading("equipment") and "equipment" not in table.defaults:
+            table.drop("equipment", "there is no table equipment to say what each kind needs")
         self._drop_texts()
         self._refuse_degrees()
         self._headed = cells.unit("frequencies", HERTZ)
         self._declare_units()
+        lists_own = any(map(self._is_own, self._plain_cells()))
+        self.equipment = Catalogue(equipment, measures, declares=not lists_own)
+        self._warn_of_unused_default()
         self._frequencies = FrequencyColumn(self._plain_cells(), cells.numbers)
         self._domains: dict[int, Domain] = {}
         self._spelled: dict[tuple[str, str], str] = {}
@@ -153,13 +173,19 @@ class _Cells:
             "radio": cache(self._radio),
             "width": cells.distance("width", "width"),
             "blocking_cost": cells.cost("blocking_cost", "blocking cost", hard=False),
+            "equipment": cache(lambda cell: self.equipment[table.sheet.name(cell)]),
+            "zone": cache(lambda cell: self._spelling("zone", table.sheet.name(cell))),
         }
         self._with_radio = self._parsers | {"frequencies": str, "current": str}
         self._channels = cache(self._channel_names)
 
     def parsed(self, line: int, record: Record) -> dict[str, Any] | None:
+        if not (record["frequencies"] or self._is_equipment_known(line, record)):
+            return None  # that it has no frequencies only follows from this
+        if runs := self._of_equipment(record):
+            return self._table.parsed(line, self._parsers | {"frequencies": lambda _: runs}, record)
         if record["frequencies"].lower() == OPEN:
-            record["frequencies"] = self._table.defaults.get("frequencies", OPEN)
+            record["frequencies"] = self._table.defaults.get("frequencies") or OPEN
         parsers = self._with_radio if "radio" in record else self._parsers
         return self._table.parsed(line, parsers, record)
 
@@ -246,13 +272,8 @@ class _Cells:
             self._headed = units[0]
             bare = {cell for cell in cells if cell.lower() != OPEN and not units_in(cell)}
             self._warn_of_bare(["frequencies"], bare, units[0])
-        self._has_radios = has_radios(table)
+        self._has_radios = fills(table, "radio")
         measures.frequency.unit = "MHz" if self._has_radios else self._headed
-        if "frequencies" in table.defaults and not self._uses_default():
-            warn(
-                f"{table.where}: --frequencies is not used, since every request lists its own. "
-                "If those are the frequencies on the air, map their column to current"
-            )
         lengths = (table.units.get(column, "") for column in ("x", "y", "z"))
         is_by_cell = "x" in table and not (table.units.get("x") or table.units.get("y"))
         if is_by_cell:
@@ -274,13 +295,38 @@ class _Cells:
                     )
                     return
 
-    def _uses_default(self) -> bool:
-        default = self._table.defaults["frequencies"]
-        return any(e is default or e.lower() == OPEN for e in self._table.cells_of("frequencies"))
+    def _is_own(self, cell: str) -> bool:
+        return cell is not self._table.defaults.get("frequencies") and cell.lower() not in (
+            "",
+            OPEN,
+        )
+
+    def _is_equipment_known(self, line: int, record: Record) -> bool:
+        parsers = {"equipment": self._parsers["equipment"]}
+        return self._table.parsed(line, parsers, record) is not None
+
+    def _of_equipment(self, record: Record) -> list[Run]:
+        """The frequencies of a request that lists none. They go before those of --frequencies."""
+        if "equipment" not in record or "radio" in record or self._is_own(record["frequencies"]):
+            return []
+        return self.equipment.frequencies(self._table.sheet.name(record["equipment"]))
+
+    def _warn_of_unused_default(self) -> None:
+        table = self._table
+        served = (
+            self._is_own(e["frequencies"]) or self._of_equipment(e)
+            for _, e in table.records(quietly=True)
+        )
+        if table.defaults.get("frequencies") and all(served):
+            whose = " or has its equipment's" * ("equipment" in table)
+            warn(
+                f"{table.where}: --frequencies is not used, since every request lists its own"
+                f"{whose}. If those are the frequencies on the air, map their column to current"
+            )
 
     def _plain_cells(self) -> Iterator[str]:
         records = self._table.records(quietly=True)
-        return (record["frequencies"] for _, record in records if "radio" not in record)
+        return (e["frequencies"] for _, e in records if e["frequencies"] and "radio" not in e)
 
     def _number_cells(self) -> Iterator[str]:
         for cell in self._plain_cells():

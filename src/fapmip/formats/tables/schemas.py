@@ -24,6 +24,8 @@ REQUESTS = Schema(
         "radio": "",
         "width": "channel width, bandwidth",
         "blocking_cost": "",
+        "equipment": "equipment type, equipment profile",
+        "zone": "rf zone",
     },
     hints={"channel": "current", "ch": "current", "height": "z", "level": "floor", "band": "radio"},
 )
@@ -57,7 +59,7 @@ CHANNELS = Schema(
 EXCLUSIONS = Schema(
     "exclusions",
     {"from": "start, low, lower, min", "to": "end, stop, high, upper, max"},
-    {"request": "", "group": "", "cost": TERMS["cost"]},
+    {"request": "", "group": "", "zone": REQUESTS.optional["zone"], "cost": TERMS["cost"]},
 )
 PAIRS = Schema(
     "pairs",
@@ -69,6 +71,35 @@ PAIRS = Schema(
     },
     {"cost": TERMS["cost"]},
 )
+EQUIPMENT = Schema(
+    "equipment",
+    {"equipment": "equipment type, equipment profile, profile, model, name, type"},
+    {
+        "spacing": f"channel spacing, channel to channel, {DISTANCE}",
+        "im3": "imd3, 2t3o, 2tx im3, im3 spacing",
+        "im3_three": "imd3 three, 3t3o, 3tx im3",
+        "im5": "imd5, 2t5o, 2tx im5, im5 spacing",
+        "window": "",
+        "source": "im source, imd source",
+        "frequencies": "tuning range, allowed frequencies, available frequencies, frequency list",
+    },
+)
+ZONES = Schema(
+    "zones",
+    {
+        "first": "first zone, zone 1, zone a, from, a",
+        "second": "second zone, zone 2, zone b, to, b",
+    },
+    {
+        "spacing": "channel spacing, channel to channel",
+        "products": "intermodulation, intermod, imd",
+    },
+)
+# Under another name, such a table needs one of these columns, lest others be taken for it.
+TELLING = {"zones": {"products"}, "equipment": {"spacing", "im3", "im3_three", "im5"}}
 # A header is tried against them in this order.
-SCHEMAS = {each.name: each for each in (RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS)}
+SCHEMAS = {
+    each.name: each
+    for each in (ZONES, RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS, EQUIPMENT)
+}
 TABLES = (*SCHEMAS, "matrix")

@@ -9,6 +9,7 @@ from fapmip.formats.measures import Cells, Measures, split_unit
 from fapmip.formats.table import Table
 from fapmip.model import Exclusion, InputError, Radio
 from fapmip.model.radios import built_in
+from fapmip.model.stated.expansion import EVERYONE
 
 
 def read_channels(tables: list[Table]) -> dict[str, Radio]:
@@ -52,14 +53,20 @@ def _channel_name(cell: str) -> str:
     return " ".join(cell.split())
 
 
-def read_exclusions(table: Table, names: Names, measures: Measures) -> list[Exclusion]:
+def read_exclusions(
+    table: Table, names: Names, zones: Names | None, measures: Measures
+) -> list[Exclusion]:
+    """`zones` is None where faulty requests leave them unknown."""
     cells = Cells(table, measures, lambda: table.cells_of("from", "to", "cost"))
 
     def named(cell: str) -> str:
         return names.spelling(table.sheet.name(cell))
 
+    def zone(cell: str) -> str:
+        return cell if zones is None or cell == EVERYONE else zones.spelling(table.sheet.name(cell))
+
     parsers = {column: cells.frequency(column, "frequency") for column in ("from", "to")}
-    others = {"request": named, "group": named, "cost": cells.cost("cost")}
+    others = {"request": named, "group": named, "zone": zone, "cost": cells.cost("cost")}
     exclusions, ranges = [], []
     for line, record in table.records():
         if row := table.parsed(line, {**parsers, **others}, record):

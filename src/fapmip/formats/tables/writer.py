@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fapmip.formats.columns import rule_rows
+from fapmip.formats.faults import folded
 from fapmip.formats.files import write_bytes, write_folder
 from fapmip.formats.losses import Losses
 from fapmip.formats.sheet import csv_bytes, guarded
@@ -15,6 +16,7 @@ from fapmip.formats.tables.finding import table_files
 from fapmip.formats.tables.frequencies import OPEN, frequencies_text
 from fapmip.formats.tables.requests import NOTHING
 from fapmip.formats.tables.schemas import SCHEMAS
+from fapmip.formats.tables.show import DISTANCES
 from fapmip.formats.workbook import Text, workbook_bytes
 from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.kinds import RELATIONS
@@ -39,6 +41,8 @@ MEASURED = {
         "to",
         "first_frequency",
         "second_frequency",
+        *DISTANCES,
+        "window",
     ),
     "length": ("x", "y", "z", "within"),
     "cost": ("cost", "move_cost"),
@@ -67,7 +71,12 @@ class _Writer:
         names = [request.name for request in self.stated.requests]
         trimmed = [name.strip() for name in names]
         groups = {group for request in self.stated.requests for group in request.group}
+        self._equipment = dict.fromkeys(e.equipment for e in self.stated.requests if e.equipment)
+        zones = {request.zone for request in self.stated.requests if request.zone}
         with Losses("a table") as losses:
+            for what, own in (("equipment", {e.name for e in self._equipment}), ("zones", zones)):
+                is_alike = len(set(map(folded, own)) - {""}) < len(own)
+                losses.refuse(is_alike, f"{what} with names that differ only in case or spaces")
             losses.refuse(len(set(trimmed)) < len(names), "names that differ only in outer spaces")
             losses.refuse(any("\0" in name for name in names), "names with a NUL character")
             losses.refuse(any(";" in name for name in groups), "groups with a semicolon")
@@ -81,6 +90,8 @@ class _Writer:
             "pairs": list(
                 map(vars, to_pairs(self.stated.rules, party_names(self.stated.requests)))
             ),
+            "equipment": [{"equipment": each.name, **vars(each)} for each in self._equipment],
+            "zones": list(map(vars, problem.zones)),
             "channels": [
                 {"radio": radio.name, "channel": name, **band._asdict()}
                 for radio in problem.radios
@@ -103,7 +114,8 @@ class _Writer:
             or any(record.get(column) not in (None, "") for record in records)
         ]
         has_radios = any(record.get("radio") for record in records)
-        bare = ("frequencies", "current") if has_radios else ()
+        bare: Sequence[str] = ("frequencies", "current") if has_radios else ()
+        bare = columns if table == "zones" else bare
         yield [column if column in bare else self._heading(column) for column in columns]
         for record in records:
             yield [self._cell(record.get(column)) for column in columns]
@@ -116,6 +128,8 @@ class _Writer:
     def _cell(self, value: Any) -> str:
         if isinstance(value, str):
             return value and self.as_text(value.strip())
+        if isinstance(value, bool):
+            return "yes" if value else "no"
         if isinstance(value, Decimal):
             return f"{value:f}"
         return "" if value is None else repr(value).removesuffix(".0")
@@ -140,6 +154,7 @@ class _Writer:
             "y": y,
             "group": "; ".join(request.group),
             "radio": request.radio and request.radio.name,
+            "equipment": request.equipment and request.equipment.name,
         }
 
     def _frequencies_text(self, domain: Domain | None) -> str:
