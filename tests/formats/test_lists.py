@@ -8,6 +8,8 @@ from fapmip.formats.plans import require_holds_plans
 
 from .support import refusal, tables
 
+pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
+
 
 def network(frequencies, unit="", names="AB"):
     return Problem([Request(each, frequencies) for each in names], units={"frequency": unit})

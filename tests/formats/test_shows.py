@@ -11,6 +11,8 @@ from fapmip.formats.overview import describe, description_text
 
 from .support import edit, frequencies_of, refusal, tables
 
+pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
+
 EQUIPMENT = """equipment,spacing (kHz),im3 (kHz),im3_three,im5,window,source,frequencies (MHz)
 Handheld,350,100,0.05,0.025,,,606-608:0.5
 In-ear,400,,,,20,no,607-610:1
@@ -161,6 +163,8 @@ def test_a_show_comes_back_as_it_was(show, tmp_path, form, on_air):
     problem = read(show).with_current(on_air)
     write(tmp_path / form, problem)
     back = read(tmp_path / form)
+    if form == "back":
+        assert (tmp_path / "back/zones.csv").read_text().startswith("first,second,spacing,products")
     assert said(back) == said(problem)
     assert (len(back.stated.rules), len(back.rules)) == (0, len(problem.rules))
 
