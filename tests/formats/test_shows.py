@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from fapmip import Equipment, Exclusion, InputWarning, Problem, Request, Zones
-from fapmip.formats import read, write
+from fapmip.formats import catalogue, read, write
 from fapmip.formats.overview import describe, description_text
 
 from .support import edit, frequencies_of, refusal, tables
@@ -206,3 +206,4 @@ def test_the_bundled_show_says_how_to_use_its_scan():
     with pytest.warns(InputWarning, match="give it with --scan") as caught:
         assert read("show").carrier_count == 24
     assert len(caught) == 1
+    assert read("show", scans=catalogue.locate("show") / "scan.csv", threshold=-85).exclusions

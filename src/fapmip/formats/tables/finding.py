@@ -62,10 +62,12 @@ class Found:
         self._plans: list[Sheet] = []
 
     def take_folder(self, folder: Path, requests: Path | None = None) -> None:
-        titled = []
+        titled, scans = [], {Path(each).resolve() for each in self.reading.scans}
         for path in _visible(folder):
             is_text = path.suffix.lower() in SUFFIXES
-            if requests and path.name == requests.name:
+            if path.resolve() in scans:
+                self.reading.account.append(Understood(str(path), "scan"))
+            elif requests and path.name == requests.name:
                 titled.append(("requests", open_table(path, self.reading)))
             elif (
                 is_text
