@@ -72,6 +72,9 @@ def cases() -> Iterator[Case]:
     yield Case("an odd ring on a wide spectrum", _odd_ring(3003), "order")
     yield Case("pci_090_n0728_orig", read("pci_090_n0728_orig"), "interference")
     yield Case("long_n1026_r040_838", read("long_n1026_r040_838"), "moves")
+    yield Case("show", read("show"), "span")
+    ruler = fapmip.Request("mark", range(150), 11, equipment=fapmip.Equipment("ruler", 1, 1, 1))
+    yield Case("a ruler of 11 marks", fapmip.Problem([ruler]), "span")
     yield Case("40 halls", _halls(40), "interference")
 
 

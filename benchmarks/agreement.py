@@ -1,4 +1,4 @@
-"""Every method, bound and certificate against brute force, on small networks of mixed rules.
+"""Every method, bound and certificate against brute force, on small mixed networks and shows.
 
 python -m benchmarks.agreement FIRST_SEED COUNT
 """
@@ -13,15 +13,18 @@ from fapmip.model import Objective
 from fapmip.solve.bounding import WAYS
 from tests.support import agreement
 from tests.support.networks import mixed_task
+from tests.support.shows import show_task
 
 
 def main(first: int, count: int, folder: Path) -> int:
     done: Counter[str] = Counter()
     for seed in range(first, first + count):
-        task, then = mixed_task(seed), list(Objective)[seed % len(Objective)]
+        task = mixed_task(seed) if seed % 3 else show_task(seed)
+        then = list(Objective)[seed % len(Objective)]
         trials = {
             f"{name} {params}": partial(agreement.assert_closed, task, name, params, folder)
             for name, params in agreement.EXACT_ROUTES
+            if not (task.problem.show and params)
         }
         for name in (*agreement.HEURISTICS, *{f"bound:{each.kind}" for each in WAYS}):
             trials[name] = partial(agreement.assert_sound, task, name)

@@ -70,7 +70,6 @@ class Outputs:
                 self._write_plan(result.plan or earlier)
             else:
                 self._save(path, partial(writers[path], problem=self.problem, result=result))
-        self.problem.warn_of_unscanned(result.plan or {})
 
     def _write_plan(self, plan: Plan | None) -> None:
         if len(plan or ()) < self.problem.carrier_count:

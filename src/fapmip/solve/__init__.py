@@ -60,8 +60,12 @@ def solve(
     settings = Settings.of(task, time_limit, seed, workers, iterations, target, start)
     own = chosen.read_params(params or {})
     if then is None:
-        return drive(task, chosen, own, settings, on_progress, on_plan)
-    from fapmip.solve.second import SecondSearch
+        result = drive(task, chosen, own, settings, on_progress, on_plan)
+    else:
+        from fapmip.solve.second import SecondSearch
 
-    second = SecondSearch(task, choose_objective(problem, then), chosen, own, settings, on_plan)
-    return second.improve(drive(task, chosen, own, second.first_settings, on_progress, on_plan))
+        second = SecondSearch(task, choose_objective(problem, then), chosen, own, settings, on_plan)
+        first = drive(task, chosen, own, second.first_settings, on_progress, on_plan)
+        result = second.improve(first)
+    problem.warn_of_unscanned(result.plan or {})
+    return result

@@ -245,7 +245,7 @@ class _Player:
         settings = self.settings
         return solve(
             problem,
-            self.task.objective,
+            self._objective_of(problem),
             self.method,
             None if seconds == inf else max(seconds, SHORTEST),
             settings.seed,

@@ -52,7 +52,7 @@ class Show:
         self.spacing: Integers = np.maximum.outer(own, own) * spaced  # by two kits
         sources = np.array([each.source for each in kits])
         # By the victim's kit and the source's.
-        self.hears: Flags = heard & sources & self.margins.any(axis=1)[:, None]
+        self.hears: Flags = heard & np.outer(self.margins.any(axis=1), sources)
 
 
 def is_show(requests: Sequence[Request]) -> bool:

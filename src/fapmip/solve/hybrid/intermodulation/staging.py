@@ -7,7 +7,6 @@ import numpy as np
 from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, InputError, Task
 from fapmip.model.arrays import Flags, Integers, starts_of
 from fapmip.model.pairs import carrier_pairs
-from fapmip.model.stated.show import Show
 from fapmip.presolve.terms import gap_band
 from heuristics.intermodulation.bars import BLOCK, NOWHERE, Bars, Stage, place_where_free
 
@@ -20,8 +19,8 @@ class Staging:
     """What the workers share. Costs from `least_kept` up count as hard, and others as none."""
 
     def __init__(self, task: Task, least_kept: float) -> None:
-        problem = task.problem
-        show = problem.show or Show(problem.requests, problem.zones, problem.decimals)
+        problem, show = task.problem, task.problem.show
+        assert show
         self.task, self.show, self.spectrum = task, show, problem.spectrum
         self.kit = show.kit[problem.carrier_request]  # by carrier
         frequencies = self.spectrum - self.spectrum[0]
