@@ -106,3 +106,9 @@ def test_a_forged_witness_is_refused(change):
     assert confirm(task, "path", witness).bound == 12
     with pytest.raises(Refused):
         confirm(task, "path", witness | change)
+
+
+def test_a_rule_on_everyone_with_two_fixed_carriers_is_bounded_under_interference():
+    fixed = [Request(f"at {each}", range(5), current=each) for each in (0, 4)]
+    problem = Problem([*fixed, Request("new", range(5), 3)], [Rule("*", "*", 2)])
+    assert fapmip.solve(problem, "interference", "bound:path", workers=1).bound == 1

@@ -37,7 +37,8 @@ class Walks(NamedTuple):
 
 def parting_rules(problem: Problem) -> RuleTable:
     """The rules that, taken as hard, keep all carriers of their requests apart."""
-    return problem.rules.select(separating_rules(Task(problem, Objective.SPAN)))
+    task = Task(problem, Objective.SPAN)  # which drops the rules that are excused
+    return task.problem.rules.select(separating_rules(task))
 
 
 def spectrum_step(problem: Problem) -> int:
