@@ -372,7 +372,8 @@ class Problem:
 
     @cached_property
     def _with_soft_clashes(self) -> "Problem":
-        hard = self.rules.excused & (self.rules.cost == HARD) & self.has_costs
+        keeps_hard = self.has_costs or is_show(self.requests)  # as in `Task.rule_cost`
+        hard = self.rules.excused & (self.rules.cost == HARD) & keeps_hard
         return self.changed(rules=self.rules.select(~hard)) if hard.any() else self
 
     @cached_property

@@ -136,3 +136,15 @@ def test_a_show_is_replanned_by_the_fewest_moves():
 def test_a_published_method_names_those_that_serve_products():
     with pytest.raises(fapmip.InputError, match="products; these do: hybrid, cpsat, scip"):
         fapmip.solve(Problem([Request("mic", BAND, 4, equipment=ANALOGUE)]), "order", "daco")
+
+
+@pytest.mark.parametrize("method", ["hybrid", "cpsat"])
+@pytest.mark.parametrize("second", [606.1, 607])
+@pytest.mark.filterwarnings("ignore::fapmip.InputWarning")
+def test_spacing_does_not_bind_fixed_carriers_under_interference(method, second):
+    currents = {"one": 606, "two": second, "new": None}
+    problem = Problem(
+        [Request(n, BAND, current=f, equipment=ANALOGUE) for n, f in currents.items()]
+    )
+    result = fapmip.solve(problem, "interference", method, 5, workers=1)
+    assert (result.status, result.value) == ("optimal", 0)
