@@ -82,7 +82,7 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
     require(
         network["fingerprint"] == fingerprint(problem),
         f"it was made for another network ({network['name'] or 'unnamed'}), or with another "
-        "--channels, --current or --ignore-demands",
+        "--channels, --current, --ignore-demands, --scan or --threshold",
     )
     cap, price = certificate["max_moves"], certificate["move_cost"]
     task = Task(problem, Objective(certificate["objective"]), cap and whole(cap), price)

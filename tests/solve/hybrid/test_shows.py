@@ -102,7 +102,8 @@ def test_a_certificate_is_for_its_equipment_alone(tmp_path):
         return Problem([Request("mic", BAND, 4, equipment=replace(ANALOGUE, **changes))])
 
     fapmip.write_certificate(tmp_path / "c.json", show(), fapmip.solve(show(), "span", workers=1))
-    assert "another network" in fapmip.verify(show(im3_three=0), tmp_path / "c.json").reason
+    reason = fapmip.verify(show(im3_three=0), tmp_path / "c.json").reason
+    assert "another network" in reason and "--scan" in reason
 
 
 @pytest.mark.parametrize(("order", "marks", "length"), [(3, 4, 6), (9, 10, 55), (11, 11, 72)])
