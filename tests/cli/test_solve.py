@@ -89,3 +89,11 @@ def test_check_quotes_a_frequency_between_the_steps_as_given(cli, network, tmp_p
     status, output, _ = cli("check", network, tmp_path / "plan.csv")
     assert status == 1
     assert "1 (on 1.5) and 2 (on 2) must be at least 2 apart" in output
+
+
+def test_a_show_that_does_not_fit_is_not_sent_to_interference(cli, tmp_path):
+    (tmp_path / "equipment.csv").write_text("equipment,spacing,frequencies\nmic,2,0-3:1\n")
+    (tmp_path / "requests.csv").write_text("request,equipment,demand\nvocal,mic,3\n")
+    status, output, _ = cli("solve", tmp_path, "--workers", 1)
+    assert status == 1 and "--objective blocking" in output
+    assert "--objective interference" not in output

@@ -140,6 +140,7 @@ def _printable(name: str) -> str:
 
 def _in_words(problem: Problem, result: Result) -> list[str]:
     from fapmip.model.result import evidence_in_words
+    from fapmip.model.stated.show import is_show
 
     lines = [str(result)]
     if result.conflict:
@@ -147,6 +148,8 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
         lines += [f"  {rule}" for rule in result.conflict_rules]
     if result.plan is None and not result.interrupted:
         ways = {"blocking": "serves as many as fit", "interference": "breaks as little as it can"}
+        if is_show(problem.requests) and not problem.has_costs:  # all its rules stay hard
+            del ways["interference"]
         lines += [
             f"--objective {name} {what}." for name, what in ways.items() if name != result.objective
         ]
