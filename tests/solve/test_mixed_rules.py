@@ -91,4 +91,4 @@ def test_a_rule_for_everyone_does_not_cap_the_spacing_between_fixed_carriers():
 def test_a_replay_for_spacing_may_begin_without_rules():
     problem = Problem([Request(each, range(9)) for each in "abc"], [Rule("*", "*", 1)])
     replayed = fapmip.replay(problem, "spacing", periods=2, known=0.3, time_limit=3, workers=1)
-    assert (replayed.latest.objective, replayed.latest.value) == ("spacing", 4)
+    assert (replayed.result.objective, replayed.value) == ("spacing", 4)

@@ -38,6 +38,8 @@ def test_a_cell_is_free_exactly_where_the_plan_would_stay_valid(lookups, monkeyp
     monkeypatch.setattr(staging_module, "MOST_LOOKUPS", lookups)
     for seed in range(40):
         task = Task(small_show(seed, carriers=8, width=36), Objective.BLOCKING)
+        if task.problem.show is None:  # its equipment makes no products
+            continue
         problem, chance, staging = task.problem, np.random.default_rng(seed), Staging(task, inf)
         bars, movable = staging.bars(*np.zeros((2, 0), int)), np.flatnonzero(~problem.fixed)
         if evaluate(task, staging.plan(bars.cell)).hard_violations:
