@@ -36,6 +36,14 @@ class Run:
         limit = self.settings.iterations
         return self.board.stopped or (limit is not None and self.iterations >= limit)
 
+    def budget(self) -> float:
+        """In iterations where they are limited, else in seconds."""
+        return self.settings.iterations or self.board.time_limit
+
+    def spent(self) -> float:
+        """Of the budget."""
+        return self.board.seconds() if self.settings.iterations is None else self.iterations
+
     def presolved(self, **options: Any) -> Presolved:
         """`presolve` with these options, done once for all the workers."""
         return self.board.once(presolve, self.task, **options)

@@ -106,7 +106,7 @@ def bar_closed(landscape: Landscape, repair: Repair) -> None:
 
 
 @helper
-def _reweigh(landscape: Landscape, repair: Repair, unit: int, index: int, change: int) -> None:
+def reweigh(landscape: Landscape, repair: Repair, unit: int, index: int, change: int) -> None:
     """Change the weight of the edge of an arc, in the rows of the units at both of its ends."""
     arc, options = landscape.arcs[index], repair.state.option
     repair.weight[arc.edge] += change
@@ -136,7 +136,7 @@ def _raise_weights(landscape: Landscape, repair: Repair, chance: Chance) -> None
                 if repair.place[other] != NONE and pair_cost(
                     landscape, arc, unit, options[unit], other, options[other]
                 ):
-                    _reweigh(landscape, repair, unit, index, 1)
+                    reweigh(landscape, repair, unit, index, 1)
                     repair.counts[RAISES] += 1
 
 
@@ -150,7 +150,7 @@ def forget_weights(landscape: Landscape, repair: Repair, shift: int) -> None:
             gained = repair.weight[arc.edge] - 1
             leads = unit == 0 or landscape.units[unit - 1].end_arc <= index
             if gained and leads and unit <= arc.first:
-                _reweigh(landscape, repair, unit, index, (gained >> shift) - gained)
+                reweigh(landscape, repair, unit, index, (gained >> shift) - gained)
 
 
 @inline

@@ -59,6 +59,18 @@ def sweepable(t: Traits) -> bool:
     return high_demands(t) if cellular(t) else t.objective in BLOCKING and t.has_demands
 
 
+def colourable(t: Traits) -> bool:
+    """Whether order is the colouring of a graph, with distances and domains."""
+    plain = t.is_plain and not t.has_links and t.has_hard_minimums
+    return plain and t.carriers >= 50 and not t.limits_moves and by_carrier(t)
+
+
+def vast(t: Traits) -> bool:
+    """Whether most carriers are too far apart to affect each other."""
+    sparse = t.carriers >= 2500 and t.hard_pairs <= t.carriers**2 / 50
+    return sparse and not t.is_open and not t.limits_moves
+
+
 def crowded(t: Traits) -> bool:
     """Whether a bound on the span of some requests is likely to bound the objective."""
     weighted = t.objective in INTERFERENCE and t.has_costs
@@ -152,10 +164,23 @@ STRATEGIES = (
              lambda t: t.limits_moves and by_carrier(t), phase=FINITE),
     Strategy("priced-moves", "interference.repricing:search_under_cap", INTERFERENCE + BLOCKING,
              lambda t: t.caps_moves and by_carrier(t), share=2, phase=FINITE),
+    Strategy("growing", "order.growing:search_by_growing", ORDER, vast,
+             share=10, phase=ENDLESS, every_worker=True),
+    Strategy("growing", "order.growing:search_by_growing", WIDTHS + INTERFERENCE,
+             lambda t: vast(t) and walled(t) and not cellular(t), share=10, ready=lacks_plan),
     Strategy("closing", "order.closing:search_few_frequencies", ORDER,
              phase=ENDLESS, every_worker=True),
+    Strategy("crossing", "order.crossing:search_by_crossing", ORDER,
+             lambda t: colourable(t) and t.carriers <= 2000 and t.pairs <= HUGE,
+             share=lambda t: 20 if t.hard_pairs >= t.carriers**2 / 16 else 1,
+             delay=2 * HEAD_START, ready=has_plan, phase=ENDLESS, every_worker=True),
+    Strategy("eviction", "order.evicting:search_by_eviction", ORDER, colourable,
+             delay=2 * HEAD_START, ready=has_plan, phase=ENDLESS, every_worker=True),
     Strategy("annealing", "cells.annealing:search_by_annealing", INTERFERENCE + BLOCKING, cellular,
              share=lambda t: 3 if sweepable(t) else 10, phase=ENDLESS, every_worker=True),
+    Strategy("breeding", "cells.breeding:search_by_breeding", INTERFERENCE + BLOCKING,
+             lambda t: cellular(t) and t.carriers <= 500 and not high_demands(t),
+             share=10, delay=0.5, ready=has_plan, phase=ENDLESS, every_worker=True),
     Strategy("sweeps", "cells.sweeps:search_by_sweeps", WIDTHS + INTERFERENCE + BLOCKING, sweepable,
              share=lambda t: 3 if high_demands(t) else 0.2, phase=ENDLESS, every_worker=True),
     Strategy("patterns", "cells.patterns:search_patterns", WIDTHS + INTERFERENCE + BLOCKING,

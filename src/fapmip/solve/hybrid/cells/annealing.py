@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from fapmip.board import Board
 from fapmip.model import BLOCKED, Objective, Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
@@ -25,11 +26,21 @@ BLOCKING_HEAT = 0.35  # every carrier can always step aside, so less heat is nee
 HARD_WEIGHT = 10  # at the start of a round, in temperatures
 FADING = 0.001  # at the start of a round
 FADING_ENDS = 0.8  # of a round
+BARRING = 10  # times the best plan's value
 SHORTEST_GAP = 0.25  # seconds between two plans for the judge, who reads every rule
 
 
 def shared_template(run: Run) -> FieldTemplate:
     return run.board.once(field_template, run.task)
+
+
+def template_below(board: Board) -> FieldTemplate:
+    """Rules that cost far more than the whole of the best plan are taken as hard."""
+    costs, value = board.task.rule_cost, board.value
+    dear = costs[costs > (inf if value is None else BARRING * value / board.task.weight)]
+    if not len(dear):
+        return board.once(field_template, board.task)
+    return board.once(field_template, board.task, barring=int(dear.min()))
 
 
 def search_by_annealing(run: Run) -> Iterator[Progress]:
@@ -44,6 +55,7 @@ def search_by_annealing(run: Run) -> Iterator[Progress]:
     while not run.finished:
         is_last = last.budget_share() * length / last.length > LAST_ROUND
         plan = last.plan() if (best := run.board.plan) is None else best
+        template = template_below(run.board)
         hot, cold = temperatures(template, plan)
         last = _Round(run, template, plan, (hot, cold), HARD_WEIGHT * hot, length, is_last)
         yield from last.cool(counts)
@@ -83,7 +95,7 @@ def iterations_for(template: FieldTemplate, passes: int) -> int:
 
 
 class _Round:
-    """One cooling. The run's budget is its iterations where they are limited, else its time."""
+    """One cooling."""
 
     def __init__(
         self,
@@ -98,7 +110,7 @@ class _Round:
         self.run, self.template, self.length, self.is_last = run, template, length, is_last
         self.hot, self.cold = heat
         self.annealer: Annealer = template.new_annealer(weight, start)
-        self.began, self.done = self._spent(), 0
+        self.began, self.done = self.run.spent(), 0
         self.told_cost, self.told_at = UNPRICED, -inf
 
     def cool(self, counts: Iterator[int]) -> Iterator[Progress]:
@@ -123,17 +135,10 @@ class _Round:
 
     def budget_share(self) -> float:
         """What this round took, as a share of what the run has left."""
-        return (self._spent() - self.began) / max(self._budget() - self._spent(), 1e-9)
-
-    def _spent(self) -> float:
-        timed = self.run.settings.iterations is None
-        return self.run.board.seconds() if timed else self.run.iterations
-
-    def _budget(self) -> float:
-        return self.run.settings.iterations or self.run.board.time_limit
+        return (self.run.spent() - self.began) / max(self.run.budget() - self.run.spent(), 1e-9)
 
     def _progress(self) -> float:
-        by_budget = (self._spent() - self.began) / max(self._budget() - self.began, 1e-9)
+        by_budget = (self.run.spent() - self.began) / max(self.run.budget() - self.began, 1e-9)
         return max(by_budget / (1 - RESERVE), 0 if self.is_last else self.done / self.length)
 
     def _temperature(self, progress: float) -> float:

@@ -1,5 +1,6 @@
 """Cells as the annealing sees them, with costs rounded to fit 32 bits."""
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -30,12 +31,18 @@ class FieldTemplate(NamedTuple):
 
     def new_annealer(self, weight: float, start: Integers | None) -> Annealer:
         """Every hard rule gets this weight, and carriers start where the plan allows."""
+        return self.annealer_on(weight, self._channels(start))
+
+    def annealer_on(self, weight: float, channel: Integers) -> Annealer:
+        """`new_annealer` from channels."""
         field, arcs = self.field, self.field.arcs.copy()
         arcs["weight"] = min(int(weight), self.heaviest)
         arc, at = _spread(arcs, arcs["hard"])
         profiles = aligned_copy(field.profiles)
         profiles[at] += arcs["weight"][arc]
-        rows, channel = aligned_copy(field.own), self._channels(start)
+        rows = aligned_copy(field.own)
+        allowed = rows[field.cells["row"][field.carrier_cell] + channel] < FORBIDDEN
+        channel = np.where(allowed, channel, NONE)
         field = field._replace(arcs=arcs, profiles=profiles, rows=rows, channel=channel)
         return new_annealer(field, self.partners, self.heaviest)
 
@@ -52,20 +59,21 @@ class FieldTemplate(NamedTuple):
         channel = self.cells.grid.channels(plan)
         known = (self.cells.grid.frequencies(channel) == plan) & (channel >= 0)
         known &= (channel < field.width) & (channel != field.off)
-        channel = np.where(known, channel, 0)
-        allowed = field.own[field.cells["row"][field.carrier_cell] + channel] < FORBIDDEN
-        return np.where(known & allowed, channel, NONE)
+        return np.where(known, channel, NONE)
 
 
-def field_template(task: Task, width: int | None = None) -> FieldTemplate:
-    """With a `width`, for a network whose plans can slide, only so many channels are used."""
+def field_template(task: Task, width: int | None = None, barring: float = inf) -> FieldTemplate:
+    """With a `width`, for a network whose plans can slide, only so many channels are used.
+
+    Rules that cost `barring` or more count as hard, which leaves finer steps for the others.
+    """
     problem = task.problem
     leaving = move_costs(task) * ((problem.current != BLOCKED) & ~problem.fixed)
     cells = Cells.of(task, apart=leaving > 0)
     leaving = leaving[cells.first_carrier[:-1]]
     blocking = task.objective is Objective.BLOCKING
     unserved = float(blocking * task.weight) * problem.blocking_cost[cells.first_carrier[:-1]]
-    hard = task.rule_cost[cells.rule] == HARD
+    hard = ((task.rule_cost == HARD) | (task.rule_cost >= barring))[cells.rule]
     cost = np.where(hard, 0.0, task.rule_cost[cells.rule] * float(task.weight))
     heaviest, factor = _scale(cells, hard, cost, leaving + BLOCKING_ROOM * unserved)
 

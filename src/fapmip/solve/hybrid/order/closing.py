@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from fapmip.model import Progress
+from fapmip.model.arrays import Integers
 from fapmip.presolve import Presolved
 from fapmip.solve.hybrid.state.batch_repair import hardest_first, share_trouble
 from fapmip.solve.run import Run
-from heuristics.compiler.arrays import Indices
 from heuristics.order.search import BEST_ORDER, MANY, OrderSearch, new_order_search, search_order
 from heuristics.state.chance import new_chance
 
@@ -18,7 +18,7 @@ def search_few_frequencies(run: Run) -> Iterator[Progress]:
     presolved = run.presolved(hard_only=True)
     landscape, board = presolved.landscape, run.board
     chance = new_chance(run.generator, landscape)
-    search = _starting_from(run, presolved, presolved.options(run.start))
+    search = new_search(run, presolved, run.start)
     behind = 0
     for count in run.slices():
         before = search.tally[BEST_ORDER]
@@ -35,9 +35,10 @@ def search_few_frequencies(run: Run) -> Iterator[Progress]:
         lags = board.value is not None and board.value < order and not run.task.limits_moves
         behind = behind + 1 if lags else 0
         if behind > SLICES_BEHIND:
-            search, behind = _starting_from(run, presolved, presolved.options(board.plan)), 0
+            search, behind = new_search(run, presolved, board.plan), 0
 
 
-def _starting_from(run: Run, presolved: Presolved, start: Indices) -> OrderSearch:
+def new_search(run: Run, presolved: Presolved, plan: Integers | None) -> OrderSearch:
+    start = presolved.options(plan)
     queue = hardest_first(presolved.landscape, start, run.generator)
     return new_order_search(presolved.landscape, start, queue)
