@@ -46,12 +46,16 @@ def cases() -> Iterator[Case]:
         ("philadelphia-p4", "span"),
         ("philadelphia-p6", "span"),
         ("Swisscom", "interference"),
+        ("DSJC250.5", "order"),
+        ("wap01a", "order"),
     ]:
         yield Case(name, read(name), objective)
     yield Case("GEOM120b, one carrier", read("GEOM120b").with_single_carriers(), "span")
     yield Case("philadelphia-p3 on 230", read("philadelphia-p3").with_channels(230), "blocking")
     large = radio_links(6000, objective="order", seed=1).problem
     yield Case("6,000 links", large, "span")
+    yield Case("3,000 tight links", radio_links(3000, rules=30_000, seed=2).problem, "order")
+    yield Case("GSM2-227 on 29", read("GSM2-227").with_channels(29), "interference")
     yield Case("2,000 loose links", radio_links(2000, tightness=0.1, seed=1).problem, "span")
     yield Case("6,000 links, from a poor plan", _scrambled(large), "moves")
     yield Case("scen11, from a poor plan", _scrambled(read("scen11")), "moves")

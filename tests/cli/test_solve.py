@@ -81,7 +81,13 @@ def test_a_closed_pipe_does_not_cost_the_plan(network, tmp_path, monkeypatch):
     monkeypatch.setattr(options, "print_json", closed)
     source = vars(options.Source())
     with pytest.raises(BrokenPipeError):
-        solve.command(network=str(network), **source, method="cpsat", output=tmp_path / "plan.csv", as_json=True)
+        solve.command(
+            network=str(network),
+            **source,
+            method="cpsat",
+            output=tmp_path / "plan.csv",
+            as_json=True,
+        )
     assert len(fapmip.read_plan(tmp_path / "plan.csv", fapmip.read(network))) == 3
 
 

@@ -1,8 +1,9 @@
 """Eviction: keep a partial plan that breaks no rule, and seat a waiting unit by unseating others.
 
 A unit takes the option whose clashing neighbours weigh least, and each of those gains weight as it
-leaves. This is the partial weighting search of Crombez et al. (2022), for any hard rules. No rows
-are kept up to date, so a step reads one unit's neighbours, whatever the size of the network.
+leaves. Units are admitted one at a time, so the weights of the hardest grow first. This is
+the partial weighting search of Crombez et al. (2022), for any hard rules. No rows are kept up to
+date, so a step reads one unit's neighbours, whatever the size of the network.
 """
 
 from typing import NamedTuple
@@ -25,10 +26,11 @@ class Eviction(NamedTuple):
 
     option: Indices
     weight: Indices  # by unit
-    waiting: Indices  # the first tally[0] are the units without an option
+    waiting: Indices  # the first tally[0] are the admitted units without an option
     toll: Costs  # like `Landscape.frequencies` of the first end: what an option costs by itself
     back: Indices  # by arc: the opposite one
     row: Costs
+    queue: Indices  # from tally[1] on, the units that have not been admitted yet
     tally: Indices
 
 
@@ -39,16 +41,17 @@ def opposite_arcs(landscape: Landscape) -> Indices:
     return first[edge] + last[edge] - place
 
 
-def new_eviction(landscape: Landscape, back: Indices, options: Indices) -> Eviction:
+def new_eviction(landscape: Landscape, back: Indices, queue: Indices) -> Eviction:
     count, dtype = len(landscape.units), landscape.own.dtype
     return Eviction(
-        options,
+        np.full(count, NONE),
         np.ones(count, np.int64),
-        np.argsort(options != NONE, kind="stable"),
+        np.zeros(count, np.int64),
         np.zeros(len(landscape.frequencies), dtype),
         back,
         aligned_zeros(int(landscape.units["options"].max()) + LANES, dtype),
-        np.array([np.count_nonzero(options == NONE)]),
+        queue,
+        np.zeros(2, np.int64),
     )
 
 
@@ -94,7 +97,10 @@ def evict(landscape: Landscape, search: Eviction, chance: Chance, steps: int) ->
     tally, row = search.tally, search.row
     for step in range(steps):
         if not tally[0]:
-            return step
+            if tally[1] == len(search.queue):
+                return step
+            search.waiting[0] = search.queue[tally[1]]
+            tally[0], tally[1] = 1, tally[1] + 1
         place = below(chance, tally[0])
         tally[0] -= 1
         unit, search.waiting[place] = search.waiting[place], search.waiting[tally[0]]

@@ -64,7 +64,7 @@ def _spread(graph: Graph, tabu: Tabu, carrier: int, channel: int, sign: int) -> 
         for at in range(row + bars[0], row + bars[1]):
             tabu.rows[at] += sign
             if tabu.held[at]:
-                _list(tabu, row // graph.stride)
+                _list(tabu, int(row) // graph.stride)
 
 
 @inline
@@ -76,7 +76,7 @@ def _move(graph: Graph, tabu: Tabu, carrier: int, new: int) -> None:
             rows[other + leaving] -= 1
             rows[other + coming] += 1
             if tabu.held[other + coming]:
-                _list(tabu, np.int64(other) // graph.stride)
+                _list(tabu, int(np.int64(other)) // graph.stride)
     else:
         _spread(graph, tabu, carrier, old, -1)
         _spread(graph, tabu, carrier, new, 1)

@@ -45,7 +45,8 @@ def search_by_breeding(run: Run) -> Iterator[Progress]:
             start = np.full(len(template.field.channel), NONE)
             heat, passes, founders = hot, FOUNDER_PASSES, founders + 1
         else:
-            start = kinship.child(*pool.parents(run.generator), run.generator)
+            one, other = pool.parents(run.generator)
+            start = kinship.child(one, other, run.generator)
             heat, passes = max(CHILD_HEAT * hot, cold), CHILD_PASSES
         annealer = template.annealer_on(HARD_WEIGHT * hot, start)
         each = iterations_for(template, passes // STAGES)

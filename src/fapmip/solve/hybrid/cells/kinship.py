@@ -46,7 +46,7 @@ class Kinship:
         return len(plan) - same
 
     def matched(self, plan: Integers, other: Integers) -> Integers:
-        """The other plan, with its channels renamed to agree with `plan` where that costs little."""
+        """The other plan, with its channels renamed to agree with `plan`, where that is cheap."""
         overlap = np.zeros((self.width, self.width))
         np.add.at(overlap, other, self._held(plan)[self.cell])
         if self._swappable is not None:

@@ -8,7 +8,7 @@ from fapmip.presolve import Presolved
 
 def open_options(presolved: Presolved, frequencies: Integers) -> list[Flags]:
     """For each kind of unit, which of its options use only these frequencies."""
-    return [np.isin(kind, frequencies).all(axis=0) for kind in presolved.units.kinds]
+    return [np.asarray(np.isin(kind, frequencies).all(axis=0)) for kind in presolved.units.kinds]
 
 
 def one_fewer(

@@ -1,4 +1,4 @@
-"""Order on sparse networks: close a channel of the best plan, and seat its units by eviction."""
+"""Order on sparse networks: seat all units by eviction, on a channel fewer than the best plan."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from fapmip.model import Progress
 from fapmip.solve.hybrid.order.choosing import one_fewer, open_options
+from fapmip.solve.hybrid.state.batch_repair import hardest_first
 from fapmip.solve.run import Run
 from heuristics.order.eviction import evict, new_eviction, opposite_arcs
 from heuristics.state.chance import new_chance
-from heuristics.state.landscape import NONE
 
 STEPS = 1000  # in one iteration
 FIRST_PATIENCE = 30  # iterations for a set of channels; it doubles with each failure
@@ -24,9 +24,8 @@ def search_by_eviction(run: Run) -> Iterator[Progress]:
         assert plan is not None
         if (frequencies := one_fewer(presolved, plan, run.generator)) is None:
             return
-        options = presolved.options(plan)
-        options[presolved.units.carrier_unit[~np.isin(plan, frequencies)]] = NONE
-        search = new_eviction(landscape, back, options)
+        queue = hardest_first(landscape, presolved.options(None), run.generator)
+        search = new_eviction(landscape, back, queue)
         starts = np.unique(landscape.units["values"])  # of each kind's options
         for start, is_open in zip(starts, open_options(presolved, frequencies), strict=True):
             search.toll[start : start + len(is_open)] = landscape.forbidden * ~is_open

@@ -19,11 +19,14 @@ from heuristics.order.search import BEST_ORDER, MANY, search_order
 from heuristics.state.chance import new_chance
 from heuristics.state.repair import new_repair
 
-REGIONS = (200, 500)  # units
-EFFORT = 400  # iterations of the search on a region without a gain
+REGIONS = (100, 150, 220, 330, 500)  # units
+SLACK = 2  # frequencies that a wider region may need beyond the first
+EFFORT = 150  # iterations of the search on a region without a gain
 TURNS = 100  # of growth in one iteration
 PATIENCE = 12  # iterations without a larger plan, which make a stall
 UNITS_PER_STALL = 300  # a growth that has got further may stall more often
+
+Solving = Generator[Progress, None, Integers | None]
 
 
 def search_by_growing(run: Run) -> Iterator[Progress]:
@@ -38,7 +41,7 @@ def search_by_growing(run: Run) -> Iterator[Progress]:
             thinned = plan
             if (frequencies := one_fewer(presolved, plan, run.generator)) is not None:
                 yield from _grow(run, presolved, frequencies, plan, root)
-        seed = yield from _solve_region(run, presolved, root)
+        seed = yield from _solve_regions(run, presolved, root)
         if seed is not None:
             yield from _grow(run, presolved, _frequencies_for(presolved, seed), seed, root)
 
@@ -49,17 +52,26 @@ def _adjacency(presolved: Presolved) -> csr_array:
     return csr_array((np.ones(len(ends[0]), np.bool_), ends), shape=(count, count))
 
 
-def _solve_region(
-    run: Run, whole: Presolved, root: int
-) -> Generator[Progress, None, Integers | None]:
-    """A plan on few frequencies for the units around `root`, with all other carriers BLOCKED."""
+def _solve_regions(run: Run, whole: Presolved, root: int) -> Solving:
+    """Ever wider ones around `root`. Channels that suit only the first are given up early."""
+    outward = breadth_first_order(_adjacency(whole), root, False, False)
+    plan, most = np.full(run.task.problem.carrier_count, BLOCKED), MANY
+    for size in REGIONS:
+        wider = yield from _solve_region(run, whole, outward[:size], plan)
+        if wider is None or len(np.unique(wider)) > most:
+            return plan if size > REGIONS[2] else None
+        plan, most = wider, min(most, len(np.unique(wider)) + SLACK)
+    return plan
+
+
+def _solve_region(run: Run, whole: Presolved, units: Integers, start: Integers) -> Solving:
+    """A plan on few frequencies for these units, with all other carriers BLOCKED."""
     problem = run.task.problem
-    units = breadth_first_order(_adjacency(whole), root, False, False)
-    units = units[: run.generator.integers(*REGIONS)]
     requests = np.unique(problem.carrier_request[np.isin(whole.units.carrier_unit, units)])
     task = replace(run.task, problem=problem.subnetwork(requests), max_moves=None, move_cost=0)
     part = presolve(task, hard_only=True)
-    search, chance = new_search(run, part, None), new_chance(run.generator, part.landscape)
+    inside = np.isin(problem.carrier_request, requests)
+    search, chance = new_search(run, part, start[inside]), new_chance(run.generator, part.landscape)
     enough, stalled = run.board.bound * (task.objective is Objective.ORDER), 0
     for count in run.even_slices(10):
         before = search.tally[BEST_ORDER]
@@ -71,7 +83,7 @@ def _solve_region(
     if search.tally[BEST_ORDER] == MANY:
         return None
     plan = np.full(problem.carrier_count, BLOCKED)
-    plan[np.isin(problem.carrier_request, requests)] = part.frequencies(search.best)
+    plan[inside] = part.frequencies(search.best)
     return plan
 
 
