@@ -1,4 +1,5 @@
 import random
+import tracemalloc
 from itertools import combinations
 
 import numpy as np
@@ -73,3 +74,13 @@ def test_children_beat_their_founders():
     options = {"start": start, "workers": 1, "params": {"only": "breeding"}}
     founders, bred = (fapmip.solve(problem, iterations=n, **options) for n in (900, 12_000))
     assert bred.value < founders.value
+
+
+def test_only_the_channels_in_use_are_matched_up():
+    requests = [Request(str(each), range(3000)) for each in range(4)]
+    kinship = kinship_of(Problem(requests, [Rule(str(a), str(a + 1), 1, cost=1) for a in range(3)]))
+    plan, other = np.array([0, 1, 2999, 0]), np.array([7, 2000, 1, 7])
+    tracemalloc.start()
+    matched, (_, peak) = kinship.matched(plan, other), tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert matched.tolist() == plan.tolist() and peak < 10**6

@@ -33,12 +33,12 @@ class Kinship:
         self._can_mirror = bool((own == own[:, ::-1]).all())
         is_slight = arcs["hard"].max(initial=0) <= 1 and beside.sum() <= SLIGHT * shared.sum()
         family = np.unique(own, axis=1, return_inverse=True)[1].ravel()
-        self._swappable = family[:, None] == family if is_slight else None
+        self._family = family if is_slight else None  # channels of one family can be swapped
 
     def distances(self, plan: Integers, others: Integers) -> Integers:
         """The carriers that differ, once the channels are matched up."""
         held = self._held(plan)
-        if self._swappable is not None:
+        if self._family is not None:
             others = np.array([self.matched(plan, each) for each in others])
         same = held[self.cell, others].sum(axis=1)
         if self._can_mirror:
@@ -47,13 +47,17 @@ class Kinship:
 
     def matched(self, plan: Integers, other: Integers) -> Integers:
         """The other plan, with its channels renamed to agree with `plan`, where that is cheap."""
-        overlap = np.zeros((self.width, self.width))
-        np.add.at(overlap, other, self._held(plan)[self.cell])
-        if self._swappable is not None:
-            gains = np.where(self._swappable, overlap, -np.inf)
-            return linear_sum_assignment(gains, maximize=True)[1][other]
-        mirrors = self._can_mirror and overlap[::-1].trace() > overlap.trace()
-        return self.width - 1 - other if mirrors else other
+        held = self._held(plan)
+        if self._family is None:
+            mirrored = self.width - 1 - other
+            is_nearer = held[self.cell, mirrored].sum() > held[self.cell, other].sum()
+            return mirrored if self._can_mirror and is_nearer else other
+        used = np.union1d(plan, other)  # the band may be far wider
+        place, family = np.searchsorted(used, other), self._family[used]
+        overlap = np.zeros((len(used), len(used)))
+        np.add.at(overlap, place, held[:, used][self.cell])
+        gains = np.where(family[:, None] == family, overlap, -np.inf)
+        return used[linear_sum_assignment(gains, maximize=True)[1][place]]
 
     def child(self, one: Integers, other: Integers, generator: np.random.Generator) -> Integers:
         """A region or a band of channels from `other`. Carriers that are left over get NONE."""
