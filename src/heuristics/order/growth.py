@@ -85,11 +85,14 @@ def _set(landscape: Landscape, repair: Repair, growth: Growth, unit: int, option
 
 @inline
 def _lift_region(landscape: Landscape, repair: Repair, growth: Growth, chance: Chance) -> None:
-    region, size, done = growth.region, 1, 0
+    """A region that fills its part goes on at another conflict, so that conflicts stay few."""
+    region, size, done = growth.region, 0, 0
     most = int(SMALLEST * (LARGEST / SMALLEST) ** (uniform(chance) ** 2))
-    region[0] = repair.conflicts[below(chance, repair.counts[CONFLICTS])]
-    _set(landscape, repair, growth, region[0], NONE)
-    while done < size < most:
+    while size < most and (done < size or repair.counts[CONFLICTS]):
+        if done == size:
+            region[size] = repair.conflicts[below(chance, repair.counts[CONFLICTS])]
+            _set(landscape, repair, growth, region[size], NONE)
+            size += 1
         about = landscape.units[region[done]]
         done += 1
         for index in range(about.first_arc, about.end_arc):

@@ -8,9 +8,18 @@ import pytest
 
 import fapmip
 from fapmip import Problem, Request, Rule
+from fapmip.board import Board
 from fapmip.generate import radio_links
+from fapmip.model import BLOCKED, Objective, Task
+from fapmip.presolve import presolve
+from fapmip.solve.hybrid.order.growing import _solve_region
+from fapmip.solve.run import Run
+from fapmip.solve.settings import Settings
+from heuristics.order.growth import grow, new_growth
 from heuristics.order.tabu import cross_classes
 from heuristics.state.chance import new_chance
+from heuristics.state.landscape import NONE
+from heuristics.state.repair import CONFLICTS, new_repair
 
 
 def planted(count, colours, density, distance=1):
@@ -53,3 +62,24 @@ def test_a_tight_network_is_grown_on_the_channels_of_one_region():
     network = radio_links(2600, rules=26_000, seed=1)
     options = {"iterations": 30_000, "workers": 1, "params": {"only": "growing,clique"}}
     assert fapmip.solve(network.problem, target=network.optimum, **options).value == network.optimum
+
+
+def test_clashes_do_not_pile_up_in_a_network_of_small_parts():
+    requests = [Request(str(each), [1]) for each in range(600)]
+    rules = [Rule(str(each), str(each + 1), 1) for each in range(0, 600, 2)]
+    landscape = presolve(Task(Problem(requests, rules), Objective.ORDER), hard_only=True).landscape
+    repair, chance = new_repair(landscape), new_chance(np.random.default_rng(0), landscape)
+    grow(landscape, repair, new_growth(np.arange(600)), chance, np.full(600, NONE), 500)
+    assert repair.counts[CONFLICTS] < 50
+
+
+def test_a_region_without_costs_keeps_its_hard_rules():
+    requests = [Request(name, range(3)) for name in "abcd"]
+    problem = Problem(requests, [Rule("a", "b", 1), Rule("c", "d", 1, cost=1)])
+    task = Task(problem, Objective.INTERFERENCE)
+    run = Run(Board(task), Settings.of(task, iterations=50, workers=1), None)
+    steps = _solve_region(run, run.presolved(hard_only=True), np.arange(2), np.full(4, BLOCKED))
+    with pytest.raises(StopIteration) as ended:
+        while True:
+            run.iterations += next(steps).iterations
+    assert len(set(ended.value.value[:2])) == 2

@@ -68,7 +68,8 @@ def _solve_region(run: Run, whole: Presolved, units: Integers, start: Integers) 
     """A plan on few frequencies for these units, with all other carriers BLOCKED."""
     problem = run.task.problem
     requests = np.unique(problem.carrier_request[np.isin(whole.units.carrier_unit, units)])
-    task = replace(run.task, problem=problem.subnetwork(requests), max_moves=None, move_cost=0)
+    region = problem.subnetwork(requests).read_like(problem)
+    task = replace(run.task, problem=region, max_moves=None, move_cost=0)
     part = presolve(task, hard_only=True)
     inside = np.isin(problem.carrier_request, requests)
     search, chance = new_search(run, part, start[inside]), new_chance(run.generator, part.landscape)
