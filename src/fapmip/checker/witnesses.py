@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from fapmip.checker.claims import Confirmed, Refused
-from fapmip.model import DISTANCES, EVERY_KIND, PAIRWISE, Kinds, Objective, Task
+from fapmip.model import DISTANCES, EVERY_KIND, GAPS, PAIRWISE, Kinds, Objective, Task
 
 
 class Checker(NamedTuple):
@@ -16,6 +16,7 @@ CHECKERS = {
     "clique": Checker("clique", DISTANCES),
     "path": Checker("path", DISTANCES),
     "dual": Checker("dual.messages", PAIRWISE),
+    "semidefinite": Checker("semidefinite", GAPS),
     "core": Checker("cores.cases", EVERY_KIND),
     "needs": Checker("cores.hitting_set", DISTANCES),
     "parts": Checker("cores.parts", PAIRWISE),

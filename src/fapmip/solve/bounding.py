@@ -11,6 +11,7 @@ from fapmip.board import Board
 from fapmip.model import (
     DISTANCES,
     EVERY_KIND,
+    GAPS,
     PAIRWISE,
     SUMS,
     WIDTHS,
@@ -52,6 +53,7 @@ WAYS = (
         EVERY_KIND,
     ),
     Way("dual", SUMS, "bounds.dual.climb:dual_bounds", PAIRWISE),
+    Way("semidefinite", SUMS[:1], "bounds.semidefinite.search:semidefinite_bounds", GAPS),
     Way("core", ORDER + WIDTHS, "bounds.cores.prover:core_bound"),
     Way("core", SUMS, "bounds.dual.climb:cluster_bounds", PAIRWISE),
 )

@@ -2,7 +2,7 @@
 
 from fapmip.board import Board
 from fapmip.bounds.dual import size as dual
-from fapmip.model import DISTANCES, EVERY_KIND, MINIMISED, PRODUCTS, SUMS, WIDTHS, Objective
+from fapmip.model import DISTANCES, EVERY_KIND, GAPS, MINIMISED, PRODUCTS, SUMS, WIDTHS, Objective
 from fapmip.solve.hybrid.strategy import Phase, Strategy
 from fapmip.solve.hybrid.traits import Traits
 
@@ -198,6 +198,9 @@ STRATEGIES = (
              share=lambda t: 20 if t.objective in INTERFERENCE and t.entries <= 2e7 else 1),
     Strategy("clusters", "proofs.bounds:clusters", SUMS, has_dual,
              share=0.7, delay=2 * HEAD_START, ready=after_dual),
+    Strategy("semidefinite", "proofs.bounds:semidefinite", INTERFERENCE,
+             lambda t: 12 <= t.carriers <= 20_000 and not (t.is_open or t.has_links),
+             share=lambda t: 20 if t.carriers <= 120 else 3, delay=HEAD_START, kinds=GAPS),
     Strategy("conflict", "proofs.bounds:smaller_conflicts", ALL,
              explains=True, kinds=EVERY_KIND),
     Strategy("fixed", "proofs.bounds:fixed_carriers", ALL, lambda t: t.has_fixed, phase=QUICK),

@@ -35,6 +35,12 @@ def clusters(run: Run) -> Iterator[Progress]:
     return cluster_bounds(run.board, run.generator)
 
 
+def semidefinite(run: Run) -> Iterator[Progress]:
+    from fapmip.bounds.semidefinite.search import semidefinite_bounds
+
+    return semidefinite_bounds(run.board)
+
+
 def cores(run: Run) -> Iterator[Progress]:
     from fapmip.bounds.cores.prover import core_bound
 

@@ -1,0 +1,1 @@
+"""The semidefinite bound on interference, for networks too dense for the others."""

@@ -1,0 +1,124 @@
+"""The dense parts of a network, and their costs as a linear function of who shares a class."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
+
+from fapmip.bounds.semidefinite.splits import spectrum_of
+from fapmip.model import HARD, Task
+from fapmip.model.arrays import Floats, Integers, distinct_rows
+from fapmip.model.pairs import carrier_pairs
+
+MOST_ROWS, MOST_CARRIERS, MOST_FREQUENCIES = 800, 2000, 1024  # of a part; the last two are verify's
+MOST_ENTRIES = 6_000_000  # of the matrices of all parts
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The free carriers of a request share a row. Matrices hold for all of two rows' carriers.
+
+    Y is the share of the splits in which two carriers have one class.
+    """
+
+    splits: Integers
+    carriers: Integers  # by row
+    sizes: Integers  # of the rows
+    pairs: Integers  # a rule and two carriers in each column
+    slope: Floats  # what two different carriers pay at least, for each unit of Y
+    low: Floats  # limits on Y, between different carriers
+    high: Floats
+
+    @property
+    def classes(self) -> list[int]:
+        return [len(set(split)) for split in self.splits.tolist()]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether Y is a matrix of 0 and 1, as cuts and branches need."""
+        return len(self.splits) == 1 and len(self.carriers) == len(self.sizes)
+
+
+def dense_parts(task: Task, splits: Integers) -> Iterator[Part]:
+    problem, count = task.problem, task.problem.carrier_count
+    pairs = np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
+    spectrum, rules = spectrum_of(task), problem.rules
+    shared = (splits[:, :, None] == splits[:, None, :]).sum(axis=0)
+    gaps = np.abs(spectrum[:, None] - spectrum)
+    example, kind = distinct_rows([rules.relation, rules.distance, rules.tolerance, rules.modulo])
+    states = [np.unique(gaps[shared == each]) for each in range(len(splits) + 1)]
+    breaks = np.array([[rules.broken(e, 0, state).all() for e in example] for state in states])
+    pairs = pairs[:, breaks[-1, kind[pairs[0]]] & (task.rule_cost[pairs[0]] != 0)]
+    row = np.where(problem.fixed, count + np.arange(count), problem.carrier_request)
+    entries = 0
+    for carriers in _groups(pairs[1:], row, len(set(splits[0].tolist()))):
+        inside = pairs[:, np.isin(pairs[1:], carriers).all(axis=0)]
+        entries += len(np.unique(row[carriers])) ** 2
+        if entries > MOST_ENTRIES:
+            return
+        if (task.rule_cost[inside[0]] > 0).any():
+            carriers = carriers[np.argsort(row[carriers], kind="stable")]
+            sizes = np.unique(row[carriers], return_counts=True)[1]
+            terms = _terms(task, carriers, inside, breaks[:, kind[inside[0]]], shared)
+            yield Part(splits, carriers, sizes, inside, *_by_row(*terms, sizes))
+
+
+def _groups(ends: Integers, row: Integers, classes: int) -> Iterator[Integers]:
+    """A carrier with fewer neighbours than classes can mostly avoid them all, and is left out."""
+    ties = csr_array(
+        (np.ones(2 * ends.shape[1]), (ends.ravel(), ends[::-1].ravel())), (len(row),) * 2
+    )
+    ties.data[:], kept = 1, np.ones(len(row), np.bool_)
+    while (loose := kept & (ties @ kept < classes / 2 + 1) & (row < len(row))).any():
+        kept &= ~loose
+    waiting = [np.flatnonzero(kept)]
+    while waiting:
+        carriers = waiting.pop()
+        if len(carriers) < 2:
+            continue
+        among = ties[carriers][:, carriers]
+        count, label = connected_components(among, directed=False)
+        if count > 1:
+            waiting += np.split(carriers[np.argsort(label)], np.bincount(label).cumsum()[:-1])
+        elif len(carriers) > MOST_CARRIERS or len(np.unique(row[carriers])) > MOST_ROWS:
+            waiting += np.array_split(carriers[reverse_cuthill_mckee(among, True)], 2)
+        else:
+            yield carriers
+
+
+def _terms(
+    task: Task, carriers: Integers, pairs: Integers, breaks: np.ndarray, shared: Integers
+) -> tuple[Floats, Floats, Floats]:
+    """The slope and the limits for each pair of carriers. `breaks` is by state and pair."""
+    problem, spectrum, size = task.problem, spectrum_of(task), len(carriers)
+    order = np.argsort(carriers)
+    one, other = order[np.searchsorted(carriers[order], pairs[1:])]
+    cost = np.where(task.rule_cost[pairs[0]] == HARD, np.inf, task.rule_cost[pairs[0]])
+    domain = problem.request_domain[problem.carrier_request[carriers]]
+    may = np.array([np.isin(spectrum, each) for each in problem.domains], float)[domain]
+    fixed = problem.fixed[carriers]
+    may[fixed] = spectrum == problem.current[carriers[fixed], None]
+    slope, low, high = np.full((size, size), np.inf), np.ones((size, size)), np.zeros((size, size))
+    for state, broken in enumerate(breaks):
+        paid, y = np.zeros((size, size)), state / (len(breaks) - 1)
+        np.add.at(paid, (one[broken], other[broken]), cost[broken])
+        paid = np.where(may @ (shared == state) @ may.T > 0, paid + paid.T, np.inf)
+        is_open = np.isfinite(paid)
+        low[is_open], high[is_open] = np.minimum(low[is_open], y), y
+        slope = np.minimum(slope, paid / y) if y else slope
+    return slope, np.minimum(low, high), high
+
+
+def _by_row(slope: Floats, low: Floats, high: Floats, sizes: Integers) -> tuple[Floats, ...]:
+    starts = sizes.cumsum() - sizes
+    reduced = []
+    for matrix, join, neutral in (
+        (slope, np.minimum, np.inf),
+        (low, np.minimum, 1),
+        (high, np.maximum, 0),
+    ):
+        np.fill_diagonal(matrix, neutral)
+        reduced.append(join.reduceat(join.reduceat(matrix, starts, 0), starts, 1))
+    return np.where(np.isfinite(reduced[0]), reduced[0], 0), np.minimum(*reduced[1:]), reduced[2]

@@ -1,0 +1,40 @@
+"""The witness of the semidefinite bound."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from fapmip.bounds.semidefinite.parts import Part
+from fapmip.bounds.semidefinite.relaxation import Leaf
+from fapmip.model import Problem
+
+Path = tuple[tuple[int, int, bool], ...]  # pairs of carriers, and whether they share a class
+
+
+class PartProof(NamedTuple):
+    part: Part
+    shift: int
+    leaves: dict[Path, Leaf]
+
+
+@dataclass(frozen=True, eq=False)
+class SemidefiniteWitness:
+    kind: ClassVar[str] = "semidefinite"
+
+    problem: Problem
+    parts: tuple[PartProof, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"parts": [self._part(*each) for each in self.parts]}
+
+    def _part(self, part: Part, shift: int, leaves: dict[Path, Leaf]) -> dict[str, Any]:
+        rows, tree = np.split(part.carriers, part.sizes.cumsum()[:-1]), dict[str, Any]()
+        for path, leaf in leaves.items():
+            node = tree
+            for one, other, together in path:
+                node["pair"] = [one, other]
+                node = node.setdefault("together" if together else "apart", {})
+            node |= {key: getattr(leaf, key).tolist() for key in ("factor", "triangles", "cliques")}
+        names = [[self.problem.carrier_names[each] for each in row] for row in rows]
+        return {"rows": names, "splits": part.splits.tolist(), "shift": shift, "tree": tree}

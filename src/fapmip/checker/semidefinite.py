@@ -1,0 +1,154 @@
+"""Interference on dense parts, from an integer matrix V with a row for each carrier.
+
+Split the spectrum into k classes, and let Y be 1 for two carriers in one class. With S = V Vᵀ, the
+sum of S * Y is that of the squared lengths of the k classes' sums of rows, so it is at least
+sum(S) / k. What is left of the costs is bounded pair by pair. Several splits may share one V.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations
+from math import ceil, comb, gcd
+from typing import Any
+
+import numpy as np
+
+from fapmip.checker.claims import Confirmed, carriers_named, keep_time, require, whole
+from fapmip.model import HARD, Objective, Task
+from fapmip.model.arrays import Flags, Integers, distinct_rows
+from fapmip.model.pairs import carrier_pairs
+
+MOST_CARRIERS, MOST_FREQUENCIES, MOST_SPLITS = 2000, 1024, 4
+LARGEST = 2**44  # of an entry of S, of a cost, and of all multipliers on one pair
+BARRED = 2**49  # far above those, and a row of them still fits 64 bits
+
+
+def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
+    problem = task.problem
+    require(task.objective is Objective.INTERFERENCE, f"it does not bound {task.objective}")
+    require(not problem.is_open, "it needs a network that lists its frequencies")
+    names = [name for part in data["parts"] for row in part["rows"] for name in row]
+    carriers_named(problem, names)
+    step, total, leaves = gcd(*task.rule_cost.clip(0).tolist()) or 1, 0, 0
+    pairs = np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
+    for part in data["parts"]:
+        bounds = list(_Part(task, part, pairs).leaf_bounds(part["tree"], ()))
+        total, leaves = total + max(0, ceil(min(bounds) / step) * step), leaves + len(bounds)
+    said = f"{leaves} sums of squares bound the costs within {len(data['parts'])} separate parts"
+    return Confirmed(task.weight * total, (said,))
+
+
+class _Part:
+    """`costs[s]` is what two carriers pay at least if they share a class in s of the splits."""
+
+    def __init__(self, task: Task, part: dict[str, Any], pairs: Integers) -> None:
+        problem, rows = task.problem, [carriers_named(task.problem, row) for row in part["rows"]]
+        carriers = np.array([each for row in rows for each in row], np.int64)
+        self.row = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+        spectrum = np.union1d(problem.spectrum, problem.current[problem.fixed])
+        splits, self.shift = _integers(part["splits"]), whole(part["shift"])
+        require(0 < len(carriers) <= MOST_CARRIERS, "a part is empty or too large")
+        require(len(spectrum) <= MOST_FREQUENCIES and abs(self.shift) < 64, "it is out of range")
+        require(0 < len(splits) <= MOST_SPLITS, "a part has no split, or too many")
+        require(splits.shape[1] == len(spectrum), "a split lacks a class for some frequency")
+        self.classes = [len(set(split)) for split in splits.tolist()]
+        shared = (splits[:, :, None] == splits[:, None, :]).sum(axis=0)
+        place = np.full(problem.carrier_count, -1)
+        place[carriers] = np.arange(len(carriers))
+        rule, one, other = pairs[:, (place[pairs[1:]] >= 0).all(axis=0)]
+        listed = np.array([np.isin(spectrum, domain) for domain in problem.domains])
+        allowed = listed[problem.request_domain[problem.carrier_request[carriers]]]
+        fixed = problem.fixed[carriers]
+        allowed[fixed] = problem.current[carriers[fixed], None] == spectrum
+        self.costs = []
+        for count in range(len(splits) + 1):
+            gaps = np.unique(np.abs(spectrum[:, None] - spectrum)[shared == count])
+            costs = self._costs(task, rule, place[one], place[other], gaps)
+            self.costs.append(np.where(_can_meet(allowed, shared == count), costs, BARRED))
+
+    def _costs(
+        self, task: Task, rule: Integers, one: Integers, other: Integers, gaps: Integers
+    ) -> Integers:
+        """Of the rules that are broken at every one of these gaps."""
+        rules, size = task.problem.rules, len(self.row)
+        columns = rules.relation, rules.distance, rules.tolerance, rules.modulo
+        example, kind = distinct_rows([column[rule] for column in columns])
+        always = np.array([rules.broken(each, 0, gaps).all() for each in rule[example]], bool)[kind]
+        cost, soft = task.rule_cost[rule], np.zeros((size, size), np.int64)
+        np.add.at(soft, (one, other), cost.clip(0) * always)
+        soft = (soft + soft.T) >> max(0, -self.shift)
+        costs = np.minimum(soft, LARGEST >> max(0, self.shift)) << max(0, self.shift)
+        hard = always & (cost == HARD)
+        costs[one[hard], other[hard]] = costs[other[hard], one[hard]] = BARRED
+        return costs
+
+    def leaf_bounds(self, node: dict[str, Any], settled: tuple) -> Iterator[Fraction]:
+        """A node asks whether two carriers share a class in all splits."""
+        if "pair" not in node:
+            yield self._bound(node, settled)
+            return
+        pair = self._places(node["pair"])
+        require(len(pair) == 2 and len(settled) < 500, "a branch is malformed")
+        yield from self.leaf_bounds(node["together"], (*settled, (pair, True)))
+        yield from self.leaf_bounds(node["apart"], (*settled, (pair, False)))
+
+    def _bound(self, leaf: dict[str, Any], settled: tuple) -> Fraction:
+        """Sums run over ordered pairs, so they hold every cost twice."""
+        keep_time()
+        factor, splits = _integers(leaf["factor"]), len(self.classes)
+        require(len(factor) == self.row.max() + 1, "the matrix lacks a row, or has one too many")
+        require(factor.shape[1] <= MOST_CARRIERS, "the matrix is too wide")
+        require(
+            -(2**22) < factor.min(initial=0) <= factor.max(initial=0) < 2**22, "it is too large"
+        )
+        squares = np.einsum("ik,jk->ij", factor, factor)[np.ix_(self.row, self.row)]
+        require(squares.max() <= LARGEST, "the matrix is too large")
+        charged, total = self._cuts(leaf)
+        total += sum(Fraction(_sum(squares), count) for count in self.classes)
+        least = np.full_like(squares, 2 * BARRED)
+        for count, costs in enumerate(self.costs):
+            left = costs - count * (squares + charged)
+            for (one, other), together in settled:
+                if together != (count == splits):
+                    left[one, other] = left[other, one] = 2 * BARRED
+            least = np.minimum(least, left)
+        np.fill_diagonal(least, -splits * squares.diagonal())
+        return (total + _sum(least)) / 2 / Fraction(2) ** self.shift
+
+    def _cuts(self, leaf: dict[str, Any]) -> tuple[Integers, Fraction]:
+        """What their multipliers charge each pair, and what they are sure to bring in."""
+        charged, total, spent = np.zeros((len(self.row),) * 2, np.int64), 0, 0
+        for kind in ("triangles", "cliques"):
+            for multiplier, *members in leaf[kind]:
+                spent += whole(multiplier)
+                require(multiplier >= 0 and spent <= 4 * LARGEST, "a multiplier is out of range")
+                places = self._places(members)
+                if kind == "triangles":  # two that are with a first are with each other
+                    signs, least = [-1, -1, 1], -len(self.classes)
+                else:  # no plan has fewer pairs in a class than one that spreads them evenly
+                    signs = [1] * comb(len(places), 2)
+                    least = sum(each // k for k in self.classes for each in range(len(places)))
+                for (one, other), sign in zip(combinations(places, 2), signs, strict=True):
+                    charged[one, other] += sign * multiplier
+                total += 2 * multiplier * least
+        return charged + charged.T, Fraction(total)
+
+    def _places(self, numbers: list[int]) -> list[int]:
+        require(all(0 <= whole(each) < len(self.row) for each in numbers), "no such carrier")
+        require(len(set(numbers)) == len(numbers), "a carrier counts twice")
+        return numbers
+
+
+def _can_meet(allowed: Flags, between: Flags) -> Flags:
+    """For two carriers, whether they may have some pair of frequencies that `between` marks."""
+    kinds, kind = np.unique(allowed, axis=0, return_inverse=True)
+    return (kinds @ between @ kinds.T)[np.ix_(kind.ravel(), kind.ravel())]
+
+
+def _integers(rows: list[list[int]]) -> Integers:
+    require(all(type(each) is int for row in rows for each in row), "a matrix is not whole")
+    return np.array(rows, np.int64).reshape(len(rows), len(rows[0]))
+
+
+def _sum(matrix: Integers) -> int:
+    return sum(matrix.sum(axis=1).tolist())
