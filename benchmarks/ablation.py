@@ -79,6 +79,8 @@ def cases() -> Iterator[Case]:
     yield Case("show", read("show"), "span")
     ruler = fapmip.Request("mark", range(150), 11, equipment=fapmip.Equipment("ruler", 1, 1, 1))
     yield Case("a ruler of 11 marks", fapmip.Problem([ruler]), "span")
+    yield Case("K", read("K"), "interference")
+    yield Case("GEOM50a, one carrier", read("GEOM50a").with_single_carriers(), "span")
     yield Case("40 halls", _halls(40), "interference")
 
 

@@ -76,7 +76,7 @@ def check_certificate(problem: Problem, certificate: dict[str, Any]) -> Verifica
         return Verification(False, f"the certificate is malformed ({error})")
 
 
-def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
+def task_of(problem: Problem, certificate: dict[str, Any]) -> Task:
     version, network = certificate["version"], certificate["network"]
     require(version == VERSION, f"it has version {version}, and this fapmip reads {VERSION}")
     require(
@@ -85,7 +85,12 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
         "--channels, --current, --ignore-demands, --scan or --threshold",
     )
     cap, price = certificate["max_moves"], certificate["move_cost"]
-    task = Task(problem, Objective(certificate["objective"]), cap and whole(cap), price)
+    return Task(problem, Objective(certificate["objective"]), cap and whole(cap), price)
+
+
+def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
+    task = task_of(problem, certificate)
+    cap, price = certificate["max_moves"], certificate["move_cost"]
     status, claimed = Status(certificate["status"]), _number(certificate["bound"])
     value = _check_plan(task, certificate["plan"], _number(certificate["value"]))
     _check_status(status, _number(certificate["value"]), claimed, task.objective.sign)

@@ -1,8 +1,10 @@
 """Interference on dense parts, from an integer matrix V with a row for each carrier.
 
-Split the spectrum into k classes, and let Y be 1 for two carriers in one class. With S = V Vᵀ, the
-sum of S * Y is that of the squared lengths of the k classes' sums of rows, so it is at least
-sum(S) / k. What is left of the costs is bounded pair by pair. Several splits may share one V.
+Split a part's frequencies into k classes, and let Y be 1 for two carriers in one class. With
+S = V Vᵀ, the sum of S * Y is that of the squared lengths of the k classes' sums of rows, so it is
+at least sum(S) / k. What is left of the costs is bounded pair by pair. Splits may share one V.
+
+A cost counts once: in the layer of its rule's distance, and there in the part of its two carriers.
 """
 
 from collections.abc import Iterator
@@ -19,7 +21,7 @@ from fapmip.model.arrays import Flags, Integers, distinct_rows
 from fapmip.model.pairs import carrier_pairs
 
 MOST_CARRIERS, MOST_FREQUENCIES, MOST_SPLITS = 2000, 1024, 4
-LARGEST = 2**44  # of an entry of S, of a cost, and of all multipliers on one pair
+LARGEST = 2**44  # of an entry of S, of a cost and of a multiplier
 BARRED = 2**49  # far above those, and a row of them still fits 64 bits
 
 
@@ -27,15 +29,18 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     problem = task.problem
     require(task.objective is Objective.INTERFERENCE, f"it does not bound {task.objective}")
     require(not problem.is_open, "it needs a network that lists its frequencies")
-    names = [name for part in data["parts"] for row in part["rows"] for name in row]
-    carriers_named(problem, names)
+    starts, distance = [whole(layer["from"]) for layer in data["layers"]], problem.rules.operand
+    require(starts == sorted(starts), "the layers are out of order")
     step, total, leaves = gcd(*task.rule_cost.clip(0).tolist()) or 1, 0, 0
     pairs = np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
-    for part in data["parts"]:
-        bounds = list(_Part(task, part, pairs).leaf_bounds(part["tree"], ()))
-        total, leaves = total + max(0, ceil(min(bounds) / step) * step), leaves + len(bounds)
-    said = f"{leaves} sums of squares bound the costs within {len(data['parts'])} separate parts"
-    return Confirmed(task.weight * total, (said,))
+    for place, layer in enumerate(data["layers"]):
+        counts = np.searchsorted(starts, distance, "right") == place + 1
+        heeded = pairs[:, (counts | (task.rule_cost == HARD))[pairs[0]]]
+        carriers_named(problem, [e for part in layer["parts"] for row in part["rows"] for e in row])
+        for part in layer["parts"]:
+            bounds = list(_Part(task, part, heeded).leaf_bounds(part["tree"], ()))
+            total, leaves = total + max(0, ceil(min(bounds) / step) * step), leaves + len(bounds)
+    return Confirmed(task.weight * total, (f"{leaves} sums of squares bound the costs from below",))
 
 
 class _Part:
@@ -46,13 +51,10 @@ class _Part:
         carriers = np.array([each for row in rows for each in row], np.int64)
         self.row = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
         spectrum = np.union1d(problem.spectrum, problem.current[problem.fixed])
-        splits, self.shift = _integers(part["splits"]), whole(part["shift"])
+        splits = _integers(part["splits"])
         require(0 < len(carriers) <= MOST_CARRIERS, "a part is empty or too large")
-        require(len(spectrum) <= MOST_FREQUENCIES and abs(self.shift) < 64, "it is out of range")
+        require(len(spectrum) <= MOST_FREQUENCIES, "there are too many frequencies")
         require(0 < len(splits) <= MOST_SPLITS, "a part has no split, or too many")
-        require(splits.shape[1] == len(spectrum), "a split lacks a class for some frequency")
-        self.classes = [len(set(split)) for split in splits.tolist()]
-        shared = (splits[:, :, None] == splits[:, None, :]).sum(axis=0)
         place = np.full(problem.carrier_count, -1)
         place[carriers] = np.arange(len(carriers))
         rule, one, other = pairs[:, (place[pairs[1:]] >= 0).all(axis=0)]
@@ -60,11 +62,15 @@ class _Part:
         allowed = listed[problem.request_domain[problem.carrier_request[carriers]]]
         fixed = problem.fixed[carriers]
         allowed[fixed] = problem.current[carriers[fixed], None] == spectrum
+        spectrum, allowed = spectrum[allowed.any(axis=0)], allowed[:, allowed.any(axis=0)]
+        require(splits.shape[1] == len(spectrum), "a split lacks a class for some frequency")
+        self.classes = [len(set(split)) for split in splits.tolist()]
+        shared = (splits[:, :, None] == splits[:, None, :]).sum(axis=0)
         self.costs = []
         for count in range(len(splits) + 1):
             gaps = np.unique(np.abs(spectrum[:, None] - spectrum)[shared == count])
             costs = self._costs(task, rule, place[one], place[other], gaps)
-            self.costs.append(np.where(_can_meet(allowed, shared == count), costs, BARRED))
+            self.costs.append(np.where(_can_meet(allowed, shared == count), costs, HARD))
 
     def _costs(
         self, task: Task, rule: Integers, one: Integers, other: Integers, gaps: Integers
@@ -76,10 +82,8 @@ class _Part:
         always = np.array([rules.broken(each, 0, gaps).all() for each in rule[example]], bool)[kind]
         cost, soft = task.rule_cost[rule], np.zeros((size, size), np.int64)
         np.add.at(soft, (one, other), cost.clip(0) * always)
-        soft = (soft + soft.T) >> max(0, -self.shift)
-        costs = np.minimum(soft, LARGEST >> max(0, self.shift)) << max(0, self.shift)
-        hard = always & (cost == HARD)
-        costs[one[hard], other[hard]] = costs[other[hard], one[hard]] = BARRED
+        costs, hard = soft + soft.T, always & (cost == HARD)
+        costs[one[hard], other[hard]] = costs[other[hard], one[hard]] = HARD
         return costs
 
     def leaf_bounds(self, node: dict[str, Any], settled: tuple) -> Iterator[Fraction]:
@@ -103,25 +107,28 @@ class _Part:
         )
         squares = np.einsum("ik,jk->ij", factor, factor)[np.ix_(self.row, self.row)]
         require(squares.max() <= LARGEST, "the matrix is too large")
+        shift = whole(leaf["shift"])
+        require(abs(shift) <= 40, "the shift is out of range")
+        up, down = max(0, shift), max(0, -shift)
         charged, total = self._cuts(leaf)
         total += sum(Fraction(_sum(squares), count) for count in self.classes)
         least = np.full_like(squares, 2 * BARRED)
         for count, costs in enumerate(self.costs):
-            left = costs - count * (squares + charged)
+            scaled = np.minimum(costs >> down, LARGEST >> up) << up
+            left = np.where(costs == HARD, BARRED, scaled) - count * (squares + charged)
             for (one, other), together in settled:
                 if together != (count == splits):
                     left[one, other] = left[other, one] = 2 * BARRED
             least = np.minimum(least, left)
         np.fill_diagonal(least, -splits * squares.diagonal())
-        return (total + _sum(least)) / 2 / Fraction(2) ** self.shift
+        return (total + _sum(least)) / 2 / Fraction(2) ** shift
 
     def _cuts(self, leaf: dict[str, Any]) -> tuple[Integers, Fraction]:
         """What their multipliers charge each pair, and what they are sure to bring in."""
-        charged, total, spent = np.zeros((len(self.row),) * 2, np.int64), 0, 0
+        charged, total = np.zeros((len(self.row),) * 2, np.int64), 0
         for kind in ("triangles", "cliques"):
             for multiplier, *members in leaf[kind]:
-                spent += whole(multiplier)
-                require(multiplier >= 0 and spent <= 4 * LARGEST, "a multiplier is out of range")
+                require(0 <= whole(multiplier) <= LARGEST, "a multiplier is out of range")
                 places = self._places(members)
                 if kind == "triangles":  # two that are with a first are with each other
                     signs, least = [-1, -1, 1], -len(self.classes)
@@ -130,6 +137,7 @@ class _Part:
                     least = sum(each // k for k in self.classes for each in range(len(places)))
                 for (one, other), sign in zip(combinations(places, 2), signs, strict=True):
                     charged[one, other] += sign * multiplier
+                    require(abs(charged[one, other]) <= 4 * LARGEST, "the cuts are too heavy")
                 total += 2 * multiplier * least
         return charged + charged.T, Fraction(total)
 

@@ -13,7 +13,7 @@ from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_SCALED
 
 
-def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
+def widened(task: Task, data: dict[str, Any]) -> Task:
     rules, wanted = task.problem.rules, whole(data["spacing"])
     require(0 <= wanted <= 2 * MAX_SCALED, "the spacing is out of range")
     raised = rules.is_of(MINIMUM) & (rules.operand < wanted)
@@ -22,7 +22,11 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
         distance=np.where(raised, wanted, rules.distance),
         relation=np.where(raised, AT_LEAST, rules.relation).astype(np.int8),
     )
-    wider = Task(task.problem.changed(rules=rules), Objective.MAX_FREQUENCY, task.max_moves)
+    return Task(task.problem.changed(rules=rules), Objective.MAX_FREQUENCY, task.max_moves)
+
+
+def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
+    wider, wanted = widened(task, data), data["spacing"]
     inner = witnesses.confirm(wider, data["conflict"]["kind"], data["conflict"])
     require(inner.bound is None, "its witness does not rule out the wider spacing")
     if not wanted:

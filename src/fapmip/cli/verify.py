@@ -15,13 +15,25 @@ def command(
         Path, typer.Argument(metavar="CERTIFICATE", help="A file from `solve --certificate`.")
     ],
     as_json: options.Json = False,
+    export: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="First write each claim that rests on a solver, as DIMACS or LP."
+        ),
+    ] = None,
     *,
     source: options.Source,
 ) -> None:
     """Check a certificate's plan and bound, without the search."""
     from fapmip.formats.certificates import verify
 
-    verdict = verify(source.load(network), certificate)
+    problem = source.load(network)
+    if export:
+        from fapmip.solve.exporting import export_claims
+
+        count = len(export_claims(problem, certificate, export))
+        typer.echo(f"Claims that rest on a solver: {count}; see {export / 'claims.txt'}", err=True)
+    verdict = verify(problem, certificate)
     if as_json:
         options.print_json(verdict.to_dict())
     else:

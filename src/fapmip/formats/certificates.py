@@ -12,7 +12,7 @@ from fapmip.model.numbers import to_float, to_json
 
 def verify(problem: Problem, path: PathLike) -> Verification:
     """Check a certificate against a network. A file that is not JSON raises `InputError`."""
-    return check_certificate(problem, _read(path))
+    return check_certificate(problem, read_certificate(path))
 
 
 def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
@@ -46,7 +46,7 @@ def _witness(problem: Problem, result: Result) -> dict[str, Any] | None:
     return {"kind": "core", "bound": bound, "requests": None, "later_cases": [], "clique": []}
 
 
-def _read(path: PathLike) -> dict[str, Any]:
+def read_certificate(path: PathLike) -> dict[str, Any]:
     text = read_text(path)
     try:
         certificate = json.loads(text, parse_float=to_float)

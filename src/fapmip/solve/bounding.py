@@ -55,6 +55,7 @@ WAYS = (
     Way("dual", SUMS, "bounds.dual.climb:dual_bounds", PAIRWISE),
     Way("semidefinite", SUMS[:1], "bounds.semidefinite.search:semidefinite_bounds", GAPS),
     Way("core", ORDER + WIDTHS, "bounds.cores.prover:core_bound"),
+    Way("clauses", ORDER + WIDTHS, "bounds.cores.prover:clause_bound"),
     Way("core", SUMS, "bounds.dual.climb:cluster_bounds", PAIRWISE),
 )
 

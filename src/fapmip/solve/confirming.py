@@ -39,6 +39,8 @@ def _allowed(result: Result, seconds_left: float) -> float:
     """A solver's word gets the most time. Our own searches already work in whole numbers."""
     if result.evidence in ("clique", "path", "differences"):
         return BRIEF
+    if result.evidence == "semidefinite":
+        return BRIEF if result.status is not Status.OPTIMAL else max(LEAST, result.seconds / 2)
     shortest = COMPILING if result.evidence == "dual" else SHORTEST
     if result.status not in (Status.OPTIMAL, Status.INFEASIBLE) or seconds_left < shortest:
         return 0

@@ -5,9 +5,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fapmip.bounds.cores.attempt import Attempt, Question
+from fapmip.bounds.cores.attempt import Question
 from fapmip.bounds.cores.hitting_sets import HittingSetSearch, RequiredSets, suits_hitting_sets
 from fapmip.bounds.cores.inquiry import Hints, Inquiry
+from fapmip.bounds.cores.learning import Learning
 from fapmip.bounds.cores.network import MAX_VALUES, Network, build_network
 from fapmip.bounds.cores.witness import Case, CoreWitness
 from fapmip.model import Objective, Progress, Task
@@ -23,7 +24,7 @@ class Decision:
     """To find a plan whose bare objective is below `below`, or to prove that there is none.
 
     With `below` None, any valid plan will do. Caps and prices on moves are left out, so a proof
-    holds with them too.
+    holds with them too. If it `learns` clauses, it does not backtrack.
     """
 
     def __init__(
@@ -32,14 +33,16 @@ class Decision:
         below: int | None,
         hints: Hints,
         required: Callable[[], RequiredSets],
+        learns: bool = False,
     ) -> None:
         self.network, self.below, self.hints, self._required = network, below, hints, required
+        self.learns = learns
         self._choice: HittingSetSearch | None = None
         self.plan: Integers | None = None
-        self.cases: dict[int | None, Inquiry] = {}  # by their lowest frequency
-        alike: dict[bytes, Inquiry] = {}
+        self.cases: dict[int | None, Inquiry | Learning] = {}  # by their lowest frequency
+        alike: dict[bytes, Inquiry | Learning] = {}
         for lowest, question in _questions(network, below):
-            inquiry = Inquiry(network, question, hints)
+            inquiry = (Learning if learns else Inquiry)(network, question, hints)
             self.cases[lowest] = alike.setdefault(self._shape(question), inquiry)
         self._inquiries = list(alike.values())
 
@@ -59,7 +62,7 @@ class Decision:
             if inquiry.values is not None:
                 self.plan = self.network.plan(inquiry.values)
                 return
-        if not self.is_proved:
+        if not self.is_proved and not self.learns:
             yield from self._choose_channels(self._inquiries[0])
 
     def proof(self) -> Progress:
@@ -71,7 +74,7 @@ class Decision:
         conflict = witness.requests if self.below is None else None
         return Progress(bound=witness.bound, conflict=conflict, witness=witness)
 
-    def _choose_channels(self, inquiry: Inquiry) -> Iterator[None]:
+    def _choose_channels(self, inquiry: Inquiry | Learning) -> Iterator[None]:
         """Where numbering the channels has not soon settled an order, choose them as well."""
         most = inquiry.question.channels
         if most and inquiry.spent > HITTING_AFTER and suits_hitting_sets(self.network):
@@ -92,9 +95,10 @@ class Decision:
             pinned = fixed[: task.objective is Objective.SPAN and bound is not None]
             union = np.concatenate([pinned, *(core.variables for core in cores.values())])
             cases = [Case(None, network.requests(union))]
-        first: Attempt = cores[None]
+        first = cores[None]
         clique = tuple(network.carriers[first.variables[first.clique], 0].tolist())
-        return CoreWitness(task.problem, cases[0].requests, bound, tuple(cases[1:]), clique)
+        by = "clauses" if self.learns else "search"
+        return CoreWitness(task.problem, cases[0].requests, bound, tuple(cases[1:]), clique, by)
 
     def _shape(self, question: Question) -> bytes:
         """Equal for windows that are the same but for a shift."""
@@ -135,14 +139,14 @@ class Decisions:
         self._hints: Hints | None = None
         self._required: RequiredSets | None = None
 
-    def make(self, below: int | None) -> Decision | None:
+    def make(self, below: int | None, learns: bool = False) -> Decision | None:
         """None if the network or its spectrum is too large."""
         task = self.task
         network = self._open_network(below) if task.problem.is_open else self._listed_network
         if network is None:
             return None
         self._hints = self._hints or Hints.of(network)
-        return Decision(network, below, self._hints, partial(self._required_sets, network))
+        return Decision(network, below, self._hints, partial(self._required_sets, network), learns)
 
     def levels(self) -> Integers:
         """The values that the bare objective can take, ascending, as far as decisions can reach."""

@@ -1,10 +1,12 @@
 """Close in on the optimum from both sides, by asking whether a plan can stay below a level."""
 
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from itertools import islice
 
 from fapmip.board import Board
 from fapmip.bounds.cores.decision import LEVELLED, Decision, Decisions
+from fapmip.bounds.cores.learning import TooManyClauses
 from fapmip.bounds.cores.network import is_small
 from fapmip.bounds.cores.parts import hard_part, hardest_requests
 from fapmip.bounds.cores.witness import CoreWitness
@@ -29,6 +31,13 @@ def core_bound(board: Board) -> Iterator[Progress]:
     is_settled = board.value is not None and board.task.objective not in LEVELLED
     if not (prover.has_searched or is_settled or board.stopped):
         yield from _prove_subnetworks(board)
+
+
+def clause_bound(board: Board) -> Iterator[Progress]:
+    """`core_bound` by clause learning. It takes up what that finds hard, where both run."""
+    if board.task.objective is not Objective.BLOCKING and is_small(board.task):
+        with suppress(TooManyClauses):
+            yield from _Prover(board, learns=True).work()
 
 
 def _prove_subnetworks(board: Board) -> Iterator[Progress]:
@@ -70,10 +79,10 @@ def _prove_subnetwork(board: Board, chosen: list[int]) -> Generator[Progress, No
 
 
 class _Prover:
-    def __init__(self, board: Board, known: int = 0) -> None:
+    def __init__(self, board: Board, known: int = 0, learns: bool = False) -> None:
         """It proves no bound at or below `known`."""
         self.board, self.task = board, board.task
-        self.decisions = Decisions(self.task)
+        self.decisions, self.learns = board.once(Decisions, self.task), learns
         self.open: dict[int | None, Decision | None] = {}
         self.reached: int | None = None  # the least bare objective of a plan, caps on moves apart
         self.seen: Integers | None = None
@@ -106,7 +115,9 @@ class _Prover:
             between = between if self.reached is None else between[between < self.reached]
             wanted += between[: min(self.stride, (len(between) + 1) // 2)][-1:].tolist()
         self.open = {
-            below: self.open[below] if below in self.open else self.decisions.make(below)
+            below: self.open[below]
+            if below in self.open
+            else self.decisions.make(below, self.learns)
             for below in wanted
         }
         decisions = [decision for decision in self.open.values() if decision]

@@ -7,12 +7,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
-from fapmip.bounds.semidefinite.splits import spectrum_of
+from fapmip.bounds.semidefinite.splits import Layer
 from fapmip.model import HARD, Task
 from fapmip.model.arrays import Floats, Integers, distinct_rows
 from fapmip.model.pairs import carrier_pairs
 
 MOST_ROWS, MOST_CARRIERS, MOST_FREQUENCIES = 800, 2000, 1024  # of a part; the last two are verify's
+LOOSE = 0.25  # neighbours for each class
 MOST_ENTRIES = 6_000_000  # of the matrices of all parts
 
 
@@ -23,6 +24,8 @@ class Part:
     Y is the share of the splits in which two carriers have one class.
     """
 
+    least: int  # as in its layer
+    spectrum: Integers  # what its carriers may take
     splits: Integers
     carriers: Integers  # by row
     sizes: Integers  # of the rows
@@ -41,16 +44,22 @@ class Part:
         return len(self.splits) == 1 and len(self.carriers) == len(self.sizes)
 
 
-def dense_parts(task: Task, splits: Integers) -> Iterator[Part]:
+def dense_parts(task: Task, layer: Layer, end: float) -> Iterator[Part]:
+    """Among the carriers that must stay within its spectrum. The next layer starts at `end`."""
+    least, spectrum, splits = layer
     problem, count = task.problem, task.problem.carrier_count
     pairs = np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
-    spectrum, rules = spectrum_of(task), problem.rules
+    fits = np.array([np.isin(each, spectrum).all() for each in problem.domains])
+    fits = fits[problem.request_domain[problem.carrier_request]]
+    fits = np.where(problem.fixed, np.isin(problem.current, spectrum), fits)
+    pairs, rules = pairs[:, fits[pairs[1:]].all(axis=0)], problem.rules
     shared = (splits[:, :, None] == splits[:, None, :]).sum(axis=0)
     gaps = np.abs(spectrum[:, None] - spectrum)
     example, kind = distinct_rows([rules.relation, rules.distance, rules.tolerance, rules.modulo])
     states = [np.unique(gaps[shared == each]) for each in range(len(splits) + 1)]
     breaks = np.array([[rules.broken(e, 0, state).all() for e in example] for state in states])
-    pairs = pairs[:, breaks[-1, kind[pairs[0]]] & (task.rule_cost[pairs[0]] != 0)]
+    counts = (task.rule_cost > 0) & (least <= rules.operand) & (rules.operand < end)
+    pairs = pairs[:, (breaks[-1, kind] & (counts | (task.rule_cost == HARD)))[pairs[0]]]
     row = np.where(problem.fixed, count + np.arange(count), problem.carrier_request)
     entries = 0
     for carriers in _groups(pairs[1:], row, len(set(splits[0].tolist()))):
@@ -61,17 +70,27 @@ def dense_parts(task: Task, splits: Integers) -> Iterator[Part]:
         if (task.rule_cost[inside[0]] > 0).any():
             carriers = carriers[np.argsort(row[carriers], kind="stable")]
             sizes = np.unique(row[carriers], return_counts=True)[1]
-            terms = _terms(task, carriers, inside, breaks[:, kind[inside[0]]], shared)
-            yield Part(splits, carriers, sizes, inside, *_by_row(*terms, sizes))
+            may = _choices(task, carriers, spectrum)
+            terms = _terms(task, carriers, may, inside, breaks[:, kind[inside[0]]], shared)
+            usable = may.any(axis=0)
+            yield Part(
+                least,
+                spectrum[usable],
+                splits[:, usable],
+                carriers,
+                sizes,
+                inside,
+                *_by_row(*terms, sizes),
+            )
 
 
 def _groups(ends: Integers, row: Integers, classes: int) -> Iterator[Integers]:
-    """A carrier with fewer neighbours than classes can mostly avoid them all, and is left out."""
+    """A carrier with far fewer neighbours than classes can avoid them all, and is left out."""
     ties = csr_array(
         (np.ones(2 * ends.shape[1]), (ends.ravel(), ends[::-1].ravel())), (len(row),) * 2
     )
     ties.data[:], kept = 1, np.ones(len(row), np.bool_)
-    while (loose := kept & (ties @ kept < classes / 2 + 1) & (row < len(row))).any():
+    while (loose := kept & (ties @ kept < LOOSE * classes + 1) & (row < len(row))).any():
         kept &= ~loose
     waiting = [np.flatnonzero(kept)]
     while waiting:
@@ -88,18 +107,27 @@ def _groups(ends: Integers, row: Integers, classes: int) -> Iterator[Integers]:
             yield carriers
 
 
-def _terms(
-    task: Task, carriers: Integers, pairs: Integers, breaks: np.ndarray, shared: Integers
-) -> tuple[Floats, Floats, Floats]:
-    """The slope and the limits for each pair of carriers. `breaks` is by state and pair."""
-    problem, spectrum, size = task.problem, spectrum_of(task), len(carriers)
-    order = np.argsort(carriers)
-    one, other = order[np.searchsorted(carriers[order], pairs[1:])]
-    cost = np.where(task.rule_cost[pairs[0]] == HARD, np.inf, task.rule_cost[pairs[0]])
+def _choices(task: Task, carriers: Integers, spectrum: Integers) -> Floats:
+    problem = task.problem
     domain = problem.request_domain[problem.carrier_request[carriers]]
     may = np.array([np.isin(spectrum, each) for each in problem.domains], float)[domain]
     fixed = problem.fixed[carriers]
     may[fixed] = spectrum == problem.current[carriers[fixed], None]
+    return may
+
+
+def _terms(
+    task: Task,
+    carriers: Integers,
+    may: Floats,
+    pairs: Integers,
+    breaks: np.ndarray,
+    shared: Integers,
+) -> tuple[Floats, Floats, Floats]:
+    """The slope and the limits for each pair of carriers. `breaks` is by state and pair."""
+    size, order = len(carriers), np.argsort(carriers)
+    one, other = order[np.searchsorted(carriers[order], pairs[1:])]
+    cost = np.where(task.rule_cost[pairs[0]] == HARD, np.inf, task.rule_cost[pairs[0]])
     slope, low, high = np.full((size, size), np.inf), np.ones((size, size)), np.zeros((size, size))
     for state, broken in enumerate(breaks):
         paid, y = np.zeros((size, size)), state / (len(breaks) - 1)

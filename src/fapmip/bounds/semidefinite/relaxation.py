@@ -5,7 +5,7 @@ Its multiplier Z, rounded to a product of integers, is the witness, so no bound 
 """
 
 from copy import copy, deepcopy
-from math import floor, log2
+from math import ceil, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -17,14 +17,16 @@ from heuristics.proofs.cuts import project
 
 OVERSHOOT = 1.6
 SWEEPS = 3  # over the cuts, in one step
-BITS = 36  # of the witness's largest entry of S
-BALANCE = 1.0
+BITS = 42  # of the witness's largest entry of S
+LARGEST = 2**44  # that verify takes for a cost or a charge
+BALANCE = 0.5  # of the sizes of Z and Y, at which the penalty aims
 
 
 class Leaf(NamedTuple):
     """A witness. Its bound is in the task's steps of cost, and its cuts begin with a multiplier."""
 
     bound: float
+    shift: int  # S and the multipliers are in units of 2^-shift
     factor: Integers
     triangles: Integers
     cliques: Integers
@@ -40,7 +42,7 @@ class Relaxation:
         np.fill_diagonal(self.tied, False)
         # Rows are scaled so that Y and Z have diagonals in one proportion.
         load = self.costs.sum(axis=1)
-        scale = (sizes * (load / max(load.mean(), 1e-9) + 0.1)) ** 0.25
+        scale = (sizes * ((load / max(load.mean(), 1e-9)) ** 2 + 0.1)) ** 0.25
         self.scale = np.outer(scale, scale)
         self.penalty = max(load.mean(), 1) / max(self.tied.sum() / count, 1) / 4
         self.y, self.primal, self.dual = (
@@ -51,8 +53,6 @@ class Relaxation:
         self.unprojected = self.dual
         has_cuts = part.is_plain and part.classes[0] <= 4 * MOST_CLASSES
         self.families = families(count, part.classes[0]) if has_cuts else []
-        top = max(float((load / sizes**2).max()), float(part.slope.max()), 1)
-        self.shift = BITS - floor(log2(top)) - 4
 
     def branch(self, one: int, other: int, together: bool) -> "Relaxation":
         child = copy(self)
@@ -101,7 +101,7 @@ class Relaxation:
     def leaf(self) -> Leaf:
         """The better of two repairs of Z: its negative eigenvalues cut off, or all raised."""
         values, vectors = np.linalg.eigh(self.unprojected / self.scale)
-        rows = np.sqrt(self.scale.diagonal() * 2.0**self.shift / len(self.part.splits))
+        rows = np.sqrt(self.scale.diagonal() / len(self.part.splits))
         vectors *= (rows / self.part.sizes)[:, None]
         raised = (values - share * min(values[0], 0) for share in (0, 0.5, 1))
         leaves = (self._rounded(vectors[:, each > 0] * each[each > 0] ** 0.5) for each in raised)
@@ -113,17 +113,22 @@ class Relaxation:
 
     def _rounded(self, factor: Floats) -> Leaf:
         """S and the charges are whole, so floats hold them exactly. A margin covers the sums."""
-        factor, unit, sizes = np.rint(factor), 2.0**self.shift, self.part.sizes
+        multipliers, sizes = [each.cuts.multiplier for each in self.families], self.part.sizes
+        top = max(
+            (factor**2).sum(axis=1).max(), sum(each.max(initial=0) for each in multipliers) * 16
+        )
+        shift = min(BITS - ceil(log2(max(top, 1))), 40)
+        factor, unit = np.rint(factor * 2.0 ** (shift / 2)), 2.0**shift
         squares = len(self.part.splits) * factor @ factor.T
-        multipliers = [np.floor(each.cuts.multiplier * unit) for each in self.families]
+        multipliers = [np.floor(each * unit) for each in multipliers]
         charged = self._charges(multipliers).reshape(squares.shape)
-        left = self.part.slope * unit - squares - charged - charged.T
+        left = np.minimum(self.part.slope * unit, LARGEST) - squares - charged - charged.T
         least = np.minimum(left * self.low, left * self.high) * (self.pairs - np.diag(sizes))
         total = self.floor * (squares * self.pairs).sum() - squares.diagonal() @ sizes + least.sum()
         cuts = [np.zeros((0, 0), np.int64)] * 2
         for family, each in zip(self.families, multipliers, strict=True):
             total += 2 * family.cuts.least * each.sum()
             cuts[not family.is_triangle] = np.c_[each, family.members][each > 0].astype(np.int64)
-        fits = squares.max() < 2**43 and sum(each.sum() for each in multipliers) < 2**45
+        fits = np.abs(charged).max() <= LARGEST
         bound = (total - 2.0 * sizes.sum() ** 2) / unit / 2 if fits else -np.inf
-        return Leaf(bound, factor.astype(np.int64), *cuts)
+        return Leaf(bound, shift, factor.astype(np.int64), *cuts)

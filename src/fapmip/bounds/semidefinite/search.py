@@ -1,7 +1,7 @@
 """Choose a split of the spectrum, raise the bounds of the dense parts in turn, and add them up."""
 
 from collections.abc import Generator, Iterator
-from math import gcd
+from math import gcd, inf
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -29,8 +29,9 @@ def semidefinite_bounds(board: Board) -> Iterator[Progress]:
             while (
                 progress.bound is progress.plan is None and board.seconds() < began + PAUSE_SECONDS
             ):
-                if (progress := next(steps, None)) is None:
+                if (step := next(steps, None)) is None:
                     return
+                progress = step
         yield progress
 
 
@@ -43,14 +44,15 @@ def _bounds(board: Board) -> Iterator[Progress]:
     if problem.is_open or is_large or not step:
         return
     forests = []
-    for splits in ways_to_split(task):
+    for layers in ways_to_split(task):
         forests.append(list[Tree]())
-        for part in dense_parts(task, splits):
-            forests[-1].append(Tree(part, step))
-            yield Progress()
+        for layer, end in zip(layers, [*(each.least for each in layers[1:]), inf], strict=True):
+            for part in dense_parts(task, layer, end):
+                forests[-1].append(Tree(part, step))
+                yield Progress()
         for _ in range(TRIAL_ROUNDS):
             yield from _round(board, forests[-1], generator)
-    forests.sort(key=lambda trees: sum(tree.root.estimate for tree in trees))
+    forests.sort(key=lambda trees: sum(tree.bound + tree.root.estimate / 10 for tree in trees))
     while forests:
         trees = forests.pop()
         hope = task.weight * sum(max(tree.root.estimate, 0) for tree in trees)
@@ -87,7 +89,7 @@ def _paid(board: Board, part: Part) -> float:
 
 def _rounded(board: Board, trees: list[Tree], generator: np.random.Generator) -> Integers | None:
     """Each carrier takes the nearest of k random directions, and then moves while that pays."""
-    problem, spectrum = board.task.problem, spectrum_of(board.task)
+    problem = board.task.problem
     lowest = np.array([each[0] if len(each) else 0 for each in problem.domains])
     plan = lowest[problem.request_domain[problem.carrier_request]]
     plan = plan if board.best is None else board.best.copy()
@@ -103,5 +105,5 @@ def _rounded(board: Board, trees: list[Tree], generator: np.random.Generator) ->
             rows[:, chosen[mover]] -= costs[mover]
             chosen[mover] = rows[mover].argmin()
             rows[:, chosen[mover]] += costs[mover]
-        plan[part.carriers] = spectrum[np.unique(part.splits[0], return_index=True)[1]][chosen]
+        plan[part.carriers] = part.spectrum[np.unique(part.splits[0], return_index=True)[1]][chosen]
     return np.where(problem.fixed, problem.current, plan) if trees else None

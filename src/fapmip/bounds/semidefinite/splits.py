@@ -1,32 +1,52 @@
 """Ways to split the spectrum into classes, so that two carriers of one class break some rules."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fapmip.model import MINIMUM, Task
+from fapmip.model import MINIMUM, Kind, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.kinds import CYCLIC
 
-MOST_WAYS = 3
+MOST_TERMS = 3
 
 
 def spectrum_of(task: Task) -> Integers:
     return np.union1d(task.problem.spectrum, task.problem.current[task.problem.fixed])
 
 
-def ways_to_split(task: Task) -> list[Integers]:
-    """Each has one or two rows, with a class for each frequency. The dearest rules come first."""
-    rules, spectrum = task.problem.rules, spectrum_of(task)
+class Layer(NamedTuple):
+    """It counts the costs of the rules whose distance is from `least` up to the next layer's."""
+
+    least: int
+    spectrum: Integers
+    splits: Integers  # one or two rows, with a class for each frequency
+
+
+def ways_to_split(task: Task) -> list[list[Layer]]:
+    """Those of the whole spectrum, and of its most crowded list. A way's layers add up."""
+    problem, whole = task.problem, spectrum_of(task)
+    carriers = np.bincount(problem.request_domain, problem.demand, len(problem.domains))
+    crowded = problem.domains[np.argmax(carriers / [len(each) + 1 for each in problem.domains])]
+    ways = []
+    for spectrum in (whole, *[crowded] * (0 < len(crowded) < 0.8 * len(whole))):
+        for modulo in _dearest(task, CYCLIC, problem.rules.modulo):
+            ways.append([Layer(0, spectrum, (spectrum % modulo)[None])])
+        layers: list[Layer] = []
+        for distance in sorted(_dearest(task, MINIMUM, problem.rules.operand)):
+            splits = _blocks(spectrum, distance)
+            if not layers or not np.array_equal(splits, layers[-1].splits):
+                layers.append(Layer(distance, spectrum, splits))
+        ways += [layers[:1], layers][: len(layers)]
+    return ways
+
+
+def _dearest(task: Task, kind: Kind, terms: Integers) -> list[int]:
+    """The terms of the rules of this kind that bear the most cost."""
     worth = task.rule_cost.clip(0) * task.problem.pairs_per_rule.astype(float)
-    found: dict[bytes, tuple[float, Integers]] = {}
-    for kind, terms in ((MINIMUM, rules.operand), (CYCLIC, rules.modulo)):
-        values, which = np.unique(terms * rules.is_of(kind), return_inverse=True)
-        sums = np.bincount(which, worth) * (values > 0)
-        for place in np.argsort(-sums)[: min(4 * MOST_WAYS, np.count_nonzero(sums))]:
-            term = values[place]
-            splits = (spectrum % term)[None] if kind == CYCLIC else _blocks(spectrum, term)
-            before, _ = found.get(splits.tobytes(), (0.0, None))
-            found[splits.tobytes()] = before + sums[place] / len(set(splits[0])), splits
-    return [splits for _, splits in sorted(found.values(), key=lambda each: -each[0])[:MOST_WAYS]]
+    values, which = np.unique(terms * task.problem.rules.is_of(kind), return_inverse=True)
+    sums = np.bincount(which, worth) * (values > 0)
+    return values[np.argsort(-sums)[: min(MOST_TERMS, np.count_nonzero(sums))]].tolist()
 
 
 def _blocks(spectrum: Integers, distance: int) -> Integers:

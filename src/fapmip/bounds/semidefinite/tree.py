@@ -23,7 +23,7 @@ class Tree:
         self.part, self.step, self.root = part, step, Relaxation(part)
         none = np.zeros((0, 0), np.int64)
         self.leaves: dict[Path, Leaf] = {
-            (): Leaf(0, np.zeros((len(part.sizes), 0), int), none, none)
+            (): Leaf(0, 0, np.zeros((len(part.sizes), 0), int), none, none)
         }
         self.open: dict[Path, tuple[Relaxation, list[float]]] = {(): (self.root, [])}
         self.is_spent = False
@@ -33,7 +33,7 @@ class Tree:
         return ceil(min(each.bound for each in self.leaves.values()) / self.step) * self.step
 
     def proof(self) -> PartProof:
-        return PartProof(self.part, self.root.shift, dict(self.leaves))
+        return PartProof(self.part, dict(self.leaves))
 
     def round(self, paid: float, generator: np.random.Generator) -> Iterator[None]:
         """`paid` is what a good plan pays within the part. It pauses after each step."""
@@ -58,7 +58,7 @@ class Tree:
         else:
             late = max(bounds[len(bounds) * 3 // 4 :]) - max(bounds[: len(bounds) * 3 // 4])
             is_useless = relaxation.estimate < 1e-6 * paid and leaf.bound <= 0
-            is_flat = late < CONVERGED * abs(leaf.bound) and len(bounds) > 4 * PATIENCE
+            is_flat = late < CONVERGED * abs(leaf.bound) and len(bounds) > 10 * PATIENCE
             self.is_spent = is_useless or is_flat
 
     def _split(self, path: Path) -> None:

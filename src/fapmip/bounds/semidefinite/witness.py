@@ -14,7 +14,6 @@ Path = tuple[tuple[int, int, bool], ...]  # pairs of carriers, and whether they 
 
 class PartProof(NamedTuple):
     part: Part
-    shift: int
     leaves: dict[Path, Leaf]
 
 
@@ -26,15 +25,19 @@ class SemidefiniteWitness:
     parts: tuple[PartProof, ...]
 
     def to_json(self) -> dict[str, Any]:
-        return {"parts": [self._part(*each) for each in self.parts]}
+        layers: dict[int, list[dict[str, Any]]] = {}
+        for each in self.parts:
+            layers.setdefault(int(each.part.least), []).append(self._part(*each))
+        return {"layers": [{"from": least, "parts": layers[least]} for least in sorted(layers)]}
 
-    def _part(self, part: Part, shift: int, leaves: dict[Path, Leaf]) -> dict[str, Any]:
+    def _part(self, part: Part, leaves: dict[Path, Leaf]) -> dict[str, Any]:
         rows, tree = np.split(part.carriers, part.sizes.cumsum()[:-1]), dict[str, Any]()
         for path, leaf in leaves.items():
             node = tree
             for one, other, together in path:
                 node["pair"] = [one, other]
                 node = node.setdefault("together" if together else "apart", {})
+            node["shift"] = leaf.shift
             node |= {key: getattr(leaf, key).tolist() for key in ("factor", "triangles", "cliques")}
         names = [[self.problem.carrier_names[each] for each in row] for row in rows]
-        return {"rows": names, "splits": part.splits.tolist(), "shift": shift, "tree": tree}
+        return {"rows": names, "splits": part.splits.tolist(), "tree": tree}

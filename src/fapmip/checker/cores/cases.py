@@ -1,4 +1,4 @@
-"""A core: CP-SAT finds no plan of its requests below the bound, in any of its cases."""
+"""A core: a solver finds no plan of its requests below the bound, in any of its cases."""
 
 from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
@@ -12,9 +12,10 @@ from fapmip.checker.claims import (
     search_deadline,
     whole,
 )
-from fapmip.checker.cores.cpsat import CoreModel
 from fapmip.model import Objective, Task
 from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
+
+HAS_PLAN = "the core has a plan that its witness rules out"
 
 
 class Case(NamedTuple):
@@ -24,30 +25,64 @@ class Case(NamedTuple):
     requests: tuple[int, ...] | None  # None for all
 
 
-def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
-    problem = task.problem
+class Claim(NamedTuple):
+    """These requests, on the frequencies of the window, have no valid plan below the bound."""
+
+    task: Task
+    requests: tuple[int, ...] | None
+    bound: int | None  # None for no valid plan at all
+    window: tuple[int | None, int | None]
+
+
+def claims_of(task: Task, data: dict[str, Any]) -> list[Claim]:
     bound = None if data["bound"] is None else whole(data["bound"])
     require(abs(bound or 0) <= 4 * MAX_TOTAL_COST, "the core's bound is out of range")
-    cases = _read_cases(task, data)
-    clique = carriers_named(problem, data["clique"])
-    # With its presolve, CP-SAT 9.15 calls some feasible networks infeasible, so that route never
-    # stands alone. It is added where the proof was found by the other.
-    routes = (False, True) if data.get("found_by") == "cpsat" else (False,)
+    cases, spectrum, claims = _read_cases(task, data), task.problem.spectrum, []
     for case, end in zip_longest(cases, [case.lowest for case in cases[1:]]):
         highest = None
         if end is not None and bound is not None:
-            starts = problem.spectrum[problem.spectrum < end]
-            highest = int(starts.max(initial=-MAX_SCALED)) + (bound - 1) // task.weight
-        model = CoreModel(task, case.requests, case.lowest, highest)
+            last_start = int(spectrum[spectrum < end].max(initial=-MAX_SCALED))
+            highest = last_start + (bound - 1) // task.weight
+        claims.append(Claim(task, case.requests, bound, (case.lowest, highest)))
+    return claims
+
+
+def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
+    claims, clique = claims_of(task, data), carriers_named(task.problem, data["clique"])
+    solver = _by_clauses(claims) if data.get("found_by") == "clauses" else None
+    # With its presolve, CP-SAT 9.15 calls some feasible networks infeasible, so that route never
+    # stands alone. It is added where the proof was found by the other.
+    solver = solver or _by_cpsat(claims, clique, data.get("found_by") == "cpsat")
+    said = f"{_in_words(task, claims)} ({solver}, on a model written apart from the search)"
+    return Confirmed(claims[0].bound, by_solver=(said,))
+
+
+def _by_clauses(claims: list[Claim]) -> str | None:
+    """None if clauses cannot state the claims. Windows that differ by a shift are solved once."""
+    from fapmip.checker.cores.clauses import Formula, has_solution
+
+    settled = None
+    for formula in (Formula(*claim) for claim in claims):
+        if not formula.fits():
+            return None
+        if (clauses := formula.clauses()) != settled:
+            require(not has_solution(clauses, search_deadline()), HAS_PLAN, Refuted)
+        settled = clauses
+    return "CaDiCaL"
+
+
+def _by_cpsat(claims: list[Claim], clique: list[int], both_ways: bool) -> str:
+    from fapmip.checker.cores.cpsat import CoreModel
+
+    for task, requests, bound, window in claims:
+        model = CoreModel(task, requests, *window)
         if bound is not None:
             model.require_below(bound, clique)
-        for presolve in routes:
+        for presolve in (False, True)[: 1 + both_ways]:
             found = model.has_plan(search_deadline(), presolve)
             require(found is not None, "CP-SAT could not settle the core in time")
-            require(not found, "the core has a plan that its witness rules out", Refuted)
-    solver = "CP-SAT" + " without and with its presolve" * (len(routes) > 1)
-    said = f"{_in_words(task, cases, bound)} ({solver}, on a model written apart from the search)"
-    return Confirmed(bound, by_solver=(said,))
+            require(not found, HAS_PLAN, Refuted)
+    return "CP-SAT" + " without and with its presolve" * both_ways
 
 
 def _read_cases(task: Task, data: dict[str, Any]) -> list[Case]:
@@ -65,8 +100,8 @@ def _read_cases(task: Task, data: dict[str, Any]) -> list[Case]:
     ]
 
 
-def _in_words(task: Task, cases: list[Case], bound: int | None) -> str:
-    total = len(task.problem.requests)
+def _in_words(task: Task, cases: list[Claim]) -> str:
+    total, bound = len(task.problem.requests), cases[0].bound
     size = max(total if case.requests is None else len(case.requests) for case in cases)
     claim = "no valid plan" if bound is None else f"no plan below {task.number(bound)}"
     where = f"a core of {size} of the {total} requests has {claim}"

@@ -13,12 +13,16 @@ SUFFIXES = (".lp", ".mps")
 
 def export_model(task: Task, path: PathLike, model: ModelName = "auto") -> None:
     """Write an LP or MPS file, by the suffix, whose optimum is the task's as users see it."""
-    from fapmip.exact.solvers.linear import to_scip
-
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError(f"cannot write {path}: an integer program's name ends in .lp or .mps")
     require_writable(path)
+    write_bytes(path, model_bytes(task, suffix, model))
+
+
+def model_bytes(task: Task, suffix: str, model: ModelName = "auto") -> bytes:
+    from fapmip.exact.solvers.linear import to_scip
+
     made = formulate(task, model, linear=True)
     made.name_variables()
     linear = to_scip(made.program, unwatched, task.objective.name.lower())
@@ -30,7 +34,6 @@ def export_model(task: Task, path: PathLike, model: ModelName = "auto") -> None:
         with TemporaryDirectory() as folder:
             draft = Path(folder, f"model{suffix}")
             linear.model.writeProblem(str(draft), verbose=False)
-            content = draft.read_bytes()
+            return draft.read_bytes()
     except OSError as error:
-        raise InputError(f"cannot write {path}: no draft could be made ({error})") from None
-    write_bytes(path, content)
+        raise InputError(f"no draft of the integer program could be made ({error})") from None

@@ -105,8 +105,14 @@ def exact_delay(t: Traits) -> float:
     return 0.0 if t.pairs <= SMALL else min(0.1 + t.pairs / 10_000, 3.0)
 
 
+def has_semidefinite(t: Traits) -> bool:
+    listed = not (t.is_open or t.has_links)
+    return t.objective in INTERFERENCE and listed and 20 <= t.carriers <= 20_000
+
+
 def proof_delay(t: Traits) -> float:
-    return exact_delay(t) / exact_share(t) ** 0.5
+    """A semidefinite proof goes first, since it is far quicker to check."""
+    return exact_delay(t) / exact_share(t) ** 0.5 + 1.5 * has_semidefinite(t)
 
 
 def moves_compete(t: Traits) -> bool:
@@ -198,8 +204,7 @@ STRATEGIES = (
              share=lambda t: 20 if t.objective in INTERFERENCE and t.entries <= 2e7 else 1),
     Strategy("clusters", "proofs.bounds:clusters", SUMS, has_dual,
              share=0.7, delay=2 * HEAD_START, ready=after_dual),
-    Strategy("semidefinite", "proofs.bounds:semidefinite", INTERFERENCE,
-             lambda t: 12 <= t.carriers <= 20_000 and not (t.is_open or t.has_links),
+    Strategy("semidefinite", "proofs.bounds:semidefinite", INTERFERENCE, has_semidefinite,
              share=lambda t: 20 if t.carriers <= 120 else 3, delay=HEAD_START, kinds=GAPS),
     Strategy("conflict", "proofs.bounds:smaller_conflicts", ALL,
              explains=True, kinds=EVERY_KIND),
@@ -208,6 +213,11 @@ STRATEGIES = (
              share=lambda t: 0.5 if t.is_open else 1.5, delay=HEAD_START, kinds=DISTANCES),
     Strategy("cores", "proofs.bounds:cores", WIDTHS + INTERFERENCE + MOVES, lambda t: t.hard_pairs,
              delay=2 * HEAD_START, ready=lacks_plan, kinds=DISTANCES),
+    Strategy("clauses", "proofs.bounds:clauses", ORDER + WIDTHS,
+             lambda t: has_cores(t) and not high_demands(t), delay=0.5, kinds=DISTANCES,
+             share=lambda t: 10 if t.objective in WIDTHS and t.carriers <= 300 else 0.3),
+    Strategy("clauses", "proofs.bounds:clauses", INTERFERENCE + MOVES, lambda t: t.hard_pairs,
+             delay=1.0, ready=lacks_plan, kinds=DISTANCES),
     Strategy("staying", "proofs.staying:choose_who_stays", MOVES,
              lambda t: t.pairs > SMALL and by_carrier(t), share=3),
     Strategy("parts", "proofs.exact:solve_apart", SUMS, share=2, delay=0.2, ready=has_plan),

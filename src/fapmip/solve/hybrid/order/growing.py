@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fapmip.model import BLOCKED, Objective, Progress
 from fapmip.model.arrays import Integers
@@ -32,11 +32,12 @@ Solving = Generator[Progress, None, Integers | None]
 def search_by_growing(run: Run) -> Iterator[Progress]:
     """Under objectives other than order, it ends with the first valid plan."""
     presolved, board = run.presolved(hard_only=True), run.board
-    count, thinned = len(presolved.landscape.units), None
+    roots, thinned = _in_large_parts(presolved), None
     if not run.worker:
         yield from _grow(run, presolved, presolved.spectrum, run.start, 0)
-    while not run.finished and (board.value is None or run.task.objective is Objective.ORDER):
-        root, plan = int(run.generator.integers(count)), board.plan
+    wants_few = run.task.objective is Objective.ORDER
+    while len(roots) and not run.finished and (board.value is None or wants_few):
+        root, plan = int(run.generator.choice(roots)), board.plan
         if plan is not None and plan is not thinned:
             thinned = plan
             if (frequencies := one_fewer(presolved, plan, run.generator)) is not None:
@@ -50,6 +51,12 @@ def _adjacency(presolved: Presolved) -> csr_array:
     count = len(presolved.landscape.units)
     ends = presolved.leaves, presolved.landscape.arcs["first"]
     return csr_array((np.ones(len(ends[0]), np.bool_), ends), shape=(count, count))
+
+
+def _in_large_parts(presolved: Presolved) -> Integers:
+    """A small part says little about the channels that the others need."""
+    _, part = connected_components(_adjacency(presolved), directed=False)
+    return np.flatnonzero(np.bincount(part)[part] >= REGIONS[0])
 
 
 def _solve_regions(run: Run, whole: Presolved, root: int) -> Solving:

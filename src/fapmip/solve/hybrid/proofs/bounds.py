@@ -47,6 +47,12 @@ def cores(run: Run) -> Iterator[Progress]:
     return core_bound(run.board)
 
 
+def clauses(run: Run) -> Iterator[Progress]:
+    from fapmip.bounds.cores.prover import clause_bound
+
+    return clause_bound(run.board)
+
+
 def fixed_carriers(run: Run) -> Iterator[Progress]:
     from fapmip.bounds.cores.conflicts import fixed_conflict
 

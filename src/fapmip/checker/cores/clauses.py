@@ -1,0 +1,138 @@
+"""A core's claim as clauses, which have a solution if a plan of the core is below the bound."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count, pairwise
+
+import numpy as np
+from pysat.card import CardEnc
+from pysat.solvers import Cadical195
+
+from fapmip.checker.claims import keep_time
+from fapmip.checker.cores.subnetwork import Subnetwork
+from fapmip.model import GAPS, HARD, WIDTHS, Objective, Task
+from fapmip.model.arrays import Integers
+from fapmip.model.pairs import carrier_pairs
+
+MOST_VALUES, MOST_CLAUSES = 4096, 20_000_000
+CONFLICTS = 5000  # between two looks at the clock, since CaDiCaL takes no interrupt
+
+
+class Formula:
+    """`_from[c][v]` says that carrier c has the v-th of the `values` or a higher one.
+
+    It leaves out soft rules, caps on moves and products, so having no solution is what counts.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        requests: Sequence[int] | None,
+        bound: int | None,
+        window: tuple[int | None, int | None],
+    ) -> None:
+        self.task, self.core = task, Subnetwork(task, requests)
+        self.most = None if bound is None else (bound - 1) // task.weight
+        self.values = self._values(*window)
+        self._fresh = count(1)
+
+    def fits(self) -> bool:
+        """Whether these clauses can state all that the claim rests on."""
+        task, problem = self.task, self.task.problem
+        is_level = self.most is None or task.objective in (*WIDTHS, Objective.ORDER)
+        size = len(self.values) * sum(map(len, self.core.ties.values()))
+        is_small = len(self.values) <= MOST_VALUES and size <= MOST_CLAUSES
+        has_all = not problem.show and not (problem.is_open and problem.exclusions)
+        return is_level and is_small and has_all and task.objective is not Objective.BLOCKING
+
+    def clauses(self) -> list[list[int]]:
+        self._from = {each: self._ladder() for each in self.core.carriers}
+        found = [clause for each in self.core.carriers for clause in self._domain(each)]
+        found += self._rules()
+        if self.most is not None and self.task.objective is Objective.ORDER:
+            found += self._order(self.most)
+        elif self.most is not None and self.task.objective is Objective.SPAN:
+            found += self._span(self.most)
+        return [*found, *self._mirror()]
+
+    def _values(self, lowest: int | None, highest: int | None) -> Integers:
+        problem, objective = self.task.problem, self.task.objective
+        values = np.union1d(problem.spectrum, problem.current[problem.fixed])
+        if problem.is_open:
+            top = self.core.open_ceiling()
+            slides = problem.kinds <= GAPS and not problem.fixed[self.core.carriers].any()
+            if self.most is not None and objective in WIDTHS:
+                top = min(top, self.most) if slides or objective is not Objective.SPAN else top
+            values = np.arange(min(top, MOST_VALUES) + 1)
+        if self.most is not None and objective is Objective.MAX_FREQUENCY:
+            values = values[values <= self.most]
+        values = values if lowest is None else values[values >= lowest]
+        return values if highest is None else values[values <= highest]
+
+    def _ladder(self) -> list[int]:
+        return [next(self._fresh) for _ in range(len(self.values) + 1)]
+
+    def _allowed(self, carrier: int) -> np.ndarray:
+        problem = self.task.problem
+        is_free = problem.is_open and not problem.fixed[carrier]
+        return np.isin(self.values, self.core.listed_choices(carrier)) | is_free
+
+    def _domain(self, carrier: int) -> Iterator[list[int]]:
+        ladder = self._from[carrier]
+        yield from ([ladder[0]], [-ladder[-1]])
+        for (here, higher), is_allowed in zip(
+            pairwise(ladder), self._allowed(carrier), strict=True
+        ):
+            yield [here, -higher]
+            if not is_allowed:
+                yield [-here, higher]
+
+    def _rules(self) -> Iterator[list[int]]:
+        """A carrier on one value keeps the other out of each run of values that it bars."""
+        rules, runs = self.task.problem.rules, dict[tuple, list[list[int]]]()
+        for pairs in carrier_pairs(self.task.problem):
+            inside = np.isin(pairs[1:], self.core.carriers).all(axis=0)
+            inside &= self.task.rule_cost[pairs.rule] == HARD
+            for rule, one, other in np.transpose(pairs)[inside].tolist():
+                keep_time()
+                if (terms := rules.terms(rule)) not in runs:
+                    broken = rules.broken(rule, self.values[:, None], self.values)
+                    value, edge = np.nonzero(np.diff(broken, axis=1, prepend=False, append=False))
+                    runs[terms] = np.c_[value[::2], edge[::2], edge[1::2]].tolist()
+                mine, theirs = self._from[one], self._from[other]
+                for at, start, end in runs[terms]:
+                    yield [-mine[at], mine[at + 1], -theirs[start], theirs[end]]
+
+    def _order(self, most: int) -> Iterator[list[int]]:
+        used = self._ladder()
+        for ladder in self._from.values():
+            yield from ([-ladder[at], ladder[at + 1], used[at]] for at in range(len(self.values)))
+        if most < 0:
+            yield from ([used[-1]], [-used[-1]])
+        elif most < len(self.values):
+            yield from CardEnc.atmost(used[:-1], most, top_id=used[-1]).clauses
+
+    def _span(self, most: int) -> Iterator[list[int]]:
+        """If some carrier reaches a value, all are within `most` below it."""
+        reached, starts = self._ladder(), np.searchsorted(self.values, self.values - most).tolist()
+        for ladder in self._from.values():
+            for at, start in enumerate(starts):
+                if start:
+                    yield from ([-ladder[at], reached[at]], [-reached[at], ladder[start]])
+
+    def _mirror(self) -> Iterator[list[int]]:
+        """Where a plan turned upside down is as good, the busiest carrier stays low."""
+        steps, carriers = np.diff(self.values), self.core.carriers
+        is_even = self.task.problem.kinds <= GAPS and (steps == steps[::-1]).all()
+        if is_even and carriers and all((e == e[::-1]).all() for e in map(self._allowed, carriers)):
+            ties = self.core.ties
+            busiest = max(carriers, key=lambda e: sum(t[0].distance for t in ties[e].values()))
+            yield [-self._from[busiest][(len(self.values) + 1) // 2]]
+
+
+def has_solution(clauses: list[list[int]], deadline: float) -> bool:
+    with Cadical195(bootstrap_with=clauses) as solver:
+        while True:
+            keep_time(deadline)
+            solver.conf_budget(CONFLICTS)
+            if (verdict := solver.solve_limited()) is not None:
+                return bool(verdict)
