@@ -14,7 +14,7 @@ from fapmip.bounds.semidefinite import tree
 from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
-from fapmip.model import GAPS, Objective, Progress, Task
+from fapmip.model import GAPS, Exclusion, Objective, Progress, Task
 from tests.support.brute_force import every_plan, optimum
 from tests.support.networks import mixed_task, seeds, varied
 
@@ -141,3 +141,11 @@ def test_hybrid_proves_a_dense_network_with_nothing_resting_on_a_solver(tmp_path
     verdict = fapmip.verify(problem, tmp_path / "proof.json")
     assert (result.status, result.evidence) == ("optimal", "semidefinite")
     assert verdict and not verdict.by_solver
+
+
+@pytest.mark.filterwarnings("ignore:the exclusions leave")
+@pytest.mark.parametrize("others", [[], [Request("free", [7, 8])]])
+def test_stranded_requests_get_no_bound(others):
+    stated = complete(4, [1, 2]).problem.stated
+    problem = Problem([*stated.requests, *others], stated.rules, exclusions=[Exclusion(0, 3)])
+    assert not proofs(Task(problem, Objective.INTERFERENCE))

@@ -41,7 +41,7 @@ def _bounds(board: Board) -> Iterator[Progress]:
     is_large = (
         len(spectrum_of(task)) > MOST_FREQUENCIES or problem.pairs_per_rule.sum() > MOST_PAIRS
     )
-    if problem.is_open or is_large or not step:
+    if problem.is_open or is_large or not step or problem.stranded.any():
         return
     forests = []
     for layers in ways_to_split(task):
