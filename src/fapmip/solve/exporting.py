@@ -1,6 +1,8 @@
 """Write each claim of a certificate that rests on a solver, for a solver of the reader's own."""
 
+import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from fapmip.checker.certificate import task_of
@@ -26,8 +28,23 @@ def export_claims(problem: Problem, path: PathLike, folder: PathLike) -> list[st
         contents[f"claim-{number}.{suffix}"] = content
         lines.append(f"claim-{number}.{suffix} {outcome}")
     listing = "\n".join(lines or ["Nothing rests on a solver."]) + "\n"
+    earlier = _listed_files(Path(folder))
     write_folder(folder, contents | {"claims.txt": listing.encode()})
+    for stale in (Path(folder, name) for name in earlier - contents.keys()):
+        try:
+            stale.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot remove {stale}: {str(error.strerror).lower()}") from None
     return lines
+
+
+def _listed_files(folder: Path) -> set[str]:
+    """Those of an earlier export, which would pass for claims of this certificate."""
+    try:
+        listing = (folder / "claims.txt").read_text("ascii", "replace")
+    except OSError:
+        return set()
+    return set(re.findall(r"^claim-\d+\.(?:cnf|lp)(?= )", listing, re.MULTILINE))
 
 
 def _claims(task: Task, witness: Any) -> Iterator[Claim]:

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import pytest
 from hypothesis import given, settings
 from pysat.formula import CNF
@@ -5,6 +7,7 @@ from pysat.solvers import Minisat22
 from pyscipopt import Model
 
 import fapmip
+from fapmip import Problem, Request, Rule
 from fapmip.board import Board
 from fapmip.bounds.cores.prover import clause_bound
 from fapmip.checker.cores.clauses import Formula, has_solution
@@ -69,3 +72,19 @@ def test_a_claim_on_interference_is_exported_as_an_integer_program(cli, tmp_path
     model.readProblem(str(tmp_path / "claims" / "claim-1.lp"))
     model.optimize()
     assert model.getObjVal() == 1
+
+
+def test_an_export_removes_the_files_of_an_earlier_one_and_no_others(cli, tmp_path):
+    exported(cli, tmp_path, ring(None), "--objective", "span", "--set", "only=clauses")
+    (tmp_path / "claims" / "claim-7.cnf").write_text("the reader's own")
+    exported(cli, tmp_path, ring([1, 2]), "--objective", "interference", "--method", "cpsat")
+    left = {each.name for each in (tmp_path / "claims").iterdir()}
+    assert left == {"claims.txt", "claim-1.lp", "claim-7.cnf"}
+
+
+@pytest.mark.parametrize(("modulo", "fits"), [(None, True), (3, False)])
+def test_the_size_of_a_formula_counts_the_many_runs_of_a_rule_modulo_m(modulo, fits):
+    names = list(map(str, range(12)))
+    rules = [Rule(*pair, 1, modulo=modulo) for pair in combinations(names, 2)]
+    problem = Problem([Request(name, range(1000)) for name in names], rules)
+    assert Formula(Task(problem, fapmip.Objective.SPAN), None, None, (None, None)).fits() == fits

@@ -1,7 +1,7 @@
 """A core's claim as clauses, which have a solution if a plan of the core is below the bound."""
 
 from collections.abc import Iterator, Sequence
-from itertools import count, pairwise
+from itertools import accumulate, count, pairwise
 
 import numpy as np
 from pysat.card import CardEnc
@@ -13,7 +13,7 @@ from fapmip.model import GAPS, HARD, WIDTHS, Objective, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.pairs import carrier_pairs
 
-MOST_VALUES, MOST_CLAUSES = 4096, 20_000_000
+MOST_VALUES, MOST_CLAUSES = 4096, 10_000_000
 CONFLICTS = 5000  # between two looks at the clock, since CaDiCaL takes no interrupt
 
 
@@ -33,16 +33,16 @@ class Formula:
         self.task, self.core = task, Subnetwork(task, requests)
         self.most = None if bound is None else (bound - 1) // task.weight
         self.values = self._values(*window)
-        self._fresh = count(1)
+        self._fresh, self._runs = count(1), dict[tuple, Integers]()
 
     def fits(self) -> bool:
         """Whether these clauses can state all that the claim rests on."""
         task, problem = self.task, self.task.problem
         is_level = self.most is None or task.objective in (*WIDTHS, Objective.ORDER)
-        size = len(self.values) * sum(map(len, self.core.ties.values()))
-        is_small = len(self.values) <= MOST_VALUES and size <= MOST_CLAUSES
         has_all = not problem.show and not (problem.is_open and problem.exclusions)
-        return is_level and is_small and has_all and task.objective is not Objective.BLOCKING
+        return (
+            is_level and has_all and task.objective is not Objective.BLOCKING and self._is_small()
+        )
 
     def clauses(self) -> list[list[int]]:
         self._from = {each: self._ladder() for each in self.core.carriers}
@@ -86,21 +86,34 @@ class Formula:
             if not is_allowed:
                 yield [-here, higher]
 
-    def _rules(self) -> Iterator[list[int]]:
-        """A carrier on one value keeps the other out of each run of values that it bars."""
-        rules, runs = self.task.problem.rules, dict[tuple, list[list[int]]]()
+    def _is_small(self) -> bool:
+        """A rule modulo m bars many runs for each value, so the runs are what is counted."""
+        if len(self.values) > MOST_VALUES:
+            return False
+        runs = (len(each) for *_, each in self._barred_runs())
+        sizes = accumulate(runs, initial=len(self.values) * len(self.core.carriers))
+        return all(size <= MOST_CLAUSES for size in sizes)
+
+    def _barred_runs(self) -> Iterator[tuple[int, int, Integers]]:
+        """Two carriers, and each value of the first with the start and end of a run it bars."""
+        rules = self.task.problem.rules
         for pairs in carrier_pairs(self.task.problem):
             inside = np.isin(pairs[1:], self.core.carriers).all(axis=0)
             inside &= self.task.rule_cost[pairs.rule] == HARD
             for rule, one, other in np.transpose(pairs)[inside].tolist():
                 keep_time()
-                if (terms := rules.terms(rule)) not in runs:
+                if (terms := rules.terms(rule)) not in self._runs:
                     broken = rules.broken(rule, self.values[:, None], self.values)
                     value, edge = np.nonzero(np.diff(broken, axis=1, prepend=False, append=False))
-                    runs[terms] = np.c_[value[::2], edge[::2], edge[1::2]].tolist()
-                mine, theirs = self._from[one], self._from[other]
-                for at, start, end in runs[terms]:
-                    yield [-mine[at], mine[at + 1], -theirs[start], theirs[end]]
+                    self._runs[terms] = np.c_[value[::2], edge[::2], edge[1::2]]
+                yield one, other, self._runs[terms]
+
+    def _rules(self) -> Iterator[list[int]]:
+        """A carrier on one value keeps the other out of each run of values that it bars."""
+        for one, other, runs in self._barred_runs():
+            mine, theirs = self._from[one], self._from[other]
+            for at, start, end in runs.tolist():
+                yield [-mine[at], mine[at + 1], -theirs[start], theirs[end]]
 
     def _order(self, most: int) -> Iterator[list[int]]:
         used = self._ladder()
