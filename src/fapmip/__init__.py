@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from fapmip.solve.periods import replay
     from fapmip.study import compare
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Check",
