@@ -1,0 +1,44 @@
+"""The GEOM graphs with one carrier a cell: fapmip's whole proof, and CaDiCaL given the optimum."""
+
+import argparse
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from benchmarks.process import fapmip, print_header, print_row, solve
+from benchmarks.suites import Case, cases
+from fapmip import read
+from fapmip.checker.claims import Refused
+from fapmip.checker.cores.clauses import Formula, has_solution
+from fapmip.model import Objective, Task
+
+
+def cadical_seconds(case: Case, limit: float) -> float | str:
+    """On the whole graph's order encoding, less mirror images. Encoding is off the clock."""
+    task = Task(read(case.network).with_single_carriers(), Objective.SPAN)
+    clauses, began = Formula(task, None, int(case.value), (None, None)).clauses(), perf_counter()
+    try:
+        return "not optimal" if has_solution(clauses, began + limit) else perf_counter() - began
+    except Refused:
+        return "no proof"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=["geom"])
+    parser.add_argument("--time-limit", type=float, default=300)
+    given = parser.parse_args()
+    print_header(["graph", "plan", "bound", "fapmip s", "verify s", "CaDiCaL s"])
+    with TemporaryDirectory() as folder:
+        proof = Path(folder, "proof.json")
+        options = "--time-limit", given.time_limit, "--certificate", proof, "--set", "confirm=false"
+        for case in cases(given.names, Path(folder)):
+            run = solve(*case.arguments, *options).summary
+            check = fapmip("verify", case.network, proof, *case.flags)
+            checked = "NO" if check.status else check.seconds
+            found = (run[key] for key in ("value", "bound", "seconds"))
+            print_row(case.name, *found, checked, cadical_seconds(case, given.time_limit))
+
+
+if __name__ == "__main__":
+    main()
