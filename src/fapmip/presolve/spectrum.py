@@ -6,6 +6,7 @@ import numpy as np
 
 from fapmip.model import BLOCKED, DISTANCES, MINIMUM, WIDTHS, Objective, Problem, Task, limits
 from fapmip.model.arrays import Integers
+from fapmip.presolve.components import component_labels
 
 
 def safe_ceiling(task: Task) -> int:
@@ -74,14 +75,9 @@ def _channel_step(task: Task) -> int:
 def _most_tied_carriers(task: Task) -> int:
     """The most carriers that a chain of exact rules joins."""
     problem, rules = task.problem, task.problem.rules
-    group: dict[int, set[int]] = {}
-    for ends in np.stack((rules.first, rules.second), 1)[rules.exact].tolist():
-        smaller, larger = sorted((group.setdefault(each, {each}) for each in ends), key=len)
-        if smaller is not larger:
-            larger |= smaller
-            group.update(dict.fromkeys(smaller, larger))
-    distinct = {id(each): each for each in group.values()}.values()
-    return max([1, *(int(problem.demand[list(each)].sum()) for each in distinct)])
+    first, second = rules.first[rules.exact], rules.second[rules.exact]
+    label = component_labels(len(problem.requests), first, second)
+    return int(np.bincount(label, problem.demand)[label[first]].max(initial=1))
 
 
 def _heaviest_neighbourhood(task: Task, rule_weight: Integers | int) -> int:

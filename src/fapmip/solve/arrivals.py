@@ -5,6 +5,7 @@ import numpy as np
 from fapmip.model import HARD, Problem
 from fapmip.model.arrays import Integers
 from fapmip.model.kinds import EXACT
+from fapmip.presolve.components import component_labels
 from fapmip.solve.params import require
 
 MAX_PERIODS = 1000
@@ -17,18 +18,9 @@ def check_split(periods: int, known: float) -> None:
 
 def link_leaders(problem: Problem) -> Integers:
     """For each request, the first of those that hard exact rules join it to."""
-    rules, leader = problem.rules, list(range(len(problem.requests)))
-
-    def find(request: int) -> int:
-        while leader[request] != request:
-            leader[request] = request = leader[leader[request]]
-        return request
-
+    rules = problem.rules
     links = rules.is_of(EXACT) & (rules.cost == HARD)
-    for one, other in zip(rules.first[links].tolist(), rules.second[links].tolist(), strict=True):
-        first, second = sorted((find(one), find(other)))
-        leader[second] = first
-    return np.array([find(request) for request in range(len(leader))], np.int64)
+    return component_labels(len(problem.requests), rules.first[links], rules.second[links])
 
 
 def draw_arrivals(

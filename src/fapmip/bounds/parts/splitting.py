@@ -4,21 +4,14 @@ import numpy as np
 
 from fapmip.model import BLOCKED, Problem, Task
 from fapmip.model.arrays import Integers, enumerate_blocks
+from fapmip.presolve.components import component_labels
 
 SMALL_PART = 24  # carriers; smaller parts are put together, since each model has a fixed cost
 
 
 def part_labels(problem: Problem) -> Integers:
     """For each request, the least request that a chain of rules joins it to."""
-    label = np.arange(len(problem.requests))
-    first, second = problem.rules.first, problem.rules.second
-    while (apart := label[first] != label[second]).any():
-        first, second = first[apart], second[apart]
-        lower, higher = np.sort([label[first], label[second]], axis=0)
-        np.minimum.at(label, higher, lower)
-        while (label != (jumped := label[label])).any():
-            label = jumped
-    return label
+    return component_labels(len(problem.requests), problem.rules.first, problem.rules.second)
 
 
 def independent_parts(problem: Problem) -> list[Integers]:
