@@ -13,6 +13,7 @@ import numpy as np
 from fapmip.board import Board
 from fapmip.model import EXACT, WIDTHS, Objective, Problem, Progress
 from fapmip.model.arrays import Integers
+from fapmip.presolve.spectrum import common_step
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class _Crowd:
         self.costs = np.sort(problem.blocking_cost[inside[problem.carrier_request]])
         lists = [problem.domains[each] for each in np.unique(problem.request_domain[inside])]
         self.spectrum = np.unique(np.concatenate([np.zeros(0, np.int64), *lists]))
-        step = int(np.gcd.reduce(np.diff(self.spectrum))) or 1
+        step = common_step(self.spectrum)
         spacing = int(show.spacing[np.ix_(kits, kits)].min())
         margin = min(spacing, int(show.margins[kits, :2].min()))
         self.spacing, self.margin = (-(-each // step) * step for each in (spacing, margin))

@@ -1,4 +1,4 @@
-"""The frequencies that the search may give to each request."""
+"""How frequencies are spaced, and which ones the search may give to each request."""
 
 from math import lcm
 
@@ -7,6 +7,20 @@ import numpy as np
 from fapmip.model import BLOCKED, DISTANCES, MINIMUM, WIDTHS, Objective, Problem, Task, limits
 from fapmip.model.arrays import Integers
 from fapmip.presolve.components import component_labels
+
+
+def common_step(frequencies: Integers) -> int:
+    """Any two of the frequencies are a multiple of this apart."""
+    return int(np.gcd.reduce(np.diff(frequencies))) or 1
+
+
+def packing(frequencies: Integers, distance: int) -> Integers:
+    """As many of the frequencies as can be `distance` apart."""
+    following, kept, at = np.searchsorted(frequencies, frequencies + distance).tolist(), [], 0
+    while at < len(frequencies):
+        kept.append(at)
+        at = following[at]
+    return frequencies[kept]
 
 
 def safe_ceiling(task: Task) -> int:

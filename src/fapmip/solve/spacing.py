@@ -13,6 +13,7 @@ from fapmip.bounds.cores.witness import SpacingWitness
 from fapmip.model import MINIMUM, Objective, Problem, Progress, Status, Task
 from fapmip.model.limits import MAX_SCALED
 from fapmip.presolve.cliques import maximum_clique
+from fapmip.presolve.spectrum import common_step, packing
 from fapmip.solve.bounding import bound_method
 from fapmip.solve.driver import drive
 from fapmip.solve.limiting import only_on, with_spacing
@@ -38,7 +39,7 @@ class _Thresholds:
     def __init__(self, method: Method, run: Run) -> None:
         self.method, self.run, self.board, self.task = method, run, run.board, run.task
         self.spectrum = run.task.problem.spectrum
-        self.step = int(np.gcd.reduce(np.diff(self.spectrum))) or 1
+        self.step = common_step(self.spectrum)
         self.effort, self.seeds = 1, count(run.settings.seed * 1009)
 
     def search(self) -> Iterator[Progress]:
@@ -101,7 +102,7 @@ class _Thresholds:
     def _try(self, wanted: int, on_grid: bool = False) -> Trial:
         problem: Problem = with_spacing(self.task, wanted)
         if on_grid:
-            problem = only_on(problem, self._grid(wanted))
+            problem = only_on(problem, packing(self.spectrum, wanted))
         run, counted = self.run, self.run.settings.iterations
         seconds = self.effort * (FIRST_SECONDS + problem.pairs_per_rule.sum() / PAIRS_PER_SECOND)
         settings = replace(
@@ -128,9 +129,3 @@ class _Thresholds:
                 news = replace(news, conflict=conflict, witness=witness)
         yield news
         return result.status
-
-    def _grid(self, distance: int) -> np.ndarray:
-        following, kept = self.spectrum.searchsorted(self.spectrum + distance).tolist(), [0]
-        while following[kept[-1]] < len(following):
-            kept.append(following[kept[-1]])
-        return self.spectrum[kept]

@@ -15,6 +15,7 @@ import numpy as np
 from fapmip.bounds.clique.graph import separating_rules
 from fapmip.model import Objective, Problem, RuleTable, Task
 from fapmip.model.arrays import Integers
+from fapmip.presolve.spectrum import common_step
 
 MOST_STEPS = 60_000  # states times requests, in a graph that remembers
 MOST_REQUESTS = 1000
@@ -43,7 +44,7 @@ def parting_rules(problem: Problem) -> RuleTable:
 
 def spectrum_step(problem: Problem) -> int:
     """Any two frequencies are a multiple of this apart."""
-    return 1 if problem.is_open else int(np.gcd.reduce(np.diff(problem.spectrum))) or 1
+    return 1 if problem.is_open else common_step(problem.spectrum)
 
 
 def group_of(problem: Problem, rules: RuleTable, requests: Sequence[int]) -> Group:

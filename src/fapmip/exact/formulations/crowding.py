@@ -7,7 +7,7 @@ from math import comb
 from fapmip.exact.formulations.cliques import covering_cliques, widest_edges
 from fapmip.exact.formulations.program import Program, Watch, ones
 from fapmip.exact.formulations.reduction import Reduced, spectrum_of
-from fapmip.exact.formulations.symmetry import packing
+from fapmip.presolve.spectrum import packing
 
 MOST_PAIRS = 20_000
 MOST_SUBSETS = 40  # of one clique

@@ -13,6 +13,7 @@ from fapmip.exact.formulations.program import FALSE, TRUE, Spread, Terms, ones
 from fapmip.exact.formulations.reduction import Reduced
 from fapmip.model import BLOCKED, HARD, Objective
 from fapmip.model.arrays import Integers
+from fapmip.presolve.spectrum import common_step
 from fapmip.presolve.terms import gap_band
 
 ENTRIES_PER_PAIR = 12
@@ -37,7 +38,7 @@ class Orientation(Formulation):
     def add_variables(self) -> None:
         reduced, program = self.reduced, self.program
         self.base = int(reduced.spectrum[:1].sum())
-        self.step = int(np.gcd.reduce(np.diff(reduced.spectrum))) or 1
+        self.step = common_step(reduced.spectrum)
         self.top = (int(reduced.spectrum[-1:].sum()) - self.base) // self.step
         steps = {id(each): (each - self.base) // self.step for each in reduced.domains}
         self.place: list[int] = []

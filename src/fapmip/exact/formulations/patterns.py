@@ -5,6 +5,7 @@ import numpy as np
 from fapmip.exact.formulations.reduction import Reduced
 from fapmip.model.arrays import Integers, distinct_rows
 from fapmip.model.kinds import CYCLIC, PAIRS
+from fapmip.presolve.spectrum import common_step
 
 Block = tuple[tuple[int, ...], tuple[int, ...]]  # places in the first domain, and in the second
 
@@ -31,7 +32,7 @@ def estimate(reduced: Reduced) -> int:
     """About how many entries the blocks of all rules take in the assignment model."""
     others, rules = reduced.others, reduced.task.problem.rules
     sizes, rule = reduced.sizes[others.first], others.rule
-    step = int(np.gcd.reduce(np.diff(reduced.spectrum))) or 1
+    step = common_step(reduced.spectrum)
     is_cyclic = rules.is_of(CYCLIC)[rule]
     blocks = np.where(
         is_cyclic, np.minimum(rules.modulo[rule] // np.gcd(rules.modulo[rule], step), sizes), sizes

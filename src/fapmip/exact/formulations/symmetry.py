@@ -8,6 +8,7 @@ import numpy as np
 from fapmip.exact.formulations.reduction import Reduced, share_equal
 from fapmip.model import BLOCKED, WIDTHS, Objective
 from fapmip.model.arrays import Integers
+from fapmip.presolve.spectrum import packing
 
 
 def siblings(reduced: Reduced) -> list[list[int]]:
@@ -41,15 +42,6 @@ def with_packed_channels(reduced: Reduced) -> Reduced:
     if not (uniform and alike and sliding and reduced.is_plain):
         return reduced
     return replace(reduced, domains=[packing(domain, pairs.distance[0])] * len(reduced.domains))
-
-
-def packing(frequencies: Integers, distance: int) -> Integers:
-    """As many of the frequencies as can be `distance` apart."""
-    following, kept, at = np.searchsorted(frequencies, frequencies + distance).tolist(), [], 0
-    while at < len(frequencies):
-        kept.append(at)
-        at = following[at]
-    return frequencies[kept]
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from fapmip.exact.formulations.program import TooLarge
 from fapmip.exact.solvers.linear import Linear, to_scip
 from fapmip.model import WIDTHS, Progress
 from fapmip.model.arrays import Integers
+from fapmip.presolve.spectrum import common_step
 
 MAX_ENTRIES = 4_000_000  # SCIP needs several times CP-SAT's memory for each
 ENTRIES_PER_SECOND = 300_000  # that can be built and handed to SCIP
@@ -74,7 +75,7 @@ def _refuse_wide_spectrum(made: Formulation) -> None:
     spectrum = made.reduced.spectrum
     has_gaps_as_numbers = made.name == "orientation" or made.task.objective in WIDTHS
     if has_gaps_as_numbers and len(spectrum) > 1:
-        steps = np.ptp(spectrum) // np.gcd.reduce(np.diff(spectrum))
+        steps = np.ptp(spectrum) // common_step(spectrum)
         if steps >= MAX_STEPS:
             raise TooLarge(
                 f"the frequencies are up to {steps:,} steps apart, and SCIP can hang from "

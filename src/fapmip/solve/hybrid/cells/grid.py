@@ -8,6 +8,7 @@ import numpy as np
 from fapmip.model import BLOCKED, GAPS, MINIMUM, Problem
 from fapmip.model.arrays import Integers
 from fapmip.model.kinds import CYCLIC
+from fapmip.presolve.spectrum import common_step
 
 
 class Grid(NamedTuple):
@@ -20,7 +21,7 @@ class Grid(NamedTuple):
     def of(cls, problem: Problem) -> Self:
         spectrum = problem.spectrum
         if not problem.is_open:
-            return cls(int(spectrum[:1].sum()), int(np.gcd.reduce(np.diff(spectrum))) or 1)
+            return cls(int(spectrum[:1].sum()), common_step(spectrum))
         return cls(0, int(np.gcd.reduce(np.r_[spectrum, problem.rules.separation])) or 1)
 
     def channels(self, frequencies: Integers) -> Integers:

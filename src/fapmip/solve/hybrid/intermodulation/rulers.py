@@ -12,6 +12,7 @@ import numpy as np
 
 from fapmip.model import Objective, Progress
 from fapmip.model.arrays import Integers
+from fapmip.presolve.spectrum import common_step
 from fapmip.solve.hybrid.intermodulation.staging import Staging
 from fapmip.solve.run import Run
 from heuristics.intermodulation.bars import IM3, IM3_THREE, NOWHERE
@@ -71,7 +72,7 @@ def shortest_cuts(order: int, marks: int) -> Integers:
 def start_from_rulers(run: Run) -> Iterator[Progress]:
     staging, problem = run.board.once(Staging, run.task, np.inf), run.task.problem
     spectrum, margins = staging.spectrum, staging.show.margins[staging.kit]
-    step = int(np.gcd.reduce(np.diff(spectrum))) or 1
+    step = common_step(spectrum)
     unit = -(-int(margins[:, [IM3, IM3_THREE]].max()) // step) * step or step
     room, wanted = int(np.ptp(spectrum)) // unit, problem.carrier_count
     sizes = [wanted]
