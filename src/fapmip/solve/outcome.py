@@ -11,6 +11,7 @@ from fapmip.model import (
     BLOCKED,
     HARD,
     Objective,
+    Progress,
     Result,
     Retune,
     Status,
@@ -62,6 +63,17 @@ def summarise(board: Board, method: str, seed: int, interrupted: bool) -> Result
         strategies=board.ledger.contributions(),
         max_moves=task.max_moves,
         move_cost=task.number(task.move_price),
+    )
+
+
+def with_plan(result: Result, task: Task, plan: Integers) -> Result:
+    """The result with another valid plan, judged afresh."""
+    board = Board(task)
+    board.post(Progress(plan=plan))
+    judged = summarise(board, result.method, result.seed, result.interrupted)
+    status = Status.OPTIMAL if judged.value == result.bound else Status.FEASIBLE
+    return replace(
+        result, status=status, value=judged.value, plan=judged.plan, retunes=judged.retunes
     )
 
 

@@ -9,18 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.board import Board
 from fapmip.model import (
     BLOCKED,
     InputError,
     Objective,
     Plan,
     Problem,
-    Progress,
     Result,
     Status,
     Task,
     choose_objective,
+    trivial_bound,
 )
 from fapmip.model.arrays import Integers
 from fapmip.model.numbers import Number
@@ -29,7 +28,7 @@ from fapmip.solve.arrivals import check_split, draw_arrivals
 from fapmip.solve.driver import charged_clock
 from fapmip.solve.keeping import moved_since, part_of, pinned, take_back_moves
 from fapmip.solve.methods import choose_method
-from fapmip.solve.outcome import summarise
+from fapmip.solve.outcome import with_plan
 from fapmip.solve.settings import Settings
 
 LAST_SHARE = 0.25  # of the time limit, at least, is left for the whole network
@@ -214,7 +213,7 @@ class _Player:
         if len(moved_since(before, after)):
             limit = inf if self.settings.iterations else end + 0.1 * seconds
             after = take_back_moves(task, before, after, lambda: charged_clock() > limit)
-            self.result = _with_plan(self.result, task, after)
+            self.result = with_plan(self.result, task, after)
         self.plan = problem.decode(after)
         return len(moved_since(before, after))
 
@@ -232,7 +231,10 @@ class _Player:
             share = 1 - PINNED_SHARE if self.pin else PINNED_SHARE
             around = self._run(pinned(problem, before), None, share * (end - charged_clock()))
             if around.plan is not None and (self.pin or around.interrupted):
-                return _with_plan(around, task, problem.encode(around.plan), keep_bound=False)
+                plan = problem.encode(around.plan)
+                bound = task.number(trivial_bound(task))  # its own holds only around the pins
+                around = replace(around, bound=bound, witness=None, confirmed=True, trace=())
+                return with_plan(around, task, plan)
             if around.interrupted:
                 return replace(self.blank, interrupted=True)
             start = around.plan or start
@@ -255,18 +257,3 @@ class _Player:
             params=self.params,
             on_plan=self.on_plan if self._is_whole(problem) else None,
         )
-
-
-def _with_plan(
-    result: Result, task: Task, frequencies: Integers, keep_bound: bool = True
-) -> Result:
-    """The result with another valid plan, judged afresh."""
-    board = Board(task)
-    board.post(Progress(plan=frequencies))
-    judged = summarise(board, result.method, result.seed, result.interrupted)
-    if not keep_bound:
-        result = replace(result, bound=judged.bound, witness=None, confirmed=True, trace=())
-    status = Status.OPTIMAL if judged.value == result.bound else Status.FEASIBLE
-    return replace(
-        result, status=status, value=judged.value, plan=judged.plan, retunes=judged.retunes
-    )

@@ -9,16 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.board import Board
 from fapmip.model import (
     BLOCKED,
     InputError,
     Objective,
     Plan,
     Problem,
-    Progress,
     Result,
-    Status,
     Task,
     evaluate,
     trivial_bound,
@@ -30,7 +27,7 @@ from fapmip.presolve import safe_ceiling
 from fapmip.solve.driver import charged_clock, drive
 from fapmip.solve.limiting import only_on, with_spacing, with_span, within
 from fapmip.solve.methods import Method, choose_method
-from fapmip.solve.outcome import summarise
+from fapmip.solve.outcome import with_plan
 from fapmip.solve.settings import Settings
 
 FIRST_SHARE = 2 / 3  # of the time, unless the first objective is settled sooner
@@ -77,15 +74,8 @@ class SecondSearch:
             self._search()
         except KeyboardInterrupt:
             self.is_interrupted = True
-        board = Board(self.task)
-        board.post(Progress(plan=self.plan))
-        judged = summarise(board, first.method, first.seed, False)
         return replace(
-            first,
-            status=Status.OPTIMAL if judged.value == first.bound else Status.FEASIBLE,
-            value=judged.value,
-            plan=judged.plan,
-            retunes=judged.retunes,
+            with_plan(first, self.task, self.plan),
             seconds=first.seconds + charged_clock() - began,
             interrupted=self.is_interrupted,
             then=Second(self.objective, *map(self.second.number, (self.value, self.bound))),
