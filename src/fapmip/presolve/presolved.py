@@ -104,7 +104,7 @@ def presolve(
     records, frequencies, ranks = _unit_records(units)
     terms["distance"][terms["form"] > EXACTLY] += len(ranks)
     ranks = np.concatenate((ranks, numbers))
-    leader = np.maximum.accumulate(np.arange(len(records)) * starts[_first_carriers(units)])
+    leader = np.maximum.accumulate(np.arange(len(records)) * starts[units.first_carriers])
     records["first_arc"] = np.searchsorted(leaves, leader)
     records["end_arc"] = np.searchsorted(leaves, leader, side="right")
     spectrum = np.unique(frequencies[frequencies != BLOCKED])
@@ -135,10 +135,6 @@ def _priced(presolved: Presolved, prices: Prices) -> Presolved:
         forbidden=forbidden_cost(own.dtype),
     )
     return replace(presolved, landscape=with_tables(landscape, leaves, presolved.all_tables))
-
-
-def _first_carriers(units: Units) -> Integers:
-    return units.carriers[units.first_end[:-1]]
 
 
 def _heaviest_row(leaves: Integers, arcs: Records, terms: Records) -> float:

@@ -34,6 +34,10 @@ class Units:
     kind: Integers
     kinds: list[Integers]
 
+    @property
+    def first_carriers(self) -> Integers:
+        return self.carriers[self.first_end[:-1]]
+
 
 def build_units(task: Task, domains: tuple[Integers, ...]) -> Units:
     problem = task.problem

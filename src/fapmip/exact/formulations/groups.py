@@ -1,6 +1,7 @@
 """The variables of the assignment model: one for each group of carriers and frequency."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -99,7 +100,7 @@ def add_demand(program: Program, group: Group, optional: bool) -> None:
         program.exactly_one(group.on + group.blocked)
         return
     program.row(ones(group.on + group.blocked), demand, demand)
-    for earlier, later in zip(group.blocked, group.blocked[1:], strict=False):
+    for earlier, later in pairwise(group.blocked):
         program.clause(~earlier, later)
 
 

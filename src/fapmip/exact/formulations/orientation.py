@@ -1,7 +1,7 @@
 """The orientation model OP of the ANTS report: an integer a carrier, and an order for each pair."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import gcd
 
 import numpy as np
@@ -52,7 +52,7 @@ class Orientation(Formulation):
                 program.clause(~self.served[-1])
         self.blocked = {carrier: ~each for carrier, each in enumerate(self.served)}
         self._ranges: dict[tuple[int, int, int], int] = {}
-        self.rising = {pair: TRUE for run in self.runs for pair in _ordered_pairs(run)}
+        self.rising = {pair: TRUE for run in self.runs for pair in combinations(run, 2)}
         for carrier in np.flatnonzero(reduced.current != BLOCKED).tolist():
             self.moved[carrier] = ~self._stays(carrier, int(reduced.current[carrier]))
 
@@ -236,7 +236,3 @@ def _merged(ranges: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
             start, end = merged[-1][0], max(end, merged.pop()[1])
         merged.append((start, end))
     return merged
-
-
-def _ordered_pairs(run: list[int]) -> list[tuple[int, int]]:
-    return [(one, other) for at, one in enumerate(run) for other in run[at + 1 :]]

@@ -100,8 +100,13 @@ class Reduced:
         return current if self.counts_moves else np.full(len(current), BLOCKED)
 
 
+def distinct_domains(domains: list[Integers]) -> list[Integers]:
+    """Each object once."""
+    return list({id(each): each for each in domains}.values())
+
+
 def spectrum_of(domains: list[Integers]) -> Integers:
-    return np.unique(np.concatenate(list({id(each): each for each in domains}.values())))
+    return np.unique(np.concatenate(distinct_domains(domains)))
 
 
 def reduce_task(
@@ -133,8 +138,7 @@ def reduce_task(
 
 def share_equal(domains: list[Integers]) -> list[Integers]:
     known: dict[bytes, Integers] = {}
-    distinct = {id(each): each for each in domains}
-    shared = {key: known.setdefault(each.tobytes(), each) for key, each in distinct.items()}
+    shared = {id(e): known.setdefault(e.tobytes(), e) for e in distinct_domains(domains)}
     return [shared[id(each)] for each in domains]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fapmip.exact.formulations.reduction import Reduced, share_equal
+from fapmip.exact.formulations.reduction import Reduced, distinct_domains, share_equal
 from fapmip.model import BLOCKED, WIDTHS, Objective
 from fapmip.model.arrays import Integers
 from fapmip.presolve.spectrum import packing
@@ -55,7 +55,7 @@ class Colours:
         """The n-th carrier that can use a class needs only its first n channels."""
         domains, request = list(reduced.domains), reduced.task.problem.carrier_request
         for channels in self.classes:
-            has = {id(each): channels[0] in each for each in _distinct(reduced.domains)}
+            has = {id(each): channels[0] in each for each in distinct_domains(reduced.domains)}
             users = [each for each in self.order if has[id(reduced.domains[each])]]
             # The carriers of a request keep equal domains, so that they stay interchangeable.
             reach = {request[carrier]: place + 1 for place, carrier in enumerate(users)}
@@ -87,7 +87,7 @@ def find_colours(reduced: Reduced, clique: list[int]) -> Colours:
     ):
         return Colours([], [])
     kind = np.where(np.isin(spectrum, reduced.current), np.arange(1, len(spectrum) + 1), 0)
-    for domain in _distinct(reduced.domains):
+    for domain in distinct_domains(reduced.domains):
         kind = np.unique(2 * kind + np.isin(spectrum, domain), return_inverse=True)[1]
     classes = [spectrum[kind == each] for each in np.flatnonzero(np.bincount(kind) > 1)]
 
@@ -95,7 +95,3 @@ def find_colours(reduced: Reduced, clique: list[int]) -> Colours:
     degree = np.bincount(request[np.append(pairs.first, pairs.second)], minlength=request[-1] + 1)
     order = np.lexsort((request, -degree[request], ~np.isin(request, request[clique])))
     return Colours(classes, order.tolist())
-
-
-def _distinct(domains: list[Integers]) -> list[Integers]:
-    return list({id(each): each for each in domains}.values())

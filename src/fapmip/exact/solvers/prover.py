@@ -11,11 +11,9 @@ from fapmip.board import Board
 from fapmip.exact.formulations.choice import MAX_ENTRIES, ModelName
 from fapmip.exact.formulations.formulation import Formulation
 from fapmip.exact.formulations.program import Stopped, Sum
-from fapmip.exact.formulations.reduction import WIDTHS
 from fapmip.exact.solvers.configurations import (
     FIRST_ROUTE,
     SECOND_ROUTE,
-    SUMS,
     Configuration,
     Settings,
     configurations_for,
@@ -23,7 +21,7 @@ from fapmip.exact.solvers.configurations import (
 )
 from fapmip.exact.solvers.cpsat import Answer, Goal
 from fapmip.exact.solvers.model_cache import Built, ModelCache
-from fapmip.model import Objective, Progress, Task
+from fapmip.model import SUMS, WIDTHS, Objective, Progress, Task
 from fapmip.model.arrays import Integers
 
 LEAST_CONFIRMING, MOST_CONFIRMING = 0.02, 1.0  # deterministic seconds

@@ -34,7 +34,6 @@ def solve_subtask(
     model: ModelName = "auto",
     search: Search | None = None,
     confirm: bool = True,
-    seed: int = 0,
 ) -> Verdict:
     """Run one CP-SAT worker until a proof, a plan as good as `target`, a limit or `outer`'s end.
 
@@ -45,7 +44,7 @@ def solve_subtask(
     outer = outer or Board(task)
     board = Board(task, min(seconds, outer.seconds_left()), target)
     board.post(Progress(plan=start))
-    prover = Prover(board, board.post, model, start, seed, confirm=confirm)
+    prover = Prover(board, board.post, model, start, confirm=confirm)
     configuration = Configuration(search) if search else configurations_for(task)[0]
     with outer.interruptible(board.stop):
         # The first turn may only find a plan.

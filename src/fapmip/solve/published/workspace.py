@@ -28,7 +28,7 @@ class Workspace:
         self.stride = _stride(self.landscape)
         self.rows: Integers = self.landscape.units["row"].copy()
         self.option_counts: Integers = self.landscape.units["options"].copy()
-        self.first_carriers = presolved.units.carriers[presolved.units.first_end[:-1]]
+        self.first_carriers = presolved.units.first_carriers
         self.best: tuple[int, ...] | None = None  # the rank of the best plan told so far
 
     @property

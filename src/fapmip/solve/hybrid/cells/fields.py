@@ -12,6 +12,7 @@ from fapmip.solve.hybrid.cells.cells import Cells
 from heuristics.cells.anneal import Annealer, new_annealer
 from heuristics.cells.field import ARC, CELL, FORBIDDEN, PIECE, Field
 from heuristics.compiler.arrays import LANES, aligned_copy
+from heuristics.state.arcs import padded
 from heuristics.state.chance import NOISE_STARTS, Chance
 from heuristics.state.landscape import NONE
 
@@ -132,14 +133,14 @@ def _arcs(cells: Cells, hard: Flags) -> tuple[NDArray, Integers]:
 
 def _lay_out(cells: Cells, arcs: NDArray, width: int) -> tuple[NDArray, NDArray[np.int32]]:
     """The cells' records and the pieces' offsets. It also sets the arcs' centres."""
-    margin = _whole_vectors(int(arcs["reach"].max(initial=0)) + PIECE)
+    margin = padded(int(arcs["reach"].max(initial=0)) + PIECE)
     pieces = 2 * arcs["reach"] // PIECE + 1
     first_piece, first_arc = starts_of(pieces), cells.first_of(arcs["source"])
     arcs["centre"] = PIECE * first_piece[:-1] + arcs["reach"]
 
     records = np.zeros(len(cells), CELL)
     # Neighbouring rows share a margin, which takes what spills over their ends.
-    records["row"] = margin + np.arange(len(cells)) * (_whole_vectors(width) + margin)
+    records["row"] = margin + np.arange(len(cells)) * (padded(width) + margin)
     records["first_carrier"], records["demand"] = cells.first_carrier[:-1], cells.demand
     records["first_arc"], records["end_arc"] = first_arc[:-1], first_arc[1:]
     loops = np.bincount(arcs["source"][arcs["source"] == arcs["target"]], minlength=len(cells))
@@ -152,13 +153,9 @@ def _lay_out(cells: Cells, arcs: NDArray, width: int) -> tuple[NDArray, NDArray[
     return records, offset.astype(np.int32)
 
 
-def _whole_vectors(count: int) -> int:
-    return -(-count // LANES) * LANES
-
-
 def _own_rows(cells: Cells, row: NDArray, width: int, leaving: NDArray) -> NDArray[np.int32]:
     grid, problem = cells.grid, cells.task.problem
-    stride = _whole_vectors(width) + row[0]
+    stride = padded(width) + row[0]
     own = np.full(row[0] + len(cells) * stride, FORBIDDEN, np.int32)
     table = own[row[0] :].reshape(len(cells), stride)
     allowed = np.zeros((len(problem.domains), stride), np.bool_)

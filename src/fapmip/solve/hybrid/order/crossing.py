@@ -14,8 +14,8 @@ from fapmip.model.arrays import Integers
 from fapmip.model.pairs import carrier_pairs
 from fapmip.solve.hybrid.order.choosing import one_fewer
 from fapmip.solve.run import Run
-from heuristics.compiler.arrays import LANES
 from heuristics.order.tabu import BARRED, Graph, cross_classes, improve, new_tabu
+from heuristics.state.arcs import padded
 from heuristics.state.chance import new_chance
 from heuristics.state.landscape import NONE
 
@@ -98,7 +98,7 @@ class _Neighbours:
 
     def on(self, frequencies: Integers) -> Graph:
         problem, count = self.problem, len(frequencies)
-        stride, apart = -(-count // LANES) * LANES, self.distances[:, None]
+        stride, apart = padded(count), self.distances[:, None]
         ends = np.stack((frequencies - apart + 1, frequencies + apart), axis=2)
         bars = np.searchsorted(frequencies, ends).astype(np.int32)
         listed = np.array([np.isin(frequencies, each) for each in problem.domains])
