@@ -120,10 +120,8 @@ class Board:
             self.log += progress.records
             old_value, old_bound, old_conflict = self.value, self.bound, self.conflict
             now = self.seconds()
-            new_plan, new_proof = (
-                self._take_plan(progress.plan, score, now),
-                self._take_proof(progress),
-            )
+            new_plan = self._take_plan(progress.plan, score, now)
+            new_proof = self._take_proof(progress)
             self.plan_by = progress.by if new_plan else self.plan_by
             self.bound_by = progress.by if new_proof else self.bound_by
             self._refuse_contradiction()

@@ -33,9 +33,8 @@ class _Crowd:
         show, links = problem.show, problem.rules.select(problem.rules.is_of(EXACT))
         assert show
         inside = np.isin(show.kit, kits) & (problem.demand > 0)
-        inside[problem.carrier_request[problem.fixed]] = inside[links.first] = inside[
-            links.second
-        ] = False
+        inside[problem.carrier_request[problem.fixed]] = False
+        inside[links.first] = inside[links.second] = False
         self.requests = np.flatnonzero(inside)
         self.names = [problem.requests[each].name for each in self.requests]
         self.costs = np.sort(problem.blocking_cost[inside[problem.carrier_request]])

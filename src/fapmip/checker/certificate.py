@@ -124,7 +124,7 @@ def _number(given: Any) -> Number | None:
 
 
 def _is_written_as(stated: Number | None, exact: Number) -> bool:
-    """The first release wrote the nearest float in place of a number with more digits."""
+    """A certificate may hold the nearest float in place of a number with more digits."""
     return stated == exact or (type(stated) is float and stated == float(exact))
 
 

@@ -202,10 +202,8 @@ class _Player:
             return 0
         end = charged_clock() + seconds
         problem = part_of(self.task.problem, requests)
-        task, before = (
-            Task(problem, self._objective_of(problem)),
-            problem.encode(self.plan, partial=True),
-        )
+        task = Task(problem, self._objective_of(problem))
+        before = problem.encode(self.plan, partial=True)
         self.result = self._solve_from(task, before, end)
         if self.result.plan is None:
             return 0

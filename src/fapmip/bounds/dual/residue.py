@@ -114,9 +114,8 @@ class Residue:
 
     def _mark(self, cluster: Cluster, is_free: bool) -> None:
         self.unit_is_free[list(cluster.units)] = is_free
-        self.arc_is_free[list(cluster.arcs)] = self.arc_is_free[self.back[list(cluster.arcs)]] = (
-            is_free
-        )
+        arcs = list(cluster.arcs)
+        self.arc_is_free[arcs] = self.arc_is_free[self.back[arcs]] = is_free
 
     def _edges(self, wanted: np.ndarray | bool) -> Iterator[tuple[int, int, int]]:
         for arc in np.flatnonzero(wanted & (self.leaves < self.reaches)).tolist():

@@ -7,9 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fapmip.bounds.clique.witness import usable_frequencies
-from fapmip.bounds.span.walks import (
-    spectrum_step,
-)
+from fapmip.bounds.span.walks import spectrum_step
 from fapmip.model import Objective, Problem, Task
 
 
@@ -38,10 +36,8 @@ def consequence(
 ) -> int | None:
     """The bound from `least_length`, or None if the requests cannot all be served."""
     problem = task.problem
-    span, usable = (
-        _rounded_span(problem, length, denominator),
-        usable_frequencies(problem, requests),
-    )
+    span = _rounded_span(problem, length, denominator)
+    usable = usable_frequencies(problem, requests)
     if not (problem.is_open or len(usable)):
         return 0  # exclusions have left them nothing, which needs no such bound
     lowest = 0 if problem.is_open else int(usable[0])

@@ -183,10 +183,8 @@ def _settle_others(
 ) -> tuple[Others, int]:
     """As `_settle`. In a neighbourhood, this leaves few of a large network's rules."""
     settled = np.array([len(each) == 1 for each in domains]) & ~optional
-    place, broken = (
-        np.array([e[0] if len(e) else BLOCKED for e in domains]),
-        task.problem.rules.broken,
-    )
+    place = np.array([e[0] if len(e) else BLOCKED for e in domains])
+    broken = task.problem.rules.broken
     first, second, hard = settled[others.first], settled[others.second], others.cost == HARD
     both = others.select(first & second)
     both = both.select(broken(both.rule, place[both.first], place[both.second]))

@@ -88,11 +88,9 @@ class CpSat:
 
     def _set_goal(self, goal: Goal) -> bool:
         """Say whether any value lies in its range."""
-        factors, constant, step = (
-            goal.objective.factors,
-            goal.objective.constant,
-            goal.objective.step,
-        )
+        factors = goal.objective.factors
+        constant = goal.objective.constant
+        step = goal.objective.step
         low = LOWEST if goal.low is None else -((constant - goal.low) // step)
         high = HIGHEST if goal.high is None else (goal.high - constant) // step
         if sum(map(abs, factors.values())) // step > HIGHEST // 2:

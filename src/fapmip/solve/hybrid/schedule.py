@@ -22,10 +22,8 @@ class _Runner:
     def __init__(self, strategy: Strategy, traits: Traits, run: Run) -> None:
         self.strategy, self.ledger, self.run = strategy, run.board.ledger, run
         self.steps = strategy.work(run)
-        self.share, self.delay = (
-            for_traits(strategy.share, traits),
-            for_traits(strategy.delay, traits),
-        )
+        self.share = for_traits(strategy.share, traits)
+        self.delay = for_traits(strategy.delay, traits)
         self.busy = self.ended = False
         self.spent = self.spent_at_gain = self.left_at = 0.0
         self.next_turn = FIRST_TURN if self.delay else 0.0  # a guess at its length

@@ -138,10 +138,8 @@ class _Search:
         if run.board.plan is not None and run.start is not None:
             yield from self._polish(run.board.plan)
         while True:
-            began, left = (
-                run.board.seconds(),
-                (0.7 if self.is_tight else 0.9) * run.board.seconds_left(),
-            )
+            began = run.board.seconds()
+            left = (0.7 if self.is_tight else 0.9) * run.board.seconds_left()
             is_last = (
                 rate and run.settings.iterations is None and sweeps * (1 + GROWTH) > rate * left
             )
