@@ -140,7 +140,6 @@ def _printable(name: str) -> str:
 
 def _in_words(problem: Problem, result: Result) -> list[str]:
     from fapmip.model.result import evidence_in_words
-    from fapmip.model.stated.show import is_show
 
     lines = [str(result)]
     if result.conflict:
@@ -148,7 +147,7 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
         lines += [f"  {rule}" for rule in result.conflict_rules]
     if result.plan is None and not result.interrupted:
         ways = {"blocking": "serves as many as fit", "interference": "breaks as little as it can"}
-        if is_show(problem.requests) and not problem.has_costs:  # all its rules stay hard
+        if problem.keeps_hard_rules and not problem.has_costs:  # all its rules stay hard
             del ways["interference"]
         lines += [
             f"--objective {name} {what}." for name, what in ways.items() if name != result.objective
@@ -158,7 +157,7 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
     for carrier, *tunings in result.retunes:
         old, new = cast(list[Any], tunings)
         at = problem.carrier_index[carrier]
-        if problem.requests[problem.carrier_request[at]].radio:
+        if problem.request_of(at).radio:
             to = problem.encode({carrier: new}, partial=True)[at]
             old, new = (problem.tuning_text(at, each) for each in (problem.current[at], to))
         lines.append(f"  {carrier}: {old} -> {'no frequency' if new is None else new}")

@@ -48,9 +48,7 @@ def describe(problem: Problem) -> dict[str, Any]:
         "zones": _carriers_by((each.zone, each.demand) for each in stated),
         "current": int((problem.current != BLOCKED).sum()),
         "fixed": int(problem.fixed.sum()),
-        "positions": sum(
-            bool(request.position) or request.latitude is not None for request in problem.requests
-        ),
+        "positions": sum(request.is_placed for request in problem.requests),
     }
 
 

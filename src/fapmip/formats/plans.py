@@ -91,7 +91,7 @@ def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
         for name, text in texts.items():
             row = [as_text(name), text]
             if has_channels:
-                request = problem.requests[problem.carrier_request[problem.carrier_index[name]]]
+                request = problem.request_of(problem.carrier_index[name])
                 channel = (text and request.channel(Decimal(text))) or ""
                 row.append(
                     channel if channel.isdecimal() and channel[0] != "0" else as_text(channel)
@@ -238,7 +238,7 @@ def _rows(sheet: Sheet, problem: Problem, faults: Faults) -> Iterator[Entry]:
             continue
         name, channel = sheet.name(name), sheet.name(channel)
         carrier = _find(name, names, renamed=True) if problem.radios else None
-        request = None if carrier is None else problem.requests[problem.carrier_request[carrier]]
+        request = None if carrier is None else problem.request_of(carrier)
         try:
             if request and request.radio:
                 exact, channel = _on_channel(request, frequency(cell) if cell else None, channel)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -112,12 +113,14 @@ def describe_rule(problem: Problem, rule: int) -> str:
     return f"{who} {_demanded(problem, rule)}"
 
 
+def _with_unit(problem: Problem, scaled: int) -> str:
+    return f"{to_text(scaled, problem.decimals)} {problem.units.frequency}".rstrip()
+
+
 def _demanded(problem: Problem, rule: int) -> str:
     relation, distance, tolerance, modulo, pairs = problem.rules.terms(rule)
 
-    def text(scaled: int) -> str:
-        return f"{to_text(scaled, problem.decimals)} {problem.units.frequency}".rstrip()
-
+    text = partial(_with_unit, problem)
     if pairs:
         return "may not have these two frequencies together"
     if modulo and (relation, distance) == (AT_LEAST, 1) and not problem.decimals:
@@ -133,7 +136,7 @@ def _broken(problem: Problem, kind: str, carriers: list[int], cost: int, message
     return Broken(
         kind,
         tuple(problem.carrier_names[each] for each in carriers),
-        tuple(problem.requests[problem.carrier_request[each]].name for each in carriers),
+        tuple(problem.request_of(each).name for each in carriers),
         None if cost == HARD else unscale(cost, problem.cost_decimals),
         message,
     )
@@ -149,11 +152,9 @@ def _broken_rules(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator
 
 
 def _products(problem: Problem, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
-    def text(scaled: int) -> str:
-        return f"{to_text(scaled, problem.decimals)} {problem.units.frequency}".rstrip()
-
+    text = partial(_with_unit, problem)
     for victim, product, rows in hits(problem, frequencies):
-        equipment = problem.requests[problem.carrier_request[victim]].equipment
+        equipment = problem.request_of(victim).equipment
         margin, hit = getattr(equipment, MARGINS[product]), frequencies[victim]
         for sources in rows.tolist():
             formula = FORMULAS[product].format(
@@ -179,22 +180,19 @@ def _placed(problem: Problem, plan: PlanLike, carrier: int, frequency: int) -> s
 
 def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
     problem = task.problem
-    wrong, excluded = misplaced(task, frequencies), problem.excluded
+    wrong = misplaced(task, frequencies)
     for carrier, (name, rounded) in enumerate(problem.decode(frequencies).items()):
         given = plan[name]
         # Encoding rounds a frequency that is finer than any of the network's.
         if not wrong[carrier] and (given is None or float(given) == rounded):
             continue
         if problem.fixed[carrier]:
-            kind, cause = (
-                "fixed",
-                f"must stay on {problem.frequency_text(problem.current[carrier])}",
-            )
+            current = problem.frequency_text(problem.current[carrier])
+            kind, cause = "fixed", f"must stay on {current}"
         elif frequencies[carrier] == BLOCKED:
             kind, cause = "blocked", "has no frequency"
         else:
-            request = problem.requests[problem.carrier_request[carrier]]
-            rows = excluded.covering(request, frequencies[carrier])
+            rows = problem.excluded.covering(problem.request_of(carrier), frequencies[carrier])
             row = next((each for each in rows if each.cost is None), None)
             reason = f"reaches into {row}" if row else "is not among its frequencies"
             kind, cause = "domain", f"is on {given}, which {reason}"
@@ -204,11 +202,8 @@ def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> It
 def _prices(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
     problem = task.problem
     for carrier in np.flatnonzero(prices_paid(problem, frequencies)).tolist():
-        request, frequency = (
-            problem.requests[problem.carrier_request[carrier]],
-            frequencies[carrier],
-        )
-        for row in problem.excluded.covering(request, frequency):
+        frequency = frequencies[carrier]
+        for row in problem.excluded.covering(problem.request_of(carrier), frequency):
             if row.cost:
                 message = f"{_placed(problem, plan, carrier, frequency)} reaches into {row}"
                 cost = scale(Decimal(row.cost), problem.cost_decimals)

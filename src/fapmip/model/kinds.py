@@ -1,4 +1,4 @@
-"""What a rule means. Each kind's test is written here, and nowhere else outside the kernels."""
+"""What a rule means. `RuleTable.broken` adds tolerances, moduli and pairs to these tests."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -64,6 +64,11 @@ AT_LEAST, MORE_THAN, EXACTLY, CLEAR, AT_MOST, OTHER_THAN = range(6)
 
 def symbols() -> list[str]:
     return [relation.symbol for relation in RELATIONS]
+
+
+def symbols_in_words() -> str:
+    *others, last = symbols()
+    return f"{', '.join(others)} or {last}"
 
 
 def in_words(kinds: Kinds) -> str:

@@ -15,7 +15,6 @@ from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_deci
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD
-from fapmip.model.stated.show import is_show
 
 
 class Objective(StrEnum):
@@ -108,9 +107,7 @@ class Task:
         rules = self.problem.rules
         if self.objective is not Objective.INTERFERENCE:
             return np.full(len(rules), HARD, np.int64)
-        if self.problem.has_costs:
-            return rules.cost
-        if is_show(self.problem.requests):  # whose rules are hard
+        if self.problem.keeps_hard_rules:
             return rules.cost
         return np.where(rules.relation == EXACTLY, HARD, 10**self.problem.cost_decimals)
 

@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 
 NO_UNITS = Units()
 MOST_NAMED = 12  # frequencies, in a warning
+# What every copy of a network takes over.
 CARRIED = (
     "name",
     "exclusions",
@@ -55,7 +56,7 @@ CARRIED = (
     "zones",
     "_has_products",
     "_whole_has_costs",
-)  # to every copy
+)
 NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position", "blocking_cost")
 EDGE_KEYS = (
     "distance",
@@ -186,6 +187,11 @@ class Problem:
         own = (self.rules.cost != HARD).any() or (self.move_cost > 0).any()
         return bool(own or self.has_prices or self._whole_has_costs)
 
+    @property
+    def keeps_hard_rules(self) -> bool:
+        """Under interference. A network with neither costs nor equipment pays 1 to break one."""
+        return self.has_costs or is_show(self.requests)
+
     @cached_property
     def has_prices(self) -> bool:
         """Whether some frequencies have a cost of their own."""
@@ -216,6 +222,9 @@ class Problem:
         given = (each.blocking_cost for each in self.requests)
         costs = [scale(Decimal(1) if e is None else e, self.blocking_decimals) for e in given]
         return frozen(np.array(costs, np.int64)[self.carrier_request])
+
+    def request_of(self, carrier: int) -> Request:
+        return self.requests[self.carrier_request[carrier]]
 
     def prices(self, carrier: int, frequencies: Integers) -> Integers:
         """What exclusions make a carrier pay on each of these frequencies."""
@@ -267,6 +276,11 @@ class Problem:
             return np.empty(0, np.int64)
         return rescale(domain.scaled, domain.decimals, self.decimals)
 
+    def all_listed(self) -> Integers:
+        """Every frequency that a request lists, before any exclusion, ascending."""
+        domains = {each.frequencies for each in self.requests}
+        return np.unique(np.concatenate([self.listed(each) for each in domains]))
+
     def carriers_in_scope(self, request: NDArray, scope: NDArray) -> tuple[Integers, Integers]:
         """For one side of some rules, the first carrier that each binds and how many it binds."""
         demand = self.demand[request]
@@ -288,7 +302,7 @@ class Problem:
 
     def channel_text(self, carrier: int, scaled: int) -> str | None:
         """The name of a carrier's channel, if its request has a radio."""
-        request = self.requests[self.carrier_request[carrier]]
+        request = self.request_of(carrier)
         return request.radio and request.channel(Decimal(int(scaled)).scaleb(-self.decimals))
 
     def tuning_text(self, carrier: int, scaled: int) -> str:
@@ -303,9 +317,7 @@ class Problem:
         """A copy whose `frequency_text` gives all frequencies the same number of decimals."""
         even, listed = copy(self), np.append(self.spectrum, self.current[self.current != BLOCKED])
         if self.scan:  # a plan that is checked against it may use what it excludes
-            listed = np.concatenate(
-                (listed, *map(self.listed, {e.frequencies for e in self.requests}))
-            )
+            listed = np.append(listed, self.all_listed())
         texts = {each: self.frequency_text(each) for each in listed.tolist()}
         decimals = max((len(text.partition(".")[2]) for text in texts.values()), default=0)
         even._spellings = {each: f"{Decimal(text):.{decimals}f}" for each, text in texts.items()}
@@ -342,7 +354,7 @@ class Problem:
         rules: RuleTable | None = None,
         exclusions: Iterable[Exclusion] | None = None,
     ) -> "Problem":
-        """A copy with other requests or rules. Every copy is made here, so none loses a table."""
+        """A copy with other requests or rules. It keeps all that `CARRIED` names."""
         other = self._blank()
         other.exclusions = self.exclusions if exclusions is None else tuple(exclusions)
         other._build(
@@ -372,8 +384,7 @@ class Problem:
 
     @cached_property
     def _with_soft_clashes(self) -> "Problem":
-        keeps_hard = self.has_costs or is_show(self.requests)  # as in `Task.rule_cost`
-        hard = self.rules.excused & (self.rules.cost == HARD) & keeps_hard
+        hard = self.rules.excused & (self.rules.cost == HARD) & self.keeps_hard_rules
         return self.changed(rules=self.rules.select(~hard)) if hard.any() else self
 
     @cached_property
@@ -480,12 +491,10 @@ class Problem:
 
     def warn_of_exclusions(self) -> None:
         """Name the carriers that are fixed inside one, or are left with no frequency."""
-        excluded = self.excluded
         inside = [
             f"{self.carrier_names[carrier]} is fixed inside {row}"
             for carrier in np.flatnonzero(self.fixed).tolist()
-            for request in [self.requests[self.carrier_request[carrier]]]
-            for row in excluded.covering(request, self.current[carrier])[:1]
+            for row in self.excluded.covering(self.request_of(carrier), self.current[carrier])[:1]
             if row.cost is None
         ]
         if inside:

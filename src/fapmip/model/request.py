@@ -166,6 +166,11 @@ class Request:
             raise InputError(f"request {name}: {error}") from None
 
     @property
+    def is_placed(self) -> bool:
+        """Whether it has an x and a y, or a latitude and a longitude."""
+        return self.position is not None or self.latitude is not None
+
+    @property
     def occupied(self) -> Decimal | None:
         """The width of each of its carriers. None if that depends on the channel."""
         if self.radio is None or self.width is not None:

@@ -25,6 +25,7 @@ from fapmip.model.kinds import (
     in_words,
     misfit,
     symbols,
+    symbols_in_words,
 )
 from fapmip.model.limits import MAX_RULES, MAX_SCALED, refuse_above
 from fapmip.model.numbers import (
@@ -71,10 +72,7 @@ class Rule:
     def __post_init__(self) -> None:
         where = f"the rule between {self.first} and {self.second}"
         if self.relation not in symbols():
-            *others, last = symbols()
-            raise InputError(
-                f"{where}: the relation {self.relation!r} is not {', '.join(others)} or {last}"
-            )
+            raise InputError(f"{where}: the relation {self.relation!r} is not {symbols_in_words()}")
         if self.first_carriers not in SCOPES or self.second_carriers not in SCOPES:
             raise InputError(f"{where}: its carriers must be all, first or rest")
         if to_decimal(self.distance, "distance") < 0:

@@ -60,7 +60,7 @@ def storeys(problem: Problem) -> dict[str, Integers]:
     requests, found = problem.requests, defaultdict(list)
     by_floor = any(each.floor for each in requests)
     for at, each in enumerate(requests):
-        if each.demand and (each.position or each.latitude is not None):
+        if each.demand and each.is_placed:
             height = f"Height {each.z or 0:g} {problem.units.length}".rstrip()
             floor = f"Floor {each.floor}" if each.floor else "No floor"
             found[floor if by_floor else height].append(at)

@@ -60,7 +60,7 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
         yield plan_table(problem, frequencies, checked)
     if result.plan is not None:
         yield from _retunes(problem, frequencies)
-    is_placed = any(each.position or each.latitude is not None for each in problem.requests)
+    is_placed = any(each.is_placed for each in problem.requests)
     if is_placed or not is_show(problem.requests):  # equipment ties all to all, which shows nothing
         yield from _maps(problem, result)
     if checked is not None:

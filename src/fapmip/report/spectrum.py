@@ -36,10 +36,7 @@ def spectrum_pictures(problem: Problem, result: Result) -> Iterator[Picture]:
     for carrier in np.flatnonzero(frequencies != BLOCKED).tolist():
         key = int(frequencies[carrier]), widths[problem.carrier_request[carrier]]
         rows.setdefault(key, []).append(carrier)
-    listed = np.unique(
-        np.concatenate([problem.listed(e) for e in {r.frequencies for r in problem.requests}])
-    )
-    bands = _bands(np.union1d(listed, [frequency for frequency, _ in rows]), problem)
+    bands = _bands(np.union1d(problem.all_listed(), [frequency for frequency, _ in rows]), problem)
     by_band: dict[int, Rows] = defaultdict(dict)
     for key in sorted(rows):
         by_band[next(at for at, band in enumerate(bands) if key[0] <= band[-1])][key] = rows[key]

@@ -32,9 +32,8 @@ def with_scans(
     typed = str(threshold).replace("−", "-")
     if threshold is not None and not is_number(typed):
         raise InputError(f"the threshold {quoted(threshold)} is not a number")
-    listed = [problem.listed(each) for each in {e.frequencies for e in problem.requests}]
-    usable = np.unique(np.concatenate((*listed, problem.current[problem.current != BLOCKED])))
-    usable = usable / 10**problem.decimals
+    on_air = problem.current[problem.current != BLOCKED]
+    usable = np.union1d(problem.all_listed(), on_air) / 10**problem.decimals
     unit = problem.units.frequency or next(u for u, e in LEAST_IN_UNIT.items() if usable[-1] >= e)
     traces = read_traces(paths, Band(usable[0], usable[-1], unit))
     scan = to_scan(traces, np.inf if threshold is None else level(typed), unit)

@@ -12,7 +12,7 @@ from fapmip.formats.measures import Cells, Measures, split_unit
 from fapmip.formats.table import Record, Table
 from fapmip.model import InputError, Pair, Request, Reuse
 from fapmip.model.errors import warn
-from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols
+from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols, symbols_in_words
 from fapmip.model.rules import ALL, GROUPS, SCOPES
 
 RELATION_SPELLINGS = {
@@ -171,8 +171,7 @@ def _relation(cell: str) -> int:
     spelling = folded(cell).removeprefix("'")
     spelling = RELATION_SPELLINGS.get(spelling, spelling)
     if spelling not in symbols():
-        *others, last = symbols()
-        raise InputError(f"the relation {quoted(cell)} is not {', '.join(others)} or {last}")
+        raise InputError(f"the relation {quoted(cell)} is not {symbols_in_words()}")
     return symbols().index(spelling)
 
 
