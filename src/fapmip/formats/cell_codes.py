@@ -23,7 +23,7 @@ class _Sections:
     """The values on each key's line, and the numbers on the lines below it."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.unread = path, set[str]()
+        self.path = path
         self._heads: dict[str, tuple[int, list[str]]] = {}
         self._items: dict[str, list[int]] = {}
         items = None

@@ -139,7 +139,9 @@ def read_json(path: Path) -> Problem:
                     faults.add(f"{path}, {key}[{index}]", None, error)
             return made
 
-        domains = _read_domains(top.get("domains", []), path, faults)
+        domains: dict[str, Domain] = {}
+        each("domains", DOMAIN_KEYS, partial(_add_domain, domains))
+        faults.raise_any()
         radios = {radio.name: radio for radio in each("radios", RADIO_KEYS, _radio)}
         equipment: dict[str, Equipment] = {}
         each("equipment", EQUIPMENT_KEYS, partial(_add_equipment, equipment))
@@ -190,16 +192,10 @@ def _numbers(values: list[Any] | None, key: str, *also: type) -> Any:
     return values
 
 
-def _read_domains(items: list[Any], path: Path, faults: Faults) -> dict[str, Domain]:
-    domains = {}
-    for index, item in enumerate(items):
-        with faults.at(f"{path}, domains[{index}]"):
-            name, frequencies = _fields(item, DOMAIN_KEYS)
-            if name in domains:
-                raise InputError(f"the domain {quoted(name)} is listed twice")
-            domains[name] = Domain(_numbers(frequencies, "frequencies"), name)
-    faults.raise_any()
-    return domains
+def _add_domain(known: dict[str, Domain], name: str, frequencies: list[Any]) -> None:
+    if name in known:
+        raise InputError(f"the domain {quoted(name)} is listed twice")
+    known[name] = Domain(_numbers(frequencies, "frequencies"), name)
 
 
 def _given(item: Any, keys: Keys) -> dict[str, Any]:
@@ -265,20 +261,11 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
     def code(distance: Any, relation: str | None, cost: Any, *others: Any) -> int:
         *scopes, tolerance, modulo = others
         modulo = None if modulo is None else to_amount(modulo, "modulo")
-        apart = not_negative(to_decimal(distance, "distance"), "distance")
+        apart = to_amount(distance, "distance")
         price = None if cost is None else not_negative(to_cost(cost), "cost")
         one, other = (chosen(scope, SCOPES) for scope in scopes)
-        return rules.code(
-            Terms(
-                apart,
-                chosen(relation, tuple(symbols())),
-                price,
-                one,
-                other,
-                to_amount(tolerance or 0, "tolerance"),
-                modulo,
-            )
-        )
+        kind, tolerance = chosen(relation, tuple(symbols())), to_amount(tolerance or 0, "tolerance")
+        return rules.code(Terms(apart, kind, price, one, other, tolerance, modulo))
 
     for index, item in enumerate(items):
         try:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from fapmip.formats.faults import quoted, suggestion
+from fapmip.formats.files import PathLike
 from fapmip.formats.headings import Schema, heading, split_heading
 from fapmip.model import InputError
 from fapmip.model.numbers import NumberLike
 
-PathLike = str | os.PathLike[str]
 IGNORE = "ignore"
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fapmip.formats.faults import quoted
 from fapmip.formats.files import PathLike
 from fapmip.formats.scans.cells import is_number, level
-from fapmip.formats.scans.reader import Band, levels_text, read_traces, to_scan
+from fapmip.formats.scans.reader import Band, joined_ranges, levels_text, read_traces, to_scan
 from fapmip.model import BLOCKED, Exclusion, InputError, Problem
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.numbers import NumberLike
@@ -71,7 +71,7 @@ def _merged(ranges: Floats, usable: Floats) -> Floats:
         return ranges
     lows, highs = ranges.T
     is_gap = usable.searchsorted(lows[1:]) > usable.searchsorted(highs[:-1], side="right")
-    return np.column_stack((lows[np.append(True, is_gap)], highs[np.append(is_gap, True)]))
+    return joined_ranges(lows, highs, is_gap)
 
 
 def without_scan(problem: Problem) -> Problem:

@@ -10,7 +10,7 @@ from fapmip.formats.files import PathLike, read_text
 from fapmip.formats.scans.readings import LineError, Readings
 from fapmip.formats.scans.text import read_text_scan
 from fapmip.model import InputError
-from fapmip.model.arrays import Floats
+from fapmip.model.arrays import Flags, Floats
 from fapmip.model.errors import warn
 from fapmip.model.scan import Scan
 from fapmip.model.units import HERTZ
@@ -78,7 +78,12 @@ def _ranges(hertz: Floats, steps: Floats) -> Floats:
     hertz, steps = hertz[order], steps[order]
     lows, highs = hertz - steps / 2, np.maximum.accumulate(hertz + steps / 2)
     is_gap = lows[1:] - highs[:-1] > ROUNDING * np.minimum(steps[1:], steps[:-1])
-    return np.column_stack((lows[np.append(True, is_gap)], highs[np.append(is_gap, True)])).round(3)
+    return joined_ranges(lows, highs, is_gap).round(3)
+
+
+def joined_ranges(lows: Floats, highs: Floats, is_gap: Flags) -> Floats:
+    """Ascending ranges, each joined to the next unless a gap follows it."""
+    return np.column_stack((lows[np.append(True, is_gap)], highs[np.append(is_gap, True)]))
 
 
 def _trace(path: PathLike, network: Band) -> Trace:

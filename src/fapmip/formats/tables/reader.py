@@ -70,13 +70,8 @@ def _join(found: Found, name: str) -> Problem:
         for table in tables["exclusions"]:
             with faults.going_on():
                 exclusions += spectrum.read_exclusions(table, names, zone_names, measures)
-        _read_matrices(
-            found,
-            Names(dict(zip(listed, range(len(listed)), strict=True)), "request"),
-            measures,
-            matrix,
-            faults,
-        )
+        without_groups = Names({each: at for at, each in enumerate(listed)}, "request")
+        _read_matrices(found, without_groups, measures, matrix, faults)
     for table in (table for each in tables.values() for table in each):
         table.account()
     found.warn_of_others()

@@ -31,18 +31,8 @@ Rows = Iterable[Sequence[str]]
 ALWAYS = ("demand", "current", "move_cost", "x", "y", "relation", "cost")
 MEASURED = {
     "frequency": (
-        "frequencies",
-        "current",
-        "width",
-        "distance",
-        "tolerance",
-        "modulo",
-        "from",
-        "to",
-        "first_frequency",
-        "second_frequency",
-        *DISTANCES,
-        "window",
+        *("frequencies", "current", "from", "to", "first_frequency", "second_frequency"),
+        *("width", "distance", "tolerance", "modulo", "window", *DISTANCES),
     ),
     "length": ("x", "y", "z", "within"),
     "cost": ("cost", "move_cost"),
