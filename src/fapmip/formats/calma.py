@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 
-from fapmip.formats.columns import RuleColumns, Terms, amount, decimal, whole
+from fapmip.formats.columns import RuleColumns, Terms
 from fapmip.formats.faults import Faults, Names, located, quoted
 from fapmip.formats.files import lines_of, listing, read_text
+from fapmip.formats.numerals import amount, decimal, whole
 from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import EXACTLY, MORE_THAN

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fapmip.formats.columns import whole
 from fapmip.formats.faults import Faults, located, place, quoted
 from fapmip.formats.files import lines_of, read_text
+from fapmip.formats.numerals import whole
 from fapmip.model import Domain, InputError, Problem, Request, RuleTable
 from fapmip.model.arrays import Integers
 from fapmip.model.errors import warn

@@ -3,7 +3,6 @@
 Rules differ in their requests but share few terms, so each set of terms is parsed only once.
 """
 
-import re
 from array import array
 from collections.abc import Iterator
 from decimal import Decimal
@@ -12,14 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapmip.formats.faults import quoted
 from fapmip.model import HARD, InputError, RuleTable
 from fapmip.model.kinds import AT_LEAST, misfit
 from fapmip.model.limits import MAX_RULES, refuse_above
-from fapmip.model.numbers import most_decimals, scale, to_decimal, to_text
+from fapmip.model.numbers import most_decimals, scale, to_text
 from fapmip.model.rules import ALL, scaled_costs
 
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 ROWS_AT_ONCE = 1 << 16
 
 
@@ -122,29 +119,3 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, TermTexts]]:
                     *(to_text(e, rules.distance_decimals) if e else "" for e in lengths),
                 )
             yield first, second, texts[key]
-
-
-def decimal(text: str, what: str) -> Decimal:
-    if not text:
-        raise InputError(f"the {what} is missing")
-    if not NUMBER.fullmatch(text):
-        raise InputError(f"the {what} {quoted(text)} is not a number")
-    return to_decimal(text, what)
-
-
-def not_negative(number: Decimal, what: str) -> Decimal:
-    if number < 0:
-        raise InputError(f"the {what} {number} cannot be negative")
-    return number
-
-
-def amount(text: str, what: str) -> Decimal:
-    return not_negative(decimal(text, what), what)
-
-
-def whole(text: str, what: str) -> int:
-    """A whole number of 0 or more."""
-    number = amount(text, what)
-    if number != int(number):
-        raise InputError(f"the {what} {number} is not a whole number")
-    return int(number)

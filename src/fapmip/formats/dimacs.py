@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fapmip.formats.columns import RuleColumns, Terms, amount, whole
+from fapmip.formats.columns import RuleColumns, Terms
 from fapmip.formats.faults import Faults, located, quoted
 from fapmip.formats.files import lines_of, read_text, write_text
 from fapmip.formats.losses import Losses
+from fapmip.formats.numerals import amount, whole
 from fapmip.model import HARD, Domain, InputError, Problem, Request, RuleTable
 from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_LEAST, MORE_THAN

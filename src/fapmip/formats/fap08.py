@@ -4,9 +4,10 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from fapmip.formats.columns import RuleColumns, Terms, amount, whole
+from fapmip.formats.columns import RuleColumns, Terms
 from fapmip.formats.faults import Faults, located, quoted
 from fapmip.formats.files import lines_of, read_text
+from fapmip.formats.numerals import amount, whole
 from fapmip.model import InputError, Problem, Request
 from fapmip.model.kinds import MORE_THAN
 from fapmip.model.limits import MAX_CARRIERS, refuse_above

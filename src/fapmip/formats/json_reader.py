@@ -7,9 +7,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from fapmip.formats.columns import RuleColumns, Terms, not_negative
+from fapmip.formats.columns import RuleColumns, Terms
 from fapmip.formats.faults import Faults, Names, located, place, quoted, suggestion
 from fapmip.formats.files import read_text
+from fapmip.formats.numerals import not_negative
 from fapmip.model import (
     Domain,
     Equipment,

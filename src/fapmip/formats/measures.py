@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 
-from fapmip.formats.columns import not_negative, whole
 from fapmip.formats.faults import place, quoted
 from fapmip.formats.headings import unit_named
+from fapmip.formats.numerals import not_negative, whole
 from fapmip.formats.spelling import Numbers
 from fapmip.formats.table import Table
 from fapmip.model import InputError

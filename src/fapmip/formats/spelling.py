@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cached_property
 
-from fapmip.formats.columns import NUMBER, decimal
 from fapmip.formats.faults import quoted
+from fapmip.formats.numerals import NUMBER, decimal
 from fapmip.formats.sheet import GROUPING
 from fapmip.model import InputError
 from fapmip.model.limits import MAX_SCALED

@@ -7,9 +7,9 @@ from decimal import Decimal
 from itertools import dropwhile, islice
 from typing import Any
 
-from fapmip.formats.columns import NUMBER
 from fapmip.formats.faults import Faults, folded, place, quoted, suggestion
 from fapmip.formats.headings import Schema, heading, split_heading, unit_named
+from fapmip.formats.numerals import NUMBER
 from fapmip.formats.reading import IGNORE, Reading, Understood
 from fapmip.formats.sheet import HEADER_SEARCH, Row, Sheet, Spanning
 from fapmip.model import InputError

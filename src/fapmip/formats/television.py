@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fapmip.formats.columns import whole
 from fapmip.formats.faults import Faults, Names, located, quoted
 from fapmip.formats.files import listing
+from fapmip.formats.numerals import whole
 from fapmip.formats.sheet import Row, read_csv
 from fapmip.model import HARD, Domain, InputError, Problem, Request
 from fapmip.model.errors import warn

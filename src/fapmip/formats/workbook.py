@@ -12,10 +12,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from fapmip.formats.columns import NUMBER
 from fapmip.formats.faults import quoted
 from fapmip.formats.files import MAX_BYTES, read_bytes
 from fapmip.formats.headings import unit_named
+from fapmip.formats.numerals import NUMBER
 from fapmip.formats.sheet import GROUPING, Row, Sheet, Spanning
 from fapmip.model import InputError
 from fapmip.model.units import HERTZ

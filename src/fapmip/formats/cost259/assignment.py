@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from fapmip.formats.columns import whole
 from fapmip.formats.cost259.syntax import WORD, opening, require_type, statements
 from fapmip.formats.faults import Faults, Names, quoted
 from fapmip.formats.losses import Losses
+from fapmip.formats.numerals import whole
 from fapmip.model import InputError, Problem
 from fapmip.model.numbers import Number
 

@@ -6,11 +6,11 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from fapmip.formats.columns import amount, decimal, whole
 from fapmip.formats.cost259.relations import ZERO, Pairs, Relation, ScenarioRules
 from fapmip.formats.cost259.syntax import Statement, require_type, statements
 from fapmip.formats.faults import Faults, Names, located, quoted, suggestion
 from fapmip.formats.files import read_text
+from fapmip.formats.numerals import amount, decimal, whole
 from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.limits import MAX_FREQUENCIES, MAX_OPTIONS, refuse_above
