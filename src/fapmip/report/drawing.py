@@ -48,6 +48,12 @@ def add_legend(owner: Axes | Figure, entries: Mapping[str, Artist], **placement:
         text.set(text=printable(label), parse_math=False)
 
 
+def add_legend_above(axes: Axes, entries: Mapping[str, Artist], columns: int = 3) -> None:
+    add_legend(
+        axes, entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=columns
+    )
+
+
 def printable(name: str, longest: int = 60) -> str:
     """A name on one line, without the control characters that SVG forbids."""
     name = re.sub(r"[\x00-\x1f]", " ", name)

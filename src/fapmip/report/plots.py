@@ -7,9 +7,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fapmip.model import BLOCKED, Plan, Problem, Result, Status
-from fapmip.model.arrays import Integers
+from fapmip.model.arrays import Floats, Integers
 from fapmip.report.document import with_unit
-from fapmip.report.drawing import BLUE, GREY, ORANGE, RED, add_legend, prepared, whole_ticks
+from fapmip.report.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    add_legend_above,
+    prepared,
+    whole_ticks,
+)
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -42,15 +50,10 @@ def plot_spectrum(problem: Problem, result: Result, axes: Axes | None = None) ->
     bars.set_rasterized(len(used) > MOST_VECTOR_MARKS)
     entries: dict[str, Artist] = {}
     if len(free):
-        (entries["free frequency"],) = axes.plot(
-            free / unit, np.zeros(len(free)), linestyle="", marker=2, color=GREY, zorder=1
-        )
-        entries["free frequency"].set_rasterized(len(free) > MOST_VECTOR_MARKS)
+        entries["free frequency"] = draw_marks(axes, free / unit, 0, zorder=1)
     entries |= draw_exclusions(axes, problem)
     if entries:
-        add_legend(
-            axes, entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=3
-        )
+        add_legend_above(axes, entries)
     axes.set(
         xlabel=with_unit("frequency", problem.units.frequency),
         ylabel="carriers",
@@ -62,6 +65,14 @@ def plot_spectrum(problem: Problem, result: Result, axes: Axes | None = None) ->
     else:
         axes.ticklabel_format(axis="x", style="plain", useOffset=False)
     return axes
+
+
+def draw_marks(axes: Axes, frequencies: Floats, level: float, zorder: int = 2) -> Artist:
+    """A grey tick at each frequency."""
+    levels = np.full(len(frequencies), level)
+    (marks,) = axes.plot(frequencies, levels, linestyle="", marker=2, color=GREY, zorder=zorder)
+    marks.set_rasterized(len(frequencies) > MOST_VECTOR_MARKS)
+    return marks
 
 
 def draw_exclusions(axes: Axes, problem: Problem) -> dict[str, Artist]:
@@ -103,7 +114,7 @@ def plot_progress(result: Result, axes: Axes | None = None) -> Axes:
     else:
         whole_ticks(axes, "y")
     entries = {"best plan": plan, "proven bound": bound}
-    add_legend(axes, entries, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
+    add_legend_above(axes, entries, 2)
     return axes
 
 

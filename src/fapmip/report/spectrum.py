@@ -13,17 +13,20 @@ from fapmip.model.arrays import Floats, Integers
 from fapmip.report.document import Picture, with_unit
 from fapmip.report.drawing import (
     BLUE,
-    GREY,
-    add_legend,
+    add_legend_above,
     new_figure,
     prepared,
     printable,
     to_picture,
 )
-from fapmip.report.plots import MOST_VECTOR_MARKS, draw_exclusions, plot_spectrum, shown_frequencies
+from fapmip.report.plots import (
+    draw_exclusions,
+    draw_marks,
+    plot_spectrum,
+    shown_frequencies,
+)
 
 if TYPE_CHECKING:
-    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 MOST_ROWS, MOST_LETTERS = 60, 44
@@ -62,11 +65,7 @@ def _draw(axes: Axes, problem: Problem, rows: Rows, listed: Floats) -> None:
     centres, places = centres / 10**problem.decimals, np.arange(len(rows))
     axes.barh(places, widths, 0.7, centres - widths / 2, color=BLUE, alpha=0.45)
     axes.vlines(centres, places - 0.35, places + 0.35, color=BLUE, linewidth=2)
-    entries: dict[str, Artist] = {}
-    (entries["listed frequency"],) = axes.plot(
-        listed, np.full(len(listed), len(rows) + 0.1), linestyle="", marker=2, color=GREY
-    )
-    entries["listed frequency"].set_rasterized(len(listed) > MOST_VECTOR_MARKS)
+    entries = {"listed frequency": draw_marks(axes, listed, len(rows) + 0.1)}
     reach = max(widths.max() / 2, 0.02 * np.ptp(listed)) or 1
     axes.set(xlim=(listed[0] - 1.2 * reach, listed[-1] + 1.2 * reach), ylim=(len(rows) + 0.1, -0.8))
     entries |= draw_exclusions(axes, problem)
@@ -78,7 +77,7 @@ def _draw(axes: Axes, problem: Problem, rows: Rows, listed: Floats) -> None:
     axes.grid(axis="y", linewidth=0.4, alpha=0.5)
     axes.set(xlabel=with_unit("frequency", problem.units.frequency), axisbelow=True)
     axes.ticklabel_format(axis="x", style="plain", useOffset=False)
-    add_legend(axes, entries, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=3)
+    add_legend_above(axes, entries)
 
 
 def _names(problem: Problem, carriers: list[int]) -> str:

@@ -17,6 +17,7 @@ from fapmip.report.drawing import (
     PALETTE,
     RED,
     add_legend,
+    add_legend_above,
     new_figure,
     prepared,
     printable,
@@ -205,7 +206,7 @@ def _draw_walk(above: Axes, below: Axes, steps: list[dict[str, Any]]) -> None:
     below.set(ylabel="violations", xlabel="iteration")
     for axes in (above, below):
         whole_ticks(axes, "y")
-    add_legend(below, entries, loc="lower right", bbox_to_anchor=(1, 1), ncols=6, borderaxespad=0)
+    add_legend_above(below, entries, 6)
 
 
 def _steps(record: Record) -> list[dict[str, Any]]:
