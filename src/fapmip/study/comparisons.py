@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fapmip.report.document import NOTHING, Block, Paragraph, Strong, Table, counted
 from fapmip.study.findings import Findings, median_of, values_of
-from fapmip.study.statistics import FEWEST_PAIRS, LEVEL, Effect, effect, friedman
+from fapmip.study.statistics import FEWEST_PAIRS, LEVEL, Effect, effect
 from fapmip.study.tables import seconds_text
 from fapmip.study.verdicts import Verdict, over_networks, over_seeds
 
@@ -14,7 +14,7 @@ MEASURES = {"value": "value", "proof": "seconds to a proof", "target": "seconds 
 def ranking(findings: Findings) -> Iterator[Table]:
     if not findings.paired:
         return
-    ranks = friedman(list(zip(*findings.medians.values(), strict=True)))
+    ranks = findings.ranking
     caption = (
         f"Mean ranks over {counted(len(findings.paired), 'network')}, by each one's median "
         f"{MEASURES[findings.part.measure]}; 1 is best. The other columns count runs. The target "

@@ -4,7 +4,7 @@ import hashlib
 import json
 import pickle
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
@@ -16,6 +16,7 @@ from fapmip.model import Objective, Problem
 from fapmip.model.numbers import Number
 from fapmip.model.rules import SPARSE
 from fapmip.study.own_method import OwnMethod
+from fapmip.study.record import Record
 
 # What a part ranks by: the value, the seconds to a proof, or the seconds to the target.
 Measure = Literal["value", "proof", "target"]
@@ -73,6 +74,10 @@ class Contender:
     @property
     def is_bound(self) -> bool:
         return self.method.lower().startswith("bound:")
+
+    def loaded(self) -> Any:
+        """What `solve` takes: a user's own `Method`, or else the method's name."""
+        return self.own.load() if self.own else self.method
 
 
 @dataclass(frozen=True)
@@ -155,6 +160,10 @@ class Study:
     def runs(self) -> dict[str, Run]:
         """By key. A run that two parts share is made once."""
         return {run.key: run for part in self.parts for run in part.runs()}
+
+    def finished(self, records: Mapping[str, Record]) -> list[Record]:
+        """The records of its runs, in their order."""
+        return [records[key] for key in self.runs if key in records]
 
 
 def as_typed(value: Any) -> str:

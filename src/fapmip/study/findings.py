@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fapmip.model.numbers import Number
 from fapmip.study.design import Instance, Part
 from fapmip.study.record import Record
+from fapmip.study.statistics import Ranking, friedman
 
 
 class Knowledge(NamedTuple):
@@ -104,6 +105,10 @@ class Findings:
             ]
             for method in self.methods
         }
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return friedman(list(zip(*self.medians.values(), strict=True)))
 
     def seconds_to_target(self, method: str) -> list[float]:
         """Of the runs that reached it, ascending."""

@@ -103,7 +103,7 @@ class Folder:
             return
 
     def write_tables(self, study: Study, records: Mapping[str, Record]) -> None:
-        ordered = [records[key] for key in study.runs if key in records]
+        ordered = study.finished(records)
         known = pooled_knowledge(ordered)
         rows = (
             _row(
@@ -179,17 +179,11 @@ def _row(
 
 
 def _test_rows(findings: Findings) -> Iterator[tuple[Any, ...]]:
+    title = findings.part.title or "Results"
     for each in over_networks(findings) + over_seeds(findings):
         scope = {None: "all", "all": "all (the network)"}.get(each.network, each.network)
         figures = each.pairs, each.test.p, each.holm_p
-        yield (
-            findings.part.title or "Results",
-            each.first,
-            each.second,
-            scope,
-            *figures,
-            each.winner,
-        )
+        yield title, each.first, each.second, scope, *figures, each.winner
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> str:

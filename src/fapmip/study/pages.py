@@ -35,7 +35,7 @@ def write_pages(folder: Path, study: Study, records: Mapping[str, Record]) -> No
 
 
 def _blocks(study: Study, records: Mapping[str, Record]) -> Iterator[Block]:
-    runs = [records[key] for key in study.runs if key in records]
+    runs = study.finished(records)
     yield from _paragraphs(study.summary)
     if len(runs) < len(study.runs):
         yield Paragraph(f"Unfinished: {len(runs)} of {len(study.runs)} runs are done.", "bad")

@@ -27,7 +27,7 @@ from fapmip.report.drawing import (
 from fapmip.study.design import Instance
 from fapmip.study.findings import Findings
 from fapmip.study.record import Record
-from fapmip.study.statistics import FEWEST_PAIRS, LEVEL, critical_difference, friedman
+from fapmip.study.statistics import FEWEST_PAIRS, LEVEL, critical_difference
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,7 +115,7 @@ def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
     count, networks = len(findings.methods), len(findings.paired)
     if count < 2 or networks < FEWEST_PAIRS:
         return
-    means = friedman(list(zip(*findings.medians.values(), strict=True))).mean_ranks
+    means = findings.ranking.mean_ranks
     ranks, methods = zip(*sorted(zip(means, findings.methods, strict=True)), strict=True)
     difference = critical_difference(count, networks)
     figure = new_figure(0.9 + 0.26 * count)

@@ -191,7 +191,7 @@ def _over_periods(section: Section, contenders: list[Contender]) -> tuple[Conten
 
 
 def _check_contender(contender: Contender, instances: Iterable[Instance]) -> None:
-    method = contender.own.load() if contender.own else contender.method
+    method = contender.loaded()
     for instance in instances:
         task = Task(instance.network.problem, instance.objective)
         with within(f"{contender.name} on {instance.name}"):

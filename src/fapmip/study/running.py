@@ -84,7 +84,7 @@ def compare(
             store.write_tables(design, records)
         store.write_tests(design, records)
         write_pages(store.path, design, records)
-        return [records[key] for key in design.runs if key in records]
+        return design.finished(records)
 
 
 def _make(

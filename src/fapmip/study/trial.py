@@ -49,7 +49,7 @@ def perform(
 
 def _effective(problem: Problem, objective: str, contender: Contender) -> dict[str, Any]:
     task = Task(problem, Objective(objective))
-    method = choose_method(contender.own.load() if contender.own else contender.method, task)
+    method = choose_method(contender.loaded(), task)
     params = method.read_params(contender.params)
     return _plain([asdict(params.for_task(task) if hasattr(params, "for_task") else params)])[0]
 
@@ -76,7 +76,7 @@ def _run(
 ) -> Result:
     arguments: dict[str, Any] = {
         "objective": objective,
-        "method": contender.own.load() if contender.own else contender.method,
+        "method": contender.loaded(),
         "params": contender.params,
         "seed": seed,
         **vars(limits),
