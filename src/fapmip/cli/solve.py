@@ -18,10 +18,6 @@ if TYPE_CHECKING:
 MOST_SHOWN = 60  # carriers, in the terminal
 
 
-def _file(*names: str, metavar: str, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help)
-
-
 @options.reads_network()
 def command(
     network: options.Network,
@@ -39,12 +35,12 @@ def command(
     ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    start: Annotated[Path | None, _file(metavar="PLAN", help="A warm start.")] = None,
+    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="A warm start.")] = None,
     max_moves: options.MaxMoves = None,
     move_cost: options.MoveCost = "0",
     output: Annotated[
         Path | None,
-        _file(
+        typer.Option(
             "-o",
             "--output",
             metavar="PLAN",
@@ -52,10 +48,10 @@ def command(
         ),
     ] = None,
     certificate: Annotated[
-        Path | None, _file(metavar="FILE", help="Write the plan and the proof of its bound.")
+        Path | None, typer.Option(metavar="FILE", help="Write the plan and the proof of its bound.")
     ] = None,
     report: Annotated[
-        Path | None, _file(metavar="FILE.html", help="Write a page with pictures.")
+        Path | None, typer.Option(metavar="FILE.html", help="Write a page with pictures.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
