@@ -4,6 +4,7 @@ import pytest
 
 import fapmip
 from fapmip.model import Problem, Request, Rule
+from fapmip.solve.bounding import WAYS
 
 
 def triangle(folder, frequencies, cost=None):
@@ -12,6 +13,11 @@ def triangle(folder, frequencies, cost=None):
     path = folder / f"triangle-{len(frequencies)}.json"
     fapmip.write(path, Problem(requests, rules))
     return path
+
+
+def test_the_help_names_every_kind_of_bound(cli):
+    output = cli("bound", "--help")[1]
+    assert [way.kind for way in WAYS if way.kind not in output] == []
 
 
 def test_the_clique_bound_names_its_clique(cli, tmp_path):
