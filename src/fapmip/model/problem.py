@@ -303,7 +303,9 @@ class Problem:
     def channel_text(self, carrier: int, scaled: int) -> str | None:
         """The name of a carrier's channel, if its request has a radio."""
         request = self.request_of(carrier)
-        return request.radio and request.channel(Decimal(int(scaled)).scaleb(-self.decimals))
+        if request.radio is None:
+            return None
+        return request.channel(Decimal(int(scaled)).scaleb(-self.decimals))
 
     def tuning_text(self, carrier: int, scaled: int) -> str:
         """Where a carrier is, for the people who tune it."""
