@@ -30,7 +30,8 @@ from fapmip.solve.methods import Method
 from fapmip.solve.run import Run
 from fapmip.solve.settings import Settings
 
-ORDER = (Objective.ORDER,)
+ORDER, INTERFERENCE = (Objective.ORDER,), (Objective.INTERFERENCE,)
+CROWDED = (*WIDTHS, *INTERFERENCE, Objective.BLOCKING)  # what the span of a crowd bounds
 
 
 class Way(NamedTuple):
@@ -43,9 +44,9 @@ class Way(NamedTuple):
 # The quick ones come first, since each leaves the time that it does not need to the others.
 WAYS = (
     Way("clique", ORDER, "bounds.clique.order:clique_bounds"),
-    Way("clique", WIDTHS + SUMS[:2], "bounds.span.search:clique_bounds"),
-    Way("orientation", SUMS[:1], "solve.bounding:orientation_bound"),
-    Way("path", WIDTHS + SUMS[:2], "bounds.span.search:path_bounds"),
+    Way("clique", CROWDED, "bounds.span.search:clique_bounds"),
+    Way("orientation", INTERFERENCE, "solve.bounding:orientation_bound"),
+    Way("path", CROWDED, "bounds.span.search:path_bounds"),
     Way(
         "differences",
         (*WIDTHS, Objective.BLOCKING),
@@ -53,7 +54,7 @@ WAYS = (
         EVERY_KIND,
     ),
     Way("dual", SUMS, "bounds.dual.climb:dual_bounds", PAIRWISE),
-    Way("semidefinite", SUMS[:1], "bounds.semidefinite.search:semidefinite_bounds", GAPS),
+    Way("semidefinite", INTERFERENCE, "bounds.semidefinite.search:semidefinite_bounds", GAPS),
     Way("core", ORDER + WIDTHS, "bounds.cores.prover:core_bound"),
     Way("clauses", ORDER + WIDTHS, "bounds.cores.prover:clause_bound"),
     Way("core", SUMS, "bounds.dual.climb:cluster_bounds", PAIRWISE),

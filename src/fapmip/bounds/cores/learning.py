@@ -21,6 +21,7 @@ from fapmip.model.arrays import Integers
 CONFLICTS = 1000  # between two pauses
 PAUSES = 10  # in a round
 EFFORT = 200  # of a conflict, in the backtracking's terms
+STUBBORN = 30  # pauses: a part that only just has a plan is harder than a larger one with none
 GROWTH = 1.15
 MOST_CLAUSES = 4_000_000
 
@@ -51,7 +52,7 @@ class Learning:
     def round(self) -> Iterator[None]:
         solver = self._solver = self._solver or self._new_solver()
         for _ in range(PAUSES):
-            if self._is_solved:
+            if self._is_solved or self.spent % (EFFORT * CONFLICTS * STUBBORN) == 0:
                 yield from self._widen(solver)
             if solver.nof_clauses() > MOST_CLAUSES:
                 raise TooManyClauses
