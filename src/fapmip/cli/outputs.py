@@ -37,6 +37,8 @@ class Outputs:
         self._substitutes: dict[Path, Path] = {}
         if plan:
             require_holds_plans(plan, problem)
+        if report and report.suffix.lower() in (".png", ".svg", ".pdf", ".jpg"):
+            print(f"warning: {report} will be an HTML page, whatever its name", file=sys.stderr)
 
     def saver(
         self, time_limit: float | None, iterations: int | None

@@ -225,6 +225,8 @@ class Table:
             options = f'{options} --frequencies "{listed}"'.strip()
         advice = f"{'' if nearest else '.'} Add it, or give {options}" if options else ""
         lack = f"the header lacks the column {missing[0]} (it needs {needs})"
+        if "--frequencies" in options and "LIST" not in options:
+            advice += "\n  That list has only the frequencies in use. Add all that may be used."
         return f"{self.where}: {lack}{nearest}{advice}"
 
     def _on_air(self, guesses: dict[str, str]) -> list[str]:

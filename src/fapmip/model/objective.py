@@ -81,7 +81,9 @@ class Task:
         if self.move_price * self.problem.carrier_count > MAX_TOTAL_COST:
             raise InputError("the costs of moves add up to more than 17 digits")
         if self.limits_moves and (self.problem.current == BLOCKED).all():
-            raise InputError("a cap or a cost on moves needs current frequencies")
+            raise InputError(
+                "a cap or a cost on moves needs current frequencies, as from --current"
+            )
 
     def _require_spaceable(self) -> None:
         if self.problem.is_open:

@@ -147,7 +147,7 @@ class Result:
 
 def evidence_in_words(evidence: str, confirmed: bool) -> str:
     if evidence == "trivial":
-        return "Evidence: none is needed, since this bound holds for any plan."
+        return "Evidence: none; the bound is the trivial one, which holds for any plan."
     if confirmed:
         return f"Evidence: {evidence}, confirmed by exact arithmetic or a second search."
     return (
