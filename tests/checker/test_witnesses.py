@@ -20,6 +20,7 @@ from fapmip.bounds.cores.prover import core_bound
 from fapmip.bounds.differences import difference_bounds
 from fapmip.bounds.dual.climb import cluster_bounds
 from fapmip.bounds.parts.solving import solve_parts
+from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.bounds.span.search import path_bounds
 from fapmip.bounds.staying import Clashes
 from fapmip.checker.witnesses import CHECKERS
@@ -103,6 +104,7 @@ FINDERS = {
     "dual": (cluster_bounds, either(two_crowds, small("interference", is_open=False))),
     "core": (core_bound, either(small("span"), small("order"), *ORDERS)),
     "needs": (by_hitting_sets, either(*ORDERS)),
+    "semidefinite": (semidefinite_bounds, two_crowds),
     "parts": (by_parts, two_crowds),
     "staying": (
         by_staying,

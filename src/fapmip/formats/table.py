@@ -223,10 +223,10 @@ class Table:
                 options += f" --default radio={radio.name}"
             listed = " ".join(numbers) if 0 < len(numbers) <= MOST_NAMED else "LIST"
             options = f'{options} --frequencies "{listed}"'.strip()
-        advice = f"{'' if nearest else '.'} Add it, or give {options}" if options else ""
+        is_guess = "--frequencies" in options and "LIST" not in options
+        caution = " The list that follows has only what is now in use." * is_guess
+        advice = f"{'' if nearest else '.'}{caution} Add it, or give {options}" if options else ""
         lack = f"the header lacks the column {missing[0]} (it needs {needs})"
-        if "--frequencies" in options and "LIST" not in options:
-            advice += "\n  That list has only the frequencies in use. Add all that may be used."
         return f"{self.where}: {lack}{nearest}{advice}"
 
     def _on_air(self, guesses: dict[str, str]) -> list[str]:
