@@ -14,6 +14,7 @@ from fapmip.model import Objective, Progress, Task, evaluate
 from fapmip.model.arrays import Integers
 
 TOP_SHARE = 2  # of effort for the decision that would close the gap, against 1 for the lower one
+LEARNING_TOP_SHARE = 8  # there, a level just below the top takes nearly as long
 SUBNETWORK_SIZES = (50, 200, 800)  # in requests
 SUBNETWORK_PAUSES = 400  # of the work on each: a second or two
 
@@ -130,7 +131,8 @@ class _Prover:
         return decision
 
     def _debt(self, decision: Decision) -> float:
-        return decision.spent / (TOP_SHARE if decision.below == self.reached else 1)
+        top_share = LEARNING_TOP_SHARE if self.learns else TOP_SHARE
+        return decision.spent / (top_share if decision.below == self.reached else 1)
 
     def _read_board(self) -> None:
         plan, task = self.board.plan, self.task

@@ -24,7 +24,7 @@ STAGES = 100  # the fewest temperatures of a round
 COOLING = 0.93  # the share of a round before its quench
 BLOCKING_HEAT = 0.35  # every carrier can always step aside, so less heat is needed
 HARD_WEIGHT = 10  # at the start of a round, in temperatures
-FADING = 0.001  # at the start of a round
+YIELDING, RIGID = (HARD_WEIGHT, 0.001), (100, 0.0)  # that weight, and how fast it fades at first
 FADING_ENDS = 0.8  # of a round
 BARRING = 10  # times the best plan's value
 SHORTEST_GAP = 0.25  # seconds between two plans for the judge, who reads every rule
@@ -51,14 +51,17 @@ def search_by_annealing(run: Run) -> Iterator[Progress]:
     length, counts = iterations_for(template, QUENCH_PASSES), run.slices(steady=20)
     last = _Round(run, template, plan, (FROZEN, FROZEN), template.heaviest, length)
     yield from last.cool(counts)
+    # Where a mere quench keeps the hard rules, passing through them only spoils a long round.
+    is_roomy = last.annealer.tally[BEST_COST] < UNPRICED
+    walls = RIGID if is_roomy and run.task.objective is Objective.INTERFERENCE else YIELDING
     length = iterations_for(template, FIRST_PASSES)
     while not run.finished:
         is_last = last.budget_share() * length / last.length > LAST_ROUND
         plan = last.plan() if (best := run.board.plan) is None else best
         template = template_below(run.board)
         hot, cold = temperatures(template, plan)
-        last = _Round(run, template, plan, (hot, cold), HARD_WEIGHT * hot, length, is_last)
-        yield from last.cool(counts)
+        last = _Round(run, template, plan, (hot, cold), walls[0] * hot, length, is_last)
+        yield from last.cool(counts, walls[1])
         length *= GROWTH
 
 
@@ -113,12 +116,12 @@ class _Round:
         self.began, self.done = self.run.spent(), 0
         self.told_cost, self.told_at = UNPRICED, -inf
 
-    def cool(self, counts: Iterator[int]) -> Iterator[Progress]:
+    def cool(self, counts: Iterator[int], first_fading: float = 0.0) -> Iterator[Progress]:
         stage = max(1, self.length // STAGES)
         for count in counts:
             chance, left = self.template.new_chance(self.run.generator), count
             while left and (progress := self._progress()) < 1:
-                fading = FADING * max(0.0, 1 - progress / FADING_ENDS)
+                fading = first_fading * max(0.0, 1 - progress / FADING_ENDS)
                 step = min(stage, left)
                 anneal(self.annealer, chance, self._temperature(progress), fading, step)
                 left, self.done = left - step, self.done + step
