@@ -67,7 +67,7 @@ def colourable(t: Traits) -> bool:
 
 def vast(t: Traits) -> bool:
     """Whether most carriers are too far apart to affect each other."""
-    sparse = t.carriers >= 2500 and t.hard_pairs <= t.carriers**2 / 50
+    sparse = t.carriers >= 2500 and t.hard_pairs <= 40 * t.carriers
     return sparse and not t.is_open and not t.limits_moves
 
 
@@ -113,6 +113,12 @@ def has_semidefinite(t: Traits) -> bool:
 def proof_delay(t: Traits) -> float:
     """A semidefinite proof goes first, since it is far quicker to check."""
     return exact_delay(t) / exact_share(t) ** 0.5 + 1.5 * has_semidefinite(t)
+
+
+def clause_share(t: Traits) -> float:
+    """On larger networks a proof is less likely, and the searches need the time."""
+    shares = {100: 10.0, 300: 2.0} if t.objective in WIDTHS else {}
+    return next((share for most, share in shares.items() if t.carriers <= most), 0.3)
 
 
 def moves_compete(t: Traits) -> bool:
@@ -215,7 +221,7 @@ STRATEGIES = (
              delay=2 * HEAD_START, ready=lacks_plan, kinds=DISTANCES),
     Strategy("clauses", "proofs.bounds:clauses", ORDER + WIDTHS,
              lambda t: has_cores(t) and not high_demands(t), delay=0.5, kinds=DISTANCES,
-             share=lambda t: 10 if t.objective in WIDTHS and t.carriers <= 300 else 0.3),
+             share=clause_share),
     Strategy("clauses", "proofs.bounds:clauses", INTERFERENCE + MOVES, lambda t: t.hard_pairs,
              delay=1.0, ready=lacks_plan, kinds=DISTANCES),
     Strategy("staying", "proofs.staying:choose_who_stays", MOVES,
