@@ -18,7 +18,7 @@ import numpy as np
 from fapmip.checker.claims import Confirmed, carriers_named, keep_time, require, whole
 from fapmip.model import HARD, Objective, Task
 from fapmip.model.arrays import Flags, Integers, distinct_rows
-from fapmip.model.pairs import carrier_pairs
+from fapmip.model.pairs import all_carrier_pairs
 
 MOST_CARRIERS, MOST_FREQUENCIES, MOST_SPLITS = 2000, 1024, 4
 LARGEST = 2**44  # of an entry of S, of a cost and of a multiplier
@@ -32,7 +32,7 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     starts, distance = [whole(layer["from"]) for layer in data["layers"]], problem.rules.operand
     require(starts == sorted(starts), "the layers are out of order")
     step, total, leaves = gcd(*task.rule_cost.clip(0).tolist()) or 1, 0, 0
-    pairs = np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
+    pairs = all_carrier_pairs(problem)
     for place, layer in enumerate(data["layers"]):
         counts = np.searchsorted(starts, distance, "right") == place + 1
         heeded = pairs[:, (counts | (task.rule_cost == HARD))[pairs[0]]]
@@ -50,7 +50,7 @@ class _Part:
         problem, rows = task.problem, [carriers_named(task.problem, row) for row in part["rows"]]
         carriers = np.array([each for row in rows for each in row], np.int64)
         self.row = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
-        spectrum = np.union1d(problem.spectrum, problem.current[problem.fixed])
+        spectrum = problem.spectrum
         splits = _integers(part["splits"])
         require(0 < len(carriers) <= MOST_CARRIERS, "a part is empty or too large")
         require(len(spectrum) <= MOST_FREQUENCIES, "there are too many frequencies")

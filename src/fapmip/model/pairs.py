@@ -45,6 +45,11 @@ def carrier_pairs(problem: Problem) -> Iterator[Pairs]:
         yield Pairs(rule, row_carrier[row], second_start[rule] + skipped[row] + place)
 
 
+def all_carrier_pairs(problem: Problem) -> Integers:
+    """`carrier_pairs` at once: a rule and two carriers in each column."""
+    return np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
+
+
 def broken_pairs(problem: Problem, frequencies: Integers) -> Iterator[Pairs]:
     for rule, first, second in carrier_pairs(problem):
         broken = problem.rules.broken(rule, frequencies[first], frequencies[second])

@@ -5,18 +5,21 @@ more", so one clause bars a whole run of a neighbour's values. Glucose solves it
 solvers it is as quick here as CaDiCaL, and unlike that it lets other threads run meanwhile.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from pysat.card import ITotalizer
-from pysat.solvers import Glucose42
 
 from fapmip.bounds.cores.attempt import Question
 from fapmip.bounds.cores.inquiry import Hints
 from fapmip.bounds.cores.network import Network
 from fapmip.model.arrays import Integers
+
+if TYPE_CHECKING:
+    from pysat.solvers import Glucose42
 
 CONFLICTS = 1000  # between two pauses
 PAUSES = 10  # in a round
@@ -72,6 +75,10 @@ class Learning:
 
     def _new_solver(self) -> Glucose42:
         """For order, the first literals say which channels are used."""
+        # Imported only now, since most proofs on cores end without clause learning.
+        from pysat.card import ITotalizer
+        from pysat.solvers import Glucose42
+
         solver, most, count = Glucose42(), self.question.channels, len(self.network.spectrum)
         self._first = count + 1
         channels = np.unique(np.minimum(self._usable, self.network.image[self._usable])) + 1

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 from fapmip.bounds.semidefinite.splits import Layer
 from fapmip.model import HARD, Task
 from fapmip.model.arrays import Floats, Integers, distinct_rows
-from fapmip.model.pairs import carrier_pairs
+from fapmip.model.pairs import all_carrier_pairs
 
 MOST_ROWS, MOST_CARRIERS, MOST_FREQUENCIES = 800, 2000, 1024  # of a part; the last two are verify's
 LOOSE = 0.25  # neighbours for each class
@@ -48,7 +48,7 @@ def dense_parts(task: Task, layer: Layer, end: float) -> Iterator[Part]:
     """Among the carriers that must stay within its spectrum. The next layer starts at `end`."""
     least, spectrum, splits = layer
     problem, count = task.problem, task.problem.carrier_count
-    pairs = np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
+    pairs = all_carrier_pairs(problem)
     fits = np.array([np.isin(each, spectrum).all() for each in problem.domains])
     fits = fits[problem.request_domain[problem.carrier_request]]
     fits = np.where(problem.fixed, np.isin(problem.current, spectrum), fits)

@@ -99,7 +99,7 @@ class Relaxation:
             family.renew(self.y, self.tied, generator)
 
     def leaf(self) -> Leaf:
-        """The better of two repairs of Z: its negative eigenvalues cut off, or all raised."""
+        """The best repair of Z: its negative eigenvalues cut off, all raised, or some of each."""
         values, vectors = np.linalg.eigh(self.unprojected / self.scale)
         rows = np.sqrt(self.scale.diagonal() / len(self.part.splits))
         vectors *= (rows / self.part.sizes)[:, None]

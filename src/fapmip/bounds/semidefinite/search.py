@@ -8,7 +8,7 @@ from threadpoolctl import ThreadpoolController
 
 from fapmip.board import Board
 from fapmip.bounds.semidefinite.parts import MOST_FREQUENCIES, Part, dense_parts
-from fapmip.bounds.semidefinite.splits import spectrum_of, ways_to_split
+from fapmip.bounds.semidefinite.splits import ways_to_split
 from fapmip.bounds.semidefinite.tree import Tree
 from fapmip.bounds.semidefinite.witness import SemidefiniteWitness
 from fapmip.model import HARD, Progress
@@ -38,9 +38,7 @@ def semidefinite_bounds(board: Board) -> Iterator[Progress]:
 def _bounds(board: Board) -> Iterator[Progress]:
     task, generator = board.task, np.random.default_rng(0)
     problem, step = task.problem, gcd(*task.rule_cost.clip(0).tolist())
-    is_large = (
-        len(spectrum_of(task)) > MOST_FREQUENCIES or problem.pairs_per_rule.sum() > MOST_PAIRS
-    )
+    is_large = len(problem.spectrum) > MOST_FREQUENCIES or problem.pairs_per_rule.sum() > MOST_PAIRS
     if problem.is_open or is_large or not step or problem.stranded.any():
         return
     forests = []

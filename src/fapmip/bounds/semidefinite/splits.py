@@ -7,12 +7,9 @@ import numpy as np
 from fapmip.model import MINIMUM, Kind, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.kinds import CYCLIC
+from fapmip.presolve.spectrum import packing
 
 MOST_TERMS = 3
-
-
-def spectrum_of(task: Task) -> Integers:
-    return np.union1d(task.problem.spectrum, task.problem.current[task.problem.fixed])
 
 
 class Layer(NamedTuple):
@@ -25,7 +22,7 @@ class Layer(NamedTuple):
 
 def ways_to_split(task: Task) -> list[list[Layer]]:
     """Those of the whole spectrum, and of its most crowded list. A way's layers add up."""
-    problem, whole = task.problem, spectrum_of(task)
+    problem, whole = task.problem, task.problem.spectrum
     carriers = np.bincount(problem.request_domain, problem.demand, len(problem.domains))
     crowded = problem.domains[np.argmax(carriers / [len(each) + 1 for each in problem.domains])]
     ways = []
@@ -51,10 +48,6 @@ def _dearest(task: Task, kind: Kind, terms: Integers) -> list[int]:
 
 def _blocks(spectrum: Integers, distance: int) -> Integers:
     """The fewest runs narrower than `distance`. Many pairs get a second row, a channel on."""
-    rows = np.zeros((2, len(spectrum)), np.int64)
-    for skipped, row in enumerate(rows):
-        start = skipped
-        while start < len(spectrum):
-            row[start:] += 1
-            start = int(spectrum.searchsorted(spectrum[start] + distance))
+    starts = (packing(spectrum[skipped:], distance) for skipped in (0, 1))
+    rows = np.array([each.searchsorted(spectrum, "right") for each in starts], np.int64)
     return rows if np.bincount(rows[0]).max() == 2 and rows.max() > 6 else rows[:1]

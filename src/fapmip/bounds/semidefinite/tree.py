@@ -51,7 +51,7 @@ class Tree:
             self.is_spent = self.bound >= paid
             return
         gain, count = max(bounds[-PATIENCE:]) - max(bounds[:-PATIENCE]), len(self.part.sizes)
-        can_branch = self.part.is_plain and count <= MOST_BRANCHED and paid < np.inf
+        can_branch = self.part.is_plain and count <= MOST_BRANCHED
         if can_branch and len(self.leaves) * count**2 < MOST_ENTRIES:
             if gain < SLOW * (paid - leaf.bound) * (30 / count) ** 2:
                 self._split(path)

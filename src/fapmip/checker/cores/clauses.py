@@ -56,7 +56,7 @@ class Formula:
 
     def _values(self, lowest: int | None, highest: int | None) -> Integers:
         problem, objective = self.task.problem, self.task.objective
-        values = np.union1d(problem.spectrum, problem.current[problem.fixed])
+        values = problem.spectrum
         if problem.is_open:
             top = self.core.open_ceiling()
             slides = problem.kinds <= GAPS and not problem.fixed[self.core.carriers].any()

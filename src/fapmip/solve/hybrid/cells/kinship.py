@@ -2,10 +2,9 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from fapmip.model.arrays import Integers, enumerate_blocks, starts_of
+from fapmip.presolve.components import component_labels
 from heuristics.cells.field import Field
 from heuristics.state.landscape import NONE
 
@@ -98,5 +97,4 @@ def _twins(arcs: np.ndarray, terms: np.ndarray, own: np.ndarray) -> Integers:
     rest, others_rest = sums[source] - terms * noise[target], sums[target] - terms * noise[source]
     kind = np.unique(own, axis=0, return_inverse=True)[1].ravel()
     alike = np.isclose(rest, others_rest, 1e-12) & (kind[source] == kind[target])
-    joined = csr_array((np.ones(alike.sum()), (source[alike], target[alike])), (count, count))
-    return connected_components(joined, directed=False)[1]
+    return np.unique(component_labels(count, source[alike], target[alike]), return_inverse=True)[1]

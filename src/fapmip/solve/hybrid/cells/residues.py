@@ -8,7 +8,7 @@ import numpy as np
 
 from fapmip.model import BLOCKED, HARD, Progress, Task
 from fapmip.model.arrays import Flags, Integers, distinct_rows, enumerate_blocks, starts_of
-from fapmip.model.pairs import carrier_pairs
+from fapmip.model.pairs import all_carrier_pairs
 from fapmip.solve.hybrid.cells.fields import move_costs
 from fapmip.solve.hybrid.cells.grid import Grid, count_residues
 from fapmip.solve.run import Run
@@ -58,7 +58,7 @@ def lay_out(task: Task) -> Layout:
     soft = task.rule_cost[task.rule_cost > 0] * float(task.weight)
     factor = DEAREST / max(soft.max(initial=1), move_costs(task).max())
     cost = np.where(task.rule_cost == HARD, -1, np.ceil(task.rule_cost * (factor * task.weight)))
-    rule, one, other = map(np.concatenate, zip(*carrier_pairs(problem), strict=True))
+    rule, one, other = all_carrier_pairs(problem)
     is_cyclic = rules.modulo[rule] > 0
     columns = cost, rules.relation, rules.distance, rules.tolerance, rules.modulo
     example, profile = distinct_rows([column[rule[is_cyclic]] for column in columns])

@@ -11,7 +11,7 @@ import numpy as np
 
 from fapmip.model import HARD, Progress, Task
 from fapmip.model.arrays import Integers
-from fapmip.model.pairs import carrier_pairs
+from fapmip.model.pairs import all_carrier_pairs
 from fapmip.solve.hybrid.order.choosing import one_fewer
 from fapmip.solve.run import Run
 from heuristics.order.tabu import BARRED, Graph, cross_classes, improve, new_tabu
@@ -87,7 +87,7 @@ class _Neighbours:
 
     def __init__(self, task: Task) -> None:
         self.problem = problem = task.problem
-        rule, one, other = np.concatenate([np.array(each) for each in carrier_pairs(problem)], 1)
+        rule, one, other = all_carrier_pairs(problem)
         distance = problem.rules.separation[rule] * (task.rule_cost[rule] == HARD)
         one, other, distance = (each[distance > 0] for each in (one, other, distance))
         source = np.r_[one, other]

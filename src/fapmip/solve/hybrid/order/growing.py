@@ -32,7 +32,8 @@ Solving = Generator[Progress, None, Integers | None]
 def search_by_growing(run: Run) -> Iterator[Progress]:
     """Under objectives other than order, it ends with the first valid plan."""
     presolved, board = run.presolved(hard_only=True), run.board
-    roots, thinned = _in_large_parts(presolved), None
+    adjacency = _adjacency(presolved)
+    roots, thinned = _in_large_parts(adjacency), None
     if not run.worker:
         yield from _grow(run, presolved, presolved.spectrum, run.start, 0)
     wants_few = run.task.objective is Objective.ORDER
@@ -42,7 +43,8 @@ def search_by_growing(run: Run) -> Iterator[Progress]:
             thinned = plan
             if (frequencies := one_fewer(presolved, plan, run.generator)) is not None:
                 yield from _grow(run, presolved, frequencies, plan, root)
-        seed = yield from _solve_regions(run, presolved, root)
+        outward = breadth_first_order(adjacency, root, False, False)
+        seed = yield from _solve_regions(run, presolved, outward)
         if seed is not None:
             yield from _grow(run, presolved, _frequencies_for(presolved, seed), seed, root)
 
@@ -53,15 +55,14 @@ def _adjacency(presolved: Presolved) -> csr_array:
     return csr_array((np.ones(len(ends[0]), np.bool_), ends), shape=(count, count))
 
 
-def _in_large_parts(presolved: Presolved) -> Integers:
+def _in_large_parts(adjacency: csr_array) -> Integers:
     """A small part says little about the channels that the others need."""
-    _, part = connected_components(_adjacency(presolved), directed=False)
+    _, part = connected_components(adjacency, directed=False)
     return np.flatnonzero(np.bincount(part)[part] >= REGIONS[0])
 
 
-def _solve_regions(run: Run, whole: Presolved, root: int) -> Solving:
-    """Ever wider ones around `root`. Channels that suit only the first are given up early."""
-    outward = breadth_first_order(_adjacency(whole), root, False, False)
+def _solve_regions(run: Run, whole: Presolved, outward: Integers) -> Solving:
+    """Ever more of the units `outward`. Channels that suit only the first are given up early."""
     plan, most = np.full(run.task.problem.carrier_count, BLOCKED), MANY
     for size in REGIONS:
         wider = yield from _solve_region(run, whole, outward[:size], plan)
