@@ -20,8 +20,8 @@ from typing import NamedTuple
 import pytest
 
 import fapmip
+from fapmip.board.settings import Settings
 from fapmip.formats import catalogue
-from fapmip.solve.settings import Settings
 from fapmip.study import reading
 
 ROOT = Path(__file__).parents[1]

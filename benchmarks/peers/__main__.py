@@ -13,8 +13,8 @@ from benchmarks.peers.jobs import PEERS, SOLVERS, Job, Schedule, calma_rows
 from benchmarks.peers.report import report
 from benchmarks.peers.results import Results
 from benchmarks.peers.running import run_jobs
+from fapmip.board.settings import available_cores
 from fapmip.model import InputError
-from fapmip.solve.settings import available_cores
 
 
 def _parser() -> argparse.ArgumentParser:

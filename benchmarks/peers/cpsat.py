@@ -6,8 +6,8 @@ from ortools.sat.python import cp_model
 
 from benchmarks.peers.jobs import Finding, Job, Search, Tell
 from benchmarks.peers.network import Network, Rule
+from fapmip.board.settings import available_cores
 from fapmip.model import HARD, Objective, Task
-from fapmip.solve.settings import available_cores
 
 FEWEST_WORKERS = 8  # for its portfolio with cores and LNS, by ortools/sat/docs/troubleshooting.md
 

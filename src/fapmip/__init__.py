@@ -12,7 +12,7 @@ from fapmip.solve import solve
 
 if TYPE_CHECKING:
     from fapmip.formats import InputWarning, read, read_plan, write, write_plan
-    from fapmip.formats.certificates import verify, write_certificate
+    from fapmip.formats.plans.certificates import verify, write_certificate
     from fapmip.model import (
         Check,
         Domain,
@@ -77,7 +77,7 @@ __all__ = [
 ]
 
 _HOMES = {  # all other names are the model's
-    "formats.certificates": ("verify", "write_certificate"),
+    "formats.plans.certificates": ("verify", "write_certificate"),
     "formats": ("InputWarning", "read", "read_plan", "write", "write_plan"),
     "report": ("plot_network", "plot_progress", "plot_spectrum", "write_report"),
     "solve.bounding": ("bound",),

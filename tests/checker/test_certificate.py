@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import fapmip
 from fapmip.checker.fingerprint import fingerprint
-from fapmip.formats.certificates import verify, write_certificate
+from fapmip.formats.plans.certificates import verify, write_certificate
 from fapmip.model import InputError, Problem, Request, Rule
 from tests.support.networks import seeds, small_task
 

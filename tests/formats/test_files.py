@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fapmip.formats.files import read_text, require_writable, write_text, write_together
+from fapmip.formats.text.files import read_text, require_writable, write_text, write_together
 from fapmip.model.errors import InputWarning
 from tests.formats.support import refusal
 

@@ -9,7 +9,7 @@ import pytest
 
 import fapmip
 from fapmip import InputWarning, read
-from fapmip.formats.plans import put_on_air
+from fapmip.formats.plans.files import put_on_air
 from tests.formats.support import frequencies_of, refusal, rules_of, tables
 
 pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")

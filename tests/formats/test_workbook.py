@@ -6,7 +6,7 @@ import pytest
 
 import fapmip
 from fapmip.formats import read
-from fapmip.formats.workbook import read_workbook
+from fapmip.formats.sheets.workbook import read_workbook
 from tests.formats.support import frequencies_of, refusal, rules_of
 
 RULES = [["Rules for May"], [], ["First", "Second", "Distance (MHz)", "Cost"]]

@@ -6,7 +6,7 @@ import pytest
 from fapmip import InputError, Problem, Request, Rule, Status, check
 from fapmip.generate import radio_links
 from fapmip.model import BLOCKED, Objective, Task
-from fapmip.solve.arrivals import draw_arrivals
+from fapmip.published.arrivals import draw_arrivals
 from fapmip.solve.keeping import take_back_moves
 from fapmip.solve.periods import replay
 from tests.support.brute_force import optimum

@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Write a seeded network: radio links with a planted optimum, or hexagonal cells."""
     from fapmip import formats
-    from fapmip.formats.files import require_writable
+    from fapmip.formats.text.files import require_writable
     from fapmip.generate import generate
 
     if plan and layout != "links":

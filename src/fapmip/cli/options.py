@@ -101,7 +101,7 @@ class Source:
     def load(self, network: str) -> Problem:
         from fapmip.formats import put_on_air
         from fapmip.formats.networks import read_with
-        from fapmip.formats.reading import Reading
+        from fapmip.formats.sheets.reading import Reading
 
         columns, defaults = _pairs(self.column, "--column"), _pairs(self.default, "--default")
         self.reading = Reading(columns, self.frequencies, defaults, self.scan, self.threshold)

@@ -29,7 +29,7 @@ class Outputs:
         certificate: Path | None = None,
         report: Path | None = None,
     ) -> None:
-        from fapmip.formats.plans import require_holds_plans
+        from fapmip.formats.plans.files import require_holds_plans
 
         self.problem, self.plan, self.certificate, self.report = problem, plan, certificate, report
         self.failed = False
@@ -113,6 +113,6 @@ class Outputs:
 
 
 def _is_stream(path: Path) -> bool:
-    from fapmip.formats.files import is_stream
+    from fapmip.formats.text.files import is_stream
 
     return is_stream(path)

@@ -41,7 +41,7 @@ def command(
     source: options.Source,
 ) -> None:
     """Let a network grow over time periods, and solve each from the last plan."""
-    from fapmip.formats.files import require_outputs
+    from fapmip.formats.text.files import require_outputs
     from fapmip.model.result import evidence_in_words
     from fapmip.solve.periods import replay
 

@@ -66,7 +66,7 @@ def command(
     """Find a plan, and a bound on how good any plan can be."""
     import fapmip
     from fapmip.formats import read_plan
-    from fapmip.formats.files import require_outputs
+    from fapmip.formats.text.files import require_outputs
 
     if then and scheduler:
         raise typer.BadParameter("it does not go with --scheduler", param_hint="--then")

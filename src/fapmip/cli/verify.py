@@ -25,7 +25,7 @@ def command(
     source: options.Source,
 ) -> None:
     """Check a certificate's plan and bound, without the search."""
-    from fapmip.formats.certificates import verify
+    from fapmip.formats.plans.certificates import verify
 
     problem = source.load(network)
     if export:

@@ -9,9 +9,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fapmip.formats.faults import suggestion
-from fapmip.formats.files import listing, read_bytes
-from fapmip.formats.philadelphia import VARIANTS
+from fapmip.formats.benchmarks.philadelphia import VARIANTS
+from fapmip.formats.text.faults import suggestion
+from fapmip.formats.text.files import listing, read_bytes
 from fapmip.model import InputError
 from fapmip.model.numbers import Number
 

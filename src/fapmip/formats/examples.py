@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from fapmip.formats import catalogue
-from fapmip.formats.files import PathLike, listing, read_bytes, write_folder
-from fapmip.formats.tables.finding import table_files
+from fapmip.formats.sheets.tables.finding import table_files
+from fapmip.formats.text.files import PathLike, listing, read_bytes, write_folder
 from fapmip.model import InputError
 
 

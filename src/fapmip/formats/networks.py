@@ -6,26 +6,28 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from fapmip.formats import calma, catalogue, cell_codes, television, workbook
-from fapmip.formats.calma_writer import write_calma
-from fapmip.formats.cost259.scenario import read_scenario
-from fapmip.formats.cost259.syntax import OPENING
-from fapmip.formats.cost259.writer import write_scenario
-from fapmip.formats.dimacs import read_dimacs, write_dimacs
-from fapmip.formats.fap08 import read_fap08
-from fapmip.formats.files import PathLike, listing, read_text
-from fapmip.formats.json_reader import read_json
-from fapmip.formats.json_writer import write_json
-from fapmip.formats.losses import Losses
-from fapmip.formats.philadelphia import philadelphia
-from fapmip.formats.reading import Reading
+from fapmip.formats import catalogue
+from fapmip.formats.benchmarks import calma, cell_codes, television
+from fapmip.formats.benchmarks.calma_writer import write_calma
+from fapmip.formats.benchmarks.cost259.scenario import read_scenario
+from fapmip.formats.benchmarks.cost259.syntax import OPENING
+from fapmip.formats.benchmarks.cost259.writer import write_scenario
+from fapmip.formats.benchmarks.dimacs import read_dimacs, write_dimacs
+from fapmip.formats.benchmarks.fap08 import read_fap08
+from fapmip.formats.benchmarks.philadelphia import philadelphia
+from fapmip.formats.projects.json_reader import read_json
+from fapmip.formats.projects.json_writer import write_json
 from fapmip.formats.scans.excluding import with_scans, without_scan
-from fapmip.formats.spelling import Numbers
-from fapmip.formats.tables import finding
-from fapmip.formats.tables import reader as tables
-from fapmip.formats.tables.frequencies import FrequencyColumn
-from fapmip.formats.tables.schemas import SCHEMAS
-from fapmip.formats.tables.writer import write_book, write_tables
+from fapmip.formats.sheets import workbook
+from fapmip.formats.sheets.reading import Reading
+from fapmip.formats.sheets.spelling import Numbers
+from fapmip.formats.sheets.tables import finding
+from fapmip.formats.sheets.tables import reader as tables
+from fapmip.formats.sheets.tables.frequencies import FrequencyColumn
+from fapmip.formats.sheets.tables.schemas import SCHEMAS
+from fapmip.formats.sheets.tables.writer import write_book, write_tables
+from fapmip.formats.text.files import PathLike, listing, read_text
+from fapmip.formats.text.losses import Losses
 from fapmip.model import DISTANCES, Domain, InputError, Kinds, Problem
 from fapmip.model.errors import warn
 from fapmip.model.kinds import EVERY_KIND, in_words

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from fapmip.formats import catalogue
-from fapmip.formats.faults import quoted
-from fapmip.formats.philadelphia import D1, VARIANTS
+from fapmip.formats.benchmarks.philadelphia import D1, VARIANTS
+from fapmip.formats.text.faults import quoted
 from fapmip.model import BLOCKED, HARD, Problem, choose_objective
 from fapmip.model.kinds import EXACT
 from fapmip.model.numbers import unscale

@@ -1,5 +1,6 @@
 """What a plan is judged by."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -138,6 +139,12 @@ class Task:
         if problem.show and PRODUCTS not in kinds:
             kept = kept.without_products()
         return replace(self, problem=kept.read_like(problem))
+
+    def part(self, requests: Iterable[int]) -> "Task":
+        """On these requests alone, with no cap on moves. Its values are scaled as this task's."""
+        part = self.problem.subnetwork(requests).read_like(self.problem)
+        can_move = (part.current != BLOCKED).any()
+        return Task(part, self.objective, None, self.move_cost if can_move else 0)
 
     def scaled(self, value: NumberLike) -> int:
         """The worst value inside fapmip that is no worse than this one, as users see it."""

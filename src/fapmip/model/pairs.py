@@ -1,16 +1,12 @@
 """The pairs of carriers that rules bind, and those that a plan breaks."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fapmip.model.arrays import Integers, enumerate_blocks
-
-if TYPE_CHECKING:
-    from fapmip.model.problem import Problem
+from fapmip.model.carriers import Carriers
 
 PAIRS_AT_ONCE = 1 << 20
 
@@ -23,15 +19,15 @@ class Pairs(NamedTuple):
     second: Integers
 
 
-def carrier_pairs(problem: Problem) -> Iterator[Pairs]:
+def carrier_pairs(network: Carriers) -> Iterator[Pairs]:
     """Every pair of carriers that a rule binds, in batches that keep memory small."""
-    rules = problem.rules
-    if (problem.demand == 1).all() and not rules.scoped.any():
+    rules = network.rules
+    if (network.demand == 1).all() and not rules.scoped.any():
         rule = np.flatnonzero(rules.first != rules.second)
         yield Pairs(rule, rules.first[rule].astype(np.int64), rules.second[rule].astype(np.int64))
         return
-    first_start, first_count = problem.carriers_in_scope(rules.first, rules.first_scope)
-    second_start, second_count = problem.carriers_in_scope(rules.second, rules.second_scope)
+    first_start, first_count = network.carriers_in_scope(rules.first, rules.first_scope)
+    second_start, second_count = network.carriers_in_scope(rules.second, rules.second_scope)
     row_rule, place = enumerate_blocks(first_count)
     row_carrier = first_start[row_rule] + place
     # Within one request, a carrier meets only the later ones.
@@ -45,12 +41,12 @@ def carrier_pairs(problem: Problem) -> Iterator[Pairs]:
         yield Pairs(rule, row_carrier[row], second_start[rule] + skipped[row] + place)
 
 
-def all_carrier_pairs(problem: Problem) -> Integers:
+def all_carrier_pairs(network: Carriers) -> Integers:
     """`carrier_pairs` at once: a rule and two carriers in each column."""
-    return np.concatenate([np.array(each) for each in carrier_pairs(problem)], axis=1)
+    return np.concatenate([np.array(each) for each in carrier_pairs(network)], axis=1)
 
 
-def broken_pairs(problem: Problem, frequencies: Integers) -> Iterator[Pairs]:
-    for rule, first, second in carrier_pairs(problem):
-        broken = problem.rules.broken(rule, frequencies[first], frequencies[second])
+def broken_pairs(network: Carriers, frequencies: Integers) -> Iterator[Pairs]:
+    for rule, first, second in carrier_pairs(network):
+        broken = network.rules.broken(rule, frequencies[first], frequencies[second])
         yield Pairs(rule[broken], first[broken], second[broken])

@@ -10,10 +10,10 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fapmip.model import limits
-from fapmip.model.arrays import Flags, Integers, frozen, starts_of
+from fapmip.model.arrays import Flags, Integers, frozen
+from fapmip.model.carriers import Carriers
 from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
 from fapmip.model.kinds import EXCLUSIONS, PRODUCTS, Kinds
@@ -30,7 +30,7 @@ from fapmip.model.plan import BLOCKED, Plan, PlanLike
 from fapmip.model.products import hits
 from fapmip.model.radios import Radio
 from fapmip.model.request import Domain, Request
-from fapmip.model.rules import FIRST, GROUPS, HARD, REST, Rule, RuleTable
+from fapmip.model.rules import GROUPS, HARD, Rule, RuleTable
 from fapmip.model.scan import Scan
 from fapmip.model.stated.clashes import excuse_clashes, partly_fixed, split_up
 from fapmip.model.stated.exclusions import Exclusion, Exclusions
@@ -69,7 +69,7 @@ EDGE_KEYS = (
 )
 
 
-class Problem:
+class Problem(Carriers):
     """A network. It is checked when it is made, and never changes.
 
     Its arrays hold frequencies in steps of 10^-decimals and costs in steps of 10^-cost_decimals.
@@ -131,7 +131,6 @@ class Problem:
         self.requests = tuple(requests)
         self.index = {request.name: place for place, request in enumerate(self.requests)}
         self.demand: Integers = frozen(np.array([each.demand for each in self.requests], np.int64))
-        self.first_carrier = frozen(starts_of(self.demand))  # one more than there are requests
         self._check_requests()
         self.rules = rules
         self._choose_decimals()
@@ -172,10 +171,6 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {len(self.requests)} requests, {len(self.rules)} rules>"
-
-    @property
-    def carrier_count(self) -> int:
-        return int(self.first_carrier[-1])
 
     @property
     def is_open(self) -> bool:
@@ -251,20 +246,6 @@ class Problem:
         return {name: carrier for carrier, name in enumerate(self.carrier_names)}
 
     @cached_property
-    def carrier_request(self) -> Integers:
-        return frozen(np.repeat(np.arange(len(self.requests)), self.demand))
-
-    @cached_property
-    def fixed(self) -> Flags:
-        """For each carrier, whether it must stay on its current frequency."""
-        return frozen((self.current != BLOCKED) & (self.move_cost == HARD))
-
-    @cached_property
-    def spectrum(self) -> Integers:
-        """Every frequency that is in a domain or fixed, ascending."""
-        return frozen(np.unique(np.concatenate((*self.domains, self.current[self.fixed]))))
-
-    @cached_property
     def stranded(self) -> Flags:
         """For each carrier, whether exclusions have left it no frequency."""
         empty = np.array([not (len(each) or self.is_open) for each in self.domains])
@@ -280,21 +261,6 @@ class Problem:
         """Every frequency that a request lists, before any exclusion, ascending."""
         domains = {each.frequencies for each in self.requests}
         return np.unique(np.concatenate([self.listed(each) for each in domains]))
-
-    def carriers_in_scope(self, request: NDArray, scope: NDArray) -> tuple[Integers, Integers]:
-        """For one side of some rules, the first carrier that each binds and how many it binds."""
-        demand = self.demand[request]
-        leading = np.minimum(demand, 1)
-        count = np.where(scope == FIRST, leading, demand - leading * (scope == REST))
-        return self.first_carrier[request] + leading * (scope == REST), count
-
-    @cached_property
-    def pairs_per_rule(self) -> Integers:
-        """How many pairs of carriers each rule binds."""
-        rules = self.rules
-        _, ones = self.carriers_in_scope(rules.first, rules.first_scope)
-        _, others = self.carriers_in_scope(rules.second, rules.second_scope)
-        return np.where(rules.first == rules.second, ones * (ones - 1) // 2, ones * others)
 
     def frequency_text(self, scaled: int) -> str:
         """A frequency as it was typed."""
@@ -553,6 +519,7 @@ class Problem:
                     )
         frozen(self.current)
         frozen(self.move_cost)
+        self.fixed = frozen((self.current != BLOCKED) & (self.move_cost == HARD))
         if self.is_open and (self.current < 0).any():
             raise InputError("channels start at 0, so a current one cannot be negative")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fapmip import __version__
-from fapmip.formats.files import write_text
+from fapmip.formats.text.files import write_text
 from fapmip.model import BLOCKED, Check, Problem, Result, Status, check
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved

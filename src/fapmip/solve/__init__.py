@@ -47,11 +47,11 @@ def solve(
     plan so far is returned, with `interrupted` set. `on_plan` gets the best valid plan every few
     seconds, if it has improved. `then` is a second objective, for plans no worse in the first.
     """
+    from fapmip.board.settings import Settings
     from fapmip.model import Task, choose_objective
     from fapmip.model.errors import warn
     from fapmip.solve.driver import drive
     from fapmip.solve.methods import choose_method
-    from fapmip.solve.settings import Settings
 
     task = Task(problem, choose_objective(problem, objective), max_moves, move_cost)
     if problem.fixed.all() and not problem.is_derived:

@@ -8,6 +8,8 @@ from math import inf
 from typing import Any, NamedTuple
 
 from fapmip.board import Board
+from fapmip.board.run import Run
+from fapmip.board.settings import Settings
 from fapmip.model import (
     DISTANCES,
     EVERY_KIND,
@@ -27,8 +29,6 @@ from fapmip.model.numbers import Number
 from fapmip.model.result import evidence_in_words
 from fapmip.solve.driver import drive
 from fapmip.solve.methods import Method
-from fapmip.solve.run import Run
-from fapmip.solve.settings import Settings
 
 ORDER, INTERFERENCE = (Objective.ORDER,), (Objective.INTERFERENCE,)
 CROWDED = (*WIDTHS, *INTERFERENCE, Objective.BLOCKING)  # what the span of a crowd bounds

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from fapmip.board import Board
+from fapmip.board.run import Run
+from fapmip.board.settings import Settings
 from fapmip.model import BLOCKED, Objective, Plan, Progress, Result, SolverError, Task, TracePoint
 from fapmip.model.arrays import Integers
 from fapmip.presolve import Unservable
@@ -19,8 +21,6 @@ from fapmip.solve import leaves_workers
 from fapmip.solve.confirming import confirmed
 from fapmip.solve.methods import Method
 from fapmip.solve.outcome import summarise, without_proof
-from fapmip.solve.run import Run
-from fapmip.solve.settings import Settings
 from heuristics.compiler.timer import compile_timer
 
 POLL_SECONDS = 0.02

@@ -9,6 +9,7 @@ from math import inf
 from typing import Literal
 
 from fapmip.board import Board
+from fapmip.board.run import Run
 from fapmip.bounds.cores.witness import CoreWitness
 from fapmip.exact.formulations.choice import ModelName, TooLittleTime, reduce_if_small, watch_of
 from fapmip.exact.formulations.first_fit import first_fit
@@ -16,7 +17,6 @@ from fapmip.exact.formulations.program import Stopped
 from fapmip.exact.solvers.configurations import Configuration
 from fapmip.model import EVERY_KIND, Objective, Progress
 from fapmip.solve.methods import Method
-from fapmip.solve.run import Run
 
 WORK_PER_ITERATION = 0.001  # of CP-SAT's deterministic seconds
 FIRST_TURN = 1.0  # seconds, or deterministic ones in a run that counts iterations

@@ -11,8 +11,8 @@ from fapmip.checker.cores.cases import Claim, claims_of
 from fapmip.checker.cores.clauses import Formula
 from fapmip.checker.spacing import widened
 from fapmip.exact.solvers.export import model_bytes
-from fapmip.formats.certificates import read_certificate
-from fapmip.formats.files import PathLike, write_folder
+from fapmip.formats.plans.certificates import read_certificate
+from fapmip.formats.text.files import PathLike, write_folder
 from fapmip.model import BLOCKED, PAIRWISE, InputError, Problem, Task
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fapmip.model import BLOCKED, Problem, Task, evaluate
 from fapmip.model.arrays import Integers
-from fapmip.solve.arrivals import link_leaders
+from fapmip.published.arrivals import link_leaders
 
 MOST_PAIRS_JUDGED = 20_000_000  # in taking moves back, for about a second
 

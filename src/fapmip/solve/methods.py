@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from fapmip.board.params import read_params
+from fapmip.board.run import Run
 from fapmip.model import DISTANCES, MINIMISED, InputError, Kinds, Progress, Task
 from fapmip.model.kinds import in_words
-from fapmip.solve.params import read_params
-from fapmip.solve.run import Run
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Method:
 
 # The module under fapmip.solve that holds each method, under its name in capitals.
 HOMES = {
-    "hybrid": "hybrid",
+    "hybrid": "solve.hybrid",
     "ants": "published.ants",
     "daco": "published.daco",
     "dmns": "published.dmns",
@@ -53,8 +53,8 @@ HOMES = {
     "sa1": "published.baselines",
     "sa2": "published.baselines",
     "multistart": "published.baselines",
-    "cpsat": "exact_methods",
-    "scip": "exact_methods",
+    "cpsat": "solve.exact_methods",
+    "scip": "solve.exact_methods",
 }
 
 
@@ -64,7 +64,7 @@ def find_method(name: str) -> Method:
         return import_module("fapmip.solve.bounding").bound_method(key.removeprefix("bound:"))
     if key not in HOMES:
         raise InputError(f"there is no method {name!r}; choose from {', '.join(HOMES)}")
-    return getattr(import_module(f"fapmip.solve.{HOMES[key]}"), key.upper())
+    return getattr(import_module(f"fapmip.{HOMES[key]}"), key.upper())
 
 
 def choose_method(method: str | Method, task: Task) -> Method:

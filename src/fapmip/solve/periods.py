@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fapmip.board.settings import Settings
 from fapmip.model import (
     BLOCKED,
     InputError,
@@ -23,13 +24,12 @@ from fapmip.model import (
 )
 from fapmip.model.arrays import Integers
 from fapmip.model.numbers import Number
+from fapmip.published.arrivals import check_split, draw_arrivals
 from fapmip.solve import solve
-from fapmip.solve.arrivals import check_split, draw_arrivals
 from fapmip.solve.driver import charged_clock
 from fapmip.solve.keeping import moved_since, part_of, pinned, take_back_moves
 from fapmip.solve.methods import choose_method
 from fapmip.solve.outcome import with_plan
-from fapmip.solve.settings import Settings
 
 LAST_SHARE = 0.25  # of the time limit, at least, is left for the whole network
 PINNED_SHARE = 0.3  # of a period's time goes to serving new requests around the old

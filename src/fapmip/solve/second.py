@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fapmip.board.settings import Settings
 from fapmip.model import (
     BLOCKED,
     InputError,
@@ -28,7 +29,6 @@ from fapmip.solve.driver import charged_clock, drive
 from fapmip.solve.limiting import only_on, with_spacing, with_span, within
 from fapmip.solve.methods import Method, choose_method
 from fapmip.solve.outcome import with_plan
-from fapmip.solve.settings import Settings
 
 FIRST_SHARE = 2 / 3  # of the time, unless the first objective is settled sooner
 FIRST_SECONDS = 0.25  # of one trial; each round doubles them

@@ -8,6 +8,7 @@ from math import inf
 
 import numpy as np
 
+from fapmip.board.run import Run
 from fapmip.bounds.clique.graph import conflict_graph
 from fapmip.bounds.cores.witness import SpacingWitness
 from fapmip.model import MINIMUM, Objective, Problem, Progress, Status, Task
@@ -18,7 +19,6 @@ from fapmip.solve.bounding import bound_method
 from fapmip.solve.driver import drive
 from fapmip.solve.limiting import only_on, with_spacing
 from fapmip.solve.methods import Method
-from fapmip.solve.run import Run
 
 FIRST_SECONDS, FIRST_ITERATIONS = 0.1, 20  # of one trial; each round doubles them
 PAIRS_PER_SECOND = 150_000  # that a trial can set up and place once

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from fapmip.formats import write_plan
-from fapmip.formats.files import PathLike, read_text, write_folder, write_text
-from fapmip.formats.sheet import guarded
+from fapmip.formats.sheets.sheet import guarded
+from fapmip.formats.text.files import PathLike, read_text, write_folder, write_text
 from fapmip.model import InputError, Plan, Problem
 from fapmip.model.numbers import Number, to_float, to_json
 from fapmip.model.result import relative_gap

@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 from fapmip import __version__
-from fapmip.solve.settings import available_cores
+from fapmip.board.settings import available_cores
 
 LIBRARIES = ("numpy", "numba", "scipy", "ortools", "pyscipopt")
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from fapmip.formats.faults import place, suggestion
-from fapmip.formats.files import read_text
+from fapmip.formats.text.faults import place, suggestion
+from fapmip.formats.text.files import read_text
 from fapmip.model import InputError
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from fapmip.formats.files import write_folder, write_text
+from fapmip.formats.text.files import write_folder, write_text
 from fapmip.report.document import (
     Block,
     Document,

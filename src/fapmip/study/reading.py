@@ -9,14 +9,14 @@ from math import prod
 from pathlib import Path
 from typing import Any, get_args
 
+from fapmip.board.settings import DEFAULT_SECONDS, MAX_WORKERS
 from fapmip.formats import read
 from fapmip.formats.catalogue import best_known
-from fapmip.formats.faults import quoted, suggestion
-from fapmip.formats.files import PathLike, read_text
+from fapmip.formats.text.faults import quoted, suggestion
+from fapmip.formats.text.files import PathLike, read_text
 from fapmip.model import InputError, Task, choose_objective
 from fapmip.model.limits import refuse_above
 from fapmip.solve.methods import choose_method
-from fapmip.solve.settings import DEFAULT_SECONDS, MAX_WORKERS
 from fapmip.study.design import Contender, Instance, Limits, Measure, Network, Part, Study, as_typed
 from fapmip.study.own_method import OwnMethod
 from fapmip.study.section import Section, checked, in_range, within

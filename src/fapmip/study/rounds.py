@@ -8,6 +8,7 @@ from itertools import count
 from math import inf
 from typing import Any
 
+from fapmip.board.settings import Settings
 from fapmip.model import (
     InputError,
     Plan,
@@ -23,7 +24,6 @@ from fapmip.model.numbers import NumberLike
 from fapmip.solve import solve
 from fapmip.solve.methods import choose_method
 from fapmip.solve.outcome import without_proof
-from fapmip.solve.settings import Settings
 from fapmip.study.design import Network
 from fapmip.study.executors import Cluster
 from fapmip.study.findings import best_of

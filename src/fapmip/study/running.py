@@ -8,9 +8,9 @@ from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from fapmip.formats.files import PathLike
+from fapmip.board.settings import available_cores
+from fapmip.formats.text.files import PathLike
 from fapmip.model import InputError, Plan, Result, Task, evaluate
-from fapmip.solve.settings import available_cores
 from fapmip.study.design import Run
 from fapmip.study.executors import Cluster, Executor, Local
 from fapmip.study.folder import Folder

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from math import inf, isfinite
 from typing import Any
 
-from fapmip.formats.faults import quoted, suggestion
+from fapmip.formats.text.faults import quoted, suggestion
 from fapmip.model import InputError
 
 KINDS = {

@@ -5,7 +5,7 @@ import pytest
 
 from fapmip.model import Objective, Problem, Request, Rule, Task
 from fapmip.presolve import presolve
-from fapmip.solve.published.ants_starts import share_between_nearest
+from fapmip.published.ants_starts import share_between_nearest
 from heuristics.compiler.jit import kernel
 from heuristics.published.ants.construction import Colony, attractiveness, new_ant, weigh_moves
 from heuristics.published.ants.descent import descend, new_scan

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fapmip import Problem, Request, Rule, solve
-from fapmip.solve.published.baselines import Sa1Params, Sa2Params
+from fapmip.published.baselines import Sa1Params, Sa2Params
 from heuristics.compiler.jit import kernel
 from heuristics.published.baselines.annealing import accepts, statistical_cooling
 from heuristics.published.baselines.tabu import TabuList, tenure

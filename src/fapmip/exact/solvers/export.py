@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 from fapmip.exact.formulations.choice import ModelName, formulate
 from fapmip.exact.formulations.program import TRUE, unwatched
-from fapmip.formats.files import PathLike, require_writable, write_bytes
+from fapmip.formats.text.files import PathLike, require_writable, write_bytes
 from fapmip.model import InputError, Task
 
 SUFFIXES = (".lp", ".mps")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from math import isfinite, nan
 from unicodedata import normalize
 
-from fapmip.formats.faults import quoted
+from fapmip.formats.text.faults import quoted
 from fapmip.model import InputError
 
 Rows = Iterator[tuple[int, list[str]]]  # with the numbers of their lines

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from fapmip.formats.faults import quoted
-from fapmip.formats.files import PathLike
 from fapmip.formats.scans.cells import is_number, level
 from fapmip.formats.scans.reader import Band, joined_ranges, levels_text, read_traces, to_scan
+from fapmip.formats.text.faults import quoted
+from fapmip.formats.text.files import PathLike
 from fapmip.model import BLOCKED, Exclusion, InputError, Problem
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.numbers import NumberLike

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapmip.formats.files import PathLike, read_text
 from fapmip.formats.scans.readings import LineError, Readings
 from fapmip.formats.scans.text import read_text_scan
+from fapmip.formats.text.files import PathLike, read_text
 from fapmip.model import InputError
 from fapmip.model.arrays import Flags, Floats
 from fapmip.model.errors import warn

@@ -7,9 +7,9 @@ import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from fapmip.formats.faults import quoted
 from fapmip.formats.scans.cells import is_number, level, number
 from fapmip.formats.scans.readings import LineError, Readings, frequency_unit, level_unit
+from fapmip.formats.text.faults import quoted
 from fapmip.model import InputError
 from fapmip.model.arrays import Floats
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapmip.formats.faults import quoted
 from fapmip.formats.scans.cells import Rows, is_number, level, number, rows_of
 from fapmip.formats.scans.readings import LineError, Readings, frequency_unit, level_unit
+from fapmip.formats.text.faults import quoted
 from fapmip.model import InputError
 from fapmip.model.arrays import Floats
 

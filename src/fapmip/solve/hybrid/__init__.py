@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fapmip.board import Board
+from fapmip.board.params import require
+from fapmip.board.run import Run
 from fapmip.model import Objective, Progress
 from fapmip.solve.hybrid.schedule import Schedule
 from fapmip.solve.hybrid.strategy import Phase
 from fapmip.solve.hybrid.table import NAMES, strategies_for
 from fapmip.solve.hybrid.traits import Traits
 from fapmip.solve.methods import Method
-from fapmip.solve.params import require
-from fapmip.solve.run import Run
 
 
 @dataclass(frozen=True)

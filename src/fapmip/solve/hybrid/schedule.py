@@ -5,10 +5,10 @@ from dataclasses import replace
 from time import sleep
 
 from fapmip.board import Board
+from fapmip.board.run import Run, next_or_retire
 from fapmip.model import Progress
 from fapmip.solve.hybrid.strategy import Phase, Strategy, for_traits
 from fapmip.solve.hybrid.traits import Traits
-from fapmip.solve.run import Run, next_or_retire
 
 IDLE_SECONDS = 0.01
 LONGEST_START = 2.0  # seconds

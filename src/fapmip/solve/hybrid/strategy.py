@@ -6,9 +6,9 @@ from enum import IntEnum
 from importlib import import_module
 
 from fapmip.board import Board
+from fapmip.board.run import Run
 from fapmip.model import PAIRWISE, Kinds, Objective, Progress
 from fapmip.solve.hybrid.traits import Traits
-from fapmip.solve.run import Run
 
 ByTraits = float | Callable[[Traits], float]
 
@@ -45,7 +45,7 @@ class Strategy:
     def work(self, run: Run) -> Iterator[Progress]:
         """Its module is imported only now, since loading kernels takes time."""
         module, function = self.home.split(":")
-        yield from getattr(import_module(f"fapmip.solve.hybrid.{module}"), function)(run)
+        yield from getattr(import_module(f"fapmip.{module}"), function)(run)
 
 
 def for_traits(number: ByTraits, traits: Traits) -> float:

@@ -5,7 +5,7 @@ from typing import Self
 
 from fapmip.bounds.dual.size import table_entries
 from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, Objective, Task
-from fapmip.solve.hybrid.cells.grid import Grid, can_slide, count_residues
+from fapmip.search.cells.grid import Grid, can_slide, count_residues
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from fapmip.board.run import Run
 from fapmip.model import Progress
-from fapmip.solve.run import Run
 
 COVERS = 15
 COUNTED_TURNS = 100  # in a run that counts iterations, where the search must follow soon

@@ -6,9 +6,9 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from fapmip.board.run import Run
 from fapmip.bounds.parts.splitting import independent_parts
 from fapmip.model import InputError, Progress
-from fapmip.solve.run import Run
 
 if TYPE_CHECKING:
     from fapmip.exact.solvers.prover import Prover

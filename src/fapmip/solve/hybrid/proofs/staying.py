@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, islice
 
+from fapmip.board.run import Run
 from fapmip.bounds.staying import Clashes
 from fapmip.model import Progress, Status
 from fapmip.model.arrays import Integers
+from fapmip.search.interference.restarts import Restarts
 from fapmip.solve.driver import drive
 from fapmip.solve.hybrid import HYBRID, HybridParams
-from fapmip.solve.hybrid.interference.restarts import Restarts
 from fapmip.solve.hybrid.proofs.bounds import COVERS
-from fapmip.solve.run import Run
 
 FIRST_SECONDS = 0.3  # of a choice; each doubles them
 

@@ -1,0 +1,59 @@
+"""A result's plan and the witness of its bound in one file."""
+
+import json
+from typing import Any
+
+from fapmip.checker.certificate import FORMAT, VERSION, Verification, check_certificate
+from fapmip.checker.fingerprint import fingerprint
+from fapmip.formats.text.files import PathLike, read_text, write_text
+from fapmip.model import InputError, Problem, Result, Task, trivial_bound
+from fapmip.model.numbers import to_float, to_json
+
+
+def verify(problem: Problem, path: PathLike) -> Verification:
+    """Check a certificate against a network. A file that is not JSON raises `InputError`."""
+    return check_certificate(problem, read_certificate(path))
+
+
+def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
+    """Write what `result` claims about `problem`, with the evidence that `verify` needs."""
+    certificate = {
+        "format": FORMAT,
+        "version": VERSION,
+        "network": {"name": problem.name, "fingerprint": fingerprint(problem)},
+        "objective": result.objective,
+        "max_moves": result.max_moves,
+        "move_cost": result.move_cost,
+        "status": result.status,
+        "value": result.value,
+        "bound": result.bound,
+        "plan": None if result.plan is None else dict(result.plan),
+        "witness": _witness(problem, result),
+    }
+    lines = (f' "{key}": {to_json(value)}' for key, value in certificate.items())
+    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _witness(problem: Problem, result: Result) -> dict[str, Any] | None:
+    """A bound that came without one is a core of the whole network, to be proved again."""
+    if result.witness:
+        return {"kind": result.witness.kind, **result.witness.to_json()}
+    task, bound = Task(problem, result.objective, result.max_moves, result.move_cost), None
+    if result.bound is not None:
+        bound = task.scaled(result.bound)
+        if bound <= trivial_bound(task):
+            return None
+    return {"kind": "core", "bound": bound, "requests": None, "later_cases": [], "clique": []}
+
+
+def read_certificate(path: PathLike) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        certificate = json.loads(text, parse_float=to_float)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: it is not JSON ({error.msg})") from None
+    except (ArithmeticError, RecursionError, ValueError):
+        raise InputError(f"{path}: it is nested too deeply, or has too long a number") from None
+    if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
+        raise InputError(f"{path}: it is not a certificate; `solve --certificate` writes one")
+    return certificate

@@ -1,0 +1,278 @@
+"""Plans: a CSV file or workbook with the columns `request` and `frequency`, or an assignment."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+from fapmip.formats.benchmarks.cost259.assignment import (
+    Entry,
+    assignment_text,
+    read_assignment,
+    refuse_unfit,
+)
+from fapmip.formats.benchmarks.cost259.syntax import OPENING
+from fapmip.formats.plans.lists import in_megahertz, list_kind, list_text
+from fapmip.formats.sheets import workbook
+from fapmip.formats.sheets.headings import Schema
+from fapmip.formats.sheets.measures import Cells, Measures
+from fapmip.formats.sheets.reading import Reading
+from fapmip.formats.sheets.sheet import Sheet, csv_bytes, guarded, read_csv
+from fapmip.formats.sheets.spelling import THOUSANDS, refuse_date
+from fapmip.formats.sheets.table import Header, Table
+from fapmip.formats.sheets.tables.schemas import REQUESTS
+from fapmip.formats.text.faults import Faults, Names, folded, located, quoted, suggestion
+from fapmip.formats.text.files import PathLike, read_text, write_bytes, write_text
+from fapmip.model import InputError, Plan, PlanLike, Problem, Request
+from fapmip.model.errors import warn
+from fapmip.model.numbers import Number, decimals_of, scale, to_decimal, unscale
+
+COLUMNS = ("request", "frequency")
+_REQUEST = {"request": REQUESTS.required["request"] + ", carrier"}
+PLAN = Schema("plan", _REQUEST | {"frequency": "freq, assigned frequency"})
+BY_CHANNEL = Schema("plan", _REQUEST | {"channel": "ch"}, {"frequency": PLAN.required["frequency"]})
+ASSIGNMENT_SUFFIXES = (".ass", ".asg")
+
+
+def read_plan(path: PathLike, problem: Problem, partial: bool = False) -> Plan:
+    """A plan for `problem`. If `partial`, it may lack carriers."""
+    entries = _read(Path(path), problem, partial, former=False)
+    return Plan((name, entry.frequency) for name, entry in entries.items())
+
+
+def read_current(path: PathLike, problem: Problem) -> Plan:
+    """The plan on the air, which may lack new requests and name former ones."""
+    entries = _read(Path(path), problem, partial=True, former=True)
+    return Plan((name, entry.frequency) for name, entry in entries.items())
+
+
+def put_on_air(path: PathLike, problem: Problem) -> Problem:
+    """`problem` with this plan on the air. What an assignment calls unchangeable becomes fixed."""
+    entries = _read(Path(path), problem, partial=True, former=True)
+    with located(path):
+        problem = problem.with_current({name: each.frequency for name, each in entries.items()})
+    told = {name: each for name, each in entries.items() if each.fixed or each.channel}
+    if not told:
+        return problem
+    requests = []
+    for request in problem.stated.requests:
+        names = [request.name, *(f"{request.name}/{at}" for at in range(request.demand))]
+        own = [told.get(name) for name in (names[1:] if request.demand > 1 else names[:1])]
+        costs = [
+            None if e and e.fixed else cost for e, cost in zip(own, request.move_cost, strict=False)
+        ]
+        channels = (
+            *(each.channel for each in own if each and each.channel),
+            *request.current_channels,
+        )
+        requests.append(replace(request, move_cost=tuple(costs), current_channels=channels))
+    return problem.restated(requests)
+
+
+def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
+    """Write a workbook for .xlsx, a COST 259 assignment for .ass, and otherwise CSV.
+
+    A name that ends in .wwb.txt gives a list for Wireless Workbench, and .wsm.csv one for Wireless
+    Systems Manager.
+    """
+
+    @cache
+    def spelled(frequency: Number | None) -> str:
+        if frequency is None:
+            return ""
+        exact = to_decimal(frequency, "frequency")
+        if decimals_of(exact) > problem.decimals:
+            return f"{exact:f}"
+        return problem.frequency_text(scale(exact, problem.decimals))
+
+    problem.encode(plan, partial=True)  # refuses another network's plan
+    texts = {name: spelled(plan[name]) for name in problem.carrier_names if name in plan}
+    suffix = Path(path).suffix.lower()
+
+    def rows(as_text: Callable[[str], str]) -> Iterator[Sequence[str]]:
+        has_channels = any(request.radio for request in problem.requests)
+        yield (*COLUMNS, "channel") if has_channels else COLUMNS
+        for name, text in texts.items():
+            row = [as_text(name), text]
+            if has_channels:
+                request = problem.request_of(problem.carrier_index[name])
+                channel = (text and request.channel(Decimal(text))) or ""
+                row.append(
+                    channel if channel.isdecimal() and channel[0] != "0" else as_text(channel)
+                )
+            yield row
+
+    if kind := list_kind(path):
+        served = {name: text for name, text in texts.items() if text}
+        with located(path):
+            listed = list_text(kind, problem, served)
+        write_text(path, listed)
+        if unserved := [name for name in problem.carrier_names if name not in served]:
+            warn(f"{path} leaves out the carriers that have no frequency: {_some(unserved)}")
+    elif suffix in ASSIGNMENT_SUFFIXES:
+        write_text(path, assignment_text(problem, texts))
+    elif suffix == ".xlsx":
+        write_bytes(path, workbook.workbook_bytes({"plan": rows(workbook.Text)}))
+    else:
+        if suffix in (".json", ".html", ".col", ".scen", ".xlsm", *workbook.FOREIGN_SUFFIXES):
+            warn(f"{path} holds CSV despite its name; plans are .csv, .xlsx or .ass files")
+        write_bytes(path, csv_bytes(rows(guarded)))
+
+
+def require_holds_plans(path: PathLike, problem: Problem) -> None:
+    """Fail now, and not after a long run, if this kind of file cannot hold the network's plans."""
+    suffix = Path(path).suffix.lower()
+    with located(path):
+        texts = map(problem.frequency_text, problem.spectrum.tolist())
+        if kind := list_kind(path):
+            in_megahertz(kind, problem, texts)
+        elif suffix in ASSIGNMENT_SUFFIXES:
+            refuse_unfit(problem, texts)
+        elif suffix == ".xlsx":
+            workbook.fitting("carriers", ([name] for name in problem.carrier_names))
+
+
+def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str, Entry]:
+    names = Names(problem.carrier_index, "request")
+    entries: dict[str, Entry] = {}
+    with Faults() as faults:
+        unknown = []
+        for entry in _entries(path, problem, faults):
+            carrier = _find(entry.carrier, names, renamed=partial)
+            if carrier is None:
+                unknown.append(entry)
+                continue
+            earlier = entries.setdefault(problem.carrier_names[carrier], entry)
+            if earlier is not entry:
+                cause = f"{quoted(entry.carrier)} is on line {earlier.line} already"
+                faults.add(path, entry.line, cause)
+        if not entries and not faults.messages:
+            raise InputError(_mismatch(path, unknown, problem))
+        for entry in () if former else unknown:
+            with faults.at(path, entry.line):
+                _refuse_unknown(entry.carrier, names, problem)
+        missing = [name for name in problem.carrier_names if name not in entries]
+        if missing and not partial and not faults.messages:
+            faults.add(path, None, f"it lacks {_some(missing)}; is it a plan for another network?")
+    if former and not problem.is_open and len(problem.spectrum):
+        measures, ends = Measures(), problem.spectrum[[0, -1]].tolist()
+        low, high = (Decimal(each).scaleb(-problem.decimals) for each in ends)
+        measures.spectrum, measures.frequency.unit = (low, high), problem.units.frequency
+        on_air = ((e.line, to_decimal(e.frequency)) for e in entries.values() if e.frequency)
+        measures.doubt_far(path, ((line, each, each) for line, each in on_air))
+    if unknown:
+        gone = [entry.carrier for entry in unknown]
+        nearest = suggestion(gone[0], missing, cutoff=0.8)
+        warn(f"{path} names {_some(gone)}, which the network lacks and fapmip ignores{nearest}")
+    return entries
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+    return ", ".join(map(quoted, names[:3])) + more
+
+
+def _mismatch(path: Path, unknown: list[Entry], problem: Problem) -> str:
+    if not unknown:
+        return f"{path}: it gives no frequencies"
+    return (
+        f"{path}, line {unknown[0].line}: it is a plan for another network: it names "
+        f"{_some([entry.carrier for entry in unknown])}, "
+        f"and this one has {_some(problem.carrier_names)}"
+    )
+
+
+def _find(name: str, names: Names, renamed: bool) -> int | None:
+    """A request's first carrier is renamed when its demand passes 1."""
+    spellings = (name, f"{name}/0", name.removesuffix("/0")) if renamed else (name,)
+    return next((found for each in spellings if (found := names.find(each)) is not None), None)
+
+
+def _refuse_unknown(name: str, names: Names, problem: Problem) -> None:
+    if name in problem.index and problem.requests[problem.index[name]].demand:
+        raise InputError(f"{quoted(name)} has several carriers: name them {name}/0 and so on")
+    if "/" not in name or name.rpartition("/")[0] not in problem.index:
+        refuse_date(name)
+    names[name]
+
+
+def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:
+    workbook.refuse_foreign(path)
+    if list_kind(path):
+        raise InputError(f"{path}: such a list is only written; give the plan as .csv or .xlsx")
+    if path.suffix.lower() in workbook.SUFFIXES:
+        sheets = workbook.read_workbook(path)
+        if not sheets:
+            raise InputError(f"{path}: it has no sheet")
+        title = max(sheets, key=lambda each: folded(each) == "plan")
+        if others := [each for each in sheets if each != title and any(sheets[each].rows())]:
+            warn(f"{path}: the plan is read from {quoted(title)}, and {_some(others)} is ignored")
+        return _rows(sheets[title], problem, faults)
+    text = read_text(path)
+    if OPENING.match(text):
+        return read_assignment(text, path, problem, faults)
+    return _rows(read_csv(path, BY_CHANNEL.spellings, text), problem, faults)
+
+
+def _rows(sheet: Sheet, problem: Problem, faults: Faults) -> Iterator[Entry]:
+    places = Header(sheet, BY_CHANNEL, Reading()).places
+    by_channel = "channel" in places and (problem.radios or "frequency" not in places)
+    table = Table(sheet, BY_CHANNEL if by_channel else PLAN, faults)
+    measures = Measures()
+    measures.frequency.unit = problem.units.frequency
+    numbers = Cells(table, measures, lambda: table.cells_of("frequency"))
+    read, names = numbers.frequency("frequency", "frequency"), Names(problem.carrier_index, "")
+
+    def in_spectrum(text: str) -> bool:
+        return round(float(text) * 10**problem.decimals) in problem.spectrum
+
+    @cache
+    def frequency(cell: str) -> Decimal:
+        if THOUSANDS.fullmatch(cell) and ("," in cell or sheet.separator in (";", "\t")):
+            readings = (cell[:-4] + mark + cell[-3:] for mark in (".", ""))
+            fitting = list(filter(in_spectrum, readings))  # the network may know which is meant
+            cell = fitting[0] if len(fitting) == 1 else cell
+        scale(read(cell), problem.decimals)  # refuses too many digits here, where the line is known
+        return read(cell)
+
+    for line, record in table.records():
+        name, cell, channel = (record.get(each, "") for each in ("request", "frequency", "channel"))
+        if not name:
+            table.fault(line, "request", "the name is missing")
+            continue
+        name, channel = sheet.name(name), sheet.name(channel)
+        carrier = _find(name, names, renamed=True) if problem.radios else None
+        request = None if carrier is None else problem.request_of(carrier)
+        try:
+            if request and request.radio:
+                exact, channel = _on_channel(request, frequency(cell) if cell else None, channel)
+            else:
+                exact, channel = frequency(cell or channel) if cell or channel else None, ""
+        except InputError as error:
+            table.fault(line, "frequency" if cell else "channel", error)
+            continue
+        yield Entry(line, name, None if exact is None else _number(exact), channel=channel)
+
+
+def _on_channel(
+    request: Request, centre: Decimal | None, channel: str
+) -> tuple[Decimal | None, str]:
+    """Either may be given. A channel's number may also stand in place of the frequency."""
+    assert request.radio
+    if centre is not None and not channel and not request.channel(centre):
+        number = f"{centre:f}"
+        if number in request.radio.channels or request.radio.spellings(number, request.width):
+            centre, channel = None, number
+    names = request.radio.spellings(channel, request.width) if channel else []
+    fitting = [each for each in names if centre in (None, request.centre(each))]
+    channel = fitting[0] if len(fitting) == 1 else channel
+    if channel and centre not in (None, meant := request.centre(channel)):
+        raise InputError(
+            f"channel {channel} lies at {meant:f} MHz, not at {centre:f}; empty the wrong cell"
+        )
+    return (request.centre(channel), channel) if channel else (centre, "")
+
+
+def _number(exact: Decimal) -> Number:
+    return unscale(scale(exact, decimals_of(exact)), decimals_of(exact))

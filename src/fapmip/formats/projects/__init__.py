@@ -1,0 +1,1 @@
+"""Files that hold a whole network with all its tables."""

@@ -1,0 +1,51 @@
+"""A cell that lists a radio's channels: `1 6 11`, `36-64`, `36-48:4`, `6+`, or its own names."""
+
+import re
+from decimal import Decimal
+
+from fapmip.formats.sheets.sheet import GROUPING, unguarded
+from fapmip.formats.sheets.spelling import PLAIN_FORMS, refuse_date
+from fapmip.formats.sheets.tables.frequencies import refuse_grouped
+from fapmip.formats.text.faults import quoted
+from fapmip.model import InputError, Radio
+
+RANGE = re.compile(r"(\d{1,9})-(\d{1,9})(?::(\d{1,9}))?")
+
+
+def channel_names(cell: str, radio: Radio, width: Decimal | None) -> list[str]:
+    """Semicolons part names that have spaces. A centre in MHz may stand for its channel."""
+
+    def is_known(name: str) -> bool:
+        return name in radio.channels or bool(radio.spellings(name, width))
+
+    refuse_grouped(cell)
+    refuse_date(cell)
+    names = []
+    for part in unguarded(cell).removeprefix("'").replace(GROUPING, "").split(";"):
+        if is_known(whole := " ".join(part.split())):
+            names.append(whole)
+            continue
+        part = re.sub(r"(?i)(?<=\d)\s*mhz\b", "", part)
+        part = re.sub(
+            r"(?<=\d) ?[‐-―−] ?(?=\d)|(?<=\d) - (?=\d+:)", "-", part.translate(PLAIN_FORMS)
+        )
+        for word in re.findall(r"[^\s,|]+", part):
+            names += [word] if is_known(word) else _meant(word, radio, width)
+    return names
+
+
+def _meant(word: str, radio: Radio, width: Decimal | None) -> list[str]:
+    if match := RANGE.fullmatch(word):
+        wanted = range(int(match[1]), int(match[2]) + 1, max(int(match[3] or 1), 1))
+        names = [name for name in radio.channels if name.isdecimal() and int(name) in wanted]
+        if not names:
+            raise InputError(f"{radio.name} has no channel in {quoted(word)}")
+        return names
+    if re.fullmatch(r"\d{1,9}(\.\d{1,9})?", word):
+        number = Decimal(word)
+        if number == int(number) and str(int(number)) in radio.channels:
+            return [str(int(number))]
+        for bands in (radio.bands(width), radio.channels):
+            if found := [name for name, band in bands.items() if band.centre == number]:
+                return found[:1]
+    return [word]

@@ -1,0 +1,188 @@
+"""Which file or sheet holds which table: by its name or, failing that, by its header."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import dropwhile, islice
+from pathlib import Path
+
+from fapmip.formats.plans.lists import list_kind
+from fapmip.formats.sheets import workbook
+from fapmip.formats.sheets.headings import heading
+from fapmip.formats.sheets.reading import Reading, Understood
+from fapmip.formats.sheets.sheet import HEADER_SEARCH, Sheet, read_csv
+from fapmip.formats.sheets.table import Header
+from fapmip.formats.sheets.tables.schemas import EXCLUSIONS, REQUESTS, SCHEMAS, TABLES, TELLING
+from fapmip.formats.text.faults import Names, place, quoted, suggestion
+from fapmip.formats.text.files import listing
+from fapmip.model import InputError
+from fapmip.model.errors import warn
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+UNREAD_SUFFIXES = (*workbook.SUFFIXES, *workbook.FOREIGN_SUFFIXES, ".dat", ".tab")
+PLAN_HEADERS = (["request", "frequency"], ["request", "frequency", "channel"])
+
+
+def table_name(title: str) -> str | None:
+    """The table that a file's stem or a sheet's title stands for."""
+    name = heading(title.lower().removesuffix(".csv"))
+    return name if name in TABLES else None
+
+
+def table_files(folder: Path) -> list[Path]:
+    return [path for path in text_files(folder) if table_name(path.stem)]
+
+
+def text_files(folder: Path) -> list[Path]:
+    return [path for path in _visible(folder) if path.suffix.lower() in SUFFIXES]
+
+
+def open_table(path: Path, reading: Reading) -> Sheet:
+    known = {key for schema in SCHEMAS.values() for key in schema.spellings}
+    return read_csv(path, known | set(map(heading, reading.columns)))
+
+
+def is_plan(sheet: Sheet) -> bool:
+    rows = islice(sheet.rows(), HEADER_SEARCH)
+    return any(_heads_plan(cells) for _, cells in rows)
+
+
+def _heads_plan(cells: list[str]) -> bool:
+    return [heading(cell) for cell in cells if cell] in PLAN_HEADERS
+
+
+class Found:
+    """The sheets of each table, and those that are left over."""
+
+    def __init__(self, source: Path, reading: Reading) -> None:
+        self.source, self.reading = source, reading
+        self.sheets: dict[str, list[Sheet]] = defaultdict(list)
+        self.others: dict[str, Sheet | None] = {}  # by title
+        self._unnamed: dict[str, str] = {}  # the table that the header of such a one suits
+        self._plans: list[Sheet] = []
+
+    def take_folder(self, folder: Path, requests: Path | None = None) -> None:
+        titled, scans = [], {Path(each).resolve() for each in self.reading.scans}
+        for path in _visible(folder):
+            is_text = path.suffix.lower() in SUFFIXES
+            if path.resolve() in scans:
+                self.reading.account.append(Understood(str(path), "scan"))
+            elif requests and path.name == requests.name:
+                titled.append(("requests", open_table(path, self.reading)))
+            elif (
+                is_text
+                and (name := table_name(path.stem))
+                and not (requests and name == "requests")
+            ):
+                titled.append((name, open_table(path, self.reading)))
+            elif (is_text or path.suffix.lower() in UNREAD_SUFFIXES) and not list_kind(path):
+                self.others[path.name] = None
+                with suppress(InputError):
+                    self.others[path.name] = open_table(path, self.reading) if is_text else None
+            else:
+                self.reading.account.append(Understood(str(path), None))
+        self.take(titled)
+
+    def take(self, titled: Iterable[tuple[str, Sheet]]) -> None:
+        for title, sheet in titled:
+            table, is_empty = table_name(title), not next(sheet.rows(), None)
+            if table and self.sheets[table]:
+                earlier = self.sheets[table][0].label
+                raise InputError(f"{sheet.label}: {earlier} holds the {table} already")
+            if table and is_empty and table != "requests":
+                warn(f"{sheet.label} is empty")
+            elif table:
+                self.sheets[table].append(sheet)
+            elif not is_empty:
+                self.others[title] = sheet
+        self._go_by_headers()
+
+    def warn_of_others(self) -> None:
+        notes = []
+        for title, sheet in self.others.items():
+            self.reading.account.append(Understood(sheet.label if sheet else title, None))
+            absent = [table for table in TABLES if not self.sheets[table]]
+            note = suggestion(title.rpartition(".")[0] or title, absent, cutoff=0.7)
+            if (table := self._unnamed.get(title)) and self.sheets[table]:
+                note = f", since {self.sheets[table][0].label} holds the {table}"
+            elif table == EXCLUSIONS.name:
+                note = "; name it exclusions if its ranges are to be kept free"
+            elif title.lower().startswith("scan"):
+                note = "; give it with --scan to keep clear of what it shows"
+            notes.append(f"the table {quoted(title)} is ignored{note}")
+        if notes:
+            more = f"; and so are {len(notes) - 20} more" * (len(notes) > 20)
+            warn(f"{self.source}: {'; '.join(notes[:20])}{more}")
+
+    def warn_of_plans(self, names: Names) -> None:
+        """What looks like a plan but names others may be meant as requests."""
+        for sheet in self._plans:
+            with suppress(InputError):
+                rows = dropwhile(lambda row: not _heads_plan(row[1]), sheet.rows())
+                for line, cells in islice(rows, 1, None):
+                    name = sheet.name(next(filter(None, cells)))
+                    if all(names.find(each) is None for each in (name, name.rpartition("/")[0])):
+                        warn(
+                            f"{place(sheet.label, line)}: {quoted(name)} is no request. The table "
+                            "is taken for a plan, and is no part of the network"
+                        )
+                        break
+
+    def _go_by_headers(self) -> None:
+        """A table that has its name leaves no room for another, which may be an old copy.
+
+        Exclusions need their name, since a list of ranges may as well give those that are allowed.
+        """
+        named = {table for table, sheets in self.sheets.items() if sheets}
+        for title, sheet in list(self.others.items()):
+            with suppress(InputError):
+                if sheet and is_plan(sheet):
+                    self._plans.append(sheet)
+                    self.reading.account.append(Understood(sheet.label, None))
+                    del self.others[title]
+                elif sheet and (table := self._suited(sheet)):
+                    self._unnamed[title] = table
+                    if table not in (*named, EXCLUSIONS.name):
+                        self.sheets[table].append(self.others.pop(title))  # type: ignore[arg-type]
+        readable = [title for title, sheet in self.others.items() if sheet]
+        if not self.sheets["requests"] and len(readable) == 1:  # its header will say what it lacks
+            self.sheets["requests"].append(self.others.pop(readable[0]))  # type: ignore[arg-type]
+        self._choose_requests()
+        for table in TABLES:
+            for sheet in self.sheets[table] if table not in named else ():
+                warn(f"{sheet.label} is read as the {table}, by its header; name it so if it is")
+
+    def _suited(self, sheet: Sheet) -> str | None:
+        for schema in SCHEMAS.values():
+            header = Header(sheet, schema, self.reading)
+            lacking = set(header.missing) - {"frequencies"}
+            if schema is EXCLUSIONS and not Header(sheet, REQUESTS, self.reading).missing:
+                continue
+            if schema.name in TELLING and not TELLING[schema.name] & header.places.keys():
+                continue
+            if not lacking and (len(header.places) > 1 or len(header.cells) > 1):
+                return schema.name
+        return None
+
+    def _choose_requests(self) -> None:
+        sheets = self.sheets["requests"]
+        if not sheets:
+            titles = ", ".join(map(quoted, list(self.others)[:8]))
+            raise InputError(
+                f"{self.source}: it needs a table named requests, or one with the columns request "
+                f"and frequencies{titles and '; it has '}{titles}"
+            )
+        fuller = [each for each in sheets if len(Header(each, REQUESTS, self.reading).places) > 1]
+        if len(fuller) == 1:
+            self.others |= {each.label: each for each in sheets if each is not fuller[0]}
+            sheets[:] = fuller
+        if len(sheets) > 1:
+            raise InputError(
+                f"both {sheets[0].label} and {sheets[1].label} list requests; "
+                "join them, or name the right one requests"
+            )
+
+
+def _visible(folder: Path) -> list[Path]:
+    paths = listing(folder).values()
+    return [path for path in paths if not path.name.startswith((".", "~$")) and path.is_file()]

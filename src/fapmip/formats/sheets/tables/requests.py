@@ -1,0 +1,393 @@
+"""The table of requests."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from functools import cache
+from itertools import chain
+from typing import Any
+
+from fapmip.formats.sheets.headings import heading, split_heading, unit_named
+from fapmip.formats.sheets.measures import Cells, Measures, split_unit
+from fapmip.formats.sheets.reading import Reading
+from fapmip.formats.sheets.sheet import Sheet
+from fapmip.formats.sheets.table import Record, Table
+from fapmip.formats.sheets.tables.channels import channel_names
+from fapmip.formats.sheets.tables.frequencies import (
+    OPEN,
+    FrequencyColumn,
+    Run,
+    certain_numbers,
+    refuse_grouped,
+    units_in,
+)
+from fapmip.formats.sheets.tables.schemas import REQUESTS
+from fapmip.formats.sheets.tables.show import Catalogue
+from fapmip.formats.text.faults import Faults, folded, located, place, quoted, suggestion
+from fapmip.model import Domain, InputError, Radio, Request
+from fapmip.model.errors import warn
+from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, refuse_above
+from fapmip.model.radios import BUILT_IN, WIFI, WIFI_WIDTHS, built_in, radio_with
+from fapmip.model.units import HERTZ, METRES
+
+DAYS = (36_000, 55_000)  # the years 2000 to 2050, as spreadsheets count
+NOTHING = "-"  # in a list with an entry for each carrier
+SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+
+
+def requests_table(sheet: Sheet, faults: Faults, reading: Reading, are_served: bool) -> Table:
+    """If they `are_served` by their equipment, requests need no column of frequencies."""
+    defaults = {}
+    for given, cell in reading.defaults.items():
+        if heading(given) not in REQUESTS.spellings:
+            advice = suggestion(given, REQUESTS.columns)
+            raise InputError(f"--default: requests have no column {quoted(given)}{advice}")
+        cell, unit = cell.strip(), split_heading(given)[1]
+        if unit and not unit_named(unit):
+            warn(f"--default: {quoted(unit)} is no unit, and is ignored")
+        elif unit and cell[-1:].isdigit():
+            cell = f"{cell} {unit}"
+        defaults[REQUESTS.spellings[heading(given)]] = cell
+    filled = {column: cell for column, cell in defaults.items() if cell}
+    return Table(
+        sheet, REQUESTS, faults, reading, ({"frequencies": ""} if are_served else {}) | filled
+    )
+
+
+def fills(table: Table, column: str) -> bool:
+    return column in table and any(table.cells_of(column))
+
+
+def read_requests(
+    table: Table,
+    measures: Measures,
+    radios: Mapping[str, Radio],
+    equipment: Sequence[Table],
+    has_reuse: bool,
+) -> dict[str, Request | None]:
+    """Requests by name. A faulty one is None."""
+    sheet, cells = table.sheet, _Cells(table, measures, radios, equipment)
+    if has_reuse:
+        _require_unit_of_heights(table)
+    rows: dict[str, tuple[int, dict[str, Any] | None]] = {}
+    for line, record in table.records():
+        name = sheet.name(record["request"])
+        if not name:
+            table.fault(line, "request", "the name is missing")
+        elif name in rows:
+            table.fault(line, "request", f"{quoted(name)} is on line {rows[name][0]} already")
+        else:
+            rows[name] = line, cells.parsed(line, record)
+        if len(rows) > MAX_CARRIERS:
+            break
+    plain = {line: row for line, row in rows.values() if row and "radio" not in row}
+    with located(sheet.label):  # before any range is spelled out
+        if not rows:
+            raise InputError("it lists no request")
+        refuse_above(len(rows), MAX_CARRIERS, "requests")
+        sizes = (
+            row.get("demand", 1) * sum(run.length for run in row["frequencies"])
+            for row in plain.values()
+        )
+        refuse_above(sum(sizes), MAX_OPTIONS, "choices of a frequency for a carrier")
+    listed = {line: row["frequencies"] for line, row in plain.items() if row["frequencies"]}
+    if not measures.frequency.unit:
+        _doubt_day_numbers(sheet, listed)
+    requests: dict[str, Request | None] = dict.fromkeys(rows)
+    for name, (line, row) in rows.items():
+        if row:
+            with table.faults.at(sheet.label, line):
+                requests[name] = cells.request(name, row)
+    _survey(sheet, [(rows[name][0], each) for name, each in requests.items() if each], measures)
+    if all(requests.values()):
+        cells.equipment.doubt(list(filter(None, requests.values())))
+    return requests
+
+
+def _require_unit_of_heights(table: Table) -> None:
+    heights = table.cells_of("z") if "z" in table and not table.units.get("z") else ()
+    if "x" not in table and "latitude" in table and not all(split_unit(e)[1] for e in heights):
+        raise InputError(f"{table.where}: with latitudes z needs a unit, as in z (m)")
+
+
+def _survey(sheet: Sheet, requests: list[tuple[int, Request]], measures: Measures) -> None:
+    """Note the spectrum, by which other frequencies are judged."""
+    domains = filter(None, {each.frequencies for _, each in requests})
+    ends = [end for domain in domains for end in domain.ends] or [Decimal(0)]
+    measures.spectrum = min(ends), max(ends)
+    measures.radios = list(dict.fromkeys(each.radio for _, each in requests if each.radio))
+    on_air = ((line, e, e) for line, each in requests for e in each.current if e and not each.radio)
+    measures.doubt_far(sheet.label, on_air)
+
+
+def _doubt_day_numbers(sheet: Sheet, cells: dict[int, list[Run]]) -> None:
+    """A date shown as a number is a count of days, which stands out among channels."""
+    odd = [line for line, runs in cells.items() if runs == [Run(runs[0].start)]]
+    odd = [line for line in odd if DAYS[0] < cells[line][0].start < DAYS[1]]
+    if odd and any(runs[0].start < 1000 for runs in cells.values()):
+        warn(
+            f"{place(sheet.label, odd[0], 'frequencies')}: {cells[odd[0]][0].start} may be "
+            "a date that a spreadsheet made of a range such as 1-13"
+        )
+
+
+class _Cells:
+    """Reads the cells of one table, each distinct text once."""
+
+    def __init__(
+        self,
+        table: Table,
+        measures: Measures,
+        radios: Mapping[str, Radio],
+        equipment: Sequence[Table],
+    ) -> None:
+        self._table, self._measures, self._radios = table, measures, radios
+        self._cells = cells = Cells(table, measures, self._number_cells)
+        self._drop_foreign_radios()
+        if not equipment and table.heading("equipment") and "equipment" not in table.defaults:
+            table.drop("equipment", "there is no table equipment to say what each kind needs")
+        self._drop_texts()
+        self._refuse_degrees()
+        self._headed = cells.unit("frequencies", HERTZ)
+        self._declare_units()
+        lists_own = any(map(self._is_own, self._plain_cells()))
+        self.equipment = Catalogue(equipment, measures, declares=not lists_own)
+        self._warn_of_unused_default()
+        self._frequencies = FrequencyColumn(self._plain_cells(), cells.numbers)
+        self._domains: dict[int, Domain] = {}
+        self._spelled: dict[tuple[str, str], str] = {}
+        self._current = cells.frequency("current", "current frequency")
+        self._cost = cells.cost("move_cost", "move cost")
+        self._parsers: dict[str, Callable[[str], Any]] = {
+            "frequencies": cache(self._runs),
+            "demand": cells.count("demand"),
+            "current": cache(self._currents),
+            "move_cost": cache(self._move_costs),
+            "x": cells.length("x", "coordinate", declares=True),
+            "y": cells.length("y", "coordinate", declares=True),
+            "z": cells.length("z", "height", declares="x" not in table),
+            "latitude": cells.angle("latitude", "NS"),
+            "longitude": cells.angle("longitude", "EW"),
+            "floor": cache(self._floor),
+            "group": cache(self._groups),
+            "radio": cache(self._radio),
+            "width": cells.distance("width", "width"),
+            "blocking_cost": cells.cost("blocking_cost", "blocking cost", hard=False),
+            "equipment": cache(lambda cell: self.equipment[table.sheet.name(cell)]),
+            "zone": cache(lambda cell: self._spelling("zone", table.sheet.name(cell))),
+        }
+        self._with_radio = self._parsers | {"frequencies": str, "current": str}
+        self._channels = cache(self._channel_names)
+
+    def parsed(self, line: int, record: Record) -> dict[str, Any] | None:
+        if not (record["frequencies"] or self._is_equipment_known(line, record)):
+            return None  # that it has no frequencies only follows from this
+        if runs := self._of_equipment(record):
+            return self._table.parsed(line, self._parsers | {"frequencies": lambda _: runs}, record)
+        if record["frequencies"].lower() == OPEN:
+            record["frequencies"] = self._table.defaults.get("frequencies") or OPEN
+        parsers = self._with_radio if "radio" in record else self._parsers
+        return self._table.parsed(line, parsers, record)
+
+    def request(self, name: str, row: dict[str, Any]) -> Request:
+        if ("x" in row) != ("y" in row):
+            raise InputError("a position needs both x and y")
+        position = (row.pop("x"), row.pop("y")) if "x" in row else None
+        runs = row.pop("frequencies")
+        if radio := row.get("radio"):
+            width, current = row.get("width"), row.pop("current", "")
+            on_air = [None if e == NOTHING else e for e in self._channels(current, radio, width)]
+            if not runs and not any(on_air):
+                raise InputError("it lists no channel")
+            runs = re.sub(r"(?<=\d)\s+-\s*(?=\d)", "-", runs)  # only in current is - an entry
+            listed = self._channels(runs, radio, width) if runs else list(filter(None, on_air))
+            return Request(name, listed, current=on_air, position=position, **row)
+        if runs and id(runs) not in self._domains:  # equal cells share one list of runs
+            self._domains[id(runs)] = Domain(chain(*(run.frequencies() for run in runs)))
+        if domain := self._domains.get(id(runs)):
+            self._refuse_channels(domain, row.get("width", Decimal(0)))
+        return Request(name, domain, position=position, **row)
+
+    def _refuse_channels(self, domain: Domain, width: Decimal) -> None:
+        """Without their radio, channel numbers would be taken for frequencies."""
+        if not (width or self._has_radios):
+            return
+        ends = domain.ends
+        known = [*BUILT_IN.values(), *self._radios.values()] if self._has_radios else WIFI
+        is_doubted = not self._headed and (self._has_radios or width in WIFI_WIDTHS)
+        if is_doubted and (radio := radio_with(ends, known)):
+            raise InputError(
+                f"its frequencies look like channels, but it has no radio; give one, as with "
+                f"--default radio={radio.name}, or name their unit"
+            )
+        if width > ends[1] > 0:
+            raise InputError(
+                f"its width of {width:f} is above its frequencies; if those are channels give it "
+                "a radio, and otherwise name the units of both"
+            )
+
+    def _channel_names(self, cell: str, radio: Radio, width: Decimal | None) -> list[str]:
+        names = channel_names(cell, radio, width)
+        if lost := [e for e in names if e in radio.channels and not radio.spellings(e, width)]:
+            warn(
+                f"{self._table.sheet.label}: the channels {' '.join(lost)} of {radio.name} are "
+                f"in no block of {width} MHz, and are left out at that width"
+            )
+        return names
+
+    def _drop_foreign_radios(self) -> None:
+        """Many a sheet has a column of this name for the make of a radio."""
+        names = set(self._table.cells_of("radio")) if "radio" in self._table else set()
+        known = [*BUILT_IN, *self._radios]
+        is_ours = any(built_in(each) or suggestion(each, known, 0.75) for each in names)
+        if names and not (is_ours or self._radios or "radio" in self._table.defaults):
+            self._table.drop("radio", f"it names none of {', '.join(known)}")
+
+    def _drop_texts(self) -> None:
+        """Such as Carriers, where it names the operators."""
+        table = self._table
+        for column in ("demand", "width", "z"):
+            if heading(table.heading(column)) not in ("", "demand"):
+                cells = set(table.cells_of(column))
+                if cells and not any(re.match(r"\W*\d", each) for each in cells):
+                    table.drop(column, "it holds no numbers")
+
+    def _refuse_degrees(self) -> None:
+        if "deg" in (self._table.units.get("x"), self._table.units.get("y")):
+            raise InputError(
+                f"{self._table.where}: x and y are lengths. Degrees belong in latitude and "
+                "longitude, as with --column x=longitude --column y=latitude"
+            )
+
+    def _declare_units(self) -> None:
+        table, measures = self._table, self._measures
+        cells = set(self._plain_cells())
+        named = [units_in(cell) for cell in sorted(cells)]
+        units = list(dict.fromkeys(chain(*named)))
+        if not self._headed and len(units) > 1 and not all(named):
+            raise InputError(
+                f"{table.where}: some cells name no unit; {measures.frequency.question}"
+            )
+        if not self._headed and units:
+            self._headed = units[0]
+            bare = {cell for cell in cells if cell.lower() != OPEN and not units_in(cell)}
+            self._warn_of_bare(["frequencies"], bare, units[0])
+        self._has_radios = fills(table, "radio")
+        measures.frequency.unit = "MHz" if self._has_radios else self._headed
+        lengths = (table.units.get(column, "") for column in ("x", "y", "z"))
+        is_by_cell = "x" in table and not (table.units.get("x") or table.units.get("y"))
+        if is_by_cell:
+            lengths = (split_unit(cell, METRES)[1] for cell in table.cells_of("x", "y"))
+        measures.length.unit = next((unit for unit in lengths if unit in METRES), "")
+        if is_by_cell and measures.length.unit:
+            bare = {e for e in table.cells_of("x", "y") if e.strip("0.,") and not split_unit(e)[1]}
+            self._warn_of_bare(["x", "y"], bare, measures.length.unit)
+        if "x" in table and not measures.length.unit and table.units.get("z") in METRES:
+            measures.length.unit, measures.length.is_assumed = table.units["z"], True
+
+    def _warn_of_bare(self, columns: Iterable[str], bare: set[str], unit: str) -> None:
+        for line, record in self._table.records(quietly=True) if bare else ():
+            for column in columns:
+                if record.get(column) in bare:
+                    warn(
+                        f"{place(self._table.sheet.label, line, column)}: only some cells name a "
+                        f"unit, and {quoted(record[column])} is taken to be in {unit} too"
+                    )
+                    return
+
+    def _is_own(self, cell: str) -> bool:
+        return cell is not self._table.defaults.get("frequencies") and cell.lower() not in (
+            "",
+            OPEN,
+        )
+
+    def _is_equipment_known(self, line: int, record: Record) -> bool:
+        parsers = {"equipment": self._parsers["equipment"]}
+        return self._table.parsed(line, parsers, record) is not None
+
+    def _of_equipment(self, record: Record) -> list[Run]:
+        """The frequencies of a request that lists none. They go before those of --frequencies."""
+        if "equipment" not in record or "radio" in record or self._is_own(record["frequencies"]):
+            return []
+        return self.equipment.frequencies(self._table.sheet.name(record["equipment"]))
+
+    def _warn_of_unused_default(self) -> None:
+        table = self._table
+        served = (
+            self._is_own(e["frequencies"]) or self._of_equipment(e)
+            for _, e in table.records(quietly=True)
+        )
+        if table.defaults.get("frequencies") and all(served):
+            whose = " or has its equipment's" * ("equipment" in table)
+            warn(
+                f"{table.where}: --frequencies is not used, since every request lists its own"
+                f"{whose}. If those are the frequencies on the air, map their column to current"
+            )
+
+    def _plain_cells(self) -> Iterator[str]:
+        records = self._table.records(quietly=True)
+        return (e["frequencies"] for _, e in records if e["frequencies"] and "radio" not in e)
+
+    def _number_cells(self) -> Iterator[str]:
+        for cell in self._plain_cells():
+            yield from certain_numbers(cell)
+        for cell in self._table.cells_of("demand", "current", "move_cost", "x", "y", "z", "width"):
+            yield from cell.split()
+
+    def _runs(self, cell: str) -> list[Run]:
+        if cell.lower() == OPEN:
+            return []
+        if not self._headed:
+            refuse_grouped(cell)
+        runs, unit = self._frequencies.runs(cell)
+        if not runs:
+            raise InputError(f"{quoted(cell)} lists no frequency")
+        measure, unit = self._measures.frequency, unit or self._headed
+        return [
+            Run(measure.converted(start, unit), measure.converted(step, unit), length)
+            for start, step, length in runs
+        ]
+
+    def _currents(self, cell: str) -> tuple[Decimal | None, ...]:
+        """A unit at the end holds for the whole list."""
+        unit, words = "".join(units_in(cell)[-1:]), _entries(cell)
+        return tuple(
+            None if word == NOTHING else self._current(word + unit * (not split_unit(word)[1]))
+            for word in words
+        )
+
+    def _move_costs(self, cell: str) -> tuple[Decimal | None, ...]:
+        words = _entries(cell)
+        return tuple(None if e.lower() in (NOTHING, "fixed") else self._cost(e) for e in words)
+
+    def _floor(self, cell: str) -> str:
+        if cell.startswith("=") or SPREADSHEET_ERROR.fullmatch(cell):
+            raise InputError(f"{quoted(cell)} is a formula with no result, and no floor")
+        name = self._table.sheet.name(cell).replace("−", "-")
+        is_number = re.fullmatch(r"[+-]?\d{1,9}([.,]0+)?", name)
+        return str(int(re.split("[.,]", name)[0])) if is_number else self._spelling("floor", name)
+
+    def _groups(self, cell: str) -> tuple[str, ...]:
+        if "," in cell:
+            warn(
+                f"{self._table.where}: in the group {quoted(cell)} the comma is part of a name; "
+                "put semicolons between several groups"
+            )
+        names = map(str.strip, self._table.sheet.name(cell).split(";"))
+        return tuple(self._spelling("group", name) for name in names if name)
+
+    def _spelling(self, column: str, name: str) -> str:
+        """The first that the column has of this name."""
+        return self._spelled.setdefault((column, folded(name)), name)
+
+    def _radio(self, cell: str) -> Radio:
+        if radio := self._radios.get(folded(self._table.sheet.name(cell))) or built_in(cell):
+            return radio
+        known = [*BUILT_IN, *(each.name for each in self._radios.values())]
+        advice = suggestion(cell, known) or f"; there are {', '.join(known)}"
+        raise InputError(f"there is no radio {quoted(cell)}{advice}")
+
+
+def _entries(cell: str) -> list[str]:
+    cell = re.sub(r"\s+(?=[kmg]?hz)", "", cell.removeprefix("'"), flags=re.IGNORECASE)
+    return cell.replace(";", " ").replace(", ", " ").split()

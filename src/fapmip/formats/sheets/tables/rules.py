@@ -1,0 +1,181 @@
+"""The tables that give rules: one by one, or by the distance between positions."""
+
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from functools import cache
+from operator import itemgetter
+from typing import Any
+
+from fapmip.formats.sheets.measures import Cells, Measures, split_unit
+from fapmip.formats.sheets.table import Record, Table
+from fapmip.formats.text.columns import RuleColumns, Terms
+from fapmip.formats.text.faults import Names, folded, place, quoted
+from fapmip.model import InputError, Pair, Request, Reuse
+from fapmip.model.errors import warn
+from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols, symbols_in_words
+from fapmip.model.rules import ALL, GROUPS, SCOPES
+
+RELATION_SPELLINGS = {
+    "=>": ">=",
+    "≥": ">=",
+    "==": "=",
+    "=<": "<=",
+    "≤": "<=",
+    "<>": "!=",
+    "≠": "!=",
+}
+RELATION_SPELLINGS |= {each.words: each.symbol for each in RELATIONS}
+NUMERIC = ("within", "distance", "cost", "signal", "tolerance", "modulo")
+
+
+def read_rules(table: Table, names: Names, measures: Measures, rules: RuleColumns) -> None:
+    if "signal" in table:
+        _doubt_signals(table)
+    parse, places = _rule_parser(table, names, measures, rules), table.places
+    # Most rows have names as they were declared and terms seen before, and need no parsing.
+    codes: dict[object, int] = {}
+    plain = {name: at for name, at in names.items() if table.sheet.name(name) == name}
+    others = dict(places or {"first": 0, "second": 0, "distance": 0})
+    first_at, second_at = others.pop("first"), others.pop("second")
+    terms_of, width = itemgetter(*others.values()), table.width if places else None
+    for line, raw in table.raw_rows():
+        regular = len(raw) == width
+        if regular and (code := codes.get(terms_of(raw))) is not None:
+            first, second = plain.get(raw[first_at]), plain.get(raw[second_at])
+            if first is not None and second is not None and first != second:
+                rules.add(first, second, code)
+                continue
+        if (record := table.record(line, raw)) and (rule := parse(line, record)):
+            rules.add(*rule)
+            if regular:
+                codes[terms_of(raw)] = rule[2]
+
+
+def _doubt_signals(table: Table) -> None:
+    """A cost goes before a signal, and a rule with neither is hard."""
+    lines: dict[tuple[bool, bool], int] = {}  # the first with or without each
+    for line, record in table.records(quietly=True):
+        lines.setdefault(("cost" in record, "signal" in record), line)
+    if (True, True) in lines and (False, True) not in lines:
+        table.drop("signal", "its rules have a cost")
+    elif both := lines.get((True, True)):
+        warn(f"{place(table.sheet.label, both)}: where a rule has a cost, its signal is ignored")
+    if (False, True) in lines and (neither := lines.get((False, False))):
+        warn(
+            f"{place(table.sheet.label, neither)}: a rule with no signal is hard; "
+            "delete it if the two do not hear each other, or give it the cost hard"
+        )
+
+
+def _term_parsers(cells: Cells) -> dict[str, Callable[[str], Any]]:
+    return {
+        "distance": cells.distance("distance"),
+        "relation": _relation,
+        "cost": cells.cost("cost"),
+        "tolerance": cells.distance("tolerance", "tolerance"),
+        "modulo": cells.distance("modulo", "modulo"),
+    }
+
+
+def _rule_parser(
+    table: Table, names: Names, measures: Measures, rules: RuleColumns
+) -> Callable[[int, Record], tuple[int, int, int] | None]:
+    """Gives a row's two sides and the code of its terms, or None after noting its faults."""
+    cells, code = Cells(table, measures, lambda: table.cells_of(*NUMERIC)), cache(rules.code)
+    side = cache(lambda cell: names[table.sheet.name(cell)])
+    parsers = _term_parsers(cells) | {"first": side, "second": side}
+    parsers |= {
+        "signal": cells.signal("signal"),
+        "first_carriers": _scope,
+        "second_carriers": _scope,
+    }
+
+    def parse(line: int, record: Record) -> tuple[int, int, int] | None:
+        if "cost" in record:
+            record.pop("signal", None)
+        row = table.parsed(line, parsers, record)
+        if row is None:
+            return None
+        first, second = row.pop("first"), row.pop("second")
+        scopes = [row.pop(f"{each}_carriers", ALL) for each in ("first", "second")]
+        if first == second < GROUPS and scopes != [ALL, ALL]:
+            table.fault(line, "", "a request's rule with itself binds all of its carriers")
+        if "signal" in row:
+            row["cost"] = row.pop("signal")
+        with table.faults.at(table.sheet.label, line):
+            return first, second, code(Terms(**row, first_scope=scopes[0], second_scope=scopes[1]))
+        return None
+
+    return parse
+
+
+def read_reuse(table: Table, requests: Sequence[Request | None], measures: Measures) -> list[Reuse]:
+    cells = Cells(table, measures, lambda: table.cells_of(*NUMERIC))
+    length = cells.length("within", "length")
+    sound = list(filter(None, requests))
+    on_globe = sum(e.latitude is not None for e in sound) > sum(bool(e.position) for e in sound)
+
+    def within(cell: str) -> float:
+        if on_globe and not (split_unit(cell)[1] or table.units["within"]):
+            raise InputError("with latitudes it needs a unit, as in the heading within (km)")
+        if length(cell) < 0:
+            raise InputError(f"the length {cell} cannot be negative")
+        return length(cell)
+
+    parsers = _term_parsers(cells) | {"within": within, "floors_apart": cells.count("floors_apart")}
+    rows = []
+    for line, record in table.records():
+        if row := table.parsed(line, parsers, record):
+            with table.faults.at(table.sheet.label, line):
+                row["relation"] = RELATIONS[row.get("relation", AT_LEAST)].symbol
+                rows.append(Reuse(**row))
+    if rows and len(sound) == len(requests) and not on_globe and not any(e.position for e in sound):
+        advice = table.reading.advice and f". Perhaps give {table.reading.advice}"
+        cause = "it needs positions, but no request has an x and a y, or a latitude and a longitude"
+        table.faults.add(table.sheet.label, None, cause + advice)
+    return rows
+
+
+def read_pairs(
+    table: Table, requests: Sequence[Request], names: Names, measures: Measures
+) -> Iterator[Pair]:
+    columns = ("first_frequency", "second_frequency")
+    cells = Cells(table, measures, lambda: table.cells_of(*columns, "cost"))
+    numbers = [cells.frequency(column, "frequency") for column in columns]
+
+    @cache
+    def request(cell: str) -> Request:
+        if (index := names[table.sheet.name(cell)]) >= GROUPS:
+            raise InputError(f"{quoted(cell)} is a group, and a pair names two requests")
+        return requests[index]
+
+    def frequency(owner: Request, side: int, cell: str) -> Decimal:
+        name = table.sheet.name(cell)
+        is_named = owner.radio and owner.radio.spellings(name, owner.width)
+        return owner.centre(name) if is_named else numbers[side](cell)
+
+    parsers: dict[str, Callable] = {"first": request, "second": request, "cost": cells.cost("cost")}
+    lines: dict[Decimal, int] = {}  # the first with each frequency
+    for line, record in table.records():
+        if row := table.parsed(line, parsers, record):
+            with table.faults.at(table.sheet.label, line):
+                owners = row["first"], row["second"]
+                one, other = (frequency(owners[at], at, record[columns[at]]) for at in (0, 1))
+                yield Pair(owners[0].name, one, owners[1].name, other, row.get("cost"))
+                lines.setdefault(one, line)
+                lines.setdefault(other, line)
+    measures.doubt_far(table.sheet.label, ((line, each, each) for each, line in lines.items()))
+
+
+def _relation(cell: str) -> int:
+    spelling = folded(cell).removeprefix("'")
+    spelling = RELATION_SPELLINGS.get(spelling, spelling)
+    if spelling not in symbols():
+        raise InputError(f"the relation {quoted(cell)} is not {symbols_in_words()}")
+    return symbols().index(spelling)
+
+
+def _scope(cell: str) -> int:
+    if cell.lower() not in SCOPES:
+        raise InputError(f"{quoted(cell)} is not all, first or rest")
+    return SCOPES.index(cell.lower())

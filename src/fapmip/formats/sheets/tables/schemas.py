@@ -1,0 +1,105 @@
+"""The tables of a network, their columns, and the usual synonyms of those."""
+
+from fapmip.formats.sheets.headings import Schema
+
+REQUESTS = Schema(
+    "requests",
+    {
+        "request": "requests, request name, name, ap name, ap, access point, device name, device, "
+        "hostname, cell name, cell, station, transmitter, id",
+        "frequencies": "allowed frequencies, available frequencies, frequency list, allowed "
+        "channels, available channels, channel list, channels, tuning range, frequency, freq",
+    },
+    {
+        "demand": "carriers, quantity, qty",
+        "current": "current frequency, current channel, current freq",
+        "move_cost": "retune cost, change cost",
+        "x": "easting",
+        "y": "northing",
+        "z": "elevation, altitude",
+        "latitude": "lat",
+        "longitude": "lon, long, lng",
+        "floor": "storey",
+        "group": "groups",
+        "radio": "",
+        "width": "channel width, bandwidth",
+        "blocking_cost": "",
+        "equipment": "equipment type, equipment profile",
+        "zone": "rf zone",
+    },
+    hints={"channel": "current", "ch": "current", "height": "z", "level": "floor", "band": "radio"},
+)
+TERMS = {
+    "relation": "operator, comparison",
+    "cost": "penalty, weight",
+    "tolerance": "",
+    "modulo": "mod, modulus",
+}
+DISTANCE = "separation, min distance, minimum distance, min separation, minimum separation, spacing"
+RULES = Schema(
+    "rules",
+    {
+        "first": "first request, request 1, request a, cell 1, ap 1, from, source, a",
+        "second": "second request, request 2, request b, cell 2, ap 2, to, target, b, neighbour, "
+        "neighbor",
+        "distance": DISTANCE,
+    },
+    TERMS | {"signal": "rssi, signal strength", "first_carriers": "", "second_carriers": ""},
+)
+REUSE = Schema(
+    "reuse",
+    {"within": "radius, range, reuse distance", "distance": DISTANCE},
+    TERMS | {"floors_apart": ""},
+)
+CHANNELS = Schema(
+    "channels",
+    {"radio": "", "channel": "name", "centre": "center, centre frequency, center frequency"},
+    {"width": "bandwidth"},
+)
+EXCLUSIONS = Schema(
+    "exclusions",
+    {"from": "start, low, lower, min", "to": "end, stop, high, upper, max"},
+    {"request": "", "group": "", "zone": REQUESTS.optional["zone"], "cost": TERMS["cost"]},
+)
+PAIRS = Schema(
+    "pairs",
+    {
+        "first": RULES.required["first"],
+        "first_frequency": "first channel, frequency 1, channel 1",
+        "second": RULES.required["second"],
+        "second_frequency": "second channel, frequency 2, channel 2",
+    },
+    {"cost": TERMS["cost"]},
+)
+EQUIPMENT = Schema(
+    "equipment",
+    {"equipment": "equipment type, equipment profile, profile, model, name, type"},
+    {
+        "spacing": f"channel spacing, channel to channel, {DISTANCE}",
+        "im3": "imd3, 2t3o, 2tx im3, im3 spacing",
+        "im3_three": "imd3 three, 3t3o, 3tx im3",
+        "im5": "imd5, 2t5o, 2tx im5, im5 spacing",
+        "window": "",
+        "source": "im source, imd source",
+        "frequencies": "tuning range, allowed frequencies, available frequencies, frequency list",
+    },
+)
+ZONES = Schema(
+    "zones",
+    {
+        "first": "first zone, zone 1, zone a, from, a",
+        "second": "second zone, zone 2, zone b, to, b",
+    },
+    {
+        "spacing": "channel spacing, channel to channel",
+        "products": "intermodulation, intermod, imd",
+    },
+)
+# Under another name, such a table needs one of these columns, lest others be taken for it.
+TELLING = {"zones": {"products"}, "equipment": {"spacing", "im3", "im3_three", "im5"}}
+# A header is tried against them in this order.
+SCHEMAS = {
+    each.name: each
+    for each in (ZONES, RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS, EQUIPMENT)
+}
+TABLES = (*SCHEMAS, "matrix")

@@ -1,0 +1,77 @@
+"""The tables of a planner's own channels, and of exclusions."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from fapmip.formats.sheets.headings import unit_named
+from fapmip.formats.sheets.measures import Cells, Measures, split_unit
+from fapmip.formats.sheets.table import Table
+from fapmip.formats.text.faults import Names, folded, quoted
+from fapmip.model import Exclusion, InputError, Radio
+from fapmip.model.radios import built_in
+from fapmip.model.stated.expansion import EVERYONE
+
+
+def read_channels(tables: list[Table]) -> dict[str, Radio]:
+    """By their folded names."""
+    channels: dict[str, dict[str, tuple[Decimal, Decimal]]] = defaultdict(dict)
+    spelled: dict[str, str] = {}
+    for table in tables:
+        measures = Measures()
+        measures.frequency.unit = "MHz"
+        cells = Cells(table, measures, lambda table=table: table.cells_of("centre", "width"))  # type: ignore[misc]
+        parsers = {
+            "radio": _own_radio,
+            "channel": _channel_name,
+            "centre": cells.frequency("centre", "centre"),
+            "width": cells.distance("width", "width"),
+        }
+        for line, record in table.records():
+            if "width" in record and not (table.units["width"] or split_unit(record["width"])[1]):
+                shared = split_unit(record["centre"])[1] or unit_named(table.units["centre"])
+                record["width"] += f" {shared}".rstrip()
+            if row := table.parsed(line, parsers, record):
+                radio, name = table.sheet.name(row["radio"]), table.sheet.name(row["channel"])
+                known = channels[spelled.setdefault(folded(radio), radio)]
+                if name in known:
+                    table.fault(line, "channel", f"{quoted(name)} is listed twice for {radio}")
+                known[name] = row["centre"], row.get("width", Decimal(0))
+    return {folded(name): Radio(name, each) for name, each in channels.items()}
+
+
+def _own_radio(cell: str) -> str:
+    if not cell or built_in(cell):
+        raise InputError(
+            f"{quoted(cell)} is built in; rename it" if cell else "the name is missing"
+        )
+    return cell
+
+
+def _channel_name(cell: str) -> str:
+    if not cell or ";" in cell:
+        raise InputError("a channel needs a name, without a semicolon")
+    return " ".join(cell.split())
+
+
+def read_exclusions(
+    table: Table, names: Names, zones: Names | None, measures: Measures
+) -> list[Exclusion]:
+    """`zones` is None where faulty requests leave them unknown."""
+    cells = Cells(table, measures, lambda: table.cells_of("from", "to", "cost"))
+
+    def named(cell: str) -> str:
+        return names.spelling(table.sheet.name(cell))
+
+    def zone(cell: str) -> str:
+        return cell if zones is None or cell == EVERYONE else zones.spelling(table.sheet.name(cell))
+
+    parsers = {column: cells.frequency(column, "frequency") for column in ("from", "to")}
+    others = {"request": named, "group": named, "zone": zone, "cost": cells.cost("cost")}
+    exclusions, ranges = [], []
+    for line, record in table.records():
+        if row := table.parsed(line, {**parsers, **others}, record):
+            with table.faults.at(table.sheet.label, line):
+                ranges.append((line, row["from"], row["to"]))
+                exclusions.append(Exclusion(row.pop("from"), row.pop("to"), **row))
+    measures.doubt_far(table.sheet.label, ranges)
+    return exclusions

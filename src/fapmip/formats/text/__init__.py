@@ -1,0 +1,1 @@
+"""What every format builds on: encodings, numbers, faults, and files written whole."""

@@ -1,0 +1,50 @@
+"""A second objective, among the plans that are valid under the first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fapmip.model.arrays import Integers
+from fapmip.model.errors import InputError
+from fapmip.model.evaluator import evaluate, least_spacing, prices_paid
+from fapmip.model.objective import Objective, Task, trivial_bound
+from fapmip.model.plan import BLOCKED
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """The first objective decides which plans are valid. Values are scaled as in `second`."""
+
+    stated: Task  # of the first objective
+    second: Task  # made from the network as it was stated, like `stated`
+
+    def __post_init__(self) -> None:
+        if self.second.objective is self.stated.objective:
+            raise InputError(f"the second objective must be another than {self.second.objective}")
+        if self.second.objective is Objective.SPACING and not self.first.spaced.any():
+            raise InputError("spacing needs a hard minimum distance between some carriers")
+
+    @cached_property
+    def first(self) -> Task:
+        """`stated`, with `spaced` marking the very rules that a second objective spacing counts."""
+        return self.stated
+
+    def value(self, plan: Integers) -> int:
+        """Of the second objective."""
+        if self.second.objective is Objective.SPACING:
+            return -least_spacing(self.first, plan)
+        return evaluate(self.second, plan).value
+
+    @cached_property
+    def trivial_bound(self) -> int:
+        """On the second objective. The first may block carriers, or pay for what it excludes."""
+        problem, objective = self.first.problem, self.second.objective
+        if objective is Objective.INTERFERENCE:
+            fixed = np.where(problem.fixed, problem.current, BLOCKED)
+            return int(prices_paid(self.second.problem, fixed)[problem.fixed].sum())
+        if self.first.objective is not Objective.BLOCKING and not problem.has_prices:
+            return trivial_bound(self.second)
+        if objective is Objective.SPACING:
+            return -int(np.ptp(problem.spectrum))
+        return min(0, int(problem.spectrum.min(initial=0)))

@@ -1,0 +1,46 @@
+"""From a relaxation to primal values for the moves of ANTS, as rows of the landscape."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from fapmip.bounds.orientation import relax_orientation
+from fapmip.model import DISTANCES, Progress
+from fapmip.model.arrays import Floats, Integers
+from fapmip.published.workspace import Workspace
+from heuristics.published.ants.construction import attractiveness
+
+
+def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, Floats]]:
+    """LP1's bound, and its frequencies as shares of options; all 0 without LP1."""
+    board, presolved = space.run.board.relaxed(DISTANCES), space.presolved
+    primal = np.zeros(len(space.landscape.own))
+    relaxed = board.once(relax_orientation, board)
+    if relaxed is None:
+        return 0, primal
+    yield Progress(bound=relaxed.bound, confirmed=True)
+    known: dict[tuple, Floats] = {}
+    for unit, (row, kind) in enumerate(zip(space.rows, presolved.units.kind, strict=True)):
+        wanted = relaxed.frequencies[presolved.carriers(unit)]
+        key = kind, *wanted
+        if key not in known:
+            ends = presolved.option_frequencies(unit)
+            known[key] = np.mean(list(map(share_between_nearest, ends, wanted)), axis=0)
+            yield Progress()
+        primal[row : row + len(known[key])] = known[key]
+    return relaxed.bound, primal
+
+
+def dual_primal(space: Workspace, reduced: Floats, grain: float) -> Floats:
+    """Shares of each unit's options, which fall with their reduced costs as attractiveness does."""
+    real = space.landscape.own != space.landscape.forbidden
+    weights = real * attractiveness(reduced * real, 0.0, grain)
+    widths = np.diff(space.rows, append=len(weights))
+    return weights / np.repeat(np.add.reduceat(weights, space.rows), widths)
+
+
+def share_between_nearest(frequencies: Integers, wanted: float) -> Floats:
+    """Shares of options that add up to 1, on the frequencies next below and above `wanted`."""
+    distinct, place, repeats = np.unique(frequencies, return_inverse=True, return_counts=True)
+    between = np.interp(wanted, distinct, np.arange(len(distinct)))
+    return np.maximum(0.0, 1 - np.abs(place - between)) / repeats[place]

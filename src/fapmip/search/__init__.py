@@ -1,0 +1,1 @@
+"""Our searches: the loops around the kernels."""

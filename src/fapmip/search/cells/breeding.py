@@ -1,0 +1,75 @@
+"""Interference and blocking on cells: a pool of plans, crossed and annealed.
+
+Which channels a site has is settled while an annealing is still hot, and mostly by chance. So the
+pool is founded on many annealings. A child takes whole sites from either parent, and needs only a
+short, cool annealing to join them up.
+"""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from fapmip.board import Board
+from fapmip.board.run import Run
+from fapmip.model import Progress
+from fapmip.search.cells.annealing import (
+    HARD_WEIGHT,
+    iterations_for,
+    temperatures,
+    template_below,
+)
+from fapmip.search.cells.fields import FieldTemplate
+from fapmip.search.cells.kinship import Kinship
+from fapmip.search.cells.population import Pool
+from heuristics.cells.anneal import BEST_COST, UNPRICED, VISITS, anneal
+from heuristics.state.landscape import NONE
+
+FOUNDER_PASSES, CHILD_PASSES = 500, 32  # over all carriers
+CHILD_HEAT = 0.125  # of the heat that melts a plan
+FADING = 0.005
+STAGES = 8
+SIZES = (6, 150)  # of the pool
+VISITS_PER_SECOND = 2e6  # that a worker gives to this search, roughly
+
+
+def search_by_breeding(run: Run) -> Iterator[Progress]:
+    """The workers share one pool, unless the run counts iterations."""
+    given, is_timed = (run.board, _pool_size(run)), run.settings.iterations is None
+    template, hot, cold, kinship, pool = (
+        run.board.once(_nursery, *given) if is_timed else _nursery(*given)
+    )
+    chance, founders, least = template.new_chance(run.generator), 0, inf
+    while not run.finished:
+        if not len(pool) or (len(pool) < pool.size and founders < 2 * pool.size):
+            start = np.full(len(template.field.channel), NONE)
+            heat, passes, founders = hot, FOUNDER_PASSES, founders + 1
+        else:
+            one, other = pool.parents(run.generator)
+            start = kinship.child(one, other, run.generator)
+            heat, passes = max(CHILD_HEAT * hot, cold), CHILD_PASSES
+        annealer = template.annealer_on(HARD_WEIGHT * hot, start)
+        each = iterations_for(template, passes // STAGES)
+        for temperature in (*np.geomspace(heat, cold, STAGES - 1), cold / 10):
+            anneal(annealer, chance, temperature, FADING * (temperature > 2 * cold), each)
+        cost = annealer.tally[BEST_COST]
+        if cost < UNPRICED:
+            pool.offer(annealer.best, cost, 1 - run.spent() / run.budget())
+        yield Progress(STAGES * each, template.plan(annealer.best) if cost < least else None)
+        least = min(least, cost)
+
+
+def _nursery(board: Board, size: int) -> tuple[FieldTemplate, float, float, Kinship, Pool]:
+    """The best plan's costs set the temperatures."""
+    template, plan = template_below(board), board.plan
+    assert plan is not None
+    kinship = Kinship(template.field)
+    return template, *temperatures(template, plan), kinship, Pool(size, kinship.distances)
+
+
+def _pool_size(run: Run) -> int:
+    """A pool of n plans needs some 8n² children, whose crossing takes as long as their passes."""
+    is_timed = run.settings.iterations is None
+    visits = run.budget() * (run.settings.workers * VISITS_PER_SECOND if is_timed else VISITS)
+    children = visits / (2 * CHILD_PASSES * run.task.problem.carrier_count)
+    return int(np.clip((children / 8) ** 0.5, *SIZES))

@@ -1,0 +1,247 @@
+"""Rounds of annealing on residues, each longer than the last, and the last as long as is left."""
+
+from collections.abc import Generator, Iterator
+from math import gcd, lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from fapmip.board.run import Run
+from fapmip.model import BLOCKED, HARD, Progress, Task
+from fapmip.model.arrays import Flags, Integers, distinct_rows, enumerate_blocks, starts_of
+from fapmip.model.pairs import all_carrier_pairs
+from fapmip.search.cells.fields import move_costs
+from fapmip.search.cells.grid import Grid, count_residues
+from heuristics.cells import residues as kernels
+from heuristics.cells.residues import (
+    ABSENT,
+    BROKEN_RESIDUES,
+    BROKEN_VALUES,
+    FIRST_WEIGHT,
+    LEAST,
+    Residues,
+    Rules,
+)
+from heuristics.state.chance import new_chance
+
+DEAREST = 1 << 12  # of the rules, in the kernel's steps
+FIRST_SWEEPS, MOST_SWEEPS, GROWTH = 100, 60_000, 3  # of the rounds
+HOT, COLD = 0.85, 0.14  # times a usual cost, and times the cheapest
+RESIDUE_PENALTY, VALUE_PENALTY = 2.5, 1.0  # for a hard rule, in usual costs
+MENDING_SWEEPS, FOCUS = 300, 16
+HARDEST = 40  # times the penalties, at the end of mending
+HARDENING, MENDING = 0.2, 0.5  # the chances that a broken rule gains weight
+TIGHT = 1.01  # if giving out values raises the cost by more, they are annealed with the residues
+CELLS_AT_ONCE = 20_000  # whose turns make one iteration
+
+
+class Layout(NamedTuple):
+    """What the workers share."""
+
+    cyclic: Rules
+    equal: Rules
+    profiles: np.ndarray
+    own: np.ndarray
+    frequencies: Integers  # by slot; BLOCKED where it has none
+    residues: int
+    usual: float  # of the costs
+    cheapest: float
+
+
+def lay_out(task: Task) -> Layout:
+    problem, rules, count = task.problem, task.problem.rules, count_residues(task.problem)
+    unit = gcd(lcm(*np.unique(rules.modulo[rules.modulo > 0]).tolist()), Grid.of(problem).step)
+    residue = (problem.spectrum - problem.spectrum[0]) // unit % count
+    sizes = np.bincount(residue, minlength=count)
+    frequencies = np.full((count, sizes.max()), BLOCKED)
+    frequencies[enumerate_blocks(sizes)] = problem.spectrum[np.argsort(residue, kind="stable")]
+    soft = task.rule_cost[task.rule_cost > 0] * float(task.weight)
+    factor = DEAREST / max(soft.max(initial=1), move_costs(task).max())
+    cost = np.where(task.rule_cost == HARD, -1, np.ceil(task.rule_cost * (factor * task.weight)))
+    rule, one, other = all_carrier_pairs(problem)
+    is_cyclic = rules.modulo[rule] > 0
+    columns = cost, rules.relation, rules.distance, rules.tolerance, rules.modulo
+    example, profile = distinct_rows([column[rule[is_cyclic]] for column in columns])
+    example = rule[is_cyclic][example, None]
+    broken = rules.broken(example, 0, unit * np.arange(-count, count)) * np.abs(cost[example])
+    paid = cost[rule]
+    is_equal = ~is_cyclic & (rules.operand[rule] > 0)
+    soft = soft * factor if len(soft) else np.array([DEAREST])
+    return Layout(
+        _both_ways(
+            problem.carrier_count, one[is_cyclic], other[is_cyclic], profile, paid[is_cyclic] < 0
+        ),
+        _both_ways(
+            problem.carrier_count,
+            one[is_equal],
+            other[is_equal],
+            paid[is_equal],
+            paid[is_equal] < 0,
+        ),
+        np.hstack((cost[example] < 0, broken)).astype(np.int32),
+        _own_costs(task, frequencies.ravel(), factor),
+        frequencies.ravel(),
+        count,
+        float(soft.mean()),
+        float(np.quantile(soft, 0.1)),
+    )
+
+
+def _both_ways(count: int, one: Integers, other: Integers, terms: Integers, hard: Flags) -> Rules:
+    source, target = np.append(one, other), np.append(other, one)
+    order = np.lexsort((target, source))
+    mirror = np.roll(np.argsort(order), len(one))
+    weights = np.where(hard, FIRST_WEIGHT, 1)
+    edges = np.column_stack((target, np.tile(terms, 2), np.tile(weights, 2), mirror))
+    return Rules(starts_of(np.bincount(source, minlength=count)), edges[order].astype(np.int32))
+
+
+def _own_costs(task: Task, frequencies: Integers, factor: float) -> np.ndarray:
+    problem = task.problem
+    allowed = np.array([np.isin(frequencies, domain) for domain in problem.domains])
+    allowed = allowed[problem.request_domain[problem.carrier_request]]
+    away = frequencies != problem.current[:, None]
+    allowed[problem.fixed] = ~away[problem.fixed]
+    leaving = move_costs(task) * (problem.current != BLOCKED)
+    own = away * np.ceil(factor * leaving).astype(np.int32)[:, None]
+    for carrier in range(len(own) * problem.has_prices):
+        paid = np.ceil(factor * task.weight * problem.prices(carrier, frequencies))
+        own[carrier] += np.minimum(paid, ABSENT // 4).astype(np.int32)
+    return np.where(allowed, own, ABSENT).astype(np.int32)
+
+
+class _Search:
+    def __init__(self, run: Run) -> None:
+        self.run, self.chance = run, new_chance(run.generator)
+        self.layout = layout = run.board.once(lay_out, run.task)
+        cells, self.width = len(layout.own), len(layout.frequencies) // layout.residues
+        self.state = Residues(
+            Rules(layout.cyclic.starts, layout.cyclic.edges.copy()),
+            Rules(layout.equal.starts, layout.equal.edges.copy()),
+            layout.profiles,
+            np.zeros((cells, 2, layout.residues), np.int32),
+            layout.own.copy(),
+            np.zeros_like(layout.own),
+            np.full(cells, -1),
+            np.full(cells, -1),
+            np.array([0, 0, 0, 2**62]),
+            np.zeros(cells, np.int64),
+            np.zeros(layout.residues),
+            self.width,
+        )
+        self.bare = layout.own.reshape(cells, layout.residues, -1).min(axis=2)
+        self.sweeps_at_once = max(1, CELLS_AT_ONCE // cells)
+        self.is_tight = False  # the values leave the residues no freedom
+
+    def rounds(self) -> Iterator[Progress]:
+        run, sweeps, rate = self.run, float(FIRST_SWEEPS), None
+        if run.board.plan is not None and run.start is not None:
+            yield from self._polish(run.board.plan)
+        while True:
+            began = run.board.seconds()
+            left = (0.7 if self.is_tight else 0.9) * run.board.seconds_left()
+            is_last = (
+                rate and run.settings.iterations is None and sweeps * (1 + GROWTH) > rate * left
+            )
+            done = yield from self._cool(sweeps, left if is_last else None)
+            rate = done / max(run.board.seconds() - began, 1e-6)
+            yield from self._finish(done)
+            sweeps = FIRST_SWEEPS if is_last else min(sweeps * GROWTH, MOST_SWEEPS)
+
+    def _forget_weights(self) -> None:
+        state, layout = self.state, self.layout
+        residues, slots = state.residue.copy(), state.slot.copy()
+        state.cyclic.edges[:], state.equal.edges[:] = layout.cyclic.edges, layout.equal.edges
+        state.residue[:] = state.slot[:] = -1
+        state.by_residue[:] = state.clashes[:] = state.tally[:LEAST] = 0
+        state.own[:] = layout.own
+        kernels.load(state, residues, slots if self.is_tight else state.slot.copy())
+
+    def _cool(self, sweeps: float, seconds: float | None) -> Generator[Progress, None, int]:
+        """Over so many `seconds` if they are given."""
+        board, layout = self.run.board, self.layout
+        self._forget_weights()
+        began, done, share = board.seconds(), 0, 0.0
+        while share < 1:
+            heat = HOT * layout.usual * (1 - share) + COLD * layout.cheapest * share
+            at_once = min(self.sweeps_at_once * (1 if self.is_tight else 4), int(sweeps) // 20)
+            yield self._anneal(self.is_tight, heat, HARDENING * share**4, at_once)
+            done += at_once
+            share = (board.seconds() - began) / seconds if seconds else done / sweeps
+        return done
+
+    def _finish(self, sweeps: int) -> Iterator[Progress]:
+        """Give out the values, and mend what is broken at as little cost as can be."""
+        state, cold = self.state, COLD * self.layout.cheapest
+        if not self.is_tight:
+            self._match_current()
+        before = self._paid_by_residues
+        steps = max(MENDING_SWEEPS, sweeps // 4)
+        for step in range(steps):
+            share = step / steps
+            heat, hardness = cold * (1 - share) + 1, 1 + HARDEST * share**3
+            yield self._anneal(True, heat, MENDING, FOCUS, FOCUS, hardness)
+            if not self._broken:
+                break
+        for step in range(10):
+            yield self._anneal(True, cold / (2 + step), MENDING, 2, 1, HARDEST)
+        self.is_tight |= bool(self._broken or self._paid_by_residues > TIGHT * before)
+        if self._broken and self.run.board.value is None:
+            yield Progress(plan=self.layout.frequencies[state.slot])
+
+    def _polish(self, plan: Integers) -> Iterator[Progress]:
+        """From a valid plan, by moves that cost nothing, towards the current frequencies."""
+        order = np.argsort(self.layout.frequencies, kind="stable")
+        slots = order[self.layout.frequencies[order].searchsorted(plan)]
+        for is_matched in (False, True):
+            kernels.load(self.state, slots // self.width, slots)
+            if is_matched and not self._match_current():
+                return
+            for sweep in range(MENDING_SWEEPS):
+                heat = COLD * self.layout.cheapest / (2 + sweep) ** 1.5
+                yield self._anneal(True, heat, 0.5, self.sweeps_at_once, hardness=10)
+
+    def _match_current(self) -> bool:
+        """Where rules only want residues to differ, rename them so that most cells can stay."""
+        from scipy.optimize import linear_sum_assignment
+
+        count, state = self.layout.residues, self.state
+        if np.delete(self.layout.profiles[:, 1:], (0, count), axis=1).any():
+            return False
+        costs = np.zeros((count, count))
+        np.add.at(costs, state.residue, self.bare)
+        renamed = linear_sum_assignment(costs)[1]
+        if costs[np.arange(count), renamed].sum() >= costs.trace():
+            return False
+        kernels.load(state, renamed[state.residue], np.full_like(state.slot, -1))
+        return True
+
+    @property
+    def _paid_by_residues(self) -> int:
+        state = self.state
+        return int(state.by_residue[np.arange(len(state.slot)), 0, state.residue].sum())
+
+    @property
+    def _broken(self) -> int:
+        return int(self.state.tally[BROKEN_RESIDUES] + self.state.tally[BROKEN_VALUES])
+
+    def _anneal(
+        self,
+        with_values: bool,
+        heat: float,
+        growth: float,
+        sweeps: int,
+        focus: int = 1,
+        hardness: float = 1,
+    ) -> Progress:
+        state, least = self.state, self.state.tally[LEAST]
+        penalties = self.layout.usual * np.array([RESIDUE_PENALTY, VALUE_PENALTY]) * hardness
+        kernels.anneal(
+            state, self.chance, self.bare, with_values, heat, penalties, growth, sweeps, focus
+        )
+        is_better = state.tally[LEAST] < least
+        return Progress(1, self.layout.frequencies[state.best] if is_better else None)
+
+
+def search_residues(run: Run) -> Iterator[Progress]:
+    return _Search(run).rounds()

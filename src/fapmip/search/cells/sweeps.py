@@ -1,0 +1,53 @@
+"""Channel sweeps with learned priorities, for networks without exact rules."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fapmip.board.run import Run
+from fapmip.model import BLOCKED, Objective, Progress
+from fapmip.model.arrays import Integers
+from fapmip.search.cells.annealing import complete
+from fapmip.search.cells.cells import Cells
+from fapmip.search.cells.layout import build_layout
+from heuristics.cells.learning import learn, new_learner
+from heuristics.cells.sweep import Layout
+from heuristics.state.chance import new_chance
+from heuristics.state.landscape import NONE
+
+
+def shared_layout(run: Run) -> tuple[Cells, Layout]:
+    cells = run.board.once(Cells.of, run.task)
+    return cells, run.board.once(build_layout, cells)
+
+
+def search_by_sweeps(run: Run) -> Iterator[Progress]:
+    """An iteration is one sweep. Carriers that find no room are blocked.
+
+    Under interference, those are then put where they cost least.
+    """
+    cells, layout = shared_layout(run)
+    chance, learner = new_chance(run.generator), new_learner(layout)
+    floor = 0
+    if run.task.objective is Objective.SPAN and cells.fixed.any():
+        learn(layout, learner, chance, floor, 1)
+        yield Progress(0, plan_of(cells, learner.best))
+        floor, learner = _floor_near_fixed(cells, int(learner.best.max())), new_learner(layout)
+    for count in run.slices(steady=50):
+        improved = learn(layout, learner, chance, floor, count)
+        plan = plan_of(cells, learner.best) if improved else None
+        if plan is not None and run.task.objective is Objective.INTERFERENCE:
+            plan = complete(run, plan)
+        yield Progress(count, plan)
+
+
+def plan_of(cells: Cells, channels: Integers) -> Integers:
+    problem = cells.task.problem
+    swept = np.where(channels == NONE, BLOCKED, cells.grid.frequencies(channels))
+    return np.where(problem.fixed, problem.current, swept)
+
+
+def _floor_near_fixed(cells: Cells, width: int) -> int:
+    """Where to start, so that a sweep this wide ends at the highest fixed channel."""
+    fixed = cells.grid.channels(cells.current[cells.fixed])
+    return int(np.clip(fixed.max() - width, 0, fixed.min()))

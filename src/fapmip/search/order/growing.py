@@ -1,0 +1,133 @@
+"""Large networks: choose the channels on one region, and grow a plan on them from there."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from fapmip.board.run import Run
+from fapmip.model import BLOCKED, Objective, Progress
+from fapmip.model.arrays import Integers
+from fapmip.presolve import Presolved, presolve
+from fapmip.search.order.choosing import one_fewer, open_options
+from fapmip.search.order.closing import new_search
+from heuristics.order.channels import new_channels
+from heuristics.order.growth import WAITING, grow, new_growth, settle_channels
+from heuristics.order.search import BEST_ORDER, MANY, search_order
+from heuristics.state.chance import new_chance
+from heuristics.state.repair import new_repair
+
+REGIONS = (100, 150, 220, 330, 500)  # units
+SLACK = 2  # frequencies that a wider region may need beyond the first
+EFFORT = 150  # iterations of the search on a region without a gain
+TURNS = 100  # of growth in one iteration
+PATIENCE = 12  # iterations without a larger plan, which make a stall
+UNITS_PER_STALL = 300  # a growth that has got further may stall more often
+
+Solving = Generator[Progress, None, Integers | None]
+
+
+def search_by_growing(run: Run) -> Iterator[Progress]:
+    """Under objectives other than order, it ends with the first valid plan."""
+    presolved, board = run.presolved(hard_only=True), run.board
+    adjacency = _adjacency(presolved)
+    roots, thinned = _in_large_parts(adjacency), None
+    if not run.worker:
+        yield from _grow(run, presolved, presolved.spectrum, run.start, 0)
+    wants_few = run.task.objective is Objective.ORDER
+    while len(roots) and not run.finished and (board.value is None or wants_few):
+        root, plan = int(run.generator.choice(roots)), board.plan
+        if plan is not None and plan is not thinned:
+            thinned = plan
+            if (frequencies := one_fewer(presolved, plan, run.generator)) is not None:
+                yield from _grow(run, presolved, frequencies, plan, root)
+        outward = breadth_first_order(adjacency, root, False, False)
+        seed = yield from _solve_regions(run, presolved, outward)
+        if seed is not None:
+            yield from _grow(run, presolved, _frequencies_for(presolved, seed), seed, root)
+
+
+def _adjacency(presolved: Presolved) -> csr_array:
+    count = len(presolved.landscape.units)
+    ends = presolved.leaves, presolved.landscape.arcs["first"]
+    return csr_array((np.ones(len(ends[0]), np.bool_), ends), shape=(count, count))
+
+
+def _in_large_parts(adjacency: csr_array) -> Integers:
+    """A small part says little about the channels that the others need."""
+    _, part = connected_components(adjacency, directed=False)
+    return np.flatnonzero(np.bincount(part)[part] >= REGIONS[0])
+
+
+def _solve_regions(run: Run, whole: Presolved, outward: Integers) -> Solving:
+    """Ever more of the units `outward`. Channels that suit only the first are given up early."""
+    plan, most = np.full(run.task.problem.carrier_count, BLOCKED), MANY
+    for size in REGIONS:
+        wider = yield from _solve_region(run, whole, outward[:size], plan)
+        if wider is None or len(np.unique(wider)) > most:
+            return plan if size > REGIONS[2] else None
+        plan, most = wider, min(most, len(np.unique(wider)) + SLACK)
+    return plan
+
+
+def _solve_region(run: Run, whole: Presolved, units: Integers, start: Integers) -> Solving:
+    """A plan on few frequencies for these units, with all other carriers BLOCKED."""
+    problem = run.task.problem
+    requests = np.unique(problem.carrier_request[np.isin(whole.units.carrier_unit, units)])
+    region = problem.subnetwork(requests).read_like(problem)
+    task = replace(run.task, problem=region, max_moves=None, move_cost=0)
+    part = presolve(task, hard_only=True)
+    inside = np.isin(problem.carrier_request, requests)
+    search, chance = new_search(run, part, start[inside]), new_chance(run.generator, part.landscape)
+    enough, stalled = run.board.bound * (task.objective is Objective.ORDER), 0
+    for count in run.even_slices(10):
+        before = search.tally[BEST_ORDER]
+        done = search_order(part.landscape, search, chance, count, enough)
+        yield Progress(max(done, 1))
+        stalled = 0 if search.tally[BEST_ORDER] < before else stalled + count
+        if done < count or stalled > EFFORT:
+            break
+    if search.tally[BEST_ORDER] == MANY:
+        return None
+    plan = np.full(problem.carrier_count, BLOCKED)
+    plan[inside] = part.frequencies(search.best)
+    return plan
+
+
+def _frequencies_for(whole: Presolved, seed: Integers) -> Integers:
+    """Those of the seed, and any that other units cannot lack."""
+    frequencies = np.unique(seed[seed != BLOCKED])
+    for kind, is_open in zip(whole.units.kinds, open_options(whole, frequencies), strict=True):
+        if not is_open.any():
+            lacking = (~np.isin(kind, frequencies)).sum(axis=0)
+            frequencies = np.union1d(frequencies, kind[:, lacking.argmin()])
+    return frequencies
+
+
+def _grow(
+    run: Run, presolved: Presolved, frequencies: Integers, plan: Integers | None, root: int
+) -> Iterator[Progress]:
+    """A channel opens at each stall. Give up after too many, or once the plan cannot be best."""
+    landscape, board, count = presolved.landscape, run.board, len(presolved.landscape.units)
+    repair, chance = new_repair(landscape), new_chance(run.generator, landscape)
+    liked, channels = presolved.options(plan), new_channels(repair)
+    growth = new_growth(np.roll(np.arange(count), -root))
+    repair.is_open[:] = np.isin(presolved.spectrum, frequencies)
+    settle_channels(landscape, repair, channels, chance, False)
+    reached = stalled = stalls = 0
+    while not run.finished and stalls <= 1 + reached // UNITS_PER_STALL:
+        if board.value is not None and (
+            run.task.objective is not Objective.ORDER or repair.is_open.sum() >= board.value
+        ):
+            return
+        if grow(landscape, repair, growth, chance, liked, TURNS):
+            yield Progress(1, presolved.frequencies(repair.state.option))
+            return
+        placed = count - growth.tally[WAITING]
+        reached, stalled = max(reached, placed), 0 if placed > reached else stalled + 1
+        if stalled > PATIENCE * (1 + reached // UNITS_PER_STALL) ** 0.5:
+            settle_channels(landscape, repair, channels, chance, True)
+            stalled, stalls = 0, stalls + 1
+        yield Progress(1)

@@ -1,0 +1,155 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+
+import fapmip
+from fapmip.board import Board
+from fapmip.board.run import Run
+from fapmip.board.settings import Settings
+from fapmip.generate import hexagonal_cells
+from fapmip.model import BLOCKED, Objective, Problem, Request, Rule, Task, evaluate
+from fapmip.presolve import Unservable
+from fapmip.search.cells.annealing import search_by_annealing
+from fapmip.search.cells.fields import field_template
+from fapmip.search.cells.patterns import search_patterns
+from fapmip.search.cells.shrinking import shrink_window
+from fapmip.search.cells.sweeps import search_by_sweeps
+from fapmip.solve.hybrid.table import cellular
+from fapmip.solve.hybrid.traits import Traits
+from heuristics.cells.anneal import BEST_COST, UNPRICED, anneal
+from tests.support.brute_force import optimum
+from tests.support.networks import needs_public_networks, seeds, small_task
+
+
+def searched(search, task, iterations, target=None):
+    """The board after one search, and every plan that the search gave."""
+    board = Board(task, target=target)
+    run, plans = Run(board, Settings.of(task, iterations=iterations), None), []
+    for progress in search(run):
+        run.iterations += progress.iterations
+        board.post(progress)
+        plans += [] if progress.plan is None else [progress.plan]
+        if run.finished:
+            break
+    return board, plans
+
+
+def plain_task(seed, objective, **features):
+    return small_task(seed, objective, links=False, **features)
+
+
+@settings(max_examples=80)
+@given(seeds)
+@pytest.mark.parametrize("objective", ["span", "max-frequency"])
+def test_the_window_shrinks_to_the_optimum(objective, seed):
+    task = small_task(seed, objective, move_limits=False)
+    best = optimum(task)
+    assume(best is not None)
+    assert searched(shrink_window, task, 3000, best)[0].value == best
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_the_window_copes_with_limits_on_moves_and_with_no_plan(seed):
+    task = small_task(seed, "span", currents=True, move_limits=True)
+    try:
+        value = searched(shrink_window, task, 60)[0].value
+    except Unservable:
+        value = None
+    if task.max_moves is None:
+        assert (value is None) == (optimum(task) is None)
+
+
+@settings(max_examples=80)
+@given(seeds)
+def test_a_sweep_breaks_no_rule(seed):
+    task = plain_task(seed, "blocking", move_limits=False)
+    assume(optimum(task) is not None)
+    _, plans = searched(search_by_sweeps, task, 100)
+    assert plans and not any(evaluate(task, plan).hard_violations for plan in plans)
+
+
+def test_sweeps_keep_wide_separations_and_gather_near_a_fixed_channel():
+    requests = [Request("a", demand=3), Request("b", demand=2), Request("c", current=10**6)]
+    rules = [Rule("a", "a", 301), Rule("b", "b", 100), Rule("a", "b", 99), Rule("a", "c", 1)]
+    board, _ = searched(search_by_sweeps, Task(Problem(requests, rules), Objective.SPAN), 500)
+    assert 602 <= board.value <= 603
+
+
+@pytest.mark.parametrize(("name", "span"), [("p2", 426), ("p8", 524)])
+def test_sweeps_learn_their_way_to_the_optimum(name, span):
+    task = Task(fapmip.read(name), Objective.SPAN)
+    board, plans = searched(search_by_sweeps, task, 50_000, span)
+    assert board.value == span
+    assert not any(evaluate(task, plan).hard_violations for plan in plans)
+
+
+def test_a_pattern_of_nine_channels_serves_equal_demands():
+    task = Task(fapmip.read("p6").with_channels(180), Objective.BLOCKING)
+    assert searched(search_patterns, task, 5000)[0].value == 0
+
+
+def test_a_sweep_serves_many_cells_at_once():
+    task = Task(hexagonal_cells(2000), Objective.SPAN)
+    assert searched(search_by_sweeps, task, 1)[0].value < 130
+
+
+@settings(max_examples=60)
+@given(seeds)
+@pytest.mark.parametrize("objective", ["interference", "blocking"])
+def test_the_field_keeps_count_of_the_cost(objective, seed):
+    task = replace(plain_task(seed, objective, is_open=False), max_moves=None)
+    template, generator = field_template(task), np.random.default_rng(seed)
+    annealer = template.new_annealer(1000, None)
+    anneal(annealer, template.new_chance(generator), 1e6, 0.01, 10)
+    if annealer.tally[BEST_COST] < UNPRICED:
+        score = evaluate(task, template.plan(annealer.best))
+        assert not score.hard_violations
+        assert annealer.tally[BEST_COST] == pytest.approx(score.value * template.factor, abs=50)
+
+
+@settings(max_examples=60)
+@given(seeds)
+@pytest.mark.parametrize("objective", ["interference", "blocking"])
+def test_annealing_finds_the_optimum(objective, seed):
+    task = plain_task(seed, objective, is_open=False, move_limits=False)
+    best = optimum(task)
+    assume(best is not None)
+    assert searched(search_by_annealing, task, 2000, best)[0].value == best
+
+
+def test_blocked_carriers_of_a_sweep_get_a_channel_under_interference():
+    task = Task(fapmip.read("p4").with_channels(240), Objective.INTERFERENCE)
+    board, plans = searched(search_by_sweeps, task, 500)
+    assert all((plan != BLOCKED).all() for plan in plans)
+    assert 0 < board.value < 30
+
+
+def test_hard_rules_outweigh_moves_however_many_there_are():
+    requests = [Request("a", range(400), 300, current=[0] * 300, move_cost=1)]
+    task = Task(Problem(requests, [Rule("a", "a", 1)]), Objective.INTERFERENCE)
+    assert searched(search_by_annealing, task, 300)[0].value == 299
+
+
+@needs_public_networks
+def test_annealing_keeps_the_tight_rules_of_swisscom():
+    task = Task(fapmip.read("Swisscom"), Objective.INTERFERENCE)
+    assert task.number(searched(search_by_annealing, task, 15_000)[0].value) < 30
+
+
+@pytest.mark.parametrize("objective", ["span", "interference"])
+def test_a_seed_and_iterations_give_one_plan(objective):
+    problem = hexagonal_cells(36).with_channels(200 if objective == "span" else 50)
+    one, other = (fapmip.solve(problem, objective, iterations=400, workers=1) for _ in range(2))
+    assert one.plan is not None and one.plan == other.plan
+
+
+def test_cellular_means_many_plain_carriers_on_a_grid():
+    def is_cellular(problem):
+        return cellular(Traits.of(Task(problem, Objective.INTERFERENCE)))
+
+    assert is_cellular(hexagonal_cells(36).with_channels(50))
+    assert not is_cellular(hexagonal_cells(4).with_channels(50))
+    assert not is_cellular(fapmip.generate.radio_links(200, objective="interference").problem)
