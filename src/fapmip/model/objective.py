@@ -11,7 +11,7 @@ import numpy as np
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.errors import InputError
 from fapmip.model.kinds import EXACTLY, EXCLUSIONS, MINIMUM, PRODUCTS, Kinds
-from fapmip.model.limits import MAX_TOTAL_COST
+from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
 from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_decimal, unscale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
@@ -66,11 +66,16 @@ class Task:
     objective: Objective
     max_moves: int | None = None
     move_cost: NumberLike = 0
+    is_part: bool = False  # it may then lack carriers, current frequencies or rules to space
 
     def __post_init__(self) -> None:
         if self.problem.rules.excused.any() or self.problem.has_prices:
             binding = self.problem.without_excused(self.objective is Objective.INTERFERENCE)
             object.__setattr__(self, "problem", binding)
+        if not self.is_part:
+            self._check()
+
+    def _check(self) -> None:
         if self.problem.is_open and self.problem.show:
             raise InputError("equipment needs a list of frequencies, or else --channels")
         if self.objective is Objective.SPACING:
@@ -138,13 +143,12 @@ class Task:
         kept = problem.changed(None, rules.relaxed(kinds), None if EXCLUSIONS in kinds else listed)
         if problem.show and PRODUCTS not in kinds:
             kept = kept.without_products()
-        return replace(self, problem=kept.read_like(problem))
+        return replace(self, problem=kept)
 
     def part(self, requests: Iterable[int]) -> "Task":
         """On these requests alone, with no cap on moves. Its values are scaled as this task's."""
-        part = self.problem.subnetwork(requests).read_like(self.problem)
-        can_move = (part.current != BLOCKED).any()
-        return Task(part, self.objective, None, self.move_cost if can_move else 0)
+        part = self.problem.subnetwork(requests)
+        return Task(part, self.objective, None, self.move_cost, is_part=True)
 
     def scaled(self, value: NumberLike) -> int:
         """The worst value inside fapmip that is no worse than this one, as users see it."""
@@ -166,16 +170,20 @@ class Task:
 
 
 def trivial_bound(task: Task) -> int:
-    """The bound that needs no witness."""
+    """The bound that needs no witness. That of a part holds for the whole, too."""
     problem = task.problem
     if task.objective is Objective.ORDER:
-        return task.weight
+        return task.weight * min(problem.carrier_count, 1)
     if task.objective is Objective.BLOCKING:
         return task.weight * int(problem.blocking_cost[problem.stranded].sum())
     if task.objective is Objective.SPACING:
+        if not task.spaced.any():
+            return -2 * MAX_SCALED
         return -int(np.ptp(problem.spectrum)) if len(problem.spectrum) else 0
     if task.objective is not Objective.MAX_FREQUENCY:
         return 0
     lowest = np.array([each[0] if len(each) else 0 for each in problem.domains])
     lowest = lowest[problem.request_domain[problem.carrier_request]]
-    return task.weight * int(np.where(problem.fixed, problem.current, lowest).max())
+    return task.weight * int(
+        np.where(problem.fixed, problem.current, lowest).max(initial=-MAX_SCALED)
+    )

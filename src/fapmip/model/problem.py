@@ -7,7 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -47,16 +47,7 @@ if TYPE_CHECKING:
 NO_UNITS = Units()
 MOST_NAMED = 12  # frequencies, in a warning
 # What every copy of a network takes over.
-CARRIED = (
-    "name",
-    "exclusions",
-    "radios",
-    "scan",
-    "units",
-    "zones",
-    "_has_products",
-    "_whole_has_costs",
-)
+CARRIED = ("name", "exclusions", "radios", "scan", "units", "zones", "_has_products", "_whole")
 NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position", "blocking_cost")
 EDGE_KEYS = (
     "distance",
@@ -67,6 +58,16 @@ EDGE_KEYS = (
     "tolerance",
     "modulo",
 )
+
+
+class Interpretation(NamedTuple):
+    """What a copy keeps of the whole network, so that a plan has the same value in both."""
+
+    has_costs: bool = False
+    keeps_hard_rules: bool = False
+    decimals: int = 0
+    cost_decimals: int = 0
+    blocking_decimals: int = 0
 
 
 class Problem(Carriers):
@@ -95,7 +96,7 @@ class Problem(Carriers):
             rules = RuleTable.from_rules(rules, parties(requests))
         if pairs := list(pairs):
             rules = RuleTable.joined([rules, from_pairs(pairs, parties(requests))])
-        self.name, self._whole_has_costs = name, False
+        self.name, self._whole = name, Interpretation()
         self.scan: Scan | None = None  # what it found occupied is among the exclusions
         self.exclusions, self.zones, self._has_products = tuple(exclusions), tuple(zones), True
         check_show(requests, self.zones)
@@ -111,12 +112,15 @@ class Problem(Carriers):
     def _state(self, stated: Stated) -> None:
         """Work out the plain rules."""
         self._check_ends(stated)
+        if not any(each.demand for each in stated.requests):
+            raise InputError("a network needs at least one request with a demand")
         rules = expanded(stated, _decimals(stated.requests), self.units.length, self.zones)
         requests: Iterable[Request] = stated.requests
         if rules.excused.any():
-            draft = self.changed(requests, rules)
+            draft = self._blank()
+            draft._build(requests, rules)
             if (split := partly_fixed(draft)).any():
-                draft = self.changed(*split_up(draft, split))
+                draft = draft.changed(*split_up(draft, split))
             requests, rules = draft.requests, excuse_clashes(draft)
         self._build(requests, rules)
         self.stated, self.is_derived = stated, False
@@ -180,12 +184,12 @@ class Problem(Carriers):
     @cached_property
     def has_costs(self) -> bool:
         own = (self.rules.cost != HARD).any() or (self.move_cost > 0).any()
-        return bool(own or self.has_prices or self._whole_has_costs)
+        return bool(own or self.has_prices or self._whole.has_costs)
 
-    @property
+    @cached_property
     def keeps_hard_rules(self) -> bool:
         """Under interference. A network with neither costs nor equipment pays 1 to break one."""
-        return self.has_costs or is_show(self.requests)
+        return self.has_costs or self._whole.keeps_hard_rules or is_show(self.requests)
 
     @cached_property
     def has_prices(self) -> bool:
@@ -209,7 +213,8 @@ class Problem(Carriers):
 
     @cached_property
     def blocking_decimals(self) -> int:
-        return most_decimals(each.blocking_cost or Decimal(0) for each in self.requests)
+        own = most_decimals(each.blocking_cost or Decimal(0) for each in self.requests)
+        return max(own, self._whole.blocking_decimals)
 
     @cached_property
     def blocking_cost(self) -> Integers:
@@ -322,8 +327,9 @@ class Problem(Carriers):
         rules: RuleTable | None = None,
         exclusions: Iterable[Exclusion] | None = None,
     ) -> "Problem":
-        """A copy with other requests or rules. It keeps all that `CARRIED` names."""
+        """A copy with other requests or rules. It keeps this network's `Interpretation`."""
         other = self._blank()
+        other._whole = Interpretation(*(getattr(self, key) for key in Interpretation._fields))
         other.exclusions = self.exclusions if exclusions is None else tuple(exclusions)
         other._build(
             self.requests if requests is None else requests, self.rules if rules is None else rules
@@ -365,18 +371,10 @@ class Problem(Carriers):
         other._has_products = False
         return other
 
-    def read_like(self, whole: "Problem") -> "Problem":
-        """This part of `whole`. Left with no cost, its hard rules would be read as soft."""
-        if self.has_costs or not whole.has_costs:
-            return self
-        part = self.changed()
-        part._whole_has_costs = True
-        return part
-
     def with_costs(self, costs: Integers) -> "Problem":
         """With these costs of its rules, of which HARD ones stay hard under interference."""
         other = self.changed(rules=replace(self.rules, cost=costs))
-        other._whole_has_costs = True
+        other._whole = other._whole._replace(keeps_hard_rules=True)
         return other
 
     def with_channels(self, count: int) -> "Problem":
@@ -431,12 +429,12 @@ class Problem(Carriers):
 
     def _check_requests(self) -> None:
         limits.refuse_above(self.carrier_count, limits.MAX_CARRIERS, "carriers")
-        if not self.carrier_count:
-            raise InputError("a network needs at least one request with a demand")
+        if not self.requests:
+            raise InputError("a network needs at least one request")
         for names in ([request.name for request in self.requests], self.carrier_names):
-            name, count = Counter(names).most_common(1)[0]
-            if count > 1:
-                raise InputError(f"the name {name} is used {count} times")
+            for name, count in Counter(names).most_common(1):
+                if count > 1:
+                    raise InputError(f"the name {name} is used {count} times")
         for request in self.requests:
             if (request.frequencies is None) != self.is_open:
                 bare = request if request.frequencies is None else self.requests[0]
@@ -472,14 +470,15 @@ class Problem(Carriers):
             warn(f"the exclusions leave {name} no frequency{_and_more(len(stranded))}")
 
     def _choose_decimals(self) -> None:
-        rules = self.rules
+        rules, whole = self.rules, self._whole
         moves = [each for request in self.requests for each in request.move_cost if each]
         moves += [Decimal(each.cost) for each in self.exclusions if each.cost]
-        self.decimals: int = max(rules.distance_decimals, _decimals(self.requests))
+        self.decimals: int = max(rules.distance_decimals, _decimals(self.requests), whole.decimals)
         total = self.pairs_per_rule.astype(float) @ np.maximum(rules.cost, 0)
         total = total / 10**rules.cost_decimals + float(sum(moves))
         room = int(np.log10(limits.MAX_TOTAL_COST / max(total, 1)))
-        self.cost_decimals: int = max(min(rules.cost_decimals, room), most_decimals(moves), 0)
+        needed = max(most_decimals(moves), whole.cost_decimals)
+        self.cost_decimals: int = max(min(rules.cost_decimals, room), needed)
         if self.is_open and self.decimals:
             raise InputError("channels are whole numbers; list the frequencies to use decimals")
 

@@ -71,7 +71,7 @@ def _as_file(claim: Claim) -> tuple[str, bytes, str]:
         )
     part = task.problem
     if claim.requests is not None and claim.window == (None, None):
-        part = part.subnetwork(claim.requests).read_like(part)
+        part = part.subnetwork(claim.requests)
     limits = (task.max_moves, task.move_cost) if (part.current != BLOCKED).any() else ()
     least = "" if claim.bound is None else f" with an objective below {task.number(claim.bound)}"
     return "lp", model_bytes(Task(part, task.objective, *limits), ".lp"), f"has no solution{least}"

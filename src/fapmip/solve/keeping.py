@@ -17,7 +17,7 @@ def part_of(whole: Problem, requests: Integers) -> Problem:
     """The network of the requests that are known so far."""
     if len(requests) == len(whole.requests):
         return whole
-    return whole.subnetwork(requests).read_like(whole)
+    return whole.subnetwork(requests)
 
 
 def pinned(problem: Problem, frequencies: Integers) -> Problem:
@@ -32,7 +32,7 @@ def pinned(problem: Problem, frequencies: Integers) -> Problem:
             ]
             request = replace(request, current=tuple(current), move_cost=None)  # type: ignore[arg-type]
         requests.append(request)
-    return problem.changed(requests).read_like(problem)
+    return problem.changed(requests)
 
 
 def moved_since(before: Integers, after: Integers) -> Integers:

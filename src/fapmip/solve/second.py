@@ -166,7 +166,7 @@ class SecondSearch:
         """Try for a plan of this network that is no worse in the first objective."""
         if problem is None:
             return True
-        task = replace(self.task, problem=problem.read_like(self.problem))
+        task = replace(self.task, problem=problem)
         result = self._run(task, self.seconds, self.limit)
         return result.bound is None or task.scaled(result.bound) > self.limit
 

@@ -33,6 +33,6 @@ def carriers_of(problem: Problem, requests: Integers) -> Integers:
 
 def part_task(task: Task, requests: Integers) -> Task:
     """The task on some requests, with no cap on moves."""
-    part = task.problem.subnetwork(requests).read_like(task.problem)
+    part = task.problem.subnetwork(requests)
     can_move = (part.current != BLOCKED).any()
     return Task(part, task.objective, None, task.move_cost if can_move else 0)

@@ -76,7 +76,7 @@ def _solve_region(run: Run, whole: Presolved, units: Integers, start: Integers) 
     """A plan on few frequencies for these units, with all other carriers BLOCKED."""
     problem = run.task.problem
     requests = np.unique(problem.carrier_request[np.isin(whole.units.carrier_unit, units)])
-    region = problem.subnetwork(requests).read_like(problem)
+    region = problem.subnetwork(requests)
     task = replace(run.task, problem=region, max_moves=None, move_cost=0)
     part = presolve(task, hard_only=True)
     inside = np.isin(problem.carrier_request, requests)
