@@ -1,4 +1,7 @@
-"""Print recorded.json. It is run once, with the release itself, whose internals it may use."""
+"""Print the recorded.json of the release that is named, as in `record e32cdd1`.
+
+It is run once, with the release itself, whose internals it may use.
+"""
 
 import dataclasses
 import enum
@@ -6,31 +9,30 @@ import inspect
 import io
 import json
 import re
+import sys
 import tempfile
 import typing
 from contextlib import chdir, redirect_stdout
+from pathlib import Path
 
 import fapmip
 from tests.release import surface
-from tests.release.surface import SAMPLES
+from tests.release.surface import HERE, RELEASES
 
-OTHER_NAMES = [
-    "fapmip.generate:generate",
-    "fapmip.generate:Generated",
-    "fapmip.generate:hexagonal_cells",
-    "fapmip.generate:radio_links",
-    "fapmip.model:Progress",
-    "fapmip.model:evaluate",
-    "fapmip.solve.methods:Method",
-    "fapmip.study:Tally",
-    "fapmip.study:compare",
-    "fapmip.study:solve_on_cluster",
-]
+DOCS = Path(fapmip.__file__).parents[2] / "docs"
+API_PAGES = ("api.md", "bounds.md", "plan-page.md", "studies.md", "methods/periods.md")
+OTHER_NAMES = ["fapmip.model:evaluate", "fapmip.solve.methods:Method"]
+NAMED_IN_ANOTHER_SENSE = {"kinds", "prices", "scan"}
+NOT_MADE_BY_USERS = ("fapmip:Check", "fapmip:Result")
 JSON_COMMANDS = [
     "solve @wifi --workers 1",
     "solve @wifi --workers 1 --objective order",
     "solve @wifi --workers 1 --objective blocking --current @wifi-plan.csv",
+    "solve @tv.json --workers 1 --objective order --then span",
+    "solve @spacing.json --workers 1 --objective spacing",
+    "solve @links --workers 1 --verbose",
     "check @wifi @wifi-plan.csv",
+    "check @show.json @show-plan.xlsx --objective blocking",
     "check @wifi @wifi-plan.csv --objective order",
     "bound @wifi --time-limit 1 --kind dual",
     "bound @wifi --objective order --kind clique",
@@ -39,6 +41,8 @@ JSON_COMMANDS = [
     "verify @links @wifi-proof.json",
     "replay @wifi --periods 1 --iterations 10 --workers 1",
     "info @microphones",
+    "info @office",
+    "info @show --scan @show/scan.csv --threshold=-85",
     "info philadelphia-p3",
     "list",
     "generate made.json --requests 40",
@@ -56,8 +60,16 @@ def run(*arguments):
             return ended.code, output.getvalue()
 
 
+def documented():
+    """The words that the manual sets as code. Attributes that it does not name are internal."""
+    manual = "".join((DOCS / page).read_text("utf-8") for page in API_PAGES)
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.DOTALL))
+    keys = surface.stored(RELEASES[-1], "interface")["solve_keys"]
+    return {*re.findall(r"\w+", code), *keys} - NAMED_IN_ANOTHER_SENSE
+
+
 def public(thing):
-    return [name for name in dir(thing) if name[0] != "_" and not hasattr(tuple, name)]
+    return sorted(name for name in documented().intersection(dir(thing)) if name[0] != "_")
 
 
 def python_names():
@@ -68,17 +80,14 @@ def python_names():
             members[path] = {each.name: each.value for each in thing}
         elif inspect.isclass(thing) and issubclass(thing, Exception):
             bases[path] = thing.__base__.__name__
-        else:
+        elif path not in NOT_MADE_BY_USERS:
             signatures[path] = surface.signature(thing)
             if inspect.isclass(thing) and path.startswith("fapmip:"):
                 for name in public(thing):
                     method = getattr(thing, name)
                     if inspect.isfunction(method) or inspect.ismethod(method):
                         signatures[f"{path}.{name}"] = surface.signature(method)
-    attributes = {
-        name: sorted({*public(each), *getattr(each, "__dict__", {}).keys() & {"index", "count"}})
-        for name, each in surface.specimens().items()
-    }
+    attributes = {name: public(each) for name, each in surface.specimens().items()}
     return {
         "all": fapmip.__all__,
         "signatures": signatures,
@@ -88,8 +97,8 @@ def python_names():
     }
 
 
-def commands():
-    helps = {name: run(name, "--help")[1] for name in surface.stored("interface")["flags"]}
+def commands(release):
+    helps = {name: run(name, "--help")[1] for name in surface.stored(release, "interface")["flags"]}
     answers = {}
     for line in JSON_COMMANDS:
         status, output = run(*surface.arguments(line), "--json")
@@ -105,25 +114,29 @@ def commands():
 
 def methods():
     """For each parameter, its default and every named choice."""
+    from fapmip.solve.bounding import WAYS
+    from fapmip.solve.hybrid.table import NAMES
     from fapmip.solve.methods import HOMES, find_method
 
     described = {}
-    for method in map(find_method, HOMES):
+    for method in map(find_method, [*HOMES, *(f"bound:{way.kind}" for way in WAYS)]):
         hints, values = typing.get_type_hints(method.params), {}
         for field in dataclasses.fields(method.params):
             is_choice = typing.get_origin(hints[field.name]) is typing.Literal
             choices = typing.get_args(hints[field.name]) if is_choice else [field.default]
             values[field.name] = ["none" if each is None else each for each in choices]
-        described[method.name] = {"objectives": list(method.objectives), "params": values}
+        objectives = list(dict.fromkeys(method.objectives))
+        described[method.name] = {"objectives": objectives, "params": values}
+    described["hybrid"]["params"] |= {"only": list(NAMES), "without": list(NAMES)}
     return described
 
 
-def samples():
+def samples(release):
     networks, plans = {}, {}
-    for network, plan, _, _ in surface.stored("interface")["plans"]:
-        problem = fapmip.read(SAMPLES / network)
+    for network, plan, _, _ in surface.stored(release, "interface")["plans"]:
+        problem = fapmip.read(HERE / release / network)
         networks[network] = surface.content(problem)
-        plans[plan] = dict(fapmip.read_plan(SAMPLES / plan, problem))
+        plans[plan] = dict(fapmip.read_plan(HERE / release / plan, problem))
     return {"networks": networks, "plans": plans}
 
 
@@ -140,5 +153,8 @@ def layout(value, depth=0):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        recorded = {**python_names(), **commands(), "methods": methods(), **samples()}
+        release = sys.argv[1]
+        recorded = samples(release)
+        if release in RELEASES:
+            recorded = {**python_names(), **commands(release), "methods": methods(), **recorded}
     print(layout(recorded))

@@ -1,5 +1,6 @@
 """What users see of the installed fapmip, as plain data that can be stored and compared."""
 
+import hashlib
 import inspect
 import json
 import pkgutil
@@ -7,15 +8,40 @@ import re
 from functools import cache
 from pathlib import Path
 
+import pytest
+
 import fapmip
 
-SAMPLES = Path(__file__).parent / "55d3e65"
+HERE = Path(__file__).parent
+RELEASES = ("55d3e65", "e32cdd1")
+VERSIONS = ("55d3e65", "0.2.0", "e32cdd1")  # whose files are kept
+LONGEST_LIST = 3000  # characters. Of a longer one only the hash is recorded
 OPAQUE = "<a default that is no plain value>"
 
 
 @cache
-def stored(name):
-    return json.loads((SAMPLES / f"{name}.json").read_text("utf-8"))
+def stored(release, name):
+    return json.loads((HERE / release / f"{name}.json").read_text("utf-8"))
+
+
+def each_recorded(section, releases=RELEASES):
+    """Run a test for every entry of that section of recorded.json, in each release."""
+    cases = [
+        pytest.param(release, name, released, id=f"{release}-{name}")
+        for release in releases
+        for name, released in stored(release, "recorded")[section].items()
+    ]
+    return pytest.mark.parametrize(("release", "name", "released"), cases)
+
+
+def sample(name):
+    """The file of that name from the earliest release that has one."""
+    return next(path for release in RELEASES if (path := HERE / release / name).exists())
+
+
+def network(folder, name):
+    """A network that is stored in the folder, or else the catalogue's of that name."""
+    return folder / name if (folder / name).exists() else name
 
 
 def find(path):
@@ -62,22 +88,30 @@ def broken_calls(old, new):
 
 def specimens():
     """One of each kind of object that users make or are given."""
-    problem = fapmip.read(SAMPLES / "wifi")
+    problem = fapmip.read(sample("wifi"))
     result = fapmip.solve(problem, time_limit=10, workers=1)
     verdict = fapmip.check(problem, result.plan)
+    chained = fapmip.solve(fapmip.read(sample("tv.json")), "order", workers=1, then="span")
     played = fapmip.replay(problem, periods=1, iterations=10, workers=1)
     return {
         "Problem": problem,
         "Request": problem.requests[0],
         "Domain": fapmip.Domain([1, 6, 11]),
         "Rule": fapmip.Rule("a", "b", 1),
+        "Equipment": fapmip.Equipment("handheld", 0.3),
+        "Exclusion": fapmip.Exclusion(1, 2),
+        "Pair": fapmip.Pair("a", 1, "b", 2),
+        "Radio": fapmip.Radio("own", {"A": (10, 2)}),
+        "Reuse": fapmip.Reuse(10, 1),
+        "Zones": fapmip.Zones("stage", "foyer"),
         "Result": result,
+        "Result.then": chained.then,
         "Plan": result.plan,
         "Check": verdict,
         "Result.trace[0]": result.trace[0],
         "Check.broken[0]": verdict.broken[0],
         "bound()": fapmip.bound(problem, "order", "clique"),
-        "verify()": fapmip.verify(problem, SAMPLES / "wifi-proof.json"),
+        "verify()": fapmip.verify(problem, sample("wifi-proof.json")),
         "replay()": played,
         "replay().periods[0]": played.periods[0],
     }
@@ -100,8 +134,13 @@ def keys(document, prefix=""):
 
 
 def arguments(command_line):
-    """The words of a command line, in which @ stands for the samples' folder."""
-    return [str(SAMPLES / word[1:]) if word[0] == "@" else word for word in command_line.split()]
+    """The words of a command line, in which @ marks the name of a sample."""
+    return [str(sample(word[1:])) if word[0] == "@" else word for word in command_line.split()]
+
+
+def shortened(frequencies):
+    text = str(frequencies)
+    return text if len(text) <= LONGEST_LIST else hashlib.sha256(text.encode()).hexdigest()
 
 
 def content(problem):
@@ -113,6 +152,6 @@ def content(problem):
     return {
         "rules": len(problem.rules),
         "decimals": problem.decimals,
-        "domains": [str(problem.domains[each].tolist()) for each in problem.request_domain],
+        "domains": [shortened(problem.domains[each].tolist()) for each in problem.request_domain],
         "requests": [json.dumps(each, default=float) for each in requests],
     }

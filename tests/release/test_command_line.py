@@ -2,11 +2,8 @@
 
 import json
 
-import pytest
-
 from tests.release import surface
-
-RELEASED = surface.stored("recorded")
+from tests.release.surface import each_recorded
 
 
 def spellings(options):
@@ -15,18 +12,18 @@ def spellings(options):
     }
 
 
-@pytest.mark.parametrize("command", RELEASED["options"])
-def test_commands_keep_their_options(command, cli):
-    status, output, _ = cli(command, "--help")
+@each_recorded("options")
+def test_commands_keep_their_options(release, name, released, cli):
+    status, output, _ = cli(name, "--help")
     assert status == 0
-    assert spellings(RELEASED["options"][command]) <= spellings(surface.options(output))
+    assert spellings(released) <= spellings(surface.options(output))
 
 
-@pytest.mark.parametrize("line", RELEASED["json"])
-def test_json_keeps_its_keys(line, cli):
-    status, output, _ = cli(*surface.arguments(line), "--json")
-    assert status == RELEASED["json"][line]["status"]
-    assert set(RELEASED["json"][line]["keys"]) <= surface.keys(json.loads(output))
+@each_recorded("json")
+def test_json_keeps_its_keys(release, name, released, cli):
+    status, output, _ = cli(*surface.arguments(name), "--json")
+    assert status == released["status"]
+    assert set(released["keys"]) <= surface.keys(json.loads(output))
 
 
 def test_the_version_is_printed(cli):

@@ -7,38 +7,46 @@ import numpy as np
 import pytest
 
 import fapmip
-from tests.release.surface import SAMPLES
+from tests.release.surface import HERE, RELEASES
 
-DOCS = SAMPLES / "docs"
-
-
-def run_page(page, **given):
-    return runpy.run_path(str(DOCS / f"{page}.txt"), given)
+DOCS = HERE / RELEASES[0] / "docs"
 
 
-def test_the_readme():
-    assert run_page("readme")["result"].value == 1
+def each_edition(page):
+    """A later release keeps a page only if its programs differ."""
+    paths = sorted(HERE.glob(f"*/docs/{page}.txt"))
+    return pytest.mark.parametrize(
+        "page", list(map(str, paths)), ids=[each.parts[-3] for each in paths]
+    )
 
 
-def test_the_api_page():
-    names = run_page("api")
+@each_edition("readme")
+def test_the_readme(page):
+    assert runpy.run_path(page)["result"].value == 1
+
+
+@each_edition("api")
+def test_the_api_page(page):
+    names = runpy.run_path(page)
     assert fapmip.read_plan("plan.csv", names["problem"]) == names["result"].plan
 
 
-def test_the_plots():
+@each_edition("plan-page")
+def test_the_plots(page):
     from matplotlib import pyplot
 
     pyplot.close("all")
-    run_page("plan-page")
+    runpy.run_path(page)
     assert len(pyplot.get_fignums()) == 3
     pyplot.close("all")
 
 
-def test_the_time_periods():
+@each_edition("periods")
+def test_the_time_periods(page):
     requests = [fapmip.Request(name, range(5)) for name in "abcde"]
     problem = fapmip.Problem(requests, [fapmip.Rule("a", "b", 1)])
-    played = run_page("periods", fapmip=fapmip, problem=problem)["played"]
-    assert (played.value, len(played.periods)) == (2, 3)
+    played = runpy.run_path(page, {"fapmip": fapmip, "problem": problem})["played"]
+    assert (played.value, played.periods[-1].requests) == (2, 5)
 
 
 def test_solve_takes_the_random_walk():
@@ -100,3 +108,20 @@ def test_an_own_method_reads_and_reports_all_that_the_docs_allow(start):
     assert [each.tolist() for each in domains] == [[47010, 47035, 47060, 47085]] * 3
     assert problem.fixed.tolist() == [False, False, True]
     assert problem.current[2] == 47035
+
+
+def test_an_own_method_gets_other_kinds_of_rule_only_if_it_asks_for_them():
+    from fapmip.model import Progress
+    from fapmip.solve.methods import Method
+
+    def search(run):
+        yield Progress(iterations=1, plan=np.array([1, 2]))
+
+    requests = [fapmip.Request(name, [1, 2, 9]) for name in "ab"]
+    problem = fapmip.Problem(requests, [fapmip.Rule("a", "b", 1, "<=")])
+    with pytest.raises(fapmip.InputError, match="mine does not serve"):
+        fapmip.solve(problem, "order", Method("mine", search, ("order",)), workers=1)
+    result = fapmip.solve(
+        problem, "order", Method("mine", search, ("order",), kinds=None), workers=1
+    )
+    assert dict(result.plan) == {"a": 1, "b": 2}

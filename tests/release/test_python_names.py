@@ -1,4 +1,4 @@
-"""Every call, attribute and parameter that the release offered is still there."""
+"""Every call, attribute and parameter that a release offered is still there."""
 
 import builtins
 
@@ -6,9 +6,7 @@ import pytest
 
 import fapmip
 from tests.release import surface
-from tests.release.surface import SAMPLES
-
-RELEASED = surface.stored("recorded")
+from tests.release.surface import RELEASES, each_recorded
 
 
 @pytest.fixture(scope="module")
@@ -16,15 +14,15 @@ def specimens():
     return surface.specimens()
 
 
-def test_all_names_are_still_exported():
-    assert len(RELEASED["all"]) == 27
-    assert set(RELEASED["all"]) <= set(fapmip.__all__)
+@pytest.mark.parametrize("release", RELEASES)
+def test_all_names_are_still_exported(release):
+    assert set(surface.stored(release, "recorded")["all"]) <= set(fapmip.__all__)
 
 
-@pytest.mark.parametrize("path", RELEASED["signatures"])
-def test_released_calls_still_fit(path):
-    now = surface.signature(surface.find(path))
-    assert surface.broken_calls(RELEASED["signatures"][path], now) == []
+@each_recorded("signatures")
+def test_released_calls_still_fit(release, name, released):
+    now = surface.signature(surface.find(name))
+    assert surface.broken_calls(released, now) == []
 
 
 @pytest.mark.parametrize(
@@ -46,23 +44,21 @@ def test_a_signature_may_only_grow(changed, is_allowed):
     assert (not surface.broken_calls(old, surface.signature(changed))) == is_allowed
 
 
-@pytest.mark.parametrize("name", RELEASED["attributes"])
-def test_objects_keep_their_attributes(name, specimens):
-    assert [
-        each for each in RELEASED["attributes"][name] if not hasattr(specimens[name], each)
-    ] == []
+@each_recorded("attributes")
+def test_objects_keep_their_attributes(release, name, released, specimens):
+    assert [each for each in released if not hasattr(specimens[name], each)] == []
 
 
-@pytest.mark.parametrize("path", RELEASED["enums"])
-def test_enum_members_equal_their_released_words(path):
-    for name, word in RELEASED["enums"][path].items():
-        member = surface.find(path)[name]
+@each_recorded("enums")
+def test_enum_members_equal_their_released_words(release, name, released):
+    for key, word in released.items():
+        member = surface.find(name)[key]
         assert member == str(member) == member.value == word
 
 
-@pytest.mark.parametrize("path", RELEASED["exceptions"])
-def test_exceptions_are_caught_by_their_released_bases(path):
-    assert issubclass(surface.find(path), getattr(builtins, RELEASED["exceptions"][path]))
+@each_recorded("exceptions")
+def test_exceptions_are_caught_by_their_released_bases(release, name, released):
+    assert issubclass(surface.find(name), getattr(builtins, released))
 
 
 class Accepted(Exception):
@@ -75,26 +71,25 @@ def check_study(parts):
     def stop(_):
         raise Accepted
 
-    network = {"network": str(SAMPLES / "wifi")}
+    network = {"network": str(surface.sample("wifi"))}
     with pytest.raises(Accepted):
         fapmip.compare({"instances": [network], "part": parts}, "study", on_progress=stop)
 
 
-@pytest.mark.parametrize("method", RELEASED["methods"])
-def test_methods_take_their_released_parameters(method):
-    released = RELEASED["methods"][method]
-    methods = [method] + [
-        {"method": method, "name": key, "params": {key: values}}
+@each_recorded("methods")
+def test_methods_take_their_released_parameters(release, name, released):
+    methods = [name] + [
+        {"method": name, "name": key, "params": {key: values}}
         for key, values in released["params"].items()
     ]
     for each in methods:
         check_study([{"objective": released["objectives"][0], "methods": [each]}])
 
 
-@pytest.mark.parametrize("method", RELEASED["methods"])
-def test_methods_serve_their_released_objectives(method):
-    for objective in RELEASED["methods"][method]["objectives"]:
-        check_study([{"objective": objective, "methods": [method]}])
+@each_recorded("methods")
+def test_methods_serve_their_released_objectives(release, name, released):
+    for objective in released["objectives"]:
+        check_study([{"objective": objective, "methods": [name]}])
 
 
 @pytest.mark.parametrize(
