@@ -52,6 +52,7 @@ class Schema:
     required: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
     hints: Mapping[str, str] = field(default_factory=dict)  # words too unsure to be synonyms
+    first_released: str = ""  # the columns that the first release read, between spaces
 
     @cached_property
     def columns(self) -> tuple[str, ...]:

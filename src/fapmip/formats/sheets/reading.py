@@ -1,7 +1,7 @@
 """How a planner's own tables are to be read, and the account of how they were."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from fapmip.formats.sheets.headings import Schema, heading, split_heading
@@ -45,6 +45,9 @@ class Reading:
         self.account: list[Understood] = []
         self.used: set[str] = set()  # of their headings
         self.advice = ""  # the options that would read the columns which look like ours
+        # Asked of each column and table that the first release did not know.
+        self.reads_addition: Callable[[str], bool] = lambda addition: True
+        self.is_for_later_release = bool(self.columns or self.defaults)
         self._by_heading = {heading(theirs): theirs for theirs in self.columns}
 
     def mapped(self, cell: str, schema: Schema) -> tuple[str, str] | None:

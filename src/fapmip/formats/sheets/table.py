@@ -81,7 +81,9 @@ class Table:
         self.where, self.width = place(sheet.label, header.line), len(header.cells)
         self._unheaded = {at for at, cell in enumerate(self._header) if not cell}
         self._strays: set[int] = set()
-        self._check_header([each for each in header.missing if each not in defaults])
+        self._taken = {at for places in self._places.values() for at in places}
+        self._leave_out_additions()
+        self._check_header([each for each in schema.required if each not in self])
         self._take_surroundings(header.start)
 
     def __contains__(self, column: str) -> bool:
@@ -175,16 +177,23 @@ class Table:
         mapped = self.reading.mapped(self._header[at], self.schema)
         return (mapped and mapped[1]) or split_heading(self._header[at])[1]
 
+    def _leave_out_additions(self) -> None:
+        released = {heading(each) for each in self.schema.first_released.split()}
+        for column in list(self._places) if released else ():
+            cell = self.heading(column)
+            addition = f"{self.sheet.label}: the column {quoted(cell)}"
+            if heading(cell) not in released and not self.reading.reads_addition(addition):
+                del self._places[column]
+
     def _check_header(self, missing: list[str]) -> None:
         for column, places in self._places.items():
             if len(places) > 1 and column != "frequencies":
                 raise InputError(f"{self.where}: there are two columns {column}")
-        taken = {at for places in self._places.values() for at in places}
         unread = []
         for at, cell in enumerate(self._header):
             if self.reading.mapped(cell, self.schema):
                 self.reading.note_use(cell)
-            elif cell and at not in taken:
+            elif cell and at not in self._taken:
                 unread.append(cell)
         guesses: dict[str, str] = {}
         for cell in unread:

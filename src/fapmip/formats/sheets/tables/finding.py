@@ -12,7 +12,14 @@ from fapmip.formats.sheets.headings import heading
 from fapmip.formats.sheets.reading import Reading, Understood
 from fapmip.formats.sheets.sheet import HEADER_SEARCH, Sheet, read_csv
 from fapmip.formats.sheets.table import Header
-from fapmip.formats.sheets.tables.schemas import EXCLUSIONS, REQUESTS, SCHEMAS, TABLES, TELLING
+from fapmip.formats.sheets.tables.schemas import (
+    EXCLUSIONS,
+    FIRST_RELEASED_TABLES,
+    REQUESTS,
+    SCHEMAS,
+    TABLES,
+    TELLING,
+)
 from fapmip.formats.text.faults import Names, place, quoted, suggestion
 from fapmip.formats.text.files import listing
 from fapmip.model import InputError
@@ -69,6 +76,8 @@ class Found:
                 self.reading.account.append(Understood(str(path), "scan"))
             elif requests and path.name == requests.name:
                 titled.append(("requests", open_table(path, self.reading)))
+            elif is_text and self._is_left_out(path.stem, str(path)):
+                self.reading.account.append(Understood(str(path), None))
             elif (
                 is_text
                 and (name := table_name(path.stem))
@@ -85,6 +94,9 @@ class Found:
 
     def take(self, titled: Iterable[tuple[str, Sheet]]) -> None:
         for title, sheet in titled:
+            if self._is_left_out(title, sheet.label):
+                self.reading.account.append(Understood(sheet.label, None))
+                continue
             table, is_empty = table_name(title), not next(sheet.rows(), None)
             if table and self.sheets[table]:
                 earlier = self.sheets[table][0].label
@@ -128,6 +140,10 @@ class Found:
                         )
                         break
 
+    def _is_left_out(self, title: str, label: str) -> bool:
+        is_addition = table_name(title) not in (None, *FIRST_RELEASED_TABLES)
+        return is_addition and not self.reading.reads_addition(label)
+
     def _go_by_headers(self) -> None:
         """A table that has its name leaves no room for another, which may be an old copy.
 
@@ -142,7 +158,8 @@ class Found:
                     del self.others[title]
                 elif sheet and (table := self._suited(sheet)):
                     self._unnamed[title] = table
-                    if table not in (*named, EXCLUSIONS.name):
+                    is_vacant = table not in (*named, EXCLUSIONS.name)
+                    if is_vacant and self.reading.reads_addition(sheet.label):
                         self.sheets[table].append(self.others.pop(title))  # type: ignore[arg-type]
         readable = [title for title, sheet in self.others.items() if sheet]
         if not self.sheets["requests"] and len(readable) == 1:  # its header will say what it lacks

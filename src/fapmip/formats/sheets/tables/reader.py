@@ -10,16 +10,17 @@ from fapmip.formats.sheets.reading import Reading, Understood
 from fapmip.formats.sheets.table import Header, Table
 from fapmip.formats.sheets.tables import rules, show, spectrum
 from fapmip.formats.sheets.tables.finding import Found
+from fapmip.formats.sheets.tables.first_release import read_keeping_old_tables
 from fapmip.formats.sheets.tables.matrix import is_matrix, read_matrix
 from fapmip.formats.sheets.tables.requests import fills, read_requests, requests_table
-from fapmip.formats.sheets.tables.schemas import EQUIPMENT, SCHEMAS
+from fapmip.formats.sheets.tables.schemas import EQUIPMENT, FIRST_RELEASED_TABLES, SCHEMAS, TELLING
 from fapmip.formats.sheets.workbook import read_workbook
 from fapmip.formats.text.columns import RuleColumns
 from fapmip.formats.text.faults import Faults, Names, located, quoted
 from fapmip.model import InputError, Pair, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import CLEAR
-from fapmip.model.radios import WiFi
+from fapmip.model.radios import BUILT_IN, WiFi
 from fapmip.model.stated.expansion import parties
 from fapmip.model.stated.show import is_show
 from fapmip.model.units import HERTZ
@@ -31,15 +32,23 @@ NEEDS = {"channels": "radio", "equipment": "equipment", "zones": "zone"}
 
 
 def read_folder(folder: Path, reading: Reading, requests: Path | None = None) -> Problem:
-    found = Found(folder, reading)
-    found.take_folder(folder, requests)
-    return _join(found, folder.resolve().name)
+    def read(reading: Reading) -> Problem:
+        found = Found(folder, reading)
+        found.take_folder(folder, requests)
+        return _join(found, folder.resolve().name)
+
+    return read(reading) if requests else read_keeping_old_tables(read, reading)
 
 
 def read_book(path: Path, reading: Reading) -> Problem:
-    found = Found(path, reading)
-    found.take(read_workbook(path).items())
-    return _join(found, path.stem)
+    sheets = read_workbook(path)
+
+    def read(reading: Reading) -> Problem:
+        found = Found(path, reading)
+        found.take(sheets.items())
+        return _join(found, path.stem)
+
+    return read_keeping_old_tables(read, reading)
 
 
 def _join(found: Found, name: str) -> Problem:
@@ -114,18 +123,32 @@ def _tables(found: Found, faults: Faults) -> dict[str, list[Table]]:
         for sheet in found.sheets[name] if name != "requests" else ():
             with faults.going_on():
                 tables[name].append(Table(sheet, schema, faults, found.reading))
+    found.reading.is_for_later_release |= _uses_additions(tables)
     if len(tables["equipment"]) < len(found.sheets["equipment"]):
         faults.raise_any()  # no request can be read without it
     return {"requests": tables["requests"]} | tables
+
+
+def _uses_additions(tables: dict[str, list[Table]]) -> bool:
+    """Whether they have what nobody would write but for a later release than the first."""
+    radios = (
+        set(tables["requests"][0].cells_of("radio")) if "radio" in tables["requests"][0] else ()
+    )
+    return not BUILT_IN.keys().isdisjoint(radios) or any(
+        name not in TELLING or any(column in table for column in TELLING[name])
+        for name in tables.keys() - FIRST_RELEASED_TABLES
+        for table in tables[name]
+    )
 
 
 def _read_matrices(
     found: Found, names: Names, measures: Measures, columns: RuleColumns, faults: Faults
 ) -> None:
     sheets = found.sheets["matrix"]
-    unnamed = [each for each in found.others.items() if each[1] and is_matrix(each[1], names)]
-    if len(unnamed) == 1 and not sheets:
-        sheets.append(found.others.pop(unnamed[0][0]))  # type: ignore[arg-type]
+    unnamed = [(title, e) for title, e in found.others.items() if e and is_matrix(e, names)]
+    if len(unnamed) == 1 and not sheets and found.reading.reads_addition(unnamed[0][1].label):
+        sheets.append(unnamed[0][1])
+        del found.others[unnamed[0][0]]
         warn(f"{sheets[0].label} is read as a matrix of minimum distances between frequencies")
     for sheet in sheets:
         read_matrix(sheet, names, measures.frequency, columns, faults)

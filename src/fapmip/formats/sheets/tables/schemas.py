@@ -28,6 +28,7 @@ REQUESTS = Schema(
         "zone": "rf zone",
     },
     hints={"channel": "current", "ch": "current", "height": "z", "level": "floor", "band": "radio"},
+    first_released="request frequencies demand current move_cost x y",
 )
 TERMS = {
     "relation": "operator, comparison",
@@ -45,11 +46,13 @@ RULES = Schema(
         "distance": DISTANCE,
     },
     TERMS | {"signal": "rssi, signal strength", "first_carriers": "", "second_carriers": ""},
+    first_released="first second distance relation cost first_carriers second_carriers",
 )
 REUSE = Schema(
     "reuse",
     {"within": "radius, range, reuse distance", "distance": DISTANCE},
     TERMS | {"floors_apart": ""},
+    first_released="within distance cost",
 )
 CHANNELS = Schema(
     "channels",
@@ -103,3 +106,4 @@ SCHEMAS = {
     for each in (ZONES, RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS, EQUIPMENT)
 }
 TABLES = (*SCHEMAS, "matrix")
+FIRST_RELEASED_TABLES = ("requests", "rules", "reuse", "matrix")
