@@ -45,8 +45,10 @@ def test_the_plots(page):
 def test_the_time_periods(page):
     requests = [fapmip.Request(name, range(5)) for name in "abcde"]
     problem = fapmip.Problem(requests, [fapmip.Rule("a", "b", 1)])
-    played = runpy.run_path(page, {"fapmip": fapmip, "problem": problem})["played"]
-    assert (played.value, played.periods[-1].requests) == (2, 5)
+    names = runpy.run_path(page, {"fapmip": fapmip, "problem": problem})
+    played, problem = names["played"], names["problem"]  # a page may bring its own network
+    assert played.periods[0].requests < played.periods[-1].requests == len(problem.requests)
+    assert fapmip.check(problem, played.result.plan).value == played.value
 
 
 def test_solve_takes_the_random_walk():
