@@ -11,6 +11,8 @@ from fapmip.model import InputError
 from fapmip.model.kinds import RELATIONS
 
 SAMPLES = Path(__file__).parent / "samples"
+# An option that changes no network, but under which no faulty column is left out.
+NO_FIRST_RELEASE = {"defaults": {"demand": 1}}
 
 
 def copied(name, folder):

@@ -7,7 +7,7 @@ import pytest
 
 import fapmip
 from fapmip import Exclusion, InputWarning, Pair, Problem, Request, Reuse, Rule, read, write
-from tests.formats.support import refusal, tables
+from tests.formats.support import NO_FIRST_RELEASE, refusal, tables
 
 pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
 TWO = "request,frequencies\na,1-9\nb,1-9\n"
@@ -110,7 +110,7 @@ def test_check_says_what_is_broken(tmp_path, texts, words):
     ],
 )
 def test_faults_in_tables_have_their_place(tmp_path, texts, words):
-    assert words in refusal(tables(tmp_path, **{"requests": TWO} | texts))
+    assert words in refusal(tables(tmp_path, **{"requests": TWO} | texts), **NO_FIRST_RELEASE)
 
 
 PAIR = {"first": "a", "first_frequency": 1, "second": "a", "second_frequency": 2}

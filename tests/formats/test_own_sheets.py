@@ -10,7 +10,7 @@ import pytest
 import fapmip
 from fapmip import InputWarning, read
 from fapmip.formats.plans.files import put_on_air
-from tests.formats.support import frequencies_of, refusal, rules_of, tables
+from tests.formats.support import NO_FIRST_RELEASE, frequencies_of, refusal, rules_of, tables
 
 pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
 TWO = "request,frequencies\na,1 6\nb,1 6\n"
@@ -283,7 +283,8 @@ def test_units_are_converted(tmp_path, heading, cell, distance, expected):
     ],
 )
 def test_doubts_are_refused(tmp_path, texts, words):
-    assert words in refusal(tables(tmp_path, **{"requests": TWO, "rules": RULE} | texts))
+    folder = tables(tmp_path, **{"requests": TWO, "rules": RULE} | texts)
+    assert words in refusal(folder, **NO_FIRST_RELEASE)
 
 
 def test_angles_may_have_minutes_and_directions(tmp_path):
