@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fapmip.formats import catalogue, read
-from fapmip.formats.text.columns import rule_rows
+from fapmip.formats.text.rule_columns import rule_rows
 from fapmip.model import InputError
 from fapmip.model.kinds import RELATIONS
 

@@ -1,4 +1,4 @@
-"""Reading and writing networks and plans: one module for each format."""
+"""Reading and writing networks and plans: a folder for each family of formats."""
 
 from fapmip.formats.networks import read, write
 from fapmip.formats.plans.files import put_on_air, read_current, read_plan, write_plan

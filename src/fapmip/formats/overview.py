@@ -12,6 +12,7 @@ import numpy as np
 
 from fapmip.formats import catalogue
 from fapmip.formats.benchmarks.philadelphia import D1, VARIANTS
+from fapmip.formats.networks import read
 from fapmip.formats.text.faults import quoted
 from fapmip.model import BLOCKED, HARD, Problem, choose_objective
 from fapmip.model.kinds import EXACT
@@ -139,8 +140,6 @@ def networks_text(networks: list[dict[str, Any]]) -> str:
 
 
 def _named() -> Iterator[tuple[str, str, int | None, str]]:
-    from fapmip.formats.networks import read
-
     for name, kind in catalogue.EXAMPLES.items():
         with warnings.catch_warnings(action="ignore"):  # of a scan that is not asked for
             count = len(read(catalogue.locate(name)).requests)

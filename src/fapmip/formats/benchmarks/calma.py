@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 
-from fapmip.formats.text.columns import RuleColumns, Terms
 from fapmip.formats.text.faults import Faults, Names, located, quoted
 from fapmip.formats.text.files import lines_of, listing, read_text
 from fapmip.formats.text.numerals import amount, decimal, whole
+from fapmip.formats.text.rule_columns import RuleColumns, Terms
 from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import EXACTLY, MORE_THAN

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fapmip.formats.text.columns import RuleColumns, Terms
 from fapmip.formats.text.faults import Faults, located, quoted
 from fapmip.formats.text.files import lines_of, read_text, write_text
 from fapmip.formats.text.losses import Losses
 from fapmip.formats.text.numerals import amount, whole
+from fapmip.formats.text.rule_columns import RuleColumns, Terms
 from fapmip.model import HARD, Domain, InputError, Problem, Request, RuleTable
 from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_LEAST, MORE_THAN

@@ -4,10 +4,10 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from fapmip.formats.text.columns import RuleColumns, Terms
 from fapmip.formats.text.faults import Faults, located, quoted
 from fapmip.formats.text.files import lines_of, read_text
 from fapmip.formats.text.numerals import amount, whole
+from fapmip.formats.text.rule_columns import RuleColumns, Terms
 from fapmip.model import InputError, Problem, Request
 from fapmip.model.kinds import MORE_THAN
 from fapmip.model.limits import MAX_CARRIERS, refuse_above

@@ -13,7 +13,7 @@ from fapmip.formats.benchmarks.cost259.assignment import (
     refuse_unfit,
 )
 from fapmip.formats.benchmarks.cost259.syntax import OPENING
-from fapmip.formats.plans.lists import in_megahertz, list_kind, list_text
+from fapmip.formats.plans.lists import in_megahertz, list_text
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.headings import Schema
 from fapmip.formats.sheets.measures import Cells, Measures
@@ -23,6 +23,7 @@ from fapmip.formats.sheets.spelling import THOUSANDS, refuse_date
 from fapmip.formats.sheets.table import Header, Table
 from fapmip.formats.sheets.tables.schemas import REQUESTS
 from fapmip.formats.text.faults import Faults, Names, folded, located, quoted, suggestion
+from fapmip.formats.text.file_names import list_kind
 from fapmip.formats.text.files import PathLike, read_text, write_bytes, write_text
 from fapmip.model import InputError, Plan, PlanLike, Problem, Request
 from fapmip.model.errors import warn

@@ -3,27 +3,16 @@
 The layouts follow sample files, and have not been tried in those programs.
 """
 
-import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from pathlib import Path
 
 from fapmip.formats.sheets.sheet import guarded
-from fapmip.formats.text.files import PathLike
 from fapmip.model import InputError, Problem
 from fapmip.model.numbers import decimals_of
 from fapmip.model.units import HERTZ
 
-# A file that is saved beside its place gets an ending such as -2 before its suffix.
-NAME = re.compile(r".*\.(wwb|wsm)(-\w+)*\.(csv|txt)", re.IGNORECASE)
 WSM_HEADER = "name;type;frequency;tolerance;minfrequency;maxfrequency;priority;squelchlevel"
 LOWEST, HIGHEST = 25, 6000  # MHz, of radio microphones
-
-
-def list_kind(path: PathLike) -> str | None:
-    """wwb or wsm, if the file's name asks for such a list."""
-    match = NAME.fullmatch(Path(path).name)
-    return match[1].lower() if match else None
 
 
 def list_text(kind: str, problem: Problem, frequencies: Mapping[str, str]) -> str:

@@ -7,10 +7,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from fapmip.formats.text.columns import RuleColumns, Terms
 from fapmip.formats.text.faults import Faults, Names, located, place, quoted, suggestion
 from fapmip.formats.text.files import read_text
 from fapmip.formats.text.numerals import not_negative
+from fapmip.formats.text.rule_columns import RuleColumns, Terms
 from fapmip.model import (
     Domain,
     Equipment,

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from fapmip.formats.projects.json_reader import FORMAT, VERSION
-from fapmip.formats.text.columns import rule_rows
 from fapmip.formats.text.files import write_text
+from fapmip.formats.text.rule_columns import rule_rows
 from fapmip.model import Domain, Problem, Request
 from fapmip.model.kinds import AT_LEAST, EXACTLY, RELATIONS
 from fapmip.model.radios import BUILT_IN

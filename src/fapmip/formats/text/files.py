@@ -9,16 +9,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fapmip.formats.sheets.tables.schemas import TABLES
 from fapmip.formats.text.faults import quoted
+from fapmip.formats.text.file_names import NETWORK_FILES
 from fapmip.model import InputError
 from fapmip.model.errors import warn
 
 PathLike = str | os.PathLike[str]
 
 MAX_BYTES = 2**30
-NETWORK_FILES = {f"{table}.csv" for table in TABLES}
-NETWORK_FILES |= {"var.txt", "dom.txt", "ctr.txt", "cst.txt"}
 MARKS = (  # UTF-32's mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

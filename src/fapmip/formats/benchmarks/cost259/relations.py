@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache
 from itertools import combinations
 
-from fapmip.formats.text.columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, Terms
 from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.rules import ALL, FIRST, REST

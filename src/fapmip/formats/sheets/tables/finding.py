@@ -6,7 +6,6 @@ from contextlib import suppress
 from itertools import dropwhile, islice
 from pathlib import Path
 
-from fapmip.formats.plans.lists import list_kind
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.headings import heading
 from fapmip.formats.sheets.reading import Reading, Understood
@@ -17,10 +16,10 @@ from fapmip.formats.sheets.tables.schemas import (
     FIRST_RELEASED_TABLES,
     REQUESTS,
     SCHEMAS,
-    TABLES,
     TELLING,
 )
 from fapmip.formats.text.faults import Names, place, quoted, suggestion
+from fapmip.formats.text.file_names import TABLES, list_kind
 from fapmip.formats.text.files import listing
 from fapmip.model import InputError
 from fapmip.model.errors import warn

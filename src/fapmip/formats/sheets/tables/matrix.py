@@ -13,8 +13,8 @@ from fapmip.formats.sheets.measures import Measure, Measures, read_distance
 from fapmip.formats.sheets.sheet import HEADER_SEARCH, Row, Sheet
 from fapmip.formats.sheets.spelling import Numbers
 from fapmip.formats.sheets.table import warn_of_unit_in_title
-from fapmip.formats.text.columns import RuleColumns, Terms
 from fapmip.formats.text.faults import Faults, Names, quoted, suggestion
+from fapmip.formats.text.rule_columns import RuleColumns, Terms
 from fapmip.model import InputError
 from fapmip.model.errors import warn
 from fapmip.model.units import HERTZ

@@ -15,8 +15,8 @@ from fapmip.formats.sheets.tables.matrix import is_matrix, read_matrix
 from fapmip.formats.sheets.tables.requests import fills, read_requests, requests_table
 from fapmip.formats.sheets.tables.schemas import EQUIPMENT, FIRST_RELEASED_TABLES, SCHEMAS, TELLING
 from fapmip.formats.sheets.workbook import read_workbook
-from fapmip.formats.text.columns import RuleColumns
 from fapmip.formats.text.faults import Faults, Names, located, quoted
+from fapmip.formats.text.rule_columns import RuleColumns
 from fapmip.model import InputError, Pair, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import CLEAR

@@ -8,8 +8,8 @@ from typing import Any
 
 from fapmip.formats.sheets.measures import Cells, Measures, split_unit
 from fapmip.formats.sheets.table import Record, Table
-from fapmip.formats.text.columns import RuleColumns, Terms
 from fapmip.formats.text.faults import Names, folded, place, quoted
+from fapmip.formats.text.rule_columns import RuleColumns, Terms
 from fapmip.model import InputError, Pair, Request, Reuse
 from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols, symbols_in_words

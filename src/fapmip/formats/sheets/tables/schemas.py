@@ -100,10 +100,9 @@ ZONES = Schema(
 )
 # Under another name, such a table needs one of these columns, lest others be taken for it.
 TELLING = {"zones": {"products"}, "equipment": {"spacing", "im3", "im3_three", "im5"}}
-# A header is tried against them in this order.
+# A header is tried against them in this order. Each name is in TABLES of text/file_names.py too.
 SCHEMAS = {
     each.name: each
     for each in (ZONES, RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS, EQUIPMENT)
 }
-TABLES = (*SCHEMAS, "matrix")
 FIRST_RELEASED_TABLES = ("requests", "rules", "reuse", "matrix")

@@ -14,10 +14,10 @@ from fapmip.formats.sheets.tables.requests import NOTHING
 from fapmip.formats.sheets.tables.schemas import SCHEMAS
 from fapmip.formats.sheets.tables.show import DISTANCES
 from fapmip.formats.sheets.workbook import Text, workbook_bytes
-from fapmip.formats.text.columns import rule_rows
 from fapmip.formats.text.faults import folded
 from fapmip.formats.text.files import write_bytes, write_folder
 from fapmip.formats.text.losses import Losses
+from fapmip.formats.text.rule_columns import rule_rows
 from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.kinds import RELATIONS
 from fapmip.model.radios import BUILT_IN

@@ -133,3 +133,9 @@ def test_a_fault_in_a_network_written_for_a_later_release_is_refused(
 ):
     with warnings.catch_warnings(action="ignore"):
         assert fault in refusal(network(tmp_path, **added), **options)
+
+
+def test_a_network_is_not_left_without_any_rule(tmp_path):
+    tables(tmp_path, requests=REQUESTS.format("", "", ""), links="from,to,distance\nAttic,Roof,4\n")
+    with warnings.catch_warnings(action="ignore"):
+        assert "no request 'Roof'" in refusal(tmp_path)
