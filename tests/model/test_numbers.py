@@ -9,7 +9,7 @@ import pytest
 import fapmip
 from fapmip import Problem, Request, Rule
 from fapmip.model.numbers import to_float, to_json, unscale
-from fapmip.study.rounds import merged
+from fapmip.study.rounds import best_of_both
 
 LARGE = 36 * 10**12
 # The nine carriers cost 36 * 10^12 in any plan, and moving b costs 0.001 more.
@@ -35,7 +35,7 @@ def dearer():
 @pytest.mark.filterwarnings("ignore:.*will not run")
 def test_a_plan_one_step_above_the_bound_is_not_optimal(tmp_path):
     best, path = fapmip.solve(CROWD, workers=1), tmp_path / "proof.json"
-    both = merged(dearer(), replace(best, plan=None, value=None, hard_violations=None))
+    both = best_of_both(dearer(), replace(best, plan=None, value=None, hard_violations=None))
     assert (both.status, str(both.value), both.bound) == ("feasible", f"{LARGE}.001", LARGE)
     assert both.gap > 0
     fapmip.write_certificate(path, CROWD, both)

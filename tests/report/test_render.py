@@ -1,7 +1,9 @@
-from fapmip.report.document import Document, Strong, Table
+from fapmip.report.document import Document, ReportTable, Strong
 from fapmip.report.render import to_latex, to_markdown
 
-DOCUMENT = Document("T", [Table("5% off", ["name", "value"], [["[a|b]_<i>\n$&", Strong("14*")]])])
+DOCUMENT = Document(
+    "T", [ReportTable("5% off", ["name", "value"], [["[a|b]_<i>\n$&", Strong("14*")]])]
+)
 
 
 def test_markdown_keeps_text_as_text():

@@ -32,7 +32,7 @@ class Scripted:
 
 
 def solved_on(cluster, monkeypatch):
-    monkeypatch.setattr(rounds, "Cluster", lambda address: cluster)
+    monkeypatch.setattr(rounds, "DaskExecutor", lambda address: cluster)
     return rounds.solve_on_cluster(triangle([1, 2], cost=1), "scripted", time_limit=30)
 
 
@@ -63,7 +63,7 @@ def test_ctrl_c_keeps_the_best_plan_of_the_finished_rounds(monkeypatch):
 
 def test_a_bound_above_another_workers_plan_is_raised():
     with pytest.raises(SolverError):
-        rounds.merged(found(9, 8), found(7, 2))
+        rounds.best_of_both(found(9, 8), found(7, 2))
 
 
 def test_a_workers_solver_error_carries_the_best_plan_of_all(monkeypatch):

@@ -88,7 +88,7 @@ def test_convergence_is_a_median_in_which_a_failed_run_is_the_worst(findings):
 
 
 def test_logged_steps_are_drawn_by_neighbourhood(findings):
-    picture = next(plots.walks(findings, "walk"))
+    picture = next(plots.neighbourhood_plots(findings, "walk"))
     assert picture.caption.startswith("A on n0, seed 0")
     assert ">move</text>" in picture.svg
     assert ">swap</text>" in picture.svg
@@ -164,7 +164,7 @@ def test_plans_and_bounds_are_measured_against_a_proved_optimum(bench):
         "bound:dual": {"status": "unknown", "bound": 3},
     }
     findings = found(bench, lambda method, *_: runs[method], methods=[*WALKS, "bound:dual"])
-    (table,) = tables.distances(findings)
+    (table,) = tables.gaps_to_optimum(findings)
     assert [(row[0], row[4]) for row in table.rows] == [
         ("A", "0.0%"), ("B", "20.0%"), ("bound:dual", "25.0%"),
     ]  # fmt: skip

@@ -86,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with signals.caught(), forgiving_streams() as output, warnings.catch_warnings():
         warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
         try:
-            with _telling_of_scans():
+            with _printing_scan_notes():
                 status = _run(arguments)
         finally:
             signals.hold()
@@ -99,7 +99,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 @contextmanager
-def _telling_of_scans() -> Iterator[None]:
+def _printing_scan_notes() -> Iterator[None]:
     log, handler = logging.getLogger("fapmip.scans"), logging.StreamHandler(sys.stderr)
     handler.setFormatter(logging.Formatter("scan: %(message)s"))
     log.setLevel(logging.INFO)

@@ -12,7 +12,7 @@ PATIENCE_SECONDS = 1.0  # for room in a pipe
 PIECE = 512  # characters that a pipe with room takes at once
 
 
-class Forgiving:
+class NonBlockingStream:
     """A stream that never blocks a write, and keeps its first failure in `error`.
 
     Text that its reader does not take yet waits in memory, until `drain`.
@@ -61,14 +61,14 @@ class Forgiving:
 
 
 @contextmanager
-def forgiving_streams() -> Iterator[Forgiving]:
+def forgiving_streams() -> Iterator[NonBlockingStream]:
     """Gives the one for standard output."""
     former = sys.stdout, sys.stderr
     # A file that is opened must not get the number of a closed stream, and with it our messages.
     while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(spare, True)
     with os.fdopen(spare, "w") as nowhere:
-        output, errors = (Forgiving(each or nowhere) for each in former)
+        output, errors = (NonBlockingStream(each or nowhere) for each in former)
         for stream in former:
             if hasattr(stream, "reconfigure"):  # names are any text, and a console may lack some
                 stream.reconfigure(errors="backslashreplace")

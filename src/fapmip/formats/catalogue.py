@@ -28,7 +28,7 @@ TIMEOUT = 20  # seconds without an answer
 
 
 @dataclass(frozen=True)
-class Entry:
+class PublicNetwork:
     """A public network, whose `files` are paths below `address` with their SHA-256 hashes."""
 
     name: str
@@ -69,12 +69,12 @@ def cache_folder() -> Path:
 
 
 @cache
-def entries() -> dict[str, Entry]:
+def entries() -> dict[str, PublicNetwork]:
     """The public networks, by their names in lower case."""
     found = {}
     for collection, shared in _load("catalogue.toml").items():
         for name, own in shared.pop("networks").items():
-            found[name.lower()] = Entry(name, collection=collection, **shared, **own)
+            found[name.lower()] = PublicNetwork(name, collection=collection, **shared, **own)
     return found
 
 
@@ -151,7 +151,7 @@ def data_networks() -> dict[str, Path]:
     return found
 
 
-def is_cached(entry: Entry) -> bool:
+def is_cached(entry: PublicNetwork) -> bool:
     paths = {cache_folder() / entry.collection / file: hash for file, hash in entry.files.items()}
     return all(
         path.is_file() and hashlib.sha256(read_bytes(path)).hexdigest() == expected
@@ -170,7 +170,7 @@ def _load(name: str) -> dict[str, Any]:
     return tomllib.loads(read_bytes(bundled_folder() / name).decode())
 
 
-def _download(entry: Entry) -> None:
+def _download(entry: PublicNetwork) -> None:
     import pooch
 
     print(f"Downloading {entry.name}, by {entry.credit}. {entry.terms}".strip(), file=sys.stderr)
@@ -186,7 +186,7 @@ def _download(entry: Entry) -> None:
             raise InputError(_download_advice(entry, error)) from None
 
 
-def _download_advice(entry: Entry, error: Exception) -> str:
+def _download_advice(entry: PublicNetwork, error: Exception) -> str:
     response = getattr(error, "response", None)
     if response is not None:
         cause = f"the server answered {response.status_code}"

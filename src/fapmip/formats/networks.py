@@ -20,12 +20,12 @@ from fapmip.formats.projects.json_writer import write_json
 from fapmip.formats.scans.excluding import with_scans, without_scan
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.reading import Reading
-from fapmip.formats.sheets.spelling import Numbers
+from fapmip.formats.sheets.spelling import NumberReader
 from fapmip.formats.sheets.tables import finding
 from fapmip.formats.sheets.tables import reader as tables
 from fapmip.formats.sheets.tables.frequencies import FrequencyColumn
 from fapmip.formats.sheets.tables.schemas import SCHEMAS
-from fapmip.formats.sheets.tables.writer import write_book, write_tables
+from fapmip.formats.sheets.tables.writer import write_tables, write_workbook_tables
 from fapmip.formats.text.files import PathLike, listing, read_text
 from fapmip.formats.text.losses import Losses
 from fapmip.model import DISTANCES, Domain, InputError, Kinds, Problem
@@ -49,7 +49,7 @@ class Writer(NamedTuple):
 
 WRITERS = {
     "tables": Writer(write_tables, EVERY_KIND),
-    "xlsx": Writer(write_book, EVERY_KIND),
+    "xlsx": Writer(write_workbook_tables, EVERY_KIND),
     "json": Writer(write_json, EVERY_KIND),
     "calma": Writer(write_calma, DISTANCES),
     "dimacs": Writer(write_dimacs, DISTANCES),
@@ -91,21 +91,21 @@ def _read_network(source: PathLike, reading: Reading) -> Problem:
     if os.path.exists(name):  # noqa: PTH110 - unlike Path.exists, it takes any name
         path = Path(name)
     elif built_in := catalogue.built_in_name(name):
-        return _served(philadelphia(built_in), reading)
+        return _with_given_frequencies(philadelphia(built_in), reading)
     else:
         path = catalogue.locate(name)
     problem = _read_folder(path, reading) if path.is_dir() else _read_file(path, reading)
-    return problem if reading.account else _served(problem, reading)
+    return problem if reading.account else _with_given_frequencies(problem, reading)
 
 
-def _served(problem: Problem, reading: Reading) -> Problem:
+def _with_given_frequencies(problem: Problem, reading: Reading) -> Problem:
     """A network that has no tables can still take frequencies."""
     if reading.columns or reading.defaults.keys() - {"frequencies"}:
         raise InputError("--column and --default are for tables, and this network has none")
     if reading.defaults and not problem.is_open:
         warn("--frequencies is not used, since every request lists its own")
     elif reading.defaults:
-        runs, _ = FrequencyColumn([], Numbers("", list)).runs(reading.defaults["frequencies"])
+        runs, _ = FrequencyColumn([], NumberReader("", list)).runs(reading.defaults["frequencies"])
         return problem.with_frequencies(Domain(each for run in runs for each in run.frequencies()))
     return problem
 
@@ -175,13 +175,13 @@ def _read_folder(folder: Path, reading: Reading) -> Problem:
 
 def _read_file(path: Path, reading: Reading) -> Problem:
     suffix = path.suffix.lower()
-    workbook.refuse_foreign(path)
+    workbook.refuse_other_spreadsheets(path)
     if suffix in READERS:
         return READERS[suffix](path)
     if path.name.lower() in television.FILES and television.holds_stations(path.parent):
         return television.read_television(path.parent)
     if suffix in workbook.SUFFIXES:
-        return tables.read_book(path, reading)
+        return tables.read_workbook_tables(path, reading)
     if suffix in finding.SUFFIXES and finding.table_name(path.stem):
         return tables.read_folder(path.parent, reading)
     match = calma.FILE_NAME.fullmatch(path.name)
@@ -191,7 +191,7 @@ def _read_file(path: Path, reading: Reading) -> Problem:
     if OPENING.match(start):
         return read_scenario(path)
     if cell_codes.OPENING.search(start):
-        return cell_codes.read_operator(path)
+        return cell_codes.read_cell_codes(path)
     if start.lstrip().startswith("{"):
         return read_json(path)
     if re.search(r"^[ \t]*p[ \t]+(band|edge|col)", start, re.MULTILINE | re.IGNORECASE):

@@ -13,7 +13,7 @@ import numpy as np
 from fapmip.formats import catalogue
 from fapmip.formats.benchmarks.philadelphia import D1, VARIANTS
 from fapmip.formats.networks import read
-from fapmip.formats.text.faults import quoted
+from fapmip.formats.text.faults import first_few, quoted
 from fapmip.model import BLOCKED, HARD, Problem, choose_objective
 from fapmip.model.kinds import EXACT
 from fapmip.model.numbers import unscale
@@ -70,10 +70,7 @@ def _carriers_by(demands: Iterable[tuple[str | None, int]]) -> dict[str, int]:
 
 
 def _counts_text(counts: dict[str, int]) -> str:
-    named = [f"{name} ({count:,})" for name, count in counts.items()]
-    return ", ".join(named[:MOST_NAMED]) + f" and {len(named) - MOST_NAMED:,} more" * (
-        len(named) > MOST_NAMED
-    )
+    return first_few([f"{name} ({count:,})" for name, count in counts.items()], MOST_NAMED, str)
 
 
 def description_text(facts: dict[str, Any]) -> str:
@@ -97,10 +94,10 @@ def description_text(facts: dict[str, Any]) -> str:
     ]
     shown = (row for row in rows if facts.get(row[0], True) or row[0] in ("rules", "frequencies"))
     sizes = _aligned([(label, text.format(**facts)) for label, text in shown])
-    return "\n".join([sizes, *_account(facts.get("tables", []))])
+    return "\n".join([sizes, *_column_lines(facts.get("tables", []))])
 
 
-def _account(understood: list[dict[str, Any]]) -> Iterator[str]:
+def _column_lines(understood: list[dict[str, Any]]) -> Iterator[str]:
     for (source, table), group in groupby(understood, itemgetter("source", "table")):
         yield f"\n{source}: {table or 'not read'}"
         rows = [
@@ -118,9 +115,9 @@ def named_networks() -> list[dict[str, Any]]:
             "kind": kind,
             "requests": requests,
             "where": where,
-            "best_known": _best(name),
+            "best_known": _best_known_values(name),
         }
-        for name, kind, requests, where in _named()
+        for name, kind, requests, where in _network_names()
     ]
 
 
@@ -139,7 +136,7 @@ def networks_text(networks: list[dict[str, Any]]) -> str:
     return _aligned(rows)
 
 
-def _named() -> Iterator[tuple[str, str, int | None, str]]:
+def _network_names() -> Iterator[tuple[str, str, int | None, str]]:
     for name, kind in catalogue.EXAMPLES.items():
         with warnings.catch_warnings(action="ignore"):  # of a scan that is not asked for
             count = len(read(catalogue.locate(name)).requests)
@@ -155,7 +152,7 @@ def _named() -> Iterator[tuple[str, str, int | None, str]]:
         yield name, "your own", None, "FAPMIP_DATA"
 
 
-def _best(name: str) -> list[dict[str, Any]]:
+def _best_known_values(name: str) -> list[dict[str, Any]]:
     records = (each._asdict() for each in catalogue.best_known_values() if each.name == name)
     return [{key: value for key, value in each.items() if key != "name"} for each in records]
 

@@ -24,7 +24,7 @@ REACH = 1.5  # the length over which interference fades, with one request on a u
 RULES_PER_TRIANGLE = 40
 
 
-class _Rules(NamedTuple):
+class _LinkRules(NamedTuple):
     first: Integers
     second: Integers
     distance: Integers
@@ -64,7 +64,7 @@ def radio_links(
 
     channels = max(NARROW_BAND, min(2 * wanted // requests, requests) // 3, optimum or 0)
     refuse_above(2 * channels * requests, MAX_OPTIONS, "choices of a frequency for a carrier")
-    layout = _Layout(requests, channels, np.random.default_rng(seed))
+    layout = _PlantedLinks(requests, channels, np.random.default_rng(seed))
     clique = np.empty(0, np.int64)
     if objective == Objective.ORDER:
         fitting = max(1, min(channels // 3, requests // 2, isqrt(wanted // 4)))
@@ -87,7 +87,7 @@ def radio_links(
     return Generated(problem, Objective(objective), problem.decode(layout.plan), value, names)
 
 
-def _joined(*parts: _Rules) -> RuleTable:
+def _joined(*parts: _LinkRules) -> RuleTable:
     """In the order of their requests, which hides the rules that make the proof."""
     blocks = [np.broadcast_arrays(*part) for part in parts]
     one, other, *terms = (np.concatenate(column) for column in zip(*blocks, strict=True))
@@ -95,7 +95,7 @@ def _joined(*parts: _Rules) -> RuleTable:
     return table.select(np.lexsort((table.second, table.first)))
 
 
-class _Layout:
+class _PlantedLinks:
     """Positions and a plan. Requests 2k and 2k + 1 are a link: one low, one high, on a channel."""
 
     def __init__(self, count: int, channels: int, chance: np.random.Generator) -> None:
@@ -121,16 +121,16 @@ class _Layout:
         self.channel[links] = used
         return np.sort(np.r_[2 * links, 2 * links + 1])
 
-    def link_rules(self) -> _Rules:
+    def link_rules(self) -> _LinkRules:
         first = np.arange(0, self.count - 1, 2)
-        return _Rules(first, first + 1, np.full(len(first), self.spacing), EXACTLY)
+        return _LinkRules(first, first + 1, np.full(len(first), self.spacing), EXACTLY)
 
-    def clique_rules(self, clique: Integers, tightness: float) -> _Rules:
+    def clique_rules(self, clique: Integers, tightness: float) -> _LinkRules:
         first, second = (clique[side] for side in np.triu_indices(len(clique), 1))
         unlinked = self.link[first] != self.link[second]
         return self._kept_rules(first[unlinked], second[unlinked], tightness)
 
-    def triangles(self, count: int) -> tuple[_Rules, int]:
+    def triangles(self, count: int) -> tuple[_LinkRules, int]:
         """Rules in threes, and what the plan pays for them.
 
         No three frequencies are each more than half the spectrum's width apart, so every plan
@@ -148,10 +148,10 @@ class _Layout:
         tip, one, other = (each[fits][:count] for each in (tip, one, other))
         costs = np.sort(self.chance.choice(COSTS, (3, len(tip))), axis=0)
         first, second = np.r_[one, tip, tip], np.r_[other, one, other]
-        rules = _Rules(first, second, np.full(len(first), half), cost=costs.ravel())
+        rules = _LinkRules(first, second, np.full(len(first), half), cost=costs.ravel())
         return rules, int(costs[0].sum())
 
-    def near_rules(self, count: int, clique: Integers, tightness: float) -> _Rules:
+    def near_rules(self, count: int, clique: Integers, tightness: float) -> _LinkRules:
         """Rules for the `count` nearest pairs that differ in the plan, or for all of them."""
         plan, in_clique = self.plan, np.isin(np.arange(self.count), clique)
         radius, widest = 1.1 * sqrt(2 * (count + 1) / self.count / pi), 2 * np.ptp(self.points)
@@ -165,13 +165,13 @@ class _Layout:
         chosen = np.flatnonzero(free)[np.argsort(length[free], kind="stable")[:count]]
         return self._kept_rules(first[chosen], second[chosen], tightness)
 
-    def _kept_rules(self, first: Integers, second: Integers, tightness: float) -> _Rules:
+    def _kept_rules(self, first: Integers, second: Integers, tightness: float) -> _LinkRules:
         """Nearer requests need a wider gap, but never one wider than they have in the plan."""
         length = np.hypot(*(self.points[first] - self.points[second]).T)
         widest = 4 * STEP * NARROW_BAND * tightness**2 * np.exp(-length / REACH)
         wanted = (widest * self.chance.random(len(first))).astype(np.int64)
         plan = self.plan
-        return _Rules(first, second, np.minimum(wanted, abs(plan[first] - plan[second]) - 1))
+        return _LinkRules(first, second, np.minimum(wanted, abs(plan[first] - plan[second]) - 1))
 
     def requests(self, domains: int) -> list[Request]:
         shares = self.chance.uniform(0.4, 0.8, (domains, 1))

@@ -32,7 +32,7 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -55,7 +55,7 @@ class Strips:
     pictures: Sequence[Picture]
 
 
-Block = Heading | Paragraph | Facts | Table | Picture | Strips
+Block = Heading | Paragraph | Facts | ReportTable | Picture | Strips
 
 
 @dataclass(frozen=True)

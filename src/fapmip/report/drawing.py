@@ -23,7 +23,7 @@ PALETTE = (BLUE, ORANGE, GREEN, "#aa4499", "#ddcc77", "#332288", "#88ccee", "#99
 WIDTH = 9.6  # inches
 
 
-def prepared(axes: Axes | None, height: float) -> Axes:
+def axes_or_new(axes: Axes | None, height: float) -> Axes:
     """The caller's axes, or new ones that a notebook will show."""
     if axes is None:
         from matplotlib import pyplot
@@ -77,14 +77,14 @@ def to_picture(figure: Figure, name: str, caption: str) -> Picture:
         no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         figure.savefig(drawn, format="svg", dpi=150, metadata=no_metadata)
     svg = drawn.getvalue()
-    return Picture(name, caption, _shrunk(svg[svg.index("<svg") :]))
+    return Picture(name, caption, _minified_svg(svg[svg.index("<svg") :]))
 
 
-def _shrunk(svg: str) -> str:
+def _minified_svg(svg: str) -> str:
     """Without indents, the numbered groups that would clash in one page, and idle digits."""
     svg = re.sub(r'<g id="[\w.]+_\d+"', "<g", re.sub(r"\n +", "\n", svg))
-    return re.sub(r' d="[^"<>]*"(?=[^<>]*/>)', _shrunk_path, svg)
+    return re.sub(r' d="[^"<>]*"(?=[^<>]*/>)', _minified_path, svg)
 
 
-def _shrunk_path(path: re.Match[str]) -> str:
+def _minified_path(path: re.Match[str]) -> str:
     return re.sub(r"(\.\d\d)\d+", r"\1", path[0]).replace(" \n", " ")

@@ -16,7 +16,7 @@ GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 @dataclass(frozen=True)
-class Layout:
+class MapLayout:
     """Points for the requests and the carriers, NaN for those left off the map."""
 
     requests: Floats
@@ -27,12 +27,12 @@ class Layout:
     on_globe: bool = False  # then the points are longitudes and latitudes
 
 
-def lay_out(problem: Problem, important: Integers) -> Layout:
+def lay_out(problem: Problem, important: Integers) -> MapLayout:
     """Use the positions if most requests have one. Else draw tied requests close together.
 
     Of a network too large for that, the `important` requests and their surroundings are kept.
     """
-    ties = _ties(problem)
+    ties = _pairs_with_rules(problem)
     points = np.array([each.position or (np.nan, np.nan) for each in problem.requests])
     degrees = np.array([(each.longitude, each.latitude) for each in problem.requests], float)
     if on_globe := bool(np.isfinite(degrees).sum() > np.isfinite(points).sum()):
@@ -41,12 +41,12 @@ def lay_out(problem: Problem, important: Integers) -> Layout:
             points[:, 0] %= 360
     to_scale = bool(np.isfinite(points[:, 0]).mean() > 0.5)
     if not to_scale:
-        points = _by_forces(len(points), ties, _chosen(len(points), ties, important))
+        points = _force_layout(len(points), ties, _requests_to_draw(len(points), ties, important))
     carriers, spacing = _fanned_out(points[problem.carrier_request])
-    return Layout(points, carriers, ties, to_scale, spacing, on_globe and to_scale)
+    return MapLayout(points, carriers, ties, to_scale, spacing, on_globe and to_scale)
 
 
-def narrowed(layout: Layout, problem: Problem, members: Integers) -> Layout:
+def layout_of_members(layout: MapLayout, problem: Problem, members: Integers) -> MapLayout:
     """With only these requests on the map."""
     points = np.full_like(layout.requests, np.nan)
     points[members] = layout.requests[members]
@@ -75,14 +75,14 @@ def _by_number(name: str) -> float:
     return float(number[0]) if number else 0.0
 
 
-def _ties(problem: Problem) -> Integers:
+def _pairs_with_rules(problem: Problem) -> Integers:
     count, rules = len(problem.requests), problem.rules
     low = np.minimum(rules.first, rules.second).astype(np.int64)
     high = np.maximum(rules.first, rules.second)
     return np.column_stack(np.divmod(np.unique((low * count + high)[low != high]), count))
 
 
-def _chosen(count: int, ties: Integers, important: Integers) -> Integers:
+def _requests_to_draw(count: int, ties: Integers, important: Integers) -> Integers:
     if count <= MOST_LAID_OUT:
         return np.arange(count)
     from scipy.sparse import coo_array
@@ -94,7 +94,7 @@ def _chosen(count: int, ties: Integers, important: Integers) -> Integers:
     return np.argsort(steps, kind="stable")[:MOST_LAID_OUT]
 
 
-def _by_forces(count: int, ties: Integers, chosen: Integers) -> Floats:
+def _force_layout(count: int, ties: Integers, chosen: Integers) -> Floats:
     """Each connected part gets a square by its size, and the squares fill rows."""
     import networkx
 
@@ -110,13 +110,13 @@ def _by_forces(count: int, ties: Integers, chosen: Integers) -> Floats:
         if left + side > row_width:
             left, top, row_height = 0.0, top - row_height, 0.0
         placed = networkx.spring_layout(graph.subgraph(part).copy(), seed=0)
-        spread = _evened(np.array(list(placed.values())))
+        spread = _spread_evenly(np.array(list(placed.values())))
         points[list(placed)] = spread * (side - 1) + (left + side / 2, top - side / 2)
         left, row_height = left + side, max(row_height, side)
     return points
 
 
-def _evened(points: Floats) -> Floats:
+def _spread_evenly(points: Floats) -> Floats:
     """Within a unit square, and with clumps opened: forces pile dense groups onto one spot."""
     even = np.empty_like(points)
     for strip, members in enumerate(

@@ -10,9 +10,9 @@ from fapmip.model import BLOCKED, HARD, Problem, Result, Task
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.pairs import broken_pairs
 from fapmip.report.document import with_unit
-from fapmip.report.drawing import GREY, PALETTE, RED, add_legend, prepared, printable
+from fapmip.report.drawing import GREY, PALETTE, RED, add_legend, axes_or_new, printable
 from fapmip.report.labels import place_labels
-from fapmip.report.layout import Layout, lay_out, narrowed
+from fapmip.report.layout import MapLayout, lay_out, layout_of_members
 from fapmip.report.plots import MOST_VECTOR_MARKS, shown_frequencies, shown_plan
 
 if TYPE_CHECKING:
@@ -27,16 +27,16 @@ Entries = dict[str, "Artist"]
 
 def plot_network(problem: Problem, result: Result, axes: Axes | None = None) -> Axes:
     """Draw a dot for each carrier, at its request's position where the network gives them."""
-    return Map(problem, result).draw(prepared(axes, HEIGHT))
+    return PlanMap(problem, result).draw(axes_or_new(axes, HEIGHT))
 
 
-class Map:
+class PlanMap:
     """What the maps of one plan share, so that all floors have one frame and one set of colours."""
 
     def __init__(self, problem: Problem, result: Result) -> None:
         self.problem, self.has_plan = problem, shown_plan(result) is not None
         self.frequencies = shown_frequencies(problem, result)
-        self.broken = _broken(Task(problem, result.objective), self.frequencies)
+        self.broken = _broken_rules(Task(problem, result.objective), self.frequencies)
         self.conflict = np.array([problem.index[name] for name in result.conflict], np.int64)
         troubled = np.union1d(self.conflict, problem.carrier_request[self.broken[:, :2]])
         self.layout = lay_out(problem, troubled)
@@ -50,7 +50,9 @@ class Map:
 
     def draw(self, axes: Axes, members: Integers | None = None) -> Axes:
         problem, frequencies = self.problem, self.frequencies
-        layout = self.layout if members is None else narrowed(self.layout, problem, members)
+        layout = (
+            self.layout if members is None else layout_of_members(self.layout, problem, members)
+        )
         size, here = _dot_size(layout), np.isfinite(layout.carriers[:, 0])
         entries = _draw_carriers(axes, problem, layout, frequencies, size)
         idle = layout.carriers[(frequencies == BLOCKED) & here]
@@ -79,7 +81,7 @@ class Map:
             axes.annotate(note, (1, 0), ha="right", fontsize=9, **place)  # type: ignore[arg-type]
         return axes
 
-    def _draw_names(self, axes: Axes, layout: Layout, size: float) -> str:
+    def _draw_names(self, axes: Axes, layout: MapLayout, size: float) -> str:
         """Say how many are missing."""
         problem, here = self.problem, np.isfinite(layout.requests[:, 0])
         shown = np.flatnonzero(here & (problem.demand > 0))
@@ -100,7 +102,7 @@ class Map:
         return f"{len(shown) - (placed or 0):,} names have no room" * (len(shown) > (placed or 0))
 
 
-def _broken(task: Task, frequencies: Integers) -> Integers:
+def _broken_rules(task: Task, frequencies: Integers) -> Integers:
     """A row for each broken rule: its two carriers and its cost."""
     rows = [
         np.column_stack((pairs.first, pairs.second, task.rule_cost[pairs.rule]))
@@ -113,7 +115,7 @@ def _extent(points: Floats) -> Floats:
     return np.nanmax(points, axis=0) - np.nanmin(points, axis=0)
 
 
-def _dot_size(layout: Layout) -> float:
+def _dot_size(layout: MapLayout) -> float:
     """An area in square points at which neighbouring dots stay apart."""
     width, height = _extent(layout.carriers)
     points_per_unit = 1 / max(width / 560, height / 380, 1e-300)
@@ -128,7 +130,7 @@ def _dots(axes: Axes, points: Floats, **style: Any) -> Any:
 
 
 def _draw_carriers(
-    axes: Axes, problem: Problem, layout: Layout, frequencies: Integers, size: float
+    axes: Axes, problem: Problem, layout: MapLayout, frequencies: Integers, size: float
 ) -> Entries:
     served = frequencies != BLOCKED
     used = np.unique(frequencies[served])
@@ -150,7 +152,7 @@ def _draw_carriers(
     return {}
 
 
-def _draw_rules(axes: Axes, layout: Layout, broken: Integers) -> Entries:
+def _draw_rules(axes: Axes, layout: MapLayout, broken: Integers) -> Entries:
     """Rules that hold are drawn only while they are few enough to tell apart."""
     broken = broken[np.lexsort((-broken[:, 2], broken[:, 2] != HARD))][:MOST_LINES]
     hard, shown = broken[:, 2] == HARD, int(np.isfinite(layout.requests[:, 0]).sum())
@@ -178,7 +180,7 @@ def _draw_rules(axes: Axes, layout: Layout, broken: Integers) -> Entries:
     return entries
 
 
-def _frame(axes: Axes, layout: Layout, unit: str) -> None:
+def _frame(axes: Axes, layout: MapLayout, unit: str) -> None:
     points = layout.requests
     axes.update_datalim([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
     axes.margins(0.1)

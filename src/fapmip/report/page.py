@@ -20,14 +20,14 @@ from fapmip.report.document import (
     Facts,
     Heading,
     Paragraph,
+    ReportTable,
     Strong,
-    Table,
     counted,
     number_text,
     share_text,
     with_unit,
 )
-from fapmip.report.drawing import new_figure, prepared, to_picture
+from fapmip.report.drawing import axes_or_new, new_figure, to_picture
 from fapmip.report.layout import storeys
 from fapmip.report.plan_table import plan_table
 from fapmip.report.plots import plot_progress, shown_frequencies, shown_plan
@@ -70,7 +70,7 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
             yield from zones.zone_blocks(problem, frequencies)
         else:
             yield from spectrum_pictures(problem, result)
-        yield from _broken(checked, problem.units.cost)
+        yield from _broken_rule_blocks(checked, problem.units.cost)
     yield Heading("Search")
     yield _facts(problem, result, frequencies, unit)
     yield Paragraph(evidence_in_words(result.evidence, result.confirmed))
@@ -110,11 +110,13 @@ def _conflict(result: Result) -> Iterator[Block]:
     if result.conflict:
         yield Heading("Conflict")
         names = [[name] for name in result.conflict]
-        yield Table("These requests cannot all be served.", ["request"], names, 1, 20)
+        yield ReportTable("These requests cannot all be served.", ["request"], names, 1, 20)
     if result.conflict_rules:
         reasons = [[reason] for reason in result.conflict_rules]
-        yield Table(
-            f"The rules among them.{_cut_note(len(reasons))}", ["rule"], reasons[:MOST_LISTED]
+        yield ReportTable(
+            f"The rules among them.{_omitted_rows_note(len(reasons))}",
+            ["rule"],
+            reasons[:MOST_LISTED],
         )
 
 
@@ -130,12 +132,12 @@ def _retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
     if rows:
         yield Heading("Retunes")
         caption = f"{counted(len(rows), 'carrier')} must change frequency."
-        yield Table(caption, ["carrier", "from", "to"], rows, 1, _piece_length(len(rows), 2))
+        yield ReportTable(caption, ["carrier", "from", "to"], rows, 1, _piece_length(len(rows), 2))
 
 
 def _maps(problem: Problem, result: Result) -> Iterator[Block]:
     yield Heading("Network")
-    drawn = network.Map(problem, result)
+    drawn = network.PlanMap(problem, result)
     caption = "A dot is a carrier" + (", coloured by its frequency. " if drawn.has_plan else ". ")
     if drawn.layout.to_scale:
         caption += "Requests stand at their positions."
@@ -146,11 +148,11 @@ def _maps(problem: Problem, result: Result) -> Iterator[Block]:
         if title:
             yield Heading(title, 3)
         figure = new_figure(drawn.height)
-        drawn.draw(prepared(figure.add_subplot(), drawn.height), members)
+        drawn.draw(axes_or_new(figure.add_subplot(), drawn.height), members)
         yield to_picture(figure, f"network-{number}", caption if number == 1 else "")
 
 
-def _broken(checked: Check, unit: str) -> Iterator[Block]:
+def _broken_rule_blocks(checked: Check, unit: str) -> Iterator[Block]:
     broken = [each for each in checked.broken if each.kind != "move"]
     broken.sort(key=lambda each: -np.inf if each.cost is None else -each.cost)
     if broken:
@@ -159,8 +161,10 @@ def _broken(checked: Check, unit: str) -> Iterator[Block]:
             [each.message, Strong("hard") if each.cost is None else number_text(each.cost)]
             for each in broken[:MOST_LISTED]
         ]
-        caption = f"{number_text(len(broken))} in all, the worst first.{_cut_note(len(broken))}"
-        yield Table(
+        caption = (
+            f"{number_text(len(broken))} in all, the worst first.{_omitted_rows_note(len(broken))}"
+        )
+        yield ReportTable(
             caption, ["rule", with_unit("cost", unit)], rows, 1, _piece_length(len(rows), 2)
         )
 
@@ -170,5 +174,5 @@ def _piece_length(rows: int, side_by_side: int = 3) -> int:
     return min(max(-(-rows // side_by_side), 12), 50)
 
 
-def _cut_note(count: int) -> str:
+def _omitted_rows_note(count: int) -> str:
     return f" The first {MOST_LISTED} are shown." if count > MOST_LISTED else ""

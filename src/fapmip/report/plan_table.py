@@ -6,10 +6,10 @@ from fapmip.model import BLOCKED, Check, Problem
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
 from fapmip.model.products import clearances
-from fapmip.report.document import Strong, Table, with_unit
+from fapmip.report.document import ReportTable, Strong, with_unit
 
 
-def plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Table:
+def plan_table(problem: Problem, frequencies: Integers, checked: Check) -> ReportTable:
     """A row for each carrier. Columns that would be empty are left out."""
     unit, placed = problem.units.frequency, list(enumerate(frequencies.tolist()))
     requests = [problem.requests[each] for each in problem.carrier_request.tolist()]
@@ -52,7 +52,7 @@ def plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Table
     caption = "Those in bold break a rule or lack a frequency." * is_marked
     if problem.show:
         caption += " Only the products that a carrier must avoid count as its nearest."
-    return Table(caption.strip(), list(columns), rows, searchable=True)
+    return ReportTable(caption.strip(), list(columns), rows, searchable=True)
 
 
 def _nearest_products(problem: Problem, frequencies: Integers) -> list[str]:

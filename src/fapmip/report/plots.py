@@ -15,7 +15,7 @@ from fapmip.report.drawing import (
     ORANGE,
     RED,
     add_legend_above,
-    prepared,
+    axes_or_new,
     whole_ticks,
 )
 
@@ -40,7 +40,7 @@ def shown_frequencies(problem: Problem, result: Result) -> Integers:
 
 def plot_spectrum(problem: Problem, result: Result, axes: Axes | None = None) -> Axes:
     """Draw how many carriers each frequency has, and the frequencies left free."""
-    axes = prepared(axes, 2.6)
+    axes = axes_or_new(axes, 2.6)
     frequencies = shown_frequencies(problem, result)
     used, counts = np.unique(frequencies[frequencies != BLOCKED], return_counts=True)
     free = np.setdiff1d(problem.spectrum, used)
@@ -97,7 +97,7 @@ def draw_exclusions(axes: Axes, problem: Problem) -> dict[str, Artist]:
 
 def plot_progress(result: Result, axes: Axes | None = None) -> Axes:
     """Draw the best plan's value and the bound over time. The optimum lies between them."""
-    axes = prepared(axes, 2.8)
+    axes = axes_or_new(axes, 2.8)
     points = [*result.trace, *[(result.seconds, *last[1:]) for last in result.trace[-1:]]]
     seconds, values, bounds = np.array(points, float).reshape(-1, 3).T
     (plan,) = axes.step(seconds, values, where="post", color=BLUE, marker="o", markevery=[-1])

@@ -6,7 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 from hashlib import sha256
 from importlib.resources import files
 
-from fapmip.report.document import Block, Document, Facts, Heading, Paragraph, Strips, Strong, Table
+from fapmip.report.document import (
+    Block,
+    Document,
+    Facts,
+    Heading,
+    Paragraph,
+    ReportTable,
+    Strips,
+    Strong,
+)
 
 PICTURES = "figures"  # the folder, beside a Markdown file, that holds its pictures
 LATEX_ESCAPES = str.maketrans(
@@ -38,7 +47,7 @@ def to_html(document: Document) -> str:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
-    is_needed = any(isinstance(each, Table) and each.searchable for each in document.blocks)
+    is_needed = any(isinstance(each, ReportTable) and each.searchable for each in document.blocks)
     script = files("fapmip.report").joinpath("templates/table.js").read_text("utf-8") * is_needed
     digest = b64encode(sha256(script.encode()).digest()).decode()
     template = environment.get_template("page.html")
@@ -56,7 +65,7 @@ def to_latex(document: Document) -> str:
     for block in document.blocks:
         if isinstance(block, Heading):
             lines += ["", f"% {_one_line(block.text)}"]
-        elif isinstance(block, Table):
+        elif isinstance(block, ReportTable):
             lines += _latex_table(block)
     return "\n".join(lines) + "\n"
 
@@ -72,14 +81,14 @@ def _markdown_block(block: Block) -> str:
     if isinstance(block, Strips):
         return "\n\n".join(map(_markdown_block, block.pictures))
     caption = _markdown(block.caption)
-    if not isinstance(block, Table):
+    if not isinstance(block, ReportTable):
         return f"![{block.name}]({PICTURES}/{block.name}.svg)\n\n{caption}"
     rule = ["---" if at < block.text_columns else "--:" for at in range(len(block.header))]
     header, *rows = (_cells(row, _markdown, "**{}**") for row in (block.header, *block.rows))
     return f"{caption}\n\n" + "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
 
 
-def _latex_table(table: Table) -> Iterator[str]:
+def _latex_table(table: ReportTable) -> Iterator[str]:
     def line(row: Sequence[str]) -> str:
         return " & ".join(_cells(row, _latex, r"\textbf{{{}}}")) + r" \\"
 

@@ -14,17 +14,12 @@ from fapmip.report.document import Picture, with_unit
 from fapmip.report.drawing import (
     BLUE,
     add_legend_above,
+    axes_or_new,
     new_figure,
-    prepared,
     printable,
     to_picture,
 )
-from fapmip.report.plots import (
-    draw_exclusions,
-    draw_marks,
-    plot_spectrum,
-    shown_frequencies,
-)
+from fapmip.report.plots import draw_exclusions, draw_marks, plot_spectrum, shown_frequencies
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,7 +45,7 @@ def spectrum_pictures(problem: Problem, result: Result) -> Iterator[Picture]:
         return
     for at, own in by_band.items():
         figure = new_figure(1.3 + 0.19 * len(own))
-        _draw(prepared(figure.add_subplot(), 0), problem, own, bands[at] / 10**problem.decimals)
+        _draw(axes_or_new(figure.add_subplot(), 0), problem, own, bands[at] / 10**problem.decimals)
         yield to_picture(figure, f"spectrum-{at + 1}", "The carriers on each frequency.")
 
 

@@ -28,7 +28,7 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     if not checked.valid:
         return Paragraph("This plan is not valid for this network: do not use it.", "bad")
     unserved = [*result.plan.values()].count(None)
-    words = f"This plan is valid. It {_achievement(checked, unit, unserved)}."
+    words = f"This plan is valid. It {_value_in_words(checked, unit, unserved)}."
     if result.then:
         objective, value, bound = result.then
         best = "the best" if value == bound else f"the bound is {number_text(bound)}"
@@ -59,7 +59,7 @@ def _without_plan(result: Result) -> str:
     return words
 
 
-def _achievement(checked: Check, unit: str, unserved: int) -> str:
+def _value_in_words(checked: Check, unit: str, unserved: int) -> str:
     value = checked.value
     match checked.objective:
         case Objective.ORDER:

@@ -27,7 +27,7 @@ SLICES = 400  # of a strip, each drawn with its highest reading
 
 
 def zone_blocks(problem: Problem, frequencies: Integers) -> Iterator[Block]:
-    yield Paragraph(_key(problem))
+    yield Paragraph(_legend_text(problem))
     zones = np.array([each.zone or "" for each in problem.requests])[problem.carrier_request]
     for number, zone in enumerate(dict.fromkeys(zones.tolist()), 1):
         members = np.flatnonzero(zones == zone)
@@ -49,7 +49,7 @@ def zone_blocks(problem: Problem, frequencies: Integers) -> Iterator[Block]:
         yield Strips(pictures)
 
 
-def _key(problem: Problem) -> str:
+def _legend_text(problem: Problem) -> str:
     unit = problem.units.frequency
     text = f"Frequencies{f' in {unit}' * bool(unit)} run downward. Carriers are blue."
     if problem.exclusions:
@@ -136,7 +136,7 @@ def _draw_carriers(
     axes: Axes, problem: Problem, carriers: Integers, frequencies: Integers, ends: Floats
 ) -> None:
     centres = frequencies / 10**problem.decimals
-    rows = _spread(centres, ends, np.ptp(ends) / max(len(centres), LEAST_HEIGHT / LINE))
+    rows = _name_positions(centres, ends, np.ptp(ends) / max(len(centres), LEAST_HEIGHT / LINE))
     across, breaks = axes.get_yaxis_transform(), np.full(len(centres), np.nan)
     for xs, ys, width in (
         ((0, 1, 1), (centres, centres, breaks), 1.1),
@@ -150,7 +150,7 @@ def _draw_carriers(
         axes.text(1.33, row, text, transform=across, va="center", fontsize=7.5, parse_math=False)
 
 
-def _spread(centres: Floats, ends: Floats, gap: float) -> Floats:
+def _name_positions(centres: Floats, ends: Floats, gap: float) -> Floats:
     """Places for the names, near their carriers and a gap apart, by isotonic regression."""
     from scipy.optimize import isotonic_regression
 

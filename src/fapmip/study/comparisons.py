@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from fapmip.report.document import NOTHING, Block, Paragraph, Strong, Table, counted
+from fapmip.report.document import NOTHING, Block, Paragraph, ReportTable, Strong, counted
 from fapmip.study.findings import Findings, median_of, values_of
 from fapmip.study.statistics import FEWEST_PAIRS, LEVEL, Effect, effect
 from fapmip.study.tables import seconds_text
-from fapmip.study.verdicts import Verdict, over_networks, over_seeds
+from fapmip.study.verdicts import PairedTest, over_networks, over_seeds
 
 MEASURES = {"value": "value", "proof": "seconds to a proof", "target": "seconds to the target"}
 
 
-def ranking(findings: Findings) -> Iterator[Table]:
+def ranking(findings: Findings) -> Iterator[ReportTable]:
     if not findings.paired:
         return
     ranks = findings.ranking
@@ -44,10 +44,10 @@ def ranking(findings: Findings) -> Iterator[Table]:
         seconds = seconds_text(median_of(each.seconds for each in runs))
         rows.append([method, f"{rank:.2f}", *map(str, counts), seconds])
     header = ["method", "mean rank", "runs", "valid", "at target", "proved", "confirmed", "errors"]
-    yield Table(caption, [*header, *["no model"] * lacks_models, "median seconds"], rows)
+    yield ReportTable(caption, [*header, *["no model"] * lacks_models, "median seconds"], rows)
 
 
-def tests_over_networks(findings: Findings) -> Iterator[Table]:
+def tests_over_networks(findings: Findings) -> Iterator[ReportTable]:
     verdicts, medians = over_networks(findings), findings.medians
     if not verdicts:
         return
@@ -55,7 +55,7 @@ def tests_over_networks(findings: Findings) -> Iterator[Table]:
         [
             *(each.first, each.second, *_figures(each)),
             *_effect_texts(effect(medians[each.first], medians[each.second])),
-            Strong(each.winner) if each.winner else _no_winner(each),
+            Strong(each.winner) if each.winner else _why_no_winner(each),
         ]
         for each in verdicts
     ]
@@ -67,7 +67,7 @@ def tests_over_networks(findings: Findings) -> Iterator[Table]:
         "favours A. Undecided does not mean equal."
     )
     header = ["A", "B", "A wins", "ties", "B wins", "p", "Holm p", "effect", "95% interval"]
-    yield Table(caption, [*header, f"better at {LEVEL}"], rows, text_columns=2)
+    yield ReportTable(caption, [*header, f"better at {LEVEL}"], rows, text_columns=2)
 
 
 def tests_over_seeds(findings: Findings) -> Iterator[Block]:
@@ -94,15 +94,15 @@ def tests_over_seeds(findings: Findings) -> Iterator[Block]:
         for each in decided
     ]
     header = ["network", "A", "B", "A wins", "ties", "B wins", "p", "Holm p", "better there"]
-    yield Table(text, header, rows, text_columns=3)
+    yield ReportTable(text, header, rows, text_columns=3)
 
 
-def _figures(verdict: Verdict) -> list[str]:
+def _figures(verdict: PairedTest) -> list[str]:
     test = verdict.test
     return [*map(str, (test.wins, test.ties, test.losses)), *map(_p_text, (test.p, verdict.holm_p))]
 
 
-def _no_winner(verdict: Verdict) -> str:
+def _why_no_winner(verdict: PairedTest) -> str:
     return "too few differ" if verdict.is_too_small else "undecided"
 
 

@@ -23,7 +23,7 @@ Measure = Literal["value", "proof", "target"]
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class PackedNetwork:
     """A problem in the forms in which it is told from others and sent to workers."""
 
     problem: Problem
@@ -53,7 +53,7 @@ class Network:
 @dataclass(frozen=True, eq=False)
 class Instance:
     name: str
-    network: Network
+    network: PackedNetwork
     objective: Objective
     best_known: Number | None
 
@@ -88,7 +88,7 @@ class Limits:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class StudyRun:
     instance: Instance
     contender: Contender
     seed: int
@@ -125,7 +125,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Part:
+class StudyPart:
     """One comparison. Its runs all have the same limits."""
 
     title: str
@@ -139,10 +139,10 @@ class Part:
     published: dict[str, dict[str, Number | str]]  # by source and instance
     measure: Measure = "value"
 
-    def run(self, instance: Instance, contender: Contender, seed: int) -> Run:
-        return Run(instance, contender, seed, self.limits, self.hang_after)
+    def run(self, instance: Instance, contender: Contender, seed: int) -> StudyRun:
+        return StudyRun(instance, contender, seed, self.limits, self.hang_after)
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[StudyRun]:
         """Seed by seed, so that an unfinished study is balanced."""
         for seed in range(self.seeds):
             for instance in self.instances:
@@ -154,10 +154,10 @@ class Part:
 class Study:
     title: str
     summary: str
-    parts: tuple[Part, ...]
+    parts: tuple[StudyPart, ...]
 
     @cached_property
-    def runs(self) -> dict[str, Run]:
+    def runs(self) -> dict[str, StudyRun]:
         """By key. A run that two parts share is made once."""
         return {run.key: run for part in self.parts for run in part.runs()}
 

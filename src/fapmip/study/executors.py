@@ -8,10 +8,10 @@ from typing import Any, Protocol
 from uuid import uuid4
 
 from fapmip.model import InputError
-from fapmip.study.design import Network
-from fapmip.study.process import Call, Failure, Pool
+from fapmip.study.design import PackedNetwork
+from fapmip.study.process import Call, Failure, WorkerPool
 
-Jobs = Mapping[str, tuple[Network, Call]]
+Jobs = Mapping[str, tuple[PackedNetwork, Call]]
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 600  # a batch system may take a while to start the first one
@@ -28,10 +28,10 @@ class Executor(Protocol):
         """End the calls that still run."""
 
 
-class Local:
+class LocalExecutor:
     def __init__(self, slots: int) -> None:
         self._slots = slots
-        self._pool = Pool()
+        self._pool = WorkerPool()
         self._threads = ThreadPoolExecutor(slots)
 
     def slots(self) -> int:
@@ -50,7 +50,7 @@ class Local:
         self._threads.shutdown(cancel_futures=True)
 
 
-class Cluster:
+class DaskExecutor:
     """Dask's scheduler hands the calls of a lost worker to the others."""
 
     def __init__(self, address: str) -> None:
@@ -62,7 +62,7 @@ class Cluster:
             raise InputError("the scheduler's address is empty")
         self._address = address
         self._name = uuid4().hex
-        self._networks: dict[Network, Any] = {}
+        self._networks: dict[PackedNetwork, Any] = {}
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -109,7 +109,7 @@ class Cluster:
         finally:
             log.disabled = was_disabled
 
-    def _sent(self, network: Network) -> Any:
+    def _sent(self, network: PackedNetwork) -> Any:
         """A task, not scattered data: the scheduler can make it again for another worker."""
         if network not in self._networks:
             self._networks[network] = self._submit(bytes, network.packed)
@@ -129,13 +129,13 @@ class Cluster:
             ) from None
 
 
-_POOLS: dict[str, Pool] = {}  # on a worker, by client
+_POOLS: dict[str, WorkerPool] = {}  # on a worker, by client
 
 
 def _call_beside_worker(client: str, network: bytes, call: Call) -> Any:
-    return _POOLS.setdefault(client, Pool()).call(network, call)
+    return _POOLS.setdefault(client, WorkerPool()).call(network, call)
 
 
 def _close_pool(client: str) -> None:
     """The closed pool stays, to turn away calls that were already on their way."""
-    _POOLS.setdefault(client, Pool()).close()
+    _POOLS.setdefault(client, WorkerPool()).close()

@@ -8,12 +8,12 @@ from statistics import median
 from typing import NamedTuple
 
 from fapmip.model.numbers import Number
-from fapmip.study.design import Instance, Part
+from fapmip.study.design import Instance, StudyPart
 from fapmip.study.record import Record
 from fapmip.study.statistics import Ranking, friedman
 
 
-class Knowledge(NamedTuple):
+class BestInStudy(NamedTuple):
     """What all runs of a study, in any part, have shown of one network under one objective."""
 
     value: Number | None = None
@@ -24,7 +24,7 @@ class Knowledge(NamedTuple):
         return self.value if self.value == self.bound else None
 
 
-def pooled_knowledge(records: Iterable[Record]) -> dict[tuple[str, str], Knowledge]:
+def best_in_study(records: Iterable[Record]) -> dict[tuple[str, str], BestInStudy]:
     """By the network's digest and the objective."""
     grouped = defaultdict(list)
     for record in records:
@@ -35,14 +35,14 @@ def pooled_knowledge(records: Iterable[Record]) -> dict[tuple[str, str], Knowled
         value = best_of((run.value for run in runs if run.value is not None), sign)
         bounds = (run.bound for run in runs if run.bound is not None)
         standing = (bound for bound in bounds if value is None or sign * bound <= sign * value)
-        known[key] = Knowledge(value, best_of(standing, -sign))
+        known[key] = BestInStudy(value, best_of(standing, -sign))
     return known
 
 
 class Findings:
     """Methods are known by their names. In an unfinished study, some runs are missing."""
 
-    def __init__(self, part: Part, records: Mapping[str, Record]) -> None:
+    def __init__(self, part: StudyPart, records: Mapping[str, Record]) -> None:
         self.part = part
         self.methods = [each.name for each in part.contenders if not each.is_bound]
         self.bounds = [each.name for each in part.contenders if each.is_bound]
@@ -51,7 +51,7 @@ class Findings:
             for run in part.runs()
             if run.key in records
         }
-        self._known = pooled_knowledge(records.values())
+        self._known = best_in_study(records.values())
 
     def runs(self, instance: Instance, method: str) -> list[Record]:
         found = (self._records.get((instance, method, seed)) for seed in range(self.part.seeds))
@@ -63,8 +63,8 @@ class Findings:
     def by(self, method: str) -> list[Record]:
         return [record for each in self.part.instances for record in self.runs(each, method)]
 
-    def known(self, instance: Instance) -> Knowledge:
-        return self._known.get((instance.network.digest, str(instance.objective)), Knowledge())
+    def known(self, instance: Instance) -> BestInStudy:
+        return self._known.get((instance.network.digest, str(instance.objective)), BestInStudy())
 
     def target(self, instance: Instance) -> Number | None:
         """The best known value, or else the best that any run of the study found."""
@@ -100,7 +100,7 @@ class Findings:
         """By method, one score for each network: seeds are no evidence about other networks."""
         return {
             method: [
-                middle(self.score(instance, run) for run in runs[method])
+                exact_median(self.score(instance, run) for run in runs[method])
                 for instance, runs in self.paired.items()
             ]
             for method in self.methods
@@ -129,7 +129,7 @@ def best_of(values: Iterable[Number], sign: int) -> Number | None:
     return (min if sign > 0 else max)(values, default=None)
 
 
-def middle(numbers: Iterable[float]) -> float:
+def exact_median(numbers: Iterable[float]) -> float:
     """The median, without the stray digits that the mean of two decimals may have."""
     given = list(numbers)
     found = median(given)
@@ -138,4 +138,4 @@ def middle(numbers: Iterable[float]) -> float:
 
 def median_of(numbers: Iterable[float | None]) -> float | None:
     given = [each for each in numbers if each is not None]
-    return middle(given) if given else None
+    return exact_median(given) if given else None

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from fapmip.formats import write_plan
-from fapmip.formats.sheets.sheet import guarded
+from fapmip.formats.sheets.sheet import formula_escaped
 from fapmip.formats.text.files import PathLike, read_text, write_folder, write_text
 from fapmip.model import InputError, Plan, Problem
 from fapmip.model.numbers import Number, to_float, to_json
 from fapmip.model.result import relative_gap
 from fapmip.study.design import Study
-from fapmip.study.findings import Findings, pooled_knowledge
+from fapmip.study.findings import Findings, best_in_study
 from fapmip.study.record import Record
 from fapmip.study.verdicts import over_networks, over_seeds
 
@@ -104,7 +104,7 @@ class Folder:
 
     def write_tables(self, study: Study, records: Mapping[str, Record]) -> None:
         ordered = study.finished(records)
-        known = pooled_knowledge(ordered)
+        known = best_in_study(ordered)
         rows = (
             _row(
                 record,
@@ -188,6 +188,8 @@ def _test_rows(findings: Findings) -> Iterator[tuple[Any, ...]]:
 
 def _csv(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
-    safe = ([guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    safe = (
+        [formula_escaped(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
     csv.writer(text, lineterminator="\n").writerows(safe)
     return text.getvalue()

@@ -12,13 +12,13 @@ from fapmip.report.document import (
     Heading,
     Paragraph,
     Picture,
-    Table,
+    ReportTable,
     counted,
     number_text,
 )
 from fapmip.report.render import PICTURES, to_html, to_latex, to_markdown
 from fapmip.study import comparisons, plots, tables
-from fapmip.study.design import Contender, Part, Study, as_typed
+from fapmip.study.design import Contender, Study, StudyPart, as_typed
 from fapmip.study.findings import Findings
 from fapmip.study.record import Record
 
@@ -53,18 +53,18 @@ def _blocks(study: Study, records: Mapping[str, Record]) -> Iterator[Block]:
         yield from tables.details(findings)
         yield from tables.bound_details(findings)
     yield from _failures(failed)
-    yield from _provenance(runs)
+    yield from _machine_blocks(runs)
 
 
 def _part(findings: Findings, number: int) -> Iterator[Block]:
     part = findings.part
     yield Heading(part.title or "Results")
     yield from _paragraphs(part.summary)
-    yield Paragraph(_conditions(part) + _overruns(findings))
+    yield Paragraph(_conditions(part) + _time_overrun_note(findings))
     yield from _contradictions(findings)
     yield from tables.best_values(findings)
     yield from comparisons.ranking(findings)
-    yield from tables.distances(findings)
+    yield from tables.gaps_to_optimum(findings)
     yield from tables.warm_starts(findings)
     yield from comparisons.tests_over_networks(findings)
     yield from comparisons.tests_over_seeds(findings)
@@ -72,17 +72,19 @@ def _part(findings: Findings, number: int) -> Iterator[Block]:
     yield from plots.performance_profile(findings, f"performance-profile-{number}")
     yield from plots.convergence(findings, f"convergence-{number}")
     yield from plots.time_to_target(findings, f"time-to-target-{number}")
-    yield from plots.walks(findings, f"neighbourhoods-{number}")
-    settings = [[each.name, _setting(each, findings.by(each.name))] for each in part.contenders]
+    yield from plots.neighbourhood_plots(findings, f"neighbourhoods-{number}")
+    settings = [
+        [each.name, _parameters_text(each, findings.by(each.name))] for each in part.contenders
+    ]
     caption = "The parameters in effect. A range is over the networks."
-    yield Table(caption, ["method", "setting"], settings, text_columns=2)
+    yield ReportTable(caption, ["method", "setting"], settings, text_columns=2)
 
 
 def _paragraphs(text: str) -> list[Paragraph]:
     return [Paragraph(each.strip()) for each in re.split(r"\n\s*\n", text) if each.strip()]
 
 
-def _conditions(part: Part) -> str:
+def _conditions(part: StudyPart) -> str:
     limits = part.limits
     ends = [f"{number_text(limits.time_limit)} s"] if limits.time_limit else []
     ends += [counted(limits.iterations, "iteration")] if limits.iterations else []
@@ -95,7 +97,7 @@ def _conditions(part: Part) -> str:
     )
 
 
-def _overruns(findings: Findings) -> str:
+def _time_overrun_note(findings: Findings) -> str:
     """Equal limits are not equal time where a method cannot stop at once."""
     limit = findings.part.limits.time_limit
     longest = {
@@ -130,7 +132,7 @@ def _contradictions(findings: Findings) -> Iterator[Paragraph]:
                 )
 
 
-def _setting(contender: Contender, runs: Sequence[Record]) -> str:
+def _parameters_text(contender: Contender, runs: Sequence[Record]) -> str:
     """A run that failed, or was made by the first release, knows only the parameters given."""
     used = [run.effective for run in runs if run.effective] or [contender.params]
     words = [contender.method]
@@ -160,10 +162,10 @@ def _failures(failed: Sequence[Record]) -> Iterator[Block]:
             for run in failed
         ]
         caption = "To try one again, delete its file in runs/ and repeat the command."
-        yield Table(caption, ["network", "method", "seed", "status", "cause"], rows, 5)
+        yield ReportTable(caption, ["network", "method", "seed", "status", "cause"], rows, 5)
 
 
-def _provenance(runs: Sequence[Record]) -> Iterator[Block]:
+def _machine_blocks(runs: Sequence[Record]) -> Iterator[Block]:
     yield Heading("How this was made")
     setups = Counter(
         (run.command, run.machine["hardware"], run.machine["versions"])

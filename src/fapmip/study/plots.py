@@ -18,8 +18,8 @@ from fapmip.report.drawing import (
     RED,
     add_legend,
     add_legend_above,
+    axes_or_new,
     new_figure,
-    prepared,
     printable,
     to_picture,
     whole_ticks,
@@ -50,7 +50,9 @@ def convergence(findings: Findings, name: str) -> Iterator[Picture]:
     rows = -(-len(shown) // columns)
     figure = new_figure(2.1 * rows + 1.1)
     for place, instance in enumerate(shown, 1):
-        _draw_convergence(prepared(figure.add_subplot(rows, columns, place), 0), findings, instance)
+        _draw_convergence(
+            axes_or_new(figure.add_subplot(rows, columns, place), 0), findings, instance
+        )
     _legend_of_methods(figure, findings.methods)
     caption = (
         "The best value against seconds, as the median over seeds. A line begins once most runs "
@@ -66,7 +68,7 @@ def time_to_target(findings: Findings, name: str) -> Iterator[Picture]:
         return
     runs = [record for method in findings.methods for record in findings.by(method)]
     figure = new_figure(3.8)
-    axes = prepared(figure.add_subplot(), 0)
+    axes = axes_or_new(figure.add_subplot(), 0)
     begin, end = _time_range(runs)
     for place, method in enumerate(findings.methods):
         times = np.maximum(findings.seconds_to_target(method), begin)
@@ -85,7 +87,7 @@ def performance_profile(findings: Findings, name: str) -> Iterator[Picture]:
     ratios = performance_ratios(np.array(list(findings.medians.values()), float))
     end = 1.05 * ratios[np.isfinite(ratios)].max(initial=1.05)
     figure = new_figure(3.4)
-    axes = prepared(figure.add_subplot(), 0)
+    axes = axes_or_new(figure.add_subplot(), 0)
     for place, row in enumerate(ratios):
         steps = np.unique(np.r_[1, row[np.isfinite(row)], end])
         shares = 100 * (row <= steps[:, None]).mean(axis=1)
@@ -119,7 +121,7 @@ def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
     ranks, methods = zip(*sorted(zip(means, findings.methods, strict=True)), strict=True)
     difference = critical_difference(count, networks)
     figure = new_figure(0.9 + 0.26 * count)
-    axes = prepared(figure.add_subplot(), 0)
+    axes = axes_or_new(figure.add_subplot(), 0)
     axes.errorbar(ranks, range(count), xerr=difference / 2, fmt="o", color=BLUE, capsize=3)
     axes.set_yticks(range(count), [printable(each) for each in methods], parse_math=False)
     axes.set(xlabel="mean rank", ylim=(count - 0.5, -0.5))
@@ -131,7 +133,7 @@ def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
     yield to_picture(figure, name, caption)
 
 
-def walks(findings: Findings, name: str) -> Iterator[Picture]:
+def neighbourhood_plots(findings: Findings, name: str) -> Iterator[Picture]:
     """Figure 3 of the DMNS paper, for methods that log their steps by neighbourhood."""
     logged = (
         next((run for run in findings.by(method) if _steps(run)), None)
@@ -190,7 +192,7 @@ def _draw_walk(above: Axes, below: Axes, steps: list[dict[str, Any]]) -> None:
         for key in ("iteration", "frequencies", "violations")
     )
     kinds = np.array([str(step["neighbourhood"]) for step in steps])
-    prepared(above, 0).step(iterations, frequencies, where="post", color="black")
+    axes_or_new(above, 0).step(iterations, frequencies, where="post", color="black")
     entries = {}
     names, counts = np.unique(kinds, return_counts=True)
     others = cycle(PALETTE[3:])
@@ -199,7 +201,7 @@ def _draw_walk(above: Axes, below: Axes, steps: list[dict[str, Any]]) -> None:
         own = kinds == kind
         # Dots of no length on one path: far smaller in SVG than a marker for each.
         x = np.column_stack((iterations[own], iterations[own] + 1e-3, np.full(own.sum(), np.nan)))
-        (entries[str(kind)],) = prepared(below, 0).plot(
+        (entries[str(kind)],) = axes_or_new(below, 0).plot(
             x.ravel(), violations[own].repeat(3), color=colour, lw=3, solid_capstyle="round"
         )
     above.set(ylabel="frequencies")

@@ -126,7 +126,7 @@ class Process:
             timer.cancel()
 
 
-class Pool:
+class WorkerPool:
     """As many processes as there are threads that call at once."""
 
     def __init__(self) -> None:

@@ -17,9 +17,18 @@ from fapmip.formats.text.files import PathLike, read_text
 from fapmip.model import InputError, Task, choose_objective
 from fapmip.model.limits import refuse_above
 from fapmip.solve.methods import choose_method
-from fapmip.study.design import Contender, Instance, Limits, Measure, Network, Part, Study, as_typed
+from fapmip.study.design import (
+    Contender,
+    Instance,
+    Limits,
+    Measure,
+    PackedNetwork,
+    Study,
+    StudyPart,
+    as_typed,
+)
 from fapmip.study.own_method import OwnMethod
-from fapmip.study.section import Section, checked, in_range, within
+from fapmip.study.section import Section, errors_located, in_range, of_type
 
 MAX_RUNS = 200_000
 MAX_SECONDS = 1_000_000
@@ -45,20 +54,20 @@ METHOD_KEYS = ("method", "name", "params", "start", "start_share")
 def read_study(source: PathLike | Mapping[str, Any]) -> Study:
     """A study from its file, or from a mapping with the same keys."""
     if isinstance(source, Mapping):
-        return _Reader(Path()).study(source, "Study")
+        return _StudyReader(Path()).study(source, "Study")
     path, text = Path(source), read_text(source)
-    with within(str(path)):
+    with errors_located(str(path)):
         try:
             table = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise InputError(f"it is not valid TOML: {error}") from None
-        return _Reader(path.parent).study(table, path.stem)
+        return _StudyReader(path.parent).study(table, path.stem)
 
 
-class _Reader:
+class _StudyReader:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.networks: dict[str, Network] = {}
+        self.networks: dict[str, PackedNetwork] = {}
 
     def study(self, table: Mapping[str, Any], default_title: str) -> Study:
         top = Section(table, (*PART_KEYS, "part"))
@@ -66,12 +75,12 @@ class _Reader:
         parts = []
         for number, part in enumerate(top.listed("part") if "part" in table else [{}], 1):
             where = f"part {number}" if "part" in table else ""
-            with within(where):
+            with errors_located(where):
                 parts.append(self.part(Section(part, PART_KEYS, shared), where.capitalize()))
         _check_published(parts)
         return Study(top.get("title", str, default_title), top.get("summary", str, ""), (*parts,))
 
-    def part(self, section: Section, default_title: str) -> Part:
+    def part(self, section: Section, default_title: str) -> StudyPart:
         limits = _limits(section)
         seeds = section.number("seeds", int, 1, default=1)
         contenders = _over_periods(section, self.contenders(section))
@@ -83,7 +92,7 @@ class _Reader:
             _check_contender(contender, instances)
         # Compiling takes no time off a run's clock, but it does take time.
         patience = 3600 if limits.time_limit is None else 2 * limits.time_limit + 300
-        return Part(
+        return StudyPart(
             title=section.get("title", str, default_title),
             summary=section.get("summary", str, ""),
             instances=instances,
@@ -100,7 +109,7 @@ class _Reader:
         instances = []
         shared = {"objective": section.values["objective"]} if "objective" in section.values else {}
         for number, entry in enumerate(section.listed("instances"), 1):
-            with within(f"instance {number}"):
+            with errors_located(f"instance {number}"):
                 table = {"network": entry} if isinstance(entry, str) else entry
                 instances.append(self.instance(Section(table, INSTANCE_KEYS, shared)))
         return tuple(instances)
@@ -115,13 +124,13 @@ class _Reader:
         reading = {key: entry.get(key, kind) for key, kind in READING_KEYS.items()}
         if "scans" in entry.values:
             reading["scans"] = [
-                self.folder / checked(e, str, "scans") for e in entry.listed("scans")
+                self.folder / of_type(e, str, "scans") for e in entry.listed("scans")
             ]
         if (key := repr((source, channels, single, reading))) not in self.networks:
             problem = read(path if path.exists() else source, **reading)
             problem = problem.with_single_carriers() if single else problem
             problem = problem if channels is None else problem.with_channels(channels)
-            self.networks[key] = Network(problem)
+            self.networks[key] = PackedNetwork(problem)
         network = self.networks[key]
         objective = choose_objective(network.problem, entry.get("objective", str))
         best = entry.get("best_known", float)
@@ -133,7 +142,7 @@ class _Reader:
     def contenders(self, section: Section) -> list[Contender]:
         contenders: list[Contender] = []
         for number, entry in enumerate(section.listed("methods"), 1):
-            with within(f"method {number}"):
+            with errors_located(f"method {number}"):
                 table = {"method": entry} if isinstance(entry, str) else entry
                 contenders += self.variants(Section(table, METHOD_KEYS))
         return contenders
@@ -180,7 +189,7 @@ def _over_periods(section: Section, contenders: list[Contender]) -> tuple[Conten
     if any(each.start for each in contenders):
         raise InputError("each time period starts from the last, so a method can have no start")
     shares = [
-        in_range(checked(each, float, "known"), 0, 1, "known") for each in section.listed("known")
+        in_range(of_type(each, float, "known"), 0, 1, "known") for each in section.listed("known")
     ]
     periods = section.number("periods", int, 1, 10_000, default=20)
     return tuple(
@@ -194,7 +203,7 @@ def _check_contender(contender: Contender, instances: Iterable[Instance]) -> Non
     method = contender.loaded()
     for instance in instances:
         task = Task(instance.network.problem, instance.objective)
-        with within(f"{contender.name} on {instance.name}"):
+        with errors_located(f"{contender.name} on {instance.name}"):
             choose_method(method, task).read_params(contender.params)
             if contender.start:
                 choose_method(contender.start, task)
@@ -221,11 +230,11 @@ def _measure(section: Section) -> Measure:
     return name
 
 
-def _check_published(parts: list[Part]) -> None:
+def _check_published(parts: list[StudyPart]) -> None:
     """A table at the top of the file may name the instances of any part."""
     instances = dict.fromkeys(each.name for part in parts for each in part.instances)
     for source, values in (item for part in parts for item in part.published.items()):
-        with within(f"published {quoted(source)}"):
+        with errors_located(f"published {quoted(source)}"):
             for name, value in Section(values, instances).values.items():
                 if not isinstance(value, str):
-                    checked(value, float, name)
+                    of_type(value, float, name)

@@ -24,8 +24,8 @@ from fapmip.model.numbers import NumberLike
 from fapmip.solve import solve
 from fapmip.solve.methods import choose_method
 from fapmip.solve.outcome import without_proof
-from fapmip.study.design import Network
-from fapmip.study.executors import Cluster
+from fapmip.study.design import PackedNetwork
+from fapmip.study.executors import DaskExecutor
 from fapmip.study.findings import best_of
 from fapmip.study.process import Call, Failure
 from fapmip.study.trial import REHEARSAL_SECONDS, delayed, rehearse
@@ -58,29 +58,29 @@ def solve_on_cluster(
     task = Task(problem, choose_objective(problem, objective), *moves)
     choose_method(method, task).read_params(options.get("params") or {})
     settings = Settings.of(task, time_limit, seed, iterations=options.get("iterations"))
-    race = _Race(task, {"objective": objective, "method": method, **options}, seed)
-    with closing(Cluster(scheduler)) as cluster:
+    search = _ClusterSearch(task, {"objective": objective, "method": method, **options}, seed)
+    with closing(DaskExecutor(scheduler)) as cluster:
         try:
             for length in _round_lengths(settings):
-                race.run_round(cluster, length, on_progress or (lambda point: None))
-                if race.finished:
+                search.run_round(cluster, length, on_progress or (lambda point: None))
+                if search.finished:
                     break
-                if on_plan and race.best and race.best.plan:
-                    on_plan(race.best.plan)
+                if on_plan and search.best and search.best.plan:
+                    on_plan(search.best.plan)
         except InputError as error:
-            if race.best is None:
+            if search.best is None:
                 raise
             warnings.warn(f"{error}. The finished rounds' best plan is kept", stacklevel=2)
         except SolverError as error:
-            found = [each for each in (race.best, error.result) if each]
-            error.result = without_proof(min(found, key=_standing), task) if found else None
+            found = [each for each in (search.best, error.result) if each]
+            error.result = without_proof(min(found, key=_sort_key), task) if found else None
             raise
         except KeyboardInterrupt:
-            if race.best is None:
+            if search.best is None:
                 raise
-            race.best = replace(race.best, interrupted=True)
-    assert race.best is not None
-    return replace(race.best, seed=seed)
+            search.best = replace(search.best, interrupted=True)
+    assert search.best is not None
+    return replace(search.best, seed=seed)
 
 
 def _round_lengths(settings: Settings) -> Iterator[float | None]:
@@ -91,9 +91,9 @@ def _round_lengths(settings: Settings) -> Iterator[float | None]:
     yield None if left == inf else left
 
 
-class _Race:
+class _ClusterSearch:
     def __init__(self, task: Task, options: dict[str, Any], seed: int) -> None:
-        self.task, self.network = task, Network(task.problem)
+        self.task, self.network = task, PackedNetwork(task.problem)
         self.options = options
         self.seeds = count(seed)
         self.best: Result | None = None
@@ -108,7 +108,7 @@ class _Race:
         return target is not None and self.task.scaled(best.value) <= self.task.scaled(target)
 
     def run_round(
-        self, cluster: Cluster, length: float | None, notify: Callable[[TracePoint], None]
+        self, cluster: DaskExecutor, length: float | None, notify: Callable[[TracePoint], None]
     ) -> None:
         began = self.best.seconds if self.best else 0.0
         calls = [self._call(length, threads) for threads in cluster.threads()]
@@ -123,7 +123,7 @@ class _Race:
                 failures.append(answer)
                 continue
             later = delayed(answer, began)
-            self.best = later if self.best is None else merged(self.best, later)
+            self.best = later if self.best is None else best_of_both(self.best, later)
             if self.best.bound is not None:
                 notify(TracePoint(self.best.seconds, self.best.value, self.best.bound))
             if self.finished:
@@ -150,21 +150,17 @@ class _Race:
 
 def _solve(problem: Problem, options: dict[str, Any]) -> Result | SolverError:
     try:
-        return _rehearse_and_solve(problem, options)
+        if options["time_limit"] is not None:
+            brief: dict[str, Any] = {**options, "time_limit": REHEARSAL_SECONDS}
+            rehearse("round", lambda: solve(problem, **brief))
+        return solve(problem, **options)
     except SolverError as error:  # returned, so that its plan reaches the client
         return error
 
 
-def _rehearse_and_solve(problem: Problem, options: dict[str, Any]) -> Result:
-    if options["time_limit"] is not None:
-        brief: dict[str, Any] = {**options, "time_limit": REHEARSAL_SECONDS}
-        rehearse("round", lambda: solve(problem, **brief))
-    return solve(problem, **options)
-
-
-def merged(one: Result, other: Result) -> Result:
+def best_of_both(one: Result, other: Result) -> Result:
     """The better plan of two results on one clock, with the better bound."""
-    planner = min(one, other, key=_standing)
+    planner = min(one, other, key=_sort_key)
     sign = one.objective.sign
     prover = max(
         one, other, key=lambda e: (inf if e.bound is None else sign * e.bound, e.confirmed)
@@ -189,7 +185,7 @@ def merged(one: Result, other: Result) -> Result:
     )
 
 
-def _standing(result: Result) -> tuple[float, ...]:
+def _sort_key(result: Result) -> tuple[float, ...]:
     measures = (
         result.hard_violations,
         result.value and result.objective.sign * result.value,

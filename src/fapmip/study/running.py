@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 from fapmip.board.settings import available_cores
 from fapmip.formats.text.files import PathLike
 from fapmip.model import InputError, Plan, Result, Task, evaluate
-from fapmip.study.design import Run
-from fapmip.study.executors import Cluster, Executor, Local
+from fapmip.study.design import StudyRun
+from fapmip.study.executors import DaskExecutor, Executor, LocalExecutor
 from fapmip.study.folder import Folder
 from fapmip.study.process import Call, Failure
 from fapmip.study.reading import read_study
 from fapmip.study.record import Record
-from fapmip.study.trial import LINGER_SECONDS, Outcome, perform
+from fapmip.study.trial import LINGER_SECONDS, RunOutcome, perform
 
 
 class Tally(NamedTuple):
@@ -75,10 +75,10 @@ def compare(
         notify(Tally(len(records), total, None, None))
         if missing:
             slots = jobs or max(1, available_cores() // max(run.limits.workers for run in missing))
-            executor: Executor = Local(slots) if scheduler is None else Cluster(scheduler)
+            executor = LocalExecutor(slots) if scheduler is None else DaskExecutor(scheduler)
             command = _command(study, folder, scheduler, jobs)
             with closing(executor):
-                for record, left in _make(missing, executor, store, command):
+                for record, left in _perform_runs(missing, executor, store, command):
                     records[record.key] = record
                     notify(Tally(len(records), total, left, record))
             store.write_tables(design, records)
@@ -87,33 +87,32 @@ def compare(
         return design.finished(records)
 
 
-def _make(
-    runs: list[Run], executor: Executor, store: Folder, command: str
+def _perform_runs(
+    runs: list[StudyRun], executor: Executor, store: Folder, command: str
 ) -> Iterator[tuple[Record, float]]:
     """Save each run as it ends, and yield it with the seconds left at the pace so far."""
     by_key = {run.key: run for run in runs}
     jobs = {run.key: (run.instance.network, _call(run)) for run in runs}
-    ahead, behind = sum(map(_effort, runs)), 0.0
+    efforts = {run.key: run.limits.time_limit or 1.0 for run in runs}
+    ahead, behind = sum(efforts.values()), 0.0
     under_way = (executor.slots() - 1) / 2  # runs that are half done count for the pace too
     began = time.monotonic()
     for key, answer in executor.answers(jobs):
         run = by_key[key]
-        record, plan = _judged(run, answer, command)
+        record, plan = _record_and_plan(run, answer, command)
         store.save(record, run.instance.network.problem, plan)
-        ahead, behind = ahead - _effort(run), behind + _effort(run)
-        yield record, (time.monotonic() - began) * ahead / (behind + under_way * _effort(run))
+        ahead, behind = ahead - efforts[key], behind + efforts[key]
+        yield record, (time.monotonic() - began) * ahead / (behind + under_way * efforts[key])
 
 
-def _call(run: Run) -> Call:
+def _call(run: StudyRun) -> Call:
     arguments = (run.instance.objective, run.contender, run.limits, run.seed)
     return Call(perform, arguments, run.hang_after, LINGER_SECONDS)
 
 
-def _effort(run: Run) -> float:
-    return run.limits.time_limit or 1.0
-
-
-def _judged(run: Run, answer: Outcome | Failure, command: str) -> tuple[Record, Plan | None]:
+def _record_and_plan(
+    run: StudyRun, answer: RunOutcome | Failure, command: str
+) -> tuple[Record, Plan | None]:
     """A plan found in time counts even if its method then fails to stop."""
     failure = answer if isinstance(answer, Failure) else None
     outcome = answer.answer if isinstance(answer, Failure) else answer
@@ -121,14 +120,14 @@ def _judged(run: Run, answer: Outcome | Failure, command: str) -> tuple[Record, 
         return Record(run.key, run.terms, failure.status, command, error=failure.message), None
     if outcome.result.interrupted:  # it is shorter than the others
         return Record(run.key, run.terms, "crashed", command, error="it was cancelled"), None
-    if not _confirmed(run, outcome.result):
+    if not _evaluator_agrees(run, outcome.result):
         error = "the evaluator does not confirm its plan and value"
         return Record(run.key, run.terms, "crashed", command, error=error), None
     record = replace(_record(run, outcome, command), error=failure.message if failure else "")
     return record, outcome.result.plan
 
 
-def _confirmed(run: Run, result: Result) -> bool:
+def _evaluator_agrees(run: StudyRun, result: Result) -> bool:
     """A worker may run other code than this process, so its plan is judged here again."""
     if result.plan is None:
         return result.value is None
@@ -137,7 +136,7 @@ def _confirmed(run: Run, result: Result) -> bool:
     return not score.hard_violations and task.number(score.value) == result.value
 
 
-def _record(run: Run, outcome: Outcome, command: str) -> Record:
+def _record(run: StudyRun, outcome: RunOutcome, command: str) -> Record:
     result = outcome.result
     to_best, shown = result.seconds_to_best, result.plan or result.attempt or Plan({})
     return Record(

@@ -31,7 +31,7 @@ class Section:
         self.values = {**inherited, **table}
 
     def get(self, key: str, kind: type, default: Any = None) -> Any:
-        return checked(self.values[key], kind, key) if key in self.values else default
+        return of_type(self.values[key], kind, key) if key in self.values else default
 
     def number(
         self, key: str, kind: type, least: float, most: float = inf, default: Any = None
@@ -48,7 +48,7 @@ class Section:
         return entries
 
 
-def checked(value: Any, kind: type, what: str) -> Any:
+def of_type(value: Any, kind: type, what: str) -> Any:
     accepted = (int, float) if kind is float else kind
     wrong = not isinstance(value, accepted) or isinstance(value, bool) != (kind is bool)
     if wrong or (isinstance(value, float) and not isfinite(value)):
@@ -64,7 +64,7 @@ def in_range(value: float, least: float, most: float, what: str) -> float:
 
 
 @contextmanager
-def within(where: str) -> Iterator[None]:
+def errors_located(where: str) -> Iterator[None]:
     """Say where in the file an error of the block lies."""
     try:
         yield

@@ -60,7 +60,7 @@ def wilcoxon(ones: Sequence[float], others: Sequence[float]) -> SignedRanks:
     return SignedRanks(int(won.sum()), ties, int((~won).sum()), winning, losing, float(p))
 
 
-def least_p(pairs: int) -> float:
+def smallest_p_value(pairs: int) -> float:
     """What the signed-rank test gives if one method wins every pair."""
     return min(1.0, 2.0 ** (1 - pairs))
 

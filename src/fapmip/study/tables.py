@@ -5,7 +5,7 @@ from statistics import fmean
 
 from fapmip.model.numbers import Number
 from fapmip.model.result import relative_gap
-from fapmip.report.document import NOTHING, Strong, Table, counted, number_text, share_text
+from fapmip.report.document import NOTHING, ReportTable, Strong, counted, number_text, share_text
 from fapmip.study.design import Instance
 from fapmip.study.findings import Findings, best_of, median_of, values_of
 from fapmip.study.record import FIRST_FIT, Record
@@ -19,7 +19,7 @@ MARKS = {
 }
 
 
-def best_values(findings: Findings) -> Iterator[Table]:
+def best_values(findings: Findings) -> Iterator[ReportTable]:
     part = findings.part
     for first in range(0, len(part.instances) if findings.methods else 0, MOST_COLUMNS):
         instances = part.instances[first : first + MOST_COLUMNS]
@@ -40,10 +40,10 @@ def best_values(findings: Findings) -> Iterator[Table]:
             if any(each.name in values for each in instances):
                 cells = (_published_text(values.get(each.name)) for each in instances)
                 rows.append([f"published: {source}", *cells])
-        yield Table(caption, ["method", *(each.name for each in instances)], rows)
+        yield ReportTable(caption, ["method", *(each.name for each in instances)], rows)
 
 
-def distances(findings: Findings) -> Iterator[Table]:
+def gaps_to_optimum(findings: Findings) -> Iterator[ReportTable]:
     """How far plans and bounds stay from the optimum, where the study has proved one."""
     optima = {each: findings.known(each).optimum for each in findings.part.instances}
     proved = {instance: optimum for instance, optimum in optima.items() if optimum is not None}
@@ -67,10 +67,10 @@ def distances(findings: Findings) -> Iterator[Table]:
         "bound, over the runs that have one. For spacing, each is a share of the larger number."
     )
     header = ["method", "runs", "with a result", "at the optimum", "median", "mean", "worst"]
-    yield Table(caption, header, rows)
+    yield ReportTable(caption, header, rows)
 
 
-def details(findings: Findings) -> Iterator[Table]:
+def details(findings: Findings) -> Iterator[ReportTable]:
     def cells(instance: Instance, runs: Sequence[Record]) -> list[str]:
         values, bound = values_of(runs), findings.known(instance).bound
         valid = [each for each in runs if each.own_value is not None]
@@ -97,7 +97,7 @@ def details(findings: Findings) -> Iterator[Table]:
     yield from _by_network(findings, findings.methods, caption, header, cells)
 
 
-def bound_details(findings: Findings) -> Iterator[Table]:
+def bound_details(findings: Findings) -> Iterator[ReportTable]:
     def cells(instance: Instance, runs: Sequence[Record]) -> list[str]:
         bound, best = median_of(each.bound for each in runs), findings.known(instance).value
         seconds = seconds_text(median_of(each.seconds for each in runs))
@@ -109,7 +109,7 @@ def bound_details(findings: Findings) -> Iterator[Table]:
     yield from _by_network(findings, findings.bounds, caption, header, cells)
 
 
-def warm_starts(findings: Findings) -> Iterator[Table]:
+def warm_starts(findings: Findings) -> Iterator[ReportTable]:
     def cells(_: Instance, runs: Sequence[Record]) -> list[str]:
         starts = [each.handed_over or (None, None) for each in runs]
         improved = sum(each.value is not None and not each.borrows_plan for each in runs)
@@ -142,7 +142,7 @@ def _by_network(
     caption: str,
     header: Sequence[str],
     cells: Callable[[Instance, Sequence[Record]], list[str]],
-) -> Iterator[Table]:
+) -> Iterator[ReportTable]:
     rows = [
         [instance.name, method, *cells(instance, runs)]
         for instance in findings.part.instances
@@ -150,7 +150,7 @@ def _by_network(
         if (runs := findings.runs(instance, method))
     ]
     if rows:
-        yield Table(caption, ["network", "method", *header], rows, text_columns=2)
+        yield ReportTable(caption, ["network", "method", *header], rows, text_columns=2)
 
 
 def _best_cell(findings: Findings, instance: Instance, method: str) -> str:
@@ -161,14 +161,14 @@ def _best_cell(findings: Findings, instance: Instance, method: str) -> str:
     )
     if best is None:
         statuses = {each.status for each in runs}
-        text = next((each for each in WITHOUT_PLAN if each in statuses), _lack_text(runs))
+        text = next((each for each in WITHOUT_PLAN if each in statuses), _no_plan_text(runs))
         return text + closed.strip("*")
     is_borrowed = all(each.borrows_plan for each in runs if each.own_value == best)
     text = number_text(best) + closed + "‡" * is_borrowed
     return Strong(text) if best == best_of(values_of(findings.on(instance)), runs[0].sign) else text
 
 
-def _lack_text(runs: Sequence[Record]) -> str:
+def _no_plan_text(runs: Sequence[Record]) -> str:
     if runs and all(each.has_no_model for each in runs):
         return "no model"
     return FIRST_FIT if any(each.only_keeps_first_fit for each in runs) else NOTHING

@@ -22,7 +22,7 @@ LINGER_SECONDS = 5.0
 _rehearsed: set[str] = set()  # in this process
 
 
-class Outcome(NamedTuple):
+class RunOutcome(NamedTuple):
     result: Result
     machine: dict[str, str]
     params: dict[str, Any] | None = None  # all of them, with their defaults
@@ -31,27 +31,28 @@ class Outcome(NamedTuple):
 
 def perform(
     problem: Problem, objective: str, contender: Contender, limits: Limits, seed: int
-) -> Outcome:
+) -> RunOutcome:
     if limits.time_limit is not None:
         brief = replace(limits, time_limit=REHEARSAL_SECONDS)
         _load_checker()
         role = repr((objective, contender.method, contender.params, contender.start))
         rehearse(role, lambda: _run(problem, objective, contender, brief, 0))
     result = _run(problem, objective, contender, limits, seed)
-    log = _plain(result.log) if seed == 0 else ()
-    return Outcome(
+    log = _log_as_json(result.log) if seed == 0 else ()
+    return RunOutcome(
         replace(result, log=log, witness=None),
         describe_machine(),
-        _effective(problem, objective, contender),
+        _effective_parameters(problem, objective, contender),
         result.evidence,
     )
 
 
-def _effective(problem: Problem, objective: str, contender: Contender) -> dict[str, Any]:
+def _effective_parameters(problem: Problem, objective: str, contender: Contender) -> dict[str, Any]:
     task = Task(problem, Objective(objective))
     method = choose_method(contender.loaded(), task)
     params = method.read_params(contender.params)
-    return _plain([asdict(params.for_task(task) if hasattr(params, "for_task") else params)])[0]
+    effective = params.for_task(task) if hasattr(params, "for_task") else params
+    return _log_as_json([asdict(effective)])[0]
 
 
 def rehearse(role: str, run_briefly: Callable[[], object]) -> None:
@@ -84,11 +85,13 @@ def _run(
     if contender.known is not None:
         return _over_periods(problem, contender, arguments)
     if contender.start is not None:
-        return _warm(problem, contender, arguments)
+        return _solve_from_warm_start(problem, contender, arguments)
     return solve(problem, **arguments)
 
 
-def _warm(problem: Problem, contender: Contender, arguments: dict[str, Any]) -> Result:
+def _solve_from_warm_start(
+    problem: Problem, contender: Contender, arguments: dict[str, Any]
+) -> Result:
     """The start is made within the run's own time. Only its plan is passed on, not its bound."""
     limit = arguments["time_limit"]
     share = limit and limit * contender.start_share
@@ -126,7 +129,7 @@ def delayed(result: Result, seconds: float) -> Result:
     )
 
 
-def _plain(log: Sequence[dict[str, Any]]) -> tuple[dict[str, Any], ...]:
+def _log_as_json(log: Sequence[dict[str, Any]]) -> tuple[dict[str, Any], ...]:
     """Evenly thinned, and with nothing that JSON lacks."""
     kept = list(log[:: -(-len(log) // MOST_LOGGED) or 1])
     text = json.dumps(kept, default=lambda each: getattr(each, "tolist", each.__str__)())

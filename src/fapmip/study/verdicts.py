@@ -7,12 +7,12 @@ from typing import NamedTuple
 from fapmip.study.design import Instance
 from fapmip.study.findings import Findings
 from fapmip.study.record import Record
-from fapmip.study.statistics import LEVEL, SignedRanks, holm, least_p, wilcoxon
+from fapmip.study.statistics import LEVEL, SignedRanks, holm, smallest_p_value, wilcoxon
 
 Scores = tuple[Sequence[float], Sequence[float]]
 
 
-class Verdict(NamedTuple):
+class PairedTest(NamedTuple):
     first: str
     second: str
     network: str | None  # None for the test over networks
@@ -28,20 +28,20 @@ class Verdict(NamedTuple):
         return self.first if self.test.winning_ranks > self.test.losing_ranks else self.second
 
 
-def over_networks(findings: Findings) -> list[Verdict]:
+def over_networks(findings: Findings) -> list[PairedTest]:
     medians = findings.medians
     scores = {(one, other): (medians[one], medians[other]) for one, other in _rivals(findings)}
-    return _family(None, scores) if findings.paired else []
+    return _holm_tests(None, scores) if findings.paired else []
 
 
-def over_seeds(findings: Findings) -> list[Verdict]:
+def over_seeds(findings: Findings) -> list[PairedTest]:
     verdicts = []
     for instance, runs in findings.paired.items():
         scores = {
             (one, other): _by_seed(findings, instance, runs[one], runs[other])
             for one, other in _rivals(findings)
         }
-        verdicts += _family(instance.name, scores)
+        verdicts += _holm_tests(instance.name, scores)
     return verdicts
 
 
@@ -62,13 +62,13 @@ def _by_seed(
     return (first[:1], second[:1]) if len(outcomes) == 1 else (first, second)
 
 
-def _family(network: str | None, scores: Mapping[tuple[str, str], Scores]) -> list[Verdict]:
+def _holm_tests(network: str | None, scores: Mapping[tuple[str, str], Scores]) -> list[PairedTest]:
     tests = [wilcoxon(*pair) for pair in scores.values()]
     p_values = [test.p for test in tests]
     corrected = holm(p_values)
     verdicts = []
     for at, ((rivals, (ones, _)), test) in enumerate(zip(scores.items(), tests, strict=True)):
-        swept = [*p_values[:at], least_p(test.wins + test.losses), *p_values[at + 1 :]]
+        swept = [*p_values[:at], smallest_p_value(test.wins + test.losses), *p_values[at + 1 :]]
         is_too_small = holm(swept)[at] >= LEVEL
-        verdicts.append(Verdict(*rivals, network, len(ones), test, corrected[at], is_too_small))
+        verdicts.append(PairedTest(*rivals, network, len(ones), test, corrected[at], is_too_small))
     return verdicts

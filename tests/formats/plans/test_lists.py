@@ -5,8 +5,7 @@ import pytest
 from fapmip import InputWarning, Problem, Request
 from fapmip.formats import read, read_plan, write, write_plan
 from fapmip.formats.plans.files import require_holds_plans
-
-from .support import refusal, tables
+from tests.formats.support import refusal, tables
 
 pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
 

@@ -8,8 +8,7 @@ import pytest
 from fapmip import Equipment, Exclusion, InputWarning, Problem, Request, Zones
 from fapmip.formats import catalogue, read, write
 from fapmip.formats.overview import describe, description_text
-
-from .support import edit, frequencies_of, refusal, tables
+from tests.formats.support import edit, frequencies_of, refusal, tables
 
 pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
 

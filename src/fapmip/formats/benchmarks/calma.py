@@ -9,7 +9,7 @@ from pathlib import Path
 from fapmip.formats.text.faults import Faults, Names, located, quoted
 from fapmip.formats.text.files import lines_of, listing, read_text
 from fapmip.formats.text.numerals import amount, decimal, whole
-from fapmip.formats.text.rule_columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import EXACTLY, MORE_THAN
@@ -48,7 +48,7 @@ def read_calma(folder: Path, name: str = "") -> Problem:
         return Problem(filter(None, requests.values()), rules.table(), title)
 
 
-def _records(path: Path, faults: Faults) -> Iterator[tuple[int, str]]:
+def _counted_lines(path: Path, faults: Faults) -> Iterator[tuple[int, str]]:
     """A file's lines, after checking the count with which the second spelling opens."""
     promised, count = None, 0
     for number, line in enumerate(lines_of(read_text(path)), 1):
@@ -78,7 +78,7 @@ def _read_costs(path: Path, faults: Faults) -> Costs:
 def _read_domains(path: Path, faults: Faults) -> dict[str, Domain | None]:
     """A faulty domain stays known by name, so that its users are not reported too."""
     domains: dict[str, Domain | None] = {}
-    for number, line in _records(path, faults):
+    for number, line in _counted_lines(path, faults):
         with faults.at(path, number):
             name, *fields = line.split()
             if name in domains:
@@ -95,7 +95,7 @@ def _read_requests(
     path: Path, domains: dict[str, Domain | None], costs: Costs, faults: Faults
 ) -> dict[str, Request | None]:
     requests: dict[str, Request | None] = {}
-    for number, line in _records(path, faults):
+    for number, line in _counted_lines(path, faults):
         with faults.at(path, number):
             name, *fields = line.split()
             if name in requests:
@@ -116,7 +116,7 @@ def _read_requests(
 def _read_rules(path: Path, requests: list[str], costs: Costs, faults: Faults) -> RuleColumns:
     names = Names({name: index for index, name in enumerate(requests)}, "request")
     rules, codes = RuleColumns(), dict[str, int]()
-    for number, line in _records(path, faults):
+    for number, line in _counted_lines(path, faults):
         try:
             fields = line.split(None, 2)
             if len(fields) < 3:
@@ -130,14 +130,14 @@ def _read_rules(path: Path, requests: list[str], costs: Costs, faults: Faults) -
     return rules
 
 
-def _terms(text: str, costs: Costs) -> Terms:
+def _terms(text: str, costs: Costs) -> RuleTerms:
     fields = text.split()
     if fields[0].isalpha():
         del fields[0]
     if len(fields) not in (2, 3) or fields[0] not in OPERATORS:
         raise InputError(f"{quoted(text)} is not `[letter] > or = distance [weight]`")
     cost = _cost(costs, "a", whole(fields[2], "weight")) if len(fields) == 3 else None
-    return Terms(amount(fields[1], "distance"), OPERATORS[fields[0]], cost)
+    return RuleTerms(amount(fields[1], "distance"), OPERATORS[fields[0]], cost)
 
 
 def _cost(costs: Costs, letter: str, level: int) -> Decimal | None:

@@ -20,8 +20,8 @@ Levels = dict[int, int]  # a cost's weight or mobility
 def write_calma(folder: Path, problem: Problem) -> None:
     rules = problem.rules
     binding = (rules.exact | (rules.separation > 0)) & (problem.pairs_per_rule > 0)
-    weights = _levels(rules.cost[binding])
-    mobilities = _levels(problem.move_cost[problem.current != BLOCKED])
+    weights = _cost_levels(rules.cost[binding])
+    mobilities = _cost_levels(problem.move_cost[problem.current != BLOCKED])
     with Losses("a CALMA folder") as losses:
         losses.refuse_unlisted_or_decimal(problem)
         losses.refuse(len(weights) > len(DEFAULT_COSTS) + 1, "more than four costs of rules")
@@ -46,7 +46,7 @@ def write_calma(folder: Path, problem: Problem) -> None:
     write_folder(folder, {name: "".join(lines).encode() for name, lines in contents.items()})
 
 
-def _levels(costs: Integers) -> Levels:
+def _cost_levels(costs: Integers) -> Levels:
     soft = np.unique(costs[costs != HARD])[::-1].tolist()
     return {cost: level for level, cost in enumerate([HARD, *soft])}
 

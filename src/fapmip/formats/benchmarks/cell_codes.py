@@ -78,7 +78,7 @@ class _Sections:
         return pairs
 
 
-def read_operator(path: Path) -> Problem:
+def read_cell_codes(path: Path) -> Problem:
     """The cells' original values are their current ones, and are free to change."""
     sections = _Sections(path)
     (cells,), is_pci = sections.numbers("num_nodes"), "module_k" in sections

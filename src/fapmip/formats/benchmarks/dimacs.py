@@ -11,7 +11,7 @@ from fapmip.formats.text.faults import Faults, located, quoted
 from fapmip.formats.text.files import lines_of, read_text, write_text
 from fapmip.formats.text.losses import Losses
 from fapmip.formats.text.numerals import amount, whole
-from fapmip.formats.text.rule_columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model import HARD, Domain, InputError, Problem, Request, RuleTable
 from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_LEAST, MORE_THAN
@@ -119,7 +119,7 @@ class _Graph:
         if terms not in self._codes:
             distance = Decimal(whole(terms[0], "distance") if terms else 1)
             weighted = (MORE_THAN, amount(terms[1], "weight")) if terms[1:] else (AT_LEAST, None)
-            self._codes[terms] = self.rules.code(Terms(distance, *weighted))
+            self._codes[terms] = self.rules.code(RuleTerms(distance, *weighted))
         self.rules.add(self._cell(first), self._cell(second), self._codes[terms])
 
     def _take_demand(self, name: str, demand: str) -> None:

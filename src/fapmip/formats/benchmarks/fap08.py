@@ -7,7 +7,7 @@ from pathlib import Path
 from fapmip.formats.text.faults import Faults, located, quoted
 from fapmip.formats.text.files import lines_of, read_text
 from fapmip.formats.text.numerals import amount, whole
-from fapmip.formats.text.rule_columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model import InputError, Problem, Request
 from fapmip.model.kinds import MORE_THAN
 from fapmip.model.limits import MAX_CARRIERS, refuse_above
@@ -19,7 +19,7 @@ def read_fap08(path: Path) -> Problem:
     @cache
     def code(distance: str, cost: str = "1") -> int:
         return rules.code(
-            Terms(Decimal(whole(distance, "distance")), MORE_THAN, amount(cost, "cost"))
+            RuleTerms(Decimal(whole(distance, "distance")), MORE_THAN, amount(cost, "cost"))
         )
 
     request = cache(lambda word: whole(word, "request"))

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from fapmip.formats.benchmarks.cost259.assignment import (
-    Entry,
+    PlanEntry,
     assignment_text,
     read_assignment,
     refuse_unfit,
@@ -16,13 +16,13 @@ from fapmip.formats.benchmarks.cost259.syntax import OPENING
 from fapmip.formats.plans.lists import in_megahertz, list_text
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.headings import Schema
-from fapmip.formats.sheets.measures import Cells, Measures
+from fapmip.formats.sheets.measures import CellParsers, UnitsInUse
 from fapmip.formats.sheets.reading import Reading
-from fapmip.formats.sheets.sheet import Sheet, csv_bytes, guarded, read_csv
+from fapmip.formats.sheets.sheet import Sheet, csv_bytes, formula_escaped, read_csv
 from fapmip.formats.sheets.spelling import THOUSANDS, refuse_date
 from fapmip.formats.sheets.table import Header, Table
 from fapmip.formats.sheets.tables.schemas import REQUESTS
-from fapmip.formats.text.faults import Faults, Names, folded, located, quoted, suggestion
+from fapmip.formats.text.faults import Faults, Names, first_few, folded, located, quoted, suggestion
 from fapmip.formats.text.file_names import list_kind
 from fapmip.formats.text.files import PathLike, read_text, write_bytes, write_text
 from fapmip.model import InputError, Plan, PlanLike, Problem, Request
@@ -110,15 +110,15 @@ def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
             listed = list_text(kind, problem, served)
         write_text(path, listed)
         if unserved := [name for name in problem.carrier_names if name not in served]:
-            warn(f"{path} leaves out the carriers that have no frequency: {_some(unserved)}")
+            warn(f"{path} leaves out the carriers that have no frequency: {first_few(unserved)}")
     elif suffix in ASSIGNMENT_SUFFIXES:
         write_text(path, assignment_text(problem, texts))
     elif suffix == ".xlsx":
-        write_bytes(path, workbook.workbook_bytes({"plan": rows(workbook.Text)}))
+        write_bytes(path, workbook.workbook_bytes({"plan": rows(workbook.TextCell)}))
     else:
         if suffix in (".json", ".html", ".col", ".scen", ".xlsm", *workbook.FOREIGN_SUFFIXES):
             warn(f"{path} holds CSV despite its name; plans are .csv, .xlsx or .ass files")
-        write_bytes(path, csv_bytes(rows(guarded)))
+        write_bytes(path, csv_bytes(rows(formula_escaped)))
 
 
 def require_holds_plans(path: PathLike, problem: Problem) -> None:
@@ -131,12 +131,12 @@ def require_holds_plans(path: PathLike, problem: Problem) -> None:
         elif suffix in ASSIGNMENT_SUFFIXES:
             refuse_unfit(problem, texts)
         elif suffix == ".xlsx":
-            workbook.fitting("carriers", ([name] for name in problem.carrier_names))
+            workbook.rows_within_limits("carriers", ([name] for name in problem.carrier_names))
 
 
-def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str, Entry]:
+def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str, PlanEntry]:
     names = Names(problem.carrier_index, "request")
-    entries: dict[str, Entry] = {}
+    entries: dict[str, PlanEntry] = {}
     with Faults() as faults:
         unknown = []
         for entry in _entries(path, problem, faults):
@@ -149,15 +149,17 @@ def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str
                 cause = f"{quoted(entry.carrier)} is on line {earlier.line} already"
                 faults.add(path, entry.line, cause)
         if not entries and not faults.messages:
-            raise InputError(_mismatch(path, unknown, problem))
+            raise InputError(_other_network_message(path, unknown, problem))
         for entry in () if former else unknown:
             with faults.at(path, entry.line):
                 _refuse_unknown(entry.carrier, names, problem)
         missing = [name for name in problem.carrier_names if name not in entries]
         if missing and not partial and not faults.messages:
-            faults.add(path, None, f"it lacks {_some(missing)}; is it a plan for another network?")
+            faults.add(
+                path, None, f"it lacks {first_few(missing)}; is it a plan for another network?"
+            )
     if former and not problem.is_open and len(problem.spectrum):
-        measures, ends = Measures(), problem.spectrum[[0, -1]].tolist()
+        measures, ends = UnitsInUse(), problem.spectrum[[0, -1]].tolist()
         low, high = (Decimal(each).scaleb(-problem.decimals) for each in ends)
         measures.spectrum, measures.frequency.unit = (low, high), problem.units.frequency
         on_air = ((e.line, to_decimal(e.frequency)) for e in entries.values() if e.frequency)
@@ -165,22 +167,17 @@ def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str
     if unknown:
         gone = [entry.carrier for entry in unknown]
         nearest = suggestion(gone[0], missing, cutoff=0.8)
-        warn(f"{path} names {_some(gone)}, which the network lacks and fapmip ignores{nearest}")
+        warn(f"{path} names {first_few(gone)}, which the network lacks and fapmip ignores{nearest}")
     return entries
 
 
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return ", ".join(map(quoted, names[:3])) + more
-
-
-def _mismatch(path: Path, unknown: list[Entry], problem: Problem) -> str:
+def _other_network_message(path: Path, unknown: list[PlanEntry], problem: Problem) -> str:
     if not unknown:
         return f"{path}: it gives no frequencies"
     return (
         f"{path}, line {unknown[0].line}: it is a plan for another network: it names "
-        f"{_some([entry.carrier for entry in unknown])}, "
-        f"and this one has {_some(problem.carrier_names)}"
+        f"{first_few([entry.carrier for entry in unknown])}, "
+        f"and this one has {first_few(problem.carrier_names)}"
     )
 
 
@@ -198,8 +195,8 @@ def _refuse_unknown(name: str, names: Names, problem: Problem) -> None:
     names[name]
 
 
-def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:
-    workbook.refuse_foreign(path)
+def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[PlanEntry]:
+    workbook.refuse_other_spreadsheets(path)
     if list_kind(path):
         raise InputError(f"{path}: such a list is only written; give the plan as .csv or .xlsx")
     if path.suffix.lower() in workbook.SUFFIXES:
@@ -208,7 +205,8 @@ def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:
             raise InputError(f"{path}: it has no sheet")
         title = max(sheets, key=lambda each: folded(each) == "plan")
         if others := [each for each in sheets if each != title and any(sheets[each].rows())]:
-            warn(f"{path}: the plan is read from {quoted(title)}, and {_some(others)} is ignored")
+            ignored = first_few(others)
+            warn(f"{path}: the plan is read from {quoted(title)}, and {ignored} is ignored")
         return _rows(sheets[title], problem, faults)
     text = read_text(path)
     if OPENING.match(text):
@@ -216,13 +214,13 @@ def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:
     return _rows(read_csv(path, BY_CHANNEL.spellings, text), problem, faults)
 
 
-def _rows(sheet: Sheet, problem: Problem, faults: Faults) -> Iterator[Entry]:
+def _rows(sheet: Sheet, problem: Problem, faults: Faults) -> Iterator[PlanEntry]:
     places = Header(sheet, BY_CHANNEL, Reading()).places
     by_channel = "channel" in places and (problem.radios or "frequency" not in places)
     table = Table(sheet, BY_CHANNEL if by_channel else PLAN, faults)
-    measures = Measures()
+    measures = UnitsInUse()
     measures.frequency.unit = problem.units.frequency
-    numbers = Cells(table, measures, lambda: table.cells_of("frequency"))
+    numbers = CellParsers(table, measures, lambda: table.cells_of("frequency"))
     read, names = numbers.frequency("frequency", "frequency"), Names(problem.carrier_index, "")
 
     def in_spectrum(text: str) -> bool:
@@ -253,7 +251,7 @@ def _rows(sheet: Sheet, problem: Problem, faults: Faults) -> Iterator[Entry]:
         except InputError as error:
             table.fault(line, "frequency" if cell else "channel", error)
             continue
-        yield Entry(line, name, None if exact is None else _number(exact), channel=channel)
+        yield PlanEntry(line, name, None if exact is None else _number(exact), channel=channel)
 
 
 def _on_channel(

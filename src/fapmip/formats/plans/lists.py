@@ -6,7 +6,7 @@ The layouts follow sample files, and have not been tried in those programs.
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from fapmip.formats.sheets.sheet import guarded
+from fapmip.formats.sheets.sheet import formula_escaped
 from fapmip.model import InputError, Problem
 from fapmip.model.numbers import decimals_of
 from fapmip.model.units import HERTZ
@@ -21,7 +21,7 @@ def list_text(kind: str, problem: Problem, frequencies: Mapping[str, str]) -> st
     if kind == "wwb":
         return "".join(f"{each:.{max(3, decimals_of(each))}f}\n" for each in megahertz)
     rows = (
-        "{0};0;{1};0;{1};{1};2;5".format(_plain(name), int(each * 1000))
+        "{0};0;{1};0;{1};{1};2;5".format(_unquoted_name(name), int(each * 1000))
         for name, each in zip(frequencies, megahertz, strict=True)
     )
     return "\n".join([WSM_HEADER, *rows, ""])
@@ -44,7 +44,7 @@ def in_megahertz(kind: str, problem: Problem, texts: Iterable[str]) -> list[Deci
     return megahertz
 
 
-def _plain(name: str) -> str:
+def _unquoted_name(name: str) -> str:
     """The samples show no quoting, so whatever would need it is replaced."""
     printable = "".join(each if each.isprintable() else " " for each in name)
-    return guarded(printable.replace(";", ",").replace('"', "'").strip())
+    return formula_escaped(printable.replace(";", ",").replace('"', "'").strip())

@@ -10,7 +10,7 @@ from typing import Any
 from fapmip.formats.text.faults import Faults, Names, located, place, quoted, suggestion
 from fapmip.formats.text.files import read_text
 from fapmip.formats.text.numerals import not_negative
-from fapmip.formats.text.rule_columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model import (
     Domain,
     Equipment,
@@ -266,7 +266,7 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
         price = None if cost is None else not_negative(to_cost(cost), "cost")
         one, other = (chosen(scope, SCOPES) for scope in scopes)
         kind, tolerance = chosen(relation, tuple(symbols())), to_amount(tolerance or 0, "tolerance")
-        return rules.code(Terms(apart, kind, price, one, other, tolerance, modulo))
+        return rules.code(RuleTerms(apart, kind, price, one, other, tolerance, modulo))
 
     for index, item in enumerate(items):
         try:

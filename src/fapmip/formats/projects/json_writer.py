@@ -22,7 +22,7 @@ FIRST_REQUEST_KEYS = {"name", "domain", "demand", "current", "move_cost", "posit
 
 def write_json(path: Path, problem: Problem) -> None:
     stated = problem.stated
-    labels = _labels(stated.requests)
+    labels = _domain_names(stated.requests)
     requests = [_request(request, labels) for request in stated.requests]
     added: dict[str, Any] = {
         "radios": [
@@ -53,7 +53,7 @@ def write_json(path: Path, problem: Problem) -> None:
     )
     top = {"format": FORMAT, "version": 1 if is_first else VERSION, "name": problem.name}
     parts = [
-        _text({key: value})[1:-1] for key, value in (top | {"units": units}).items() if value != {}
+        _dumps({key: value})[1:-1] for key, value in (top | {"units": units}).items() if value != {}
     ]
     domains = (
         {
@@ -63,17 +63,17 @@ def write_json(path: Path, problem: Problem) -> None:
         for domain, label in labels.items()
     )
     lists = {
-        "domains": map(_text, domains),
-        "requests": map(_text, requests),
+        "domains": map(_dumps, domains),
+        "requests": map(_dumps, requests),
         "rules": _rules(problem),
     }
-    for key, items in (lists | {k: map(_text, rows) for k, rows in added.items() if rows}).items():
+    for key, items in (lists | {k: map(_dumps, rows) for k, rows in added.items() if rows}).items():
         lines = ",\n    ".join(items)
         parts.append(f'"{key}": [\n    {lines}\n  ]' if lines else f'"{key}": []')
     write_text(path, "{\n  " + ",\n  ".join(parts) + "\n}\n")
 
 
-def _labels(requests: tuple[Request, ...]) -> dict[Domain, str]:
+def _domain_names(requests: tuple[Request, ...]) -> dict[Domain, str]:
     domains = dict.fromkeys(e.frequencies for e in requests if e.frequencies and not e.radio)
     labels = [domain.name or str(number) for number, domain in enumerate(domains, 1)]
     if len(set(labels)) < len(labels):
@@ -113,18 +113,18 @@ def _rules(problem: Problem) -> Iterator[str]:
             "tolerance": Decimal(tolerance) if tolerance else None,
             "modulo": Decimal(modulo) if modulo else None,
         }
-        return _text(terms | {"first_carriers": one, "second_carriers": other})[1:]
+        return _dumps(terms | {"first_carriers": one, "second_carriers": other})[1:]
 
-    names = {at: _text(name) for at, name in party_names(problem.stated.requests).items()}
+    names = {at: _dumps(name) for at, name in party_names(problem.stated.requests).items()}
     for first, second, terms in rule_rows(problem.stated.listed):
         yield f'{{"first": {names[first]}, "second": {names[second]}, {ending(*terms)}'
 
 
-def _text(value: Any) -> str:
+def _dumps(value: Any) -> str:
     """As `json.dumps`, which would turn exact decimals into floats. Keys of None are left out."""
     if isinstance(value, dict):
-        pairs = (f'"{key}": {_text(each)}' for key, each in value.items() if each is not None)
+        pairs = (f'"{key}": {_dumps(each)}' for key, each in value.items() if each is not None)
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_text, value))}]"
+        return f"[{', '.join(map(_dumps, value))}]"
     return f"{value:f}" if isinstance(value, Decimal) else json.dumps(value, ensure_ascii=False)

@@ -65,7 +65,7 @@ def number(cell: str) -> float | None:
     try:
         found = float(cell.replace(",", "."))
     except ValueError:
-        return _spelled(normalize("NFKC", cell).strip())
+        return _number_in_other_spelling(normalize("NFKC", cell).strip())
     return found if isfinite(found) else nan
 
 
@@ -76,7 +76,7 @@ def level(cell: str) -> float:
     return found
 
 
-def _spelled(cell: str) -> float | None:
+def _number_in_other_spelling(cell: str) -> float | None:
     if UNMEASURED.fullmatch(cell):
         return nan
     cell = re.sub(rf"(?<=\d)\s?{UNIT}$", "", cell[:100], flags=re.IGNORECASE)

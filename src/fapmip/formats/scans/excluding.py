@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from fapmip.formats.scans.cells import is_number, level
-from fapmip.formats.scans.reader import Band, joined_ranges, levels_text, read_traces, to_scan
+from fapmip.formats.scans.reader import BandInUse, joined_ranges, levels_text, read_traces, to_scan
 from fapmip.formats.text.faults import quoted
 from fapmip.formats.text.files import PathLike
 from fapmip.model import BLOCKED, Exclusion, InputError, Problem
@@ -35,15 +35,15 @@ def with_scans(
     on_air = problem.current[problem.current != BLOCKED]
     usable = np.union1d(problem.all_listed(), on_air) / 10**problem.decimals
     unit = problem.units.frequency or next(u for u, e in LEAST_IN_UNIT.items() if usable[-1] >= e)
-    traces = read_traces(paths, Band(usable[0], usable[-1], unit))
+    traces = read_traces(paths, BandInUse(usable[0], usable[-1], unit))
     scan = to_scan(traces, np.inf if threshold is None else level(typed), unit)
     levels = f"the scan has {levels_text(scan.levels, scan.level_unit)}"
     if threshold is None:
         raise InputError(f"--scan needs --threshold, the level that counts as occupied; {levels}")
-    ends = _merged(scan.occupied, usable).tolist()
+    ends = _without_unusable_gaps(scan.occupied, usable).tolist()
     found = (Occupied(_exact(low), _exact(high)) for low, high in ends)
     scanned = problem.with_scan(scan, (*problem.exclusions, *found))
-    before, after = _choices(problem), _choices(scanned)
+    before, after = _option_count(problem), _option_count(scanned)
     said = f"the threshold {scan.threshold:g}"
     if before and not after:
         raise InputError(f"{said} excludes every frequency of the network; {levels}")
@@ -59,13 +59,13 @@ def _exact(frequency: float) -> Decimal:
     return Decimal(np.format_float_positional(frequency, 12, trim="-"))
 
 
-def _choices(problem: Problem) -> int:
+def _option_count(problem: Problem) -> int:
     """Of a frequency, summed over the carriers that are not fixed."""
     sizes = np.array([len(each) for each in problem.domains])
     return int(sizes[problem.request_domain[problem.carrier_request[~problem.fixed]]].sum())
 
 
-def _merged(ranges: Floats, usable: Floats) -> Floats:
+def _without_unusable_gaps(ranges: Floats, usable: Floats) -> Floats:
     """No carrier can lie in the gaps that this closes, so they bar the same frequencies."""
     if len(ranges) <= MOST_RANGES:
         return ranges

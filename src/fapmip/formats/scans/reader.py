@@ -19,7 +19,7 @@ HIGHEST_TUNED = 30e9  # in Hz: no unit is inferred that takes a scan far past th
 ROUNDING = 0.1  # of a step: printed frequencies leave such slits between neighbours
 
 
-class Band(NamedTuple):
+class BandInUse(NamedTuple):
     """From a network's lowest frequency to its highest, in its unit."""
 
     low: float
@@ -30,18 +30,18 @@ class Band(NamedTuple):
         return f"{self.low:.10g} to {self.high:.10g} {self.unit}"
 
 
-class Trace(NamedTuple):
+class ScanTrace(NamedTuple):
     """One file's readings, with frequencies in Hz."""
 
     frequencies: Floats
     levels: Floats
     step: float
     level_unit: str
-    band: Band  # in the network's unit
+    band: BandInUse  # in the network's unit
     account: str
 
 
-def read_traces(paths: Sequence[PathLike], network: Band) -> list[Trace]:
+def read_traces(paths: Sequence[PathLike], network: BandInUse) -> list[ScanTrace]:
     traces = [_trace(path, network) for path in paths]
     apart = [
         f"{path} covers {each.band}, but the network's frequencies run from {network}"
@@ -57,7 +57,7 @@ def read_traces(paths: Sequence[PathLike], network: Band) -> list[Trace]:
     return traces
 
 
-def to_scan(traces: Sequence[Trace], threshold: float, unit: str) -> Scan:
+def to_scan(traces: Sequence[ScanTrace], threshold: float, unit: str) -> Scan:
     hertz = np.concatenate([each.frequencies for each in traces])
     levels = np.concatenate([each.levels for each in traces])
     steps = np.concatenate([np.full(len(each.levels), each.step) for each in traces])
@@ -86,7 +86,7 @@ def joined_ranges(lows: Floats, highs: Floats, is_gap: Flags) -> Floats:
     return np.column_stack((lows[np.append(True, is_gap)], highs[np.append(is_gap, True)]))
 
 
-def _trace(path: PathLike, network: Band) -> Trace:
+def _trace(path: PathLike, network: BandInUse) -> ScanTrace:
     readings = _readings(path)
     measured = np.isfinite(readings.levels)
     frequencies, levels = readings.frequencies[measured], readings.levels[measured]
@@ -99,15 +99,15 @@ def _trace(path: PathLike, network: Band) -> Trace:
     unit = readings.unit or _inferred_unit(frequencies, network)
     size, own = float(HERTZ[unit]), float(HERTZ[network.unit])
     hertz, step = (frequencies * size).round(3), round(readings.usual_step * size, 3)
-    band = Band(hertz.min() / own, hertz.max() / own, network.unit)
+    band = BandInUse(hertz.min() / own, hertz.max() / own, network.unit)
     account = (
         f"{path}: frequencies in {unit}{' (inferred)' * (not readings.unit)}, from {band} in "
         f"steps of {step / 1e3:.6g} kHz; {levels_text(levels, readings.level_unit)}"
     )
     if missing := int((~measured).sum()):
         account += f"; readings without a level: {missing:,}"
-    reach = Band(band.low - step / own / 2, band.high + step / own / 2, network.unit)
-    return Trace(hertz, levels, step, readings.level_unit, reach, account)
+    reach = BandInUse(band.low - step / own / 2, band.high + step / own / 2, network.unit)
+    return ScanTrace(hertz, levels, step, readings.level_unit, reach, account)
 
 
 def levels_text(levels: Floats, unit: str) -> str:
@@ -127,7 +127,7 @@ def _readings(path: PathLike) -> Readings:
         raise InputError(f"{path}{',' if isinstance(error, LineError) else ':'} {error}") from None
 
 
-def _inferred_unit(frequencies: Floats, network: Band) -> str:
+def _inferred_unit(frequencies: Floats, network: BandInUse) -> str:
     """The one that puts the scan on the network's frequencies, or else nearest to them."""
     own = float(HERTZ[network.unit])
 

@@ -16,7 +16,7 @@ from fapmip.model.arrays import Floats
 
 def read_xml_scan(text: str) -> Readings:
     # Handlers in place of a tree, which would take several times as long, and knows no lines.
-    sets, parser = _Sets(), DefusedXMLParser(forbid_dtd=True).parser
+    sets, parser = _SweepSets(), DefusedXMLParser(forbid_dtd=True).parser
     parser.StartElementHandler, parser.EndElementHandler = sets.start, sets.end
     parser.CharacterDataHandler, parser.ordered_attributes = sets.text.append, False
     blank_lines = text.count("\n", 0, text.index("<"))
@@ -33,7 +33,7 @@ def read_xml_scan(text: str) -> Readings:
     raise LineError(parser.CurrentLineNumber + blank_lines, cause)
 
 
-class _Sets:
+class _SweepSets:
     def __init__(self) -> None:
         self.text: list[str] = []
         self.settings: dict[str, str] = {}

@@ -99,13 +99,13 @@ def _sweeps(heading: list[str], start: int, rows: Rows) -> Readings:
     return Readings(np.concatenate([[], *frequencies]), np.concatenate([[], *levels]), unit)
 
 
-class Columns(NamedTuple):
+class ScanColumns(NamedTuple):
     frequency: int
     skipped: frozenset[int]  # the others hold levels
     heading: list[str]  # empty unless it names the frequency
 
     @classmethod
-    def of(cls, heading: list[str], row: list[str]) -> "Columns":
+    def of(cls, heading: list[str], row: list[str]) -> "ScanColumns":
         """From the line above the first reading, which need not be a heading."""
         named = [at for at, cell in enumerate(heading) if FREQUENCY.search(cell)]
         if not named or any(map(is_number, heading[: named[0] + 2][-2:])) or len(heading) < 2:
@@ -142,7 +142,7 @@ def _columns(rows: Rows) -> Readings:
     levels: list[float] = []
     above: list[str] = []
     settings: list[str] = []
-    columns, units, is_other_table = Columns.of([], []), ("", ""), False
+    columns, units, is_other_table = ScanColumns.of([], []), ("", ""), False
 
     def unusual_rows() -> Rows:
         while batch := list(islice(rows, ROWS_AT_ONCE)):
@@ -154,7 +154,7 @@ def _columns(rows: Rows) -> Readings:
 
     for line, row in unusual_rows():
         if not frequencies:
-            columns = Columns.of(above, row)
+            columns = ScanColumns.of(above, row)
         cell = row[columns.frequency] if columns.frequency < len(row) else ""
         frequency, cells = number(cell), columns.levels(row)
         is_reading = frequency is not None and not isnan(frequency)
@@ -186,7 +186,7 @@ def _columns(rows: Rows) -> Readings:
     return Readings(np.array(frequencies), np.array(levels), *units)
 
 
-def _units(line: int, columns: Columns, row: list[str], settings: list[str]) -> tuple[str, str]:
+def _units(line: int, columns: ScanColumns, row: list[str], settings: list[str]) -> tuple[str, str]:
     """Of frequencies and of levels, from the first reading and what stands above it."""
     own = row[columns.frequency]
     for name, cell in zip(columns.heading, row, strict=False):

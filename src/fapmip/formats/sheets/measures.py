@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 
 from fapmip.formats.sheets.headings import unit_named
-from fapmip.formats.sheets.spelling import Numbers
+from fapmip.formats.sheets.spelling import NumberReader
 from fapmip.formats.sheets.table import Table
 from fapmip.formats.text.faults import place, quoted
 from fapmip.formats.text.numerals import not_negative, whole
@@ -24,11 +24,11 @@ PICOWATT = -90  # dBm
 FAR = 10  # times the highest frequency, or as many times below the lowest
 
 
-class Measure:
+class NetworkUnit:
     """The network's unit of frequency, or of length."""
 
     def __init__(self, factors: Mapping[str, Decimal], owner: str, example: str) -> None:
-        self.factors, self._owner = factors, owner
+        self.factors = factors
         self.question = f"what is the unit of the {owner}? Name it, as in the heading {example}"
         self.unit, self.is_assumed = "", False
         self.widest = Decimal(0)  # of the distances that name an assumed unit
@@ -45,10 +45,10 @@ class Measure:
         return Decimal(f"{exact.normalize():f}")
 
 
-class Measures:
+class UnitsInUse:
     def __init__(self) -> None:
-        self.frequency = Measure(HERTZ, "frequencies", "frequencies (MHz)")
-        self.length = Measure(METRES, "positions", "x (m)")
+        self.frequency = NetworkUnit(HERTZ, "frequencies", "frequencies (MHz)")
+        self.length = NetworkUnit(METRES, "positions", "x (m)")
         self.cost = ""
         self.spectrum = Decimal(0), Decimal(0)  # its ends, once they are known
         self.radios: Sequence[Radio] = ()  # in use
@@ -81,14 +81,16 @@ class Measures:
         self.cost = self.cost or unit
 
 
-class Cells:
+class CellParsers:
     """Makes the parsers of one table's columns. Each reads a distinct text once."""
 
     def __init__(
-        self, table: Table, measures: Measures, numeric: Callable[[], Iterable[str]]
+        self, table: Table, measures: UnitsInUse, numeric: Callable[[], Iterable[str]]
     ) -> None:
         self.table, self.measures = table, measures
-        self.numbers = Numbers(table.sheet.separator, lambda: (split_unit(e)[0] for e in numeric()))
+        self.numbers = NumberReader(
+            table.sheet.separator, lambda: (split_unit(e)[0] for e in numeric())
+        )
 
     def unit(self, column: str, known: Iterable[str] = ()) -> str:
         """That of the heading. Any other remark there is named in a warning."""
@@ -189,7 +191,12 @@ def split_unit(cell: str, known: Iterable[str] = (*HERTZ, *METRES, "dBm")) -> tu
 
 
 def read_distance(
-    cell: str, headed: str, numbers: Numbers, measure: Measure, what: str, may_be_wide: bool = False
+    cell: str,
+    headed: str,
+    numbers: NumberReader,
+    measure: NetworkUnit,
+    what: str,
+    may_be_wide: bool = False,
 ) -> Decimal:
     text, unit = split_unit(cell, HERTZ)
     number = measure.converted(not_negative(numbers.read(text, what), what), unit or headed)

@@ -13,7 +13,7 @@ from fapmip.model.numbers import NumberLike
 IGNORE = "ignore"
 
 
-class Understood(NamedTuple):
+class ColumnUse(NamedTuple):
     """What became of one column, or of a whole file or sheet."""
 
     source: str
@@ -42,7 +42,7 @@ class Reading:
             is_text = isinstance(frequencies, str)
             listed = [frequencies] if is_text else frequencies
             self.defaults["frequencies"] = " ".join(map(str, listed))
-        self.account: list[Understood] = []
+        self.account: list[ColumnUse] = []
         self.used: set[str] = set()  # of their headings
         self.advice = ""  # the options that would read the columns which look like ours
         # Asked of each column and table that the first release did not know.

@@ -23,7 +23,7 @@ GROUPING = "\u2063"  # where a workbook shows a mark between the thousands of a 
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
-class Spanning(str):
+class MergedCell(str):
     """The text of a workbook's cell that is merged across columns."""
 
 
@@ -42,7 +42,7 @@ class Sheet:
 
     def name(self, cell: str) -> str:
         """The name in a cell. Only a CSV file needs a guard against formulas."""
-        return unguarded(cell) if self.separator else cell.replace(GROUPING, "")
+        return formula_unescaped(cell) if self.separator else cell.replace(GROUPING, "")
 
 
 def read_csv(path: Path, known: Collection[str] = (), text: str | None = None) -> Sheet:
@@ -77,7 +77,7 @@ def read_csv(path: Path, known: Collection[str] = (), text: str | None = None) -
     return Sheet(str(path), lambda: rows(separator, text), separator)
 
 
-def guarded(name: str) -> str:
+def formula_escaped(name: str) -> str:
     """A name as a CSV file holds it."""
     return f"'{name}" if FORMULA.match(name) else name
 
@@ -92,5 +92,5 @@ def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
     return content.encode("ascii" if content.isascii() else "utf-8-sig", "backslashreplace")
 
 
-def unguarded(cell: str) -> str:
+def formula_unescaped(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell

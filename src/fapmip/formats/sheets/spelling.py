@@ -31,7 +31,7 @@ def refuse_date(cell: str) -> None:
         )
 
 
-def _without_noise(text: str) -> str:
+def _without_rounding_error(text: str) -> str:
     """A formula's 0.349999999999966 is the 0.35 that a spreadsheet shows."""
     if len(text) > 14 and len(text.partition(".")[2]) >= 9 and NUMBER.fullmatch(text):
         shown = Decimal(f"{Decimal(text):.9e}").normalize()
@@ -40,7 +40,7 @@ def _without_noise(text: str) -> str:
     return text
 
 
-class Numbers:
+class NumberReader:
     """Reads one sheet's numbers, taking its decimal mark from those that leave no doubt."""
 
     def __init__(self, separator: str, cells: Callable[[], Iterable[str]]) -> None:
@@ -54,7 +54,7 @@ class Numbers:
 
     def read(self, cell: str, what: str, grouping: bool = True) -> Decimal:
         """Without `grouping`, as for frequencies, a point is doubted only beside commas."""
-        return decimal(_without_noise(self.spelled(cell, what, grouping)), what)
+        return decimal(_without_rounding_error(self.spelled(cell, what, grouping)), what)
 
     def plain(self, cell: str, what: str) -> str:
         """A number with any count of digits."""

@@ -8,15 +8,15 @@ from itertools import dropwhile, islice
 from typing import Any
 
 from fapmip.formats.sheets.headings import Schema, heading, split_heading, unit_named
-from fapmip.formats.sheets.reading import IGNORE, Reading, Understood
-from fapmip.formats.sheets.sheet import HEADER_SEARCH, Row, Sheet, Spanning
-from fapmip.formats.text.faults import Faults, folded, place, quoted, suggestion
+from fapmip.formats.sheets.reading import IGNORE, ColumnUse, Reading
+from fapmip.formats.sheets.sheet import HEADER_SEARCH, MergedCell, Row, Sheet
+from fapmip.formats.text.faults import Faults, first_few, folded, place, quoted, suggestion
 from fapmip.formats.text.numerals import NUMBER
 from fapmip.model import InputError
 from fapmip.model.errors import warn
 from fapmip.model.radios import WIFI, radio_with
 
-Record = dict[str, str]  # a row's cells by our columns; of the optional ones, only those filled
+RowCells = dict[str, str]  # a row's cells by our columns; of the optional ones, only those filled
 
 # Headings that change what a network means, whatever else is read.
 WEIGHTY = re.compile("duplex|offset|shift|[tr]x|transmit|receive|input|output|fixed|lock|enabled")
@@ -109,14 +109,14 @@ class Table:
         for at, cell in enumerate(self._header):
             if cell:
                 unit = self.units.get(read.get(at, "")) or None
-                found = Understood(self.sheet.label, self.schema.name, cell, read.get(at), unit)
+                found = ColumnUse(self.sheet.label, self.schema.name, cell, read.get(at), unit)
                 self.reading.account.append(found)
 
     def raw_rows(self) -> Iterator[Row]:
         """The rows under the header as they stand."""
         return dropwhile(lambda row: row[0] <= self._line, self.sheet.raw_rows())
 
-    def records(self, quietly: bool = False) -> Iterator[tuple[int, Record]]:
+    def records(self, quietly: bool = False) -> Iterator[tuple[int, RowCells]]:
         """A second pass goes `quietly`, so that no fault is reported twice."""
         for line, cells in self.raw_rows():
             if record := self.record(line, cells, quietly):
@@ -126,9 +126,9 @@ class Table:
         for _, record in self.records(quietly=True):
             yield from (record[column] for column in columns if column in record)
 
-    def record(self, line: int, cells: list[str], quietly: bool = False) -> Record | None:
+    def record(self, line: int, cells: list[str], quietly: bool = False) -> RowCells | None:
         """The wanted cells of a raw row, unless it has none."""
-        if not self.sheet.separator and (banner := _banner(cells)):
+        if not self.sheet.separator and (banner := _merged_title(cells)):
             if not quietly:
                 where = place(self.sheet.label, line)
                 warn(f"{where}: the merged row {quoted(banner)} is taken for a title, and ignored")
@@ -157,7 +157,7 @@ class Table:
         )
 
     def parsed(
-        self, line: int, parsers: Mapping[str, Callable[[str], Any]], record: Record
+        self, line: int, parsers: Mapping[str, Callable[[str], Any]], record: RowCells
     ) -> dict[str, Any] | None:
         """The values of the cells that have a parser, or None if any is faulty."""
         values, is_sound = {}, True
@@ -202,9 +202,9 @@ class Table:
                 guesses[guess] = cell
         if missing:
             raise InputError(self._lack(missing, unread, guesses))
-        if weighty := [cell for cell in unread if _is_weighty(cell)]:
+        if weighty := [cell for cell in unread if _may_change_meaning(cell)]:
             warn(
-                f"{self.where}: {_columns(weighty)} not read, and may change what the network "
+                f"{self.where}: {_columns_text(weighty)} not read, and may change what the network "
                 "means. A second frequency, such as a repeater's input, needs a request of its "
                 "own, tied by a rule with =; a fixed one is a current with no move_cost"
             )
@@ -213,7 +213,7 @@ class Table:
             self.reading.advice = self.reading.advice or options
             meant = "; did you mean " + " and ".join(map(quoted, guesses)) + "?" if guesses else ""
             warn(
-                f"{self.where}: {_columns(others)} ignored{meant}"
+                f"{self.where}: {_columns_text(others)} ignored{meant}"
                 + (options and f" Give {options}")
             )
 
@@ -297,22 +297,21 @@ def warn_of_unit_in_title(sheet: Sheet, rows: list[Row], known: Collection[str] 
             )
 
 
-def _is_weighty(cell: str) -> bool:
+def _may_change_meaning(cell: str) -> bool:
     name, remark = split_heading(cell)
     return any(map(WEIGHTY.match, (name, *folded(remark).split())))
 
 
-def _banner(cells: list[str]) -> str:
+def _merged_title(cells: list[str]) -> str:
     """The text of a row that is one merged cell."""
     first = next(filter(None, cells), "")
-    return first if isinstance(first, Spanning) and set(cells) <= {first, ""} else ""
+    return first if isinstance(first, MergedCell) and set(cells) <= {first, ""} else ""
 
 
 def _joined(cells: list[str], places: list[int]) -> str:
     return " ".join(cells[at] for at in places).strip()
 
 
-def _columns(cells: list[str]) -> str:
-    more = f" and {len(cells) - MOST_NAMED} more" * (len(cells) > MOST_NAMED)
-    named = ", ".join(map(quoted, cells[:MOST_NAMED])) + more
+def _columns_text(cells: list[str]) -> str:
+    named = first_few(cells, MOST_NAMED)
     return f"the columns {named} are" if cells[1:] else f"the column {named} is"

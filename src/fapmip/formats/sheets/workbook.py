@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from fapmip.formats.sheets.headings import unit_named
-from fapmip.formats.sheets.sheet import GROUPING, Row, Sheet, Spanning
+from fapmip.formats.sheets.sheet import GROUPING, MergedCell, Row, Sheet
 from fapmip.formats.text.faults import quoted
 from fapmip.formats.text.files import MAX_BYTES, read_bytes
 from fapmip.formats.text.numerals import NUMBER
@@ -31,14 +31,14 @@ MOST_EMPTY = 20_000_000
 UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-Cells = dict[int, dict[int, str]]  # by row and column
+CellGrid = dict[int, dict[int, str]]  # by row and column
 
 
-class Text(str):
+class TextCell(str):
     """A cell that stays text, even if it looks like a number or a formula."""
 
 
-def refuse_foreign(path: Path) -> None:
+def refuse_other_spreadsheets(path: Path) -> None:
     if path.suffix.lower() in FOREIGN_SUFFIXES:
         raise InputError(f"{path}: fapmip takes workbooks as .xlsx, not as {path.suffix}")
 
@@ -59,14 +59,14 @@ def read_workbook(path: Path) -> dict[str, Sheet]:
 
 
 def workbook_bytes(sheets: dict[str, Iterable[Sequence[str]]]) -> bytes:
-    """Cells that spell a number become numbers, unless they are `Text`."""
+    """Cells that spell a number become numbers, unless they are `TextCell`."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
     def cell(sheet: Any, text: str) -> Any:
         if not text:
             return None
-        if not isinstance(text, Text) and NUMBER.fullmatch(text):
+        if not isinstance(text, TextCell) and NUMBER.fullmatch(text):
             made = WriteOnlyCell(sheet, float(text))
             if "." in text and text.endswith("0"):
                 made.number_format = "0." + "0" * len(text.partition(".")[2])
@@ -75,7 +75,7 @@ def workbook_bytes(sheets: dict[str, Iterable[Sequence[str]]]) -> bytes:
         made.data_type, made.number_format = "s", "@"
         return made
 
-    listed = {title: fitting(title, rows) for title, rows in sheets.items()}
+    listed = {title: rows_within_limits(title, rows) for title, rows in sheets.items()}
     book, content = Workbook(write_only=True), io.BytesIO()
     for title, rows in listed.items():
         sheet = book.create_sheet(title)
@@ -88,7 +88,7 @@ def workbook_bytes(sheets: dict[str, Iterable[Sequence[str]]]) -> bytes:
     return content.getvalue()
 
 
-def fitting(title: str, rows: Iterable[Sequence[str]]) -> list[Sequence[str]]:
+def rows_within_limits(title: str, rows: Iterable[Sequence[str]]) -> list[Sequence[str]]:
     kept: list[Sequence[str]] = []
     for row in rows:
         if len(kept) == MAX_ROWS:
@@ -113,17 +113,17 @@ def _read_rows(content: bytes) -> dict[str, list[Row]]:
                 typed[title].setdefault(line, {}).update(row)
     for title, ranges in merged.items():
         _fill_merged(typed[title], ranges)
-    return {title: _side_by_side(title, rows) for title, rows in typed.items()}
+    return {title: _without_wide_gaps(title, rows) for title, rows in typed.items()}
 
 
-def _read_cells(content: bytes, results: bool) -> tuple[dict[str, Cells], dict[str, list[Any]]]:
+def _read_cells(content: bytes, results: bool) -> tuple[dict[str, CellGrid], dict[str, list[Any]]]:
     """Only the cells that exist. openpyxl's public rows would fill every gap between them."""
     from openpyxl import load_workbook
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import WorkSheetParser
 
     book = load_workbook(io.BytesIO(content), read_only=True, data_only=results)
-    sheets: dict[str, Cells] = {sheet.title: {} for sheet in book.worksheets}
+    sheets: dict[str, CellGrid] = {sheet.title: {} for sheet in book.worksheets}
     merged = {}
     for sheet in book.worksheets:
         formats = book.epoch, book._date_formats, book._timedelta_formats
@@ -137,7 +137,7 @@ def _read_cells(content: bytes, results: bool) -> tuple[dict[str, Cells], dict[s
     return sheets, merged
 
 
-def _fill_merged(rows: Cells, ranges: list[Any]) -> None:
+def _fill_merged(rows: CellGrid, ranges: list[Any]) -> None:
     """A merged cell's value stands in each of its rows and columns that has other cells."""
     lines, columns = sorted(rows), sorted({at for row in rows.values() for at in row})
     left = MOST_EMPTY
@@ -147,12 +147,12 @@ def _fill_merged(rows: Cells, ranges: list[Any]) -> None:
         if (left := left - len(down) * len(across)) < 0:
             raise ValueError(f"it has more than {MOST_EMPTY:,} merged cells")
         if text := rows.get(area.min_row, {}).get(area.min_col):
-            text = Spanning(text) if across[1:] and not NUMBER.fullmatch(text) else text
+            text = MergedCell(text) if across[1:] and not NUMBER.fullmatch(text) else text
             for line in down:
                 rows[line].update(dict.fromkeys(across, text))
 
 
-def _side_by_side(title: str, rows: Cells) -> list[Row]:
+def _without_wide_gaps(title: str, rows: CellGrid) -> list[Row]:
     """A long run of empty columns is shortened."""
     rows = {line: {at: text for at, text in row.items() if text} for line, row in rows.items()}
     place = {0: -1}

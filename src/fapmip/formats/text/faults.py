@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import cached_property
@@ -86,6 +86,11 @@ def quoted(text: object) -> str:
     """Input as a message shows it: short, and with nothing that a terminal would act on."""
     text = str(text)
     return repr(text if len(text) <= 50 else text[:47] + "...")
+
+
+def first_few(names: Sequence[str], most: int = 3, shown: Callable[[str], str] = quoted) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
 
 
 def folded(name: str) -> str:

@@ -20,7 +20,7 @@ from fapmip.model.rules import ALL, scaled_costs
 ROWS_AT_ONCE = 1 << 16
 
 
-class Terms(NamedTuple):
+class RuleTerms(NamedTuple):
     """All of a rule but its two requests."""
 
     distance: Decimal
@@ -37,12 +37,12 @@ class RuleColumns:
 
     def __init__(self) -> None:
         self._rows = array("i")
-        self._terms: list[Terms] = []
+        self._terms: list[RuleTerms] = []
 
     def __len__(self) -> int:
         return len(self._rows) // 3
 
-    def code(self, terms: Terms) -> int:
+    def code(self, terms: RuleTerms) -> int:
         """The number by which `add` knows these terms."""
         if fault := misfit(terms.relation, terms.tolerance, terms.modulo):
             raise InputError(fault)
@@ -76,7 +76,7 @@ class RuleColumns:
         )
 
 
-class TermTexts(NamedTuple):
+class RuleTexts(NamedTuple):
     """Terms with their numbers written out. A hard rule's cost is empty."""
 
     distance: str
@@ -88,10 +88,10 @@ class TermTexts(NamedTuple):
     modulo: str = ""
 
 
-def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, TermTexts]]:
+def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
     """Each rule's two requests and its terms. Forbidden pairs are left out."""
     rules = rules.select(rules.pairs == 0) if rules.pairs.any() else rules
-    texts: dict[tuple[int, ...], TermTexts] = {}
+    texts: dict[tuple[int, ...], RuleTexts] = {}
     columns = (
         rules.distance,
         rules.relation,
@@ -110,7 +110,7 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, TermTexts]]:
                 distance, relation, cost, one, other, *lengths = key
                 price = "" if cost == HARD else to_text(cost, rules.cost_decimals)
                 apart = to_text(distance, rules.distance_decimals)
-                texts[key] = TermTexts(
+                texts[key] = RuleTexts(
                     apart,
                     relation,
                     price,

@@ -15,7 +15,7 @@ from fapmip.model.numbers import Number
 UNCHANGEABLE, CHANGEABLE, MISSING = "0", "+", "-"
 
 
-class Entry(NamedTuple):
+class PlanEntry(NamedTuple):
     """What a file says of one carrier."""
 
     line: int
@@ -25,7 +25,7 @@ class Entry(NamedTuple):
     channel: str = ""
 
 
-def read_assignment(text: str, path: Path, problem: Problem, faults: Faults) -> Iterator[Entry]:
+def read_assignment(text: str, path: Path, problem: Problem, faults: Faults) -> Iterator[PlanEntry]:
     names = Names(problem.index, "cell")
     for line, section, block, words in statements(text, path):
         with faults.at(path, line):
@@ -44,7 +44,7 @@ def read_assignment(text: str, path: Path, problem: Problem, faults: Faults) -> 
             faults.raise_any()
 
 
-def _entries(line: int, cell: str, words: list[str], demand: int) -> Iterator[Entry]:
+def _entries(line: int, cell: str, words: list[str], demand: int) -> Iterator[PlanEntry]:
     """Carriers that a cell's list leaves out have no channel."""
     channels, flags = words[::2], words[1::2]
     if len(words) % 2 or not set(flags) <= {UNCHANGEABLE, CHANGEABLE}:
@@ -53,9 +53,11 @@ def _entries(line: int, cell: str, words: list[str], demand: int) -> Iterator[En
     for place in range(count):
         name = cell if place == 0 and demand <= 1 else f"{cell}/{place}"
         if place < len(channels) and channels[place] != MISSING:
-            yield Entry(line, name, whole(channels[place], "channel"), flags[place] == UNCHANGEABLE)
+            yield PlanEntry(
+                line, name, whole(channels[place], "channel"), flags[place] == UNCHANGEABLE
+            )
         else:
-            yield Entry(line, name, None)
+            yield PlanEntry(line, name, None)
 
 
 def refuse_unfit(problem: Problem, frequencies: Iterable[str]) -> None:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache
 from itertools import combinations
 
-from fapmip.formats.text.rule_columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.rules import ALL, FIRST, REST
@@ -18,7 +18,7 @@ ZERO = Decimal(0)
 
 
 @dataclass(slots=True)
-class Relation:
+class CellRelation:
     line: int
     handover: bool = False
     separation: int | None = None
@@ -27,7 +27,9 @@ class Relation:
 
 
 Pair = tuple[int, int]
-Directed = list[tuple[bool, Relation]]  # with whether each runs from the later cell to the earlier
+Directed = list[
+    tuple[bool, CellRelation]
+]  # with whether each runs from the later cell to the earlier
 Pairs = dict[Pair, Directed]
 
 
@@ -54,7 +56,9 @@ class ScenarioRules:
         self, pair: Pair, distance: int, cost: Decimal | None = None, scopes: Pair = (ALL, ALL)
     ) -> None:
         if distance:
-            self.columns.add(*pair, self._code(Terms(Decimal(distance), AT_LEAST, cost, *scopes)))
+            self.columns.add(
+                *pair, self._code(RuleTerms(Decimal(distance), AT_LEAST, cost, *scopes))
+            )
 
     def _separate(self, pair: Pair, relations: Directed, co_site: bool) -> int:
         """Add two cells' hard rules, and give the distance that all their carriers keep."""

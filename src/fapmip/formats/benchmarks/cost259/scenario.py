@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from fapmip.formats.benchmarks.cost259.relations import ZERO, Pairs, Relation, ScenarioRules
+from fapmip.formats.benchmarks.cost259.relations import ZERO, CellRelation, Pairs, ScenarioRules
 from fapmip.formats.benchmarks.cost259.syntax import Statement, require_type, statements
 from fapmip.formats.text.faults import Faults, Names, located, quoted, suggestion
 from fapmip.formats.text.files import read_text
@@ -66,7 +66,7 @@ class _Scenario:
         self.thresholds: dict[str, Decimal] = {}
         self.doubts: set[str] = set()
         self.cells: dict[tuple[str, ...], _Cell] = {}
-        self.relations: dict[tuple[str, ...], Relation] = {}
+        self.relations: dict[tuple[str, ...], CellRelation] = {}
 
     def take(self, statement: Statement) -> None:
         line, section, block, words = statement
@@ -74,7 +74,7 @@ class _Scenario:
         if section == "CELL_RELATIONS" and len(block) == 2:
             if words:
                 self._take_relation(self.relations[block], key, words[1:])
-            elif self.relations.setdefault(block, new := Relation(line)) is not new:
+            elif self.relations.setdefault(block, new := CellRelation(line)) is not new:
                 raise InputError(f"the relation {quoted(' '.join(block))} is listed twice")
         elif section == "CELLS" and len(block) == 1:
             if words:
@@ -118,7 +118,7 @@ class _Scenario:
         else:
             raise InputError(f"{quoted(' '.join(words))} is not `LOC (x, y)` or `LBC channels`")
 
-    def _take_relation(self, relation: Relation, key: str, values: list[str]) -> None:
+    def _take_relation(self, relation: CellRelation, key: str, values: list[str]) -> None:
         if key == "DA" and len(values) in (1, 2):
             relation.co = self._significant(values[0])
             relation.adjacent = self._significant(values[1]) if values[1:] else ZERO

@@ -27,7 +27,7 @@ def write_scenario(path: Path, problem: Problem) -> None:
     co_cell = np.zeros(len(problem.requests), np.int64)
     np.maximum.at(co_cell, rules.first[own], rules.separation[own])
     co_cells = set(co_cell[problem.demand > 1].tolist()) or {0}
-    needs, costs = _merged(problem)
+    needs, costs = _rules_by_cell_pair(problem)
     handover, fields = _choose_handover(set(needs.values()))
     with Losses("a COST 259 scenario") as losses:
         losses.refuse_unlisted_or_decimal(problem)
@@ -80,7 +80,7 @@ def _cell_lines(problem: Problem, names: list[str]) -> Iterator[str]:
         yield f"  {name} {{ {name}; 1; {request.demand}; {location}{channels}}}\n"
 
 
-def _merged(problem: Problem) -> tuple[dict[Pair, Distances], dict[Pair, list[int]]]:
+def _rules_by_cell_pair(problem: Problem) -> tuple[dict[Pair, Distances], dict[Pair, list[int]]]:
     """For two cells, their hard distances, and their costs on the same and adjacent channels."""
     rules = problem.rules
     needs: dict[Pair, Distances] = {}

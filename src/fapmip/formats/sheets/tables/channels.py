@@ -3,9 +3,9 @@
 import re
 from decimal import Decimal
 
-from fapmip.formats.sheets.sheet import GROUPING, unguarded
+from fapmip.formats.sheets.sheet import GROUPING, formula_unescaped
 from fapmip.formats.sheets.spelling import PLAIN_FORMS, refuse_date
-from fapmip.formats.sheets.tables.frequencies import refuse_grouped
+from fapmip.formats.sheets.tables.frequencies import refuse_thousands
 from fapmip.formats.text.faults import quoted
 from fapmip.model import InputError, Radio
 
@@ -18,10 +18,10 @@ def channel_names(cell: str, radio: Radio, width: Decimal | None) -> list[str]:
     def is_known(name: str) -> bool:
         return name in radio.channels or bool(radio.spellings(name, width))
 
-    refuse_grouped(cell)
+    refuse_thousands(cell)
     refuse_date(cell)
     names = []
-    for part in unguarded(cell).removeprefix("'").replace(GROUPING, "").split(";"):
+    for part in formula_unescaped(cell).removeprefix("'").replace(GROUPING, "").split(";"):
         if is_known(whole := " ".join(part.split())):
             names.append(whole)
             continue
@@ -30,11 +30,11 @@ def channel_names(cell: str, radio: Radio, width: Decimal | None) -> list[str]:
             r"(?<=\d) ?[‐-―−] ?(?=\d)|(?<=\d) - (?=\d+:)", "-", part.translate(PLAIN_FORMS)
         )
         for word in re.findall(r"[^\s,|]+", part):
-            names += [word] if is_known(word) else _meant(word, radio, width)
+            names += [word] if is_known(word) else _channels_of_word(word, radio, width)
     return names
 
 
-def _meant(word: str, radio: Radio, width: Decimal | None) -> list[str]:
+def _channels_of_word(word: str, radio: Radio, width: Decimal | None) -> list[str]:
     if match := RANGE.fullmatch(word):
         wanted = range(int(match[1]), int(match[2]) + 1, max(int(match[3] or 1), 1))
         names = [name for name in radio.channels if name.isdecimal() and int(name) in wanted]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.headings import heading
-from fapmip.formats.sheets.reading import Reading, Understood
+from fapmip.formats.sheets.reading import ColumnUse, Reading
 from fapmip.formats.sheets.sheet import HEADER_SEARCH, Sheet, read_csv
 from fapmip.formats.sheets.table import Header
 from fapmip.formats.sheets.tables.schemas import (
@@ -40,7 +40,7 @@ def table_files(folder: Path) -> list[Path]:
 
 
 def text_files(folder: Path) -> list[Path]:
-    return [path for path in _visible(folder) if path.suffix.lower() in SUFFIXES]
+    return [path for path in _visible_files(folder) if path.suffix.lower() in SUFFIXES]
 
 
 def open_table(path: Path, reading: Reading) -> Sheet:
@@ -50,14 +50,14 @@ def open_table(path: Path, reading: Reading) -> Sheet:
 
 def is_plan(sheet: Sheet) -> bool:
     rows = islice(sheet.rows(), HEADER_SEARCH)
-    return any(_heads_plan(cells) for _, cells in rows)
+    return any(_is_plan_header(cells) for _, cells in rows)
 
 
-def _heads_plan(cells: list[str]) -> bool:
+def _is_plan_header(cells: list[str]) -> bool:
     return [heading(cell) for cell in cells if cell] in PLAN_HEADERS
 
 
-class Found:
+class FoundSheets:
     """The sheets of each table, and those that are left over."""
 
     def __init__(self, source: Path, reading: Reading) -> None:
@@ -69,14 +69,14 @@ class Found:
 
     def take_folder(self, folder: Path, requests: Path | None = None) -> None:
         titled, scans = [], {Path(each).resolve() for each in self.reading.scans}
-        for path in _visible(folder):
+        for path in _visible_files(folder):
             is_text = path.suffix.lower() in SUFFIXES
             if path.resolve() in scans:
-                self.reading.account.append(Understood(str(path), "scan"))
+                self.reading.account.append(ColumnUse(str(path), "scan"))
             elif requests and path.name == requests.name:
                 titled.append(("requests", open_table(path, self.reading)))
             elif is_text and self._is_left_out(path.stem, str(path)):
-                self.reading.account.append(Understood(str(path), None))
+                self.reading.account.append(ColumnUse(str(path), None))
             elif (
                 is_text
                 and (name := table_name(path.stem))
@@ -88,13 +88,13 @@ class Found:
                 with suppress(InputError):
                     self.others[path.name] = open_table(path, self.reading) if is_text else None
             else:
-                self.reading.account.append(Understood(str(path), None))
+                self.reading.account.append(ColumnUse(str(path), None))
         self.take(titled)
 
     def take(self, titled: Iterable[tuple[str, Sheet]]) -> None:
         for title, sheet in titled:
             if self._is_left_out(title, sheet.label):
-                self.reading.account.append(Understood(sheet.label, None))
+                self.reading.account.append(ColumnUse(sheet.label, None))
                 continue
             table, is_empty = table_name(title), not next(sheet.rows(), None)
             if table and self.sheets[table]:
@@ -111,7 +111,7 @@ class Found:
     def warn_of_others(self) -> None:
         notes = []
         for title, sheet in self.others.items():
-            self.reading.account.append(Understood(sheet.label if sheet else title, None))
+            self.reading.account.append(ColumnUse(sheet.label if sheet else title, None))
             absent = [table for table in TABLES if not self.sheets[table]]
             note = suggestion(title.rpartition(".")[0] or title, absent, cutoff=0.7)
             if (table := self._unnamed.get(title)) and self.sheets[table]:
@@ -129,7 +129,7 @@ class Found:
         """What looks like a plan but names others may be meant as requests."""
         for sheet in self._plans:
             with suppress(InputError):
-                rows = dropwhile(lambda row: not _heads_plan(row[1]), sheet.rows())
+                rows = dropwhile(lambda row: not _is_plan_header(row[1]), sheet.rows())
                 for line, cells in islice(rows, 1, None):
                     name = sheet.name(next(filter(None, cells)))
                     if all(names.find(each) is None for each in (name, name.rpartition("/")[0])):
@@ -153,7 +153,7 @@ class Found:
             with suppress(InputError):
                 if sheet and is_plan(sheet):
                     self._plans.append(sheet)
-                    self.reading.account.append(Understood(sheet.label, None))
+                    self.reading.account.append(ColumnUse(sheet.label, None))
                     del self.others[title]
                 elif sheet and (table := self._suited(sheet)):
                     self._unnamed[title] = table
@@ -199,6 +199,6 @@ class Found:
             )
 
 
-def _visible(folder: Path) -> list[Path]:
+def _visible_files(folder: Path) -> list[Path]:
     paths = listing(folder).values()
     return [path for path in paths if not path.name.startswith((".", "~$")) and path.is_file()]

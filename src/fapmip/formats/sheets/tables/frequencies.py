@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fapmip.formats.sheets.headings import unit_named
 from fapmip.formats.sheets.sheet import GROUPING
-from fapmip.formats.sheets.spelling import PLAIN_FORMS, Numbers, refuse_date
+from fapmip.formats.sheets.spelling import PLAIN_FORMS, NumberReader, refuse_date
 from fapmip.formats.text.faults import quoted
 from fapmip.model import InputError
 from fapmip.model.limits import MAX_FREQUENCIES, refuse_above
@@ -26,7 +26,7 @@ WITH_POINTS = re.compile(_ITEM.format(r"\."), re.ASCII)
 WITH_COMMAS = re.compile(_ITEM.format(","), re.ASCII)
 
 
-class Run(NamedTuple):
+class SteppedRange(NamedTuple):
     """Evenly spaced frequencies."""
 
     start: Decimal
@@ -45,10 +45,10 @@ class Run(NamedTuple):
 class FrequencyColumn:
     """Reads a column's cells. A comma may separate or mark decimals: the whole column decides."""
 
-    def __init__(self, cells: Iterable[str], numbers: Numbers) -> None:
+    def __init__(self, cells: Iterable[str], numbers: NumberReader) -> None:
         self._cells, self._numbers = cells, numbers
 
-    def runs(self, cell: str) -> tuple[list[Run], str]:
+    def runs(self, cell: str) -> tuple[list[SteppedRange], str]:
         """With the unit that the cell names, if any."""
         if not cell:
             raise InputError(f"it is empty; list the frequencies, or write {OPEN}")
@@ -63,7 +63,7 @@ class FrequencyColumn:
         uses = {"decimal"} if "," in self._numbers.marks else set()
         for cell in self._cells:
             words = [word for word in _words(cell) if "," in word]
-            readings = [_readings(word) for word in words]
+            readings = [_comma_meanings(word) for word in words]
             uses.update(*(each for each in readings if len(each) == 1))
             both = [word for word, each in zip(words, readings, strict=True) if len(each) == 2]
             # Nobody lists 470,125 downward, or separates a list in two ways.
@@ -72,7 +72,7 @@ class FrequencyColumn:
         return uses
 
     def _items(self, word: str) -> list[re.Match[str]]:
-        readings = _readings(word) if "," in word else {"list"}
+        readings = _comma_meanings(word) if "," in word else {"list"}
         if len(readings) == 2:
             readings = self._comma_uses
             if len(readings) != 1:
@@ -88,14 +88,14 @@ class FrequencyColumn:
             raise InputError(f"{quoted(word)} is no frequency, and no range like 470-478:0.025")
         return list(filter(None, matches))
 
-    def _run(self, item: re.Match[str]) -> Run:
+    def _run(self, item: re.Match[str]) -> SteppedRange:
         start, end, step = (
             None if text is None else self._numbers.read(text, "frequency", grouping=False)
             for text in item.groups()
         )
         assert start is not None
         if end is None:
-            return Run(start)
+            return SteppedRange(start)
         if step is None and (start % 1 or end % 1):
             raise InputError(f"the range {item[0]} needs a step, as in {item[0]}:0.025")
         step = Decimal(1) if step is None else step
@@ -103,7 +103,7 @@ class FrequencyColumn:
             raise InputError(f"the range {item[0]} must run upward, in steps above 0")
         if step > end - start > 0:
             raise InputError(f"the step of {item[0]} passes the range; give it in the same unit")
-        return Run(start, step, int((end - start) // step) + 1)
+        return SteppedRange(start, step, int((end - start) // step) + 1)
 
 
 def units_in(cell: str) -> list[str]:
@@ -128,7 +128,7 @@ def _in_one_unit(cell: str) -> tuple[str, str]:
     return "".join(map(converted, parts, units)), units[0]
 
 
-def refuse_grouped(cell: str) -> None:
+def refuse_thousands(cell: str) -> None:
     """A spreadsheet takes a typed 149,153 for one number."""
     parts = cell.split(GROUPING)
     if (
@@ -145,7 +145,7 @@ def refuse_grouped(cell: str) -> None:
 def certain_numbers(cell: str) -> Iterator[str]:
     """A cell's numbers, less those whose commas might separate."""
     for word in _words(cell):
-        if "," not in word or _readings(word) == {"decimal"}:
+        if "," not in word or _comma_meanings(word) == {"decimal"}:
             yield from re.split("[-:]", word)
 
 
@@ -156,7 +156,7 @@ def frequencies_text(spelled: list[str]) -> str:
     while first < len(numbers):
         step = numbers[min(first + 1, len(numbers) - 1)] - numbers[first]
         count = 0
-        for expected in Run(numbers[first], step, len(numbers) - first).frequencies():
+        for expected in SteppedRange(numbers[first], step, len(numbers) - first).frequencies():
             if f"{expected:f}" != spelled[first + count]:
                 break
             count += 1
@@ -179,7 +179,7 @@ def _words(cell: str) -> list[str]:
     return [word for each in re.split("[ ;|]", text) if (word := each.strip(","))]
 
 
-def _readings(word: str) -> set[str]:
+def _comma_meanings(word: str) -> set[str]:
     """What a word's commas can be."""
     parts = word.split(",")
     is_list = all(WITH_POINTS.fullmatch(part) and not re.match(r"0\d", part) for part in parts)

@@ -9,12 +9,12 @@ from itertools import islice, takewhile
 import numpy as np
 
 from fapmip.formats.sheets.headings import split_heading, unit_named
-from fapmip.formats.sheets.measures import Measure, Measures, read_distance
+from fapmip.formats.sheets.measures import NetworkUnit, UnitsInUse, read_distance
 from fapmip.formats.sheets.sheet import HEADER_SEARCH, Row, Sheet
-from fapmip.formats.sheets.spelling import Numbers
+from fapmip.formats.sheets.spelling import NumberReader
 from fapmip.formats.sheets.table import warn_of_unit_in_title
 from fapmip.formats.text.faults import Faults, Names, quoted, suggestion
-from fapmip.formats.text.rule_columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model import InputError
 from fapmip.model.errors import warn
 from fapmip.model.units import HERTZ
@@ -24,14 +24,14 @@ NO_RULE = frozenset(("", "0", "-", "–"))
 
 def is_matrix(sheet: Sheet, names: Names) -> bool:
     with suppress(InputError):
-        matrix = _Matrix(sheet, names, Measures().frequency, Faults())
+        matrix = _Matrix(sheet, names, UnitsInUse().frequency, Faults())
         labels = [next(filter(None, cells)) for _, cells in islice(matrix.body(), len(names) + 1)]
         return {names.find(sheet.name(each)) for each in labels} == matrix.columns.keys()
     return False
 
 
 def read_matrix(
-    sheet: Sheet, names: Names, measure: Measure, rules: RuleColumns, faults: Faults
+    sheet: Sheet, names: Names, measure: NetworkUnit, rules: RuleColumns, faults: Faults
 ) -> None:
     matrix = _Matrix(sheet, names, measure, faults)
     matrix.account()
@@ -43,7 +43,7 @@ def read_matrix(
 
 
 class _Matrix:
-    def __init__(self, sheet: Sheet, names: Names, measure: Measure, faults: Faults) -> None:
+    def __init__(self, sheet: Sheet, names: Names, measure: NetworkUnit, faults: Faults) -> None:
         self._measure = measure
         self.sheet, self.names, self.faults = sheet, names, faults
         self.line, self.header = self._find_header()
@@ -58,7 +58,7 @@ class _Matrix:
         self._places: dict[str, int] = {}
         corner = split_heading(self.header[0])[1] or unit_named(self.header[0])
         self._unit = corner if corner in HERTZ else ""
-        self._numbers = Numbers(
+        self._numbers = NumberReader(
             sheet.separator, lambda: (cell for _, cells in self.body() for cell in cells[1:])
         )
 
@@ -118,7 +118,7 @@ class _Matrix:
                 f"{self.sheet.label} is not symmetric, as between "
                 f"{' and '.join(map(quoted, ends))}; the larger distance holds"
             )
-        codes = np.array([rules.code(Terms(each)) for each in ascending], np.intc)
+        codes = np.array([rules.code(RuleTerms(each)) for each in ascending], np.intc)
         rules.extend(first[~repeated], second[~repeated], codes[ranks[~repeated]])
 
     def _place(self, cell: str) -> int:

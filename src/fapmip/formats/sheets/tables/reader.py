@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fapmip.formats.sheets.measures import Measures
-from fapmip.formats.sheets.reading import Reading, Understood
+from fapmip.formats.sheets.measures import UnitsInUse
+from fapmip.formats.sheets.reading import ColumnUse, Reading
 from fapmip.formats.sheets.table import Header, Table
 from fapmip.formats.sheets.tables import rules, show, spectrum
-from fapmip.formats.sheets.tables.finding import Found
+from fapmip.formats.sheets.tables.finding import FoundSheets
 from fapmip.formats.sheets.tables.first_release import read_keeping_old_tables
 from fapmip.formats.sheets.tables.matrix import is_matrix, read_matrix
-from fapmip.formats.sheets.tables.requests import fills, read_requests, requests_table
+from fapmip.formats.sheets.tables.requests import has_cells_in, read_requests, requests_table
 from fapmip.formats.sheets.tables.schemas import EQUIPMENT, FIRST_RELEASED_TABLES, SCHEMAS, TELLING
 from fapmip.formats.sheets.workbook import read_workbook
 from fapmip.formats.text.faults import Faults, Names, located, quoted
@@ -33,26 +33,26 @@ NEEDS = {"channels": "radio", "equipment": "equipment", "zones": "zone"}
 
 def read_folder(folder: Path, reading: Reading, requests: Path | None = None) -> Problem:
     def read(reading: Reading) -> Problem:
-        found = Found(folder, reading)
+        found = FoundSheets(folder, reading)
         found.take_folder(folder, requests)
         return _join(found, folder.resolve().name)
 
     return read(reading) if requests else read_keeping_old_tables(read, reading)
 
 
-def read_book(path: Path, reading: Reading) -> Problem:
+def read_workbook_tables(path: Path, reading: Reading) -> Problem:
     sheets = read_workbook(path)
 
     def read(reading: Reading) -> Problem:
-        found = Found(path, reading)
+        found = FoundSheets(path, reading)
         found.take(sheets.items())
         return _join(found, path.stem)
 
     return read_keeping_old_tables(read, reading)
 
 
-def _join(found: Found, name: str) -> Problem:
-    reading, measures = found.reading, Measures()
+def _join(found: FoundSheets, name: str) -> Problem:
+    reading, measures = found.reading, UnitsInUse()
     with Faults() as faults:
         tables = _tables(found, faults)
         radios = spectrum.read_channels(tables["channels"])
@@ -98,7 +98,7 @@ def _join(found: Found, name: str) -> Problem:
             units=measures.units(),
             matrix=matrix.table(),
         )
-        _doubt_units(found.source, problem, measures, tables["rules"] + tables["reuse"])
+        _check_assumed_units(found.source, problem, measures, tables["rules"] + tables["reuse"])
     if not (len(problem.rules) or problem.exclusions or problem.show):
         warn(f"{found.source} has no rules, so any plan is valid; give rules, reuse or a matrix")
     else:
@@ -107,16 +107,16 @@ def _join(found: Found, name: str) -> Problem:
     return problem
 
 
-def _tables(found: Found, faults: Faults) -> dict[str, list[Table]]:
+def _tables(found: FoundSheets, faults: Faults) -> dict[str, list[Table]]:
     tables: dict[str, list[Table]] = {name: [] for name in SCHEMAS}
     headers = (Header(each, EQUIPMENT, found.reading) for each in found.sheets["equipment"])
     are_served = any("frequencies" in each.places for each in headers)
     requests = requests_table(found.sheets["requests"][0], faults, found.reading, are_served)
     tables["requests"] = [requests]
     for name, column in NEEDS.items():
-        if found.sheets[name] and not fills(requests, column):
+        if found.sheets[name] and not has_cells_in(requests, column):
             for sheet in found.sheets.pop(name):
-                found.reading.account.append(Understood(sheet.label, None))
+                found.reading.account.append(ColumnUse(sheet.label, None))
                 what = column if column == "equipment" else f"a {column}"
                 warn(f"{sheet.label} is ignored, since no request has {what}")
     for name, schema in SCHEMAS.items():
@@ -131,10 +131,9 @@ def _tables(found: Found, faults: Faults) -> dict[str, list[Table]]:
 
 def _uses_additions(tables: dict[str, list[Table]]) -> bool:
     """Whether they have what nobody would write but for a later release than the first."""
-    radios = (
-        set(tables["requests"][0].cells_of("radio")) if "radio" in tables["requests"][0] else ()
-    )
-    return not BUILT_IN.keys().isdisjoint(radios) or any(
+    requests = tables["requests"][0]
+    radios = requests.cells_of("radio") if "radio" in requests else ()
+    return any(each in BUILT_IN for each in radios) or any(
         name not in TELLING or any(column in table for column in TELLING[name])
         for name in tables.keys() - FIRST_RELEASED_TABLES
         for table in tables[name]
@@ -142,7 +141,7 @@ def _uses_additions(tables: dict[str, list[Table]]) -> bool:
 
 
 def _read_matrices(
-    found: Found, names: Names, measures: Measures, columns: RuleColumns, faults: Faults
+    found: FoundSheets, names: Names, measures: UnitsInUse, columns: RuleColumns, faults: Faults
 ) -> None:
     sheets = found.sheets["matrix"]
     unnamed = [(title, e) for title, e in found.others.items() if e and is_matrix(e, names)]
@@ -152,10 +151,12 @@ def _read_matrices(
         warn(f"{sheets[0].label} is read as a matrix of minimum distances between frequencies")
     for sheet in sheets:
         read_matrix(sheet, names, measures.frequency, columns, faults)
-        found.reading.account.append(Understood(sheet.label, "matrix"))
+        found.reading.account.append(ColumnUse(sheet.label, "matrix"))
 
 
-def _doubt_units(source: Path, problem: Problem, measures: Measures, tables: list[Table]) -> None:
+def _check_assumed_units(
+    source: Path, problem: Problem, measures: UnitsInUse, tables: list[Table]
+) -> None:
     measure, stated = measures.frequency, problem.stated
     if measure.is_assumed and not problem.is_open:
         (bottom, top), domains = measures.spectrum, {e.frequencies for e in stated.requests}

@@ -8,21 +8,21 @@ from itertools import chain
 from typing import Any
 
 from fapmip.formats.sheets.headings import heading, split_heading, unit_named
-from fapmip.formats.sheets.measures import Cells, Measures, split_unit
+from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
 from fapmip.formats.sheets.reading import Reading
 from fapmip.formats.sheets.sheet import Sheet
-from fapmip.formats.sheets.table import Record, Table
+from fapmip.formats.sheets.table import RowCells, Table
 from fapmip.formats.sheets.tables.channels import channel_names
 from fapmip.formats.sheets.tables.frequencies import (
     OPEN,
     FrequencyColumn,
-    Run,
+    SteppedRange,
     certain_numbers,
-    refuse_grouped,
+    refuse_thousands,
     units_in,
 )
 from fapmip.formats.sheets.tables.schemas import REQUESTS
-from fapmip.formats.sheets.tables.show import Catalogue
+from fapmip.formats.sheets.tables.show import EquipmentTable
 from fapmip.formats.text.faults import Faults, folded, located, place, quoted, suggestion
 from fapmip.model import Domain, InputError, Radio, Request
 from fapmip.model.errors import warn
@@ -54,19 +54,19 @@ def requests_table(sheet: Sheet, faults: Faults, reading: Reading, are_served: b
     )
 
 
-def fills(table: Table, column: str) -> bool:
+def has_cells_in(table: Table, column: str) -> bool:
     return column in table and any(table.cells_of(column))
 
 
 def read_requests(
     table: Table,
-    measures: Measures,
+    measures: UnitsInUse,
     radios: Mapping[str, Radio],
     equipment: Sequence[Table],
     has_reuse: bool,
 ) -> dict[str, Request | None]:
     """Requests by name. A faulty one is None."""
-    sheet, cells = table.sheet, _Cells(table, measures, radios, equipment)
+    sheet, cells = table.sheet, _RequestParser(table, measures, radios, equipment)
     if has_reuse:
         _require_unit_of_heights(table)
     rows: dict[str, tuple[int, dict[str, Any] | None]] = {}
@@ -92,13 +92,15 @@ def read_requests(
         refuse_above(sum(sizes), MAX_OPTIONS, "choices of a frequency for a carrier")
     listed = {line: row["frequencies"] for line, row in plain.items() if row["frequencies"]}
     if not measures.frequency.unit:
-        _doubt_day_numbers(sheet, listed)
+        _warn_of_dates_as_numbers(sheet, listed)
     requests: dict[str, Request | None] = dict.fromkeys(rows)
     for name, (line, row) in rows.items():
         if row:
             with table.faults.at(sheet.label, line):
                 requests[name] = cells.request(name, row)
-    _survey(sheet, [(rows[name][0], each) for name, each in requests.items() if each], measures)
+    _note_spectrum(
+        sheet, [(rows[name][0], each) for name, each in requests.items() if each], measures
+    )
     if all(requests.values()):
         cells.equipment.doubt(list(filter(None, requests.values())))
     return requests
@@ -110,7 +112,7 @@ def _require_unit_of_heights(table: Table) -> None:
         raise InputError(f"{table.where}: with latitudes z needs a unit, as in z (m)")
 
 
-def _survey(sheet: Sheet, requests: list[tuple[int, Request]], measures: Measures) -> None:
+def _note_spectrum(sheet: Sheet, requests: list[tuple[int, Request]], measures: UnitsInUse) -> None:
     """Note the spectrum, by which other frequencies are judged."""
     domains = filter(None, {each.frequencies for _, each in requests})
     ends = [end for domain in domains for end in domain.ends] or [Decimal(0)]
@@ -120,9 +122,9 @@ def _survey(sheet: Sheet, requests: list[tuple[int, Request]], measures: Measure
     measures.doubt_far(sheet.label, on_air)
 
 
-def _doubt_day_numbers(sheet: Sheet, cells: dict[int, list[Run]]) -> None:
+def _warn_of_dates_as_numbers(sheet: Sheet, cells: dict[int, list[SteppedRange]]) -> None:
     """A date shown as a number is a count of days, which stands out among channels."""
-    odd = [line for line, runs in cells.items() if runs == [Run(runs[0].start)]]
+    odd = [line for line, runs in cells.items() if runs == [SteppedRange(runs[0].start)]]
     odd = [line for line in odd if DAYS[0] < cells[line][0].start < DAYS[1]]
     if odd and any(runs[0].start < 1000 for runs in cells.values()):
         warn(
@@ -131,18 +133,18 @@ def _doubt_day_numbers(sheet: Sheet, cells: dict[int, list[Run]]) -> None:
         )
 
 
-class _Cells:
+class _RequestParser:
     """Reads the cells of one table, each distinct text once."""
 
     def __init__(
         self,
         table: Table,
-        measures: Measures,
+        measures: UnitsInUse,
         radios: Mapping[str, Radio],
         equipment: Sequence[Table],
     ) -> None:
         self._table, self._measures, self._radios = table, measures, radios
-        self._cells = cells = Cells(table, measures, self._number_cells)
+        self._cells = cells = CellParsers(table, measures, self._number_cells)
         self._drop_foreign_radios()
         if not equipment and table.heading("equipment") and "equipment" not in table.defaults:
             table.drop("equipment", "there is no table equipment to say what each kind needs")
@@ -151,7 +153,7 @@ class _Cells:
         self._headed = cells.unit("frequencies", HERTZ)
         self._declare_units()
         lists_own = any(map(self._is_own, self._plain_cells()))
-        self.equipment = Catalogue(equipment, measures, declares=not lists_own)
+        self.equipment = EquipmentTable(equipment, measures, declares=not lists_own)
         self._warn_of_unused_default()
         self._frequencies = FrequencyColumn(self._plain_cells(), cells.numbers)
         self._domains: dict[int, Domain] = {}
@@ -179,7 +181,7 @@ class _Cells:
         self._with_radio = self._parsers | {"frequencies": str, "current": str}
         self._channels = cache(self._channel_names)
 
-    def parsed(self, line: int, record: Record) -> dict[str, Any] | None:
+    def parsed(self, line: int, record: RowCells) -> dict[str, Any] | None:
         if not (record["frequencies"] or self._is_equipment_known(line, record)):
             return None  # that it has no frequencies only follows from this
         if runs := self._of_equipment(record):
@@ -272,7 +274,7 @@ class _Cells:
             self._headed = units[0]
             bare = {cell for cell in cells if cell.lower() != OPEN and not units_in(cell)}
             self._warn_of_bare(["frequencies"], bare, units[0])
-        self._has_radios = fills(table, "radio")
+        self._has_radios = has_cells_in(table, "radio")
         measures.frequency.unit = "MHz" if self._has_radios else self._headed
         lengths = (table.units.get(column, "") for column in ("x", "y", "z"))
         is_by_cell = "x" in table and not (table.units.get("x") or table.units.get("y"))
@@ -301,11 +303,11 @@ class _Cells:
             OPEN,
         )
 
-    def _is_equipment_known(self, line: int, record: Record) -> bool:
+    def _is_equipment_known(self, line: int, record: RowCells) -> bool:
         parsers = {"equipment": self._parsers["equipment"]}
         return self._table.parsed(line, parsers, record) is not None
 
-    def _of_equipment(self, record: Record) -> list[Run]:
+    def _of_equipment(self, record: RowCells) -> list[SteppedRange]:
         """The frequencies of a request that lists none. They go before those of --frequencies."""
         if "equipment" not in record or "radio" in record or self._is_own(record["frequencies"]):
             return []
@@ -334,17 +336,17 @@ class _Cells:
         for cell in self._table.cells_of("demand", "current", "move_cost", "x", "y", "z", "width"):
             yield from cell.split()
 
-    def _runs(self, cell: str) -> list[Run]:
+    def _runs(self, cell: str) -> list[SteppedRange]:
         if cell.lower() == OPEN:
             return []
         if not self._headed:
-            refuse_grouped(cell)
+            refuse_thousands(cell)
         runs, unit = self._frequencies.runs(cell)
         if not runs:
             raise InputError(f"{quoted(cell)} lists no frequency")
         measure, unit = self._measures.frequency, unit or self._headed
         return [
-            Run(measure.converted(start, unit), measure.converted(step, unit), length)
+            SteppedRange(measure.converted(start, unit), measure.converted(step, unit), length)
             for start, step, length in runs
         ]
 

@@ -6,10 +6,10 @@ from functools import cache
 from operator import itemgetter
 from typing import Any
 
-from fapmip.formats.sheets.measures import Cells, Measures, split_unit
-from fapmip.formats.sheets.table import Record, Table
+from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
+from fapmip.formats.sheets.table import RowCells, Table
 from fapmip.formats.text.faults import Names, folded, place, quoted
-from fapmip.formats.text.rule_columns import RuleColumns, Terms
+from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model import InputError, Pair, Request, Reuse
 from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols, symbols_in_words
@@ -28,9 +28,9 @@ RELATION_SPELLINGS |= {each.words: each.symbol for each in RELATIONS}
 NUMERIC = ("within", "distance", "cost", "signal", "tolerance", "modulo")
 
 
-def read_rules(table: Table, names: Names, measures: Measures, rules: RuleColumns) -> None:
+def read_rules(table: Table, names: Names, measures: UnitsInUse, rules: RuleColumns) -> None:
     if "signal" in table:
-        _doubt_signals(table)
+        _warn_of_unused_signals(table)
     parse, places = _rule_parser(table, names, measures, rules), table.places
     # Most rows have names as they were declared and terms seen before, and need no parsing.
     codes: dict[object, int] = {}
@@ -51,7 +51,7 @@ def read_rules(table: Table, names: Names, measures: Measures, rules: RuleColumn
                 codes[terms_of(raw)] = rule[2]
 
 
-def _doubt_signals(table: Table) -> None:
+def _warn_of_unused_signals(table: Table) -> None:
     """A cost goes before a signal, and a rule with neither is hard."""
     lines: dict[tuple[bool, bool], int] = {}  # the first with or without each
     for line, record in table.records(quietly=True):
@@ -67,7 +67,7 @@ def _doubt_signals(table: Table) -> None:
         )
 
 
-def _term_parsers(cells: Cells) -> dict[str, Callable[[str], Any]]:
+def _term_parsers(cells: CellParsers) -> dict[str, Callable[[str], Any]]:
     return {
         "distance": cells.distance("distance"),
         "relation": _relation,
@@ -78,10 +78,10 @@ def _term_parsers(cells: Cells) -> dict[str, Callable[[str], Any]]:
 
 
 def _rule_parser(
-    table: Table, names: Names, measures: Measures, rules: RuleColumns
-) -> Callable[[int, Record], tuple[int, int, int] | None]:
+    table: Table, names: Names, measures: UnitsInUse, rules: RuleColumns
+) -> Callable[[int, RowCells], tuple[int, int, int] | None]:
     """Gives a row's two sides and the code of its terms, or None after noting its faults."""
-    cells, code = Cells(table, measures, lambda: table.cells_of(*NUMERIC)), cache(rules.code)
+    cells, code = CellParsers(table, measures, lambda: table.cells_of(*NUMERIC)), cache(rules.code)
     side = cache(lambda cell: names[table.sheet.name(cell)])
     parsers = _term_parsers(cells) | {"first": side, "second": side}
     parsers |= {
@@ -90,7 +90,7 @@ def _rule_parser(
         "second_carriers": _scope,
     }
 
-    def parse(line: int, record: Record) -> tuple[int, int, int] | None:
+    def parse(line: int, record: RowCells) -> tuple[int, int, int] | None:
         if "cost" in record:
             record.pop("signal", None)
         row = table.parsed(line, parsers, record)
@@ -103,14 +103,20 @@ def _rule_parser(
         if "signal" in row:
             row["cost"] = row.pop("signal")
         with table.faults.at(table.sheet.label, line):
-            return first, second, code(Terms(**row, first_scope=scopes[0], second_scope=scopes[1]))
+            return (
+                first,
+                second,
+                code(RuleTerms(**row, first_scope=scopes[0], second_scope=scopes[1])),
+            )
         return None
 
     return parse
 
 
-def read_reuse(table: Table, requests: Sequence[Request | None], measures: Measures) -> list[Reuse]:
-    cells = Cells(table, measures, lambda: table.cells_of(*NUMERIC))
+def read_reuse(
+    table: Table, requests: Sequence[Request | None], measures: UnitsInUse
+) -> list[Reuse]:
+    cells = CellParsers(table, measures, lambda: table.cells_of(*NUMERIC))
     length = cells.length("within", "length")
     sound = list(filter(None, requests))
     on_globe = sum(e.latitude is not None for e in sound) > sum(bool(e.position) for e in sound)
@@ -137,10 +143,10 @@ def read_reuse(table: Table, requests: Sequence[Request | None], measures: Measu
 
 
 def read_pairs(
-    table: Table, requests: Sequence[Request], names: Names, measures: Measures
+    table: Table, requests: Sequence[Request], names: Names, measures: UnitsInUse
 ) -> Iterator[Pair]:
     columns = ("first_frequency", "second_frequency")
-    cells = Cells(table, measures, lambda: table.cells_of(*columns, "cost"))
+    cells = CellParsers(table, measures, lambda: table.cells_of(*columns, "cost"))
     numbers = [cells.frequency(column, "frequency") for column in columns]
 
     @cache

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from fapmip.formats.sheets.measures import Cells, Measures
+from fapmip.formats.sheets.measures import CellParsers, UnitsInUse
 from fapmip.formats.sheets.table import Table
-from fapmip.formats.sheets.tables.frequencies import FrequencyColumn, Run, certain_numbers
+from fapmip.formats.sheets.tables.frequencies import FrequencyColumn, SteppedRange, certain_numbers
 from fapmip.formats.text.faults import Names, folded, place, quoted
 from fapmip.model import Equipment, InputError, Request, Zones
 from fapmip.model.equipment import MARGINS
@@ -17,20 +17,20 @@ DISTANCES = ("spacing", *MARGINS)
 YES, NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
 
 
-class Listed(NamedTuple):
+class EquipmentRow(NamedTuple):
     """A row of the table of equipment."""
 
     equipment: Equipment
-    frequencies: list[Run]
+    frequencies: list[SteppedRange]
     where: str
 
 
-class Catalogue:
+class EquipmentTable:
     """The equipment that requests may name. Its frequencies may be the ones that name the unit."""
 
-    def __init__(self, tables: Sequence[Table], measures: Measures, declares: bool) -> None:
+    def __init__(self, tables: Sequence[Table], measures: UnitsInUse, declares: bool) -> None:
         self._measures, self._declares = measures, declares
-        self._rows: dict[str, Listed] = {}  # by folded name
+        self._rows: dict[str, EquipmentRow] = {}  # by folded name
         for table in tables:
             self._read(table)
             table.faults.raise_any()
@@ -42,7 +42,7 @@ class Catalogue:
     def __getitem__(self, name: str) -> Equipment:
         return self._listed[self._names[name]].equipment
 
-    def frequencies(self, name: str) -> list[Run]:
+    def frequencies(self, name: str) -> list[SteppedRange]:
         found = self._rows.get(folded(name))
         return found.frequencies if found else []
 
@@ -68,14 +68,14 @@ class Catalogue:
             for cell in table.cells_of("frequencies"):
                 yield from certain_numbers(cell)
 
-        cells, measure = Cells(table, self._measures, numeric), self._measures.frequency
+        cells, measure = CellParsers(table, self._measures, numeric), self._measures.frequency
         headed = cells.unit("frequencies", HERTZ)
         column = FrequencyColumn(table.cells_of("frequencies"), cells.numbers)
 
-        def runs(cell: str) -> list[Run]:
+        def runs(cell: str) -> list[SteppedRange]:
             found, unit = column.runs(cell)
             own = partial(measure.converted, unit=unit or headed, declares=self._declares)
-            return [Run(own(start), own(step), length) for start, step, length in found]
+            return [SteppedRange(own(start), own(step), length) for start, step, length in found]
 
         # All frequencies come first, since distances are converted to their unit.
         records = [
@@ -83,7 +83,10 @@ class Catalogue:
             for each in table.records()
         ]
         parsers: dict[str, Any] = {key: cells.distance(key, key) for key in DISTANCES}
-        parsers |= {"window": cells.distance("window", "window", may_be_wide=True), "source": _yes}
+        parsers |= {
+            "window": cells.distance("window", "window", may_be_wide=True),
+            "source": _yes_or_no,
+        }
         for line, record, tuning in records:
             name, row = table.sheet.name(record["equipment"]), table.parsed(line, parsers, record)
             if not name:
@@ -96,7 +99,9 @@ class Catalogue:
                     warn(f"{where}: with a window of 0 no product counts; empty means anywhere")
                 with table.faults.at(table.sheet.label, line):
                     made = Equipment(name, **row)
-                    self._rows[folded(name)] = Listed(made, tuning.get("frequencies", []), where)
+                    self._rows[folded(name)] = EquipmentRow(
+                        made, tuning.get("frequencies", []), where
+                    )
 
 
 def zone_names(requests: Sequence[Request]) -> Names:
@@ -108,7 +113,7 @@ def read_zones(table: Table, names: Names) -> list[Zones]:
     def named(cell: str) -> str:
         return names.spelling(table.sheet.name(cell))
 
-    parsers = {"first": named, "second": named, "spacing": _yes, "products": _yes}
+    parsers = {"first": named, "second": named, "spacing": _yes_or_no, "products": _yes_or_no}
     zones, said = [], dict[tuple[str, ...], tuple[bool, int]]()
     for line, record in table.records():
         if row := table.parsed(line, parsers, record):
@@ -121,7 +126,7 @@ def read_zones(table: Table, names: Names) -> list[Zones]:
     return zones
 
 
-def _yes(cell: str) -> bool:
+def _yes_or_no(cell: str) -> bool:
     if (word := folded(cell)) not in (*YES, *NO):
         raise InputError(f"{quoted(cell)} is neither yes nor no")
     return word in YES

@@ -4,7 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 
 from fapmip.formats.sheets.headings import unit_named
-from fapmip.formats.sheets.measures import Cells, Measures, split_unit
+from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
 from fapmip.formats.sheets.table import Table
 from fapmip.formats.text.faults import Names, folded, quoted
 from fapmip.model import Exclusion, InputError, Radio
@@ -17,9 +17,9 @@ def read_channels(tables: list[Table]) -> dict[str, Radio]:
     channels: dict[str, dict[str, tuple[Decimal, Decimal]]] = defaultdict(dict)
     spelled: dict[str, str] = {}
     for table in tables:
-        measures = Measures()
+        measures = UnitsInUse()
         measures.frequency.unit = "MHz"
-        cells = Cells(table, measures, lambda table=table: table.cells_of("centre", "width"))  # type: ignore[misc]
+        cells = CellParsers(table, measures, lambda table=table: table.cells_of("centre", "width"))  # type: ignore[misc]
         parsers = {
             "radio": _own_radio,
             "channel": _channel_name,
@@ -54,10 +54,10 @@ def _channel_name(cell: str) -> str:
 
 
 def read_exclusions(
-    table: Table, names: Names, zones: Names | None, measures: Measures
+    table: Table, names: Names, zones: Names | None, measures: UnitsInUse
 ) -> list[Exclusion]:
     """`zones` is None where faulty requests leave them unknown."""
-    cells = Cells(table, measures, lambda: table.cells_of("from", "to", "cost"))
+    cells = CellParsers(table, measures, lambda: table.cells_of("from", "to", "cost"))
 
     def named(cell: str) -> str:
         return names.spelling(table.sheet.name(cell))

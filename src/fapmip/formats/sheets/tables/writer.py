@@ -7,13 +7,13 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from fapmip.formats.sheets.sheet import csv_bytes, guarded
+from fapmip.formats.sheets.sheet import csv_bytes, formula_escaped
 from fapmip.formats.sheets.tables.finding import table_files
 from fapmip.formats.sheets.tables.frequencies import OPEN, frequencies_text
 from fapmip.formats.sheets.tables.requests import NOTHING
 from fapmip.formats.sheets.tables.schemas import SCHEMAS
 from fapmip.formats.sheets.tables.show import DISTANCES
-from fapmip.formats.sheets.workbook import Text, workbook_bytes
+from fapmip.formats.sheets.workbook import TextCell, workbook_bytes
 from fapmip.formats.text.faults import folded
 from fapmip.formats.text.files import write_bytes, write_folder
 from fapmip.formats.text.losses import Losses
@@ -40,7 +40,7 @@ MEASURED = {
 
 
 def write_tables(folder: Path, problem: Problem) -> None:
-    tables = _Writer(problem, guarded).tables()
+    tables = _TableRows(problem, formula_escaped).tables()
     for path in table_files(folder) if folder.is_dir() else ():
         if path.name.lower().removesuffix(".csv") not in tables:  # it would be read with these
             raise InputError(
@@ -49,11 +49,11 @@ def write_tables(folder: Path, problem: Problem) -> None:
     write_folder(folder, {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()})
 
 
-def write_book(path: Path, problem: Problem) -> None:
-    write_bytes(path, workbook_bytes(_Writer(problem, Text).tables()))
+def write_workbook_tables(path: Path, problem: Problem) -> None:
+    write_bytes(path, workbook_bytes(_TableRows(problem, TextCell).tables()))
 
 
-class _Writer:
+class _TableRows:
     def __init__(self, problem: Problem, as_text: Callable[[str], str]) -> None:
         self.problem, self.stated, self.as_text = problem, problem.stated, as_text
         self._has_radios = any(request.radio for request in self.stated.requests)
