@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ from fapmip.formats.sheets.tables.writer import write_tables, write_workbook_tab
 from fapmip.formats.text.files import PathLike, listing, read_text
 from fapmip.formats.text.losses import Losses
 from fapmip.model import DISTANCES, Domain, InputError, Kinds, Problem
+from fapmip.model.binding import without_waived
 from fapmip.model.errors import warn
 from fapmip.model.kinds import EVERY_KIND, in_words
 from fapmip.model.numbers import NumberLike
@@ -106,7 +108,8 @@ def _with_given_frequencies(problem: Problem, reading: Reading) -> Problem:
         warn("--frequencies is not used, since every request lists its own")
     elif reading.defaults:
         runs, _ = FrequencyColumn([], NumberReader("", list)).runs(reading.defaults["frequencies"])
-        return problem.with_frequencies(Domain(each for run in runs for each in run.frequencies()))
+        domain = Domain(each for run in runs for each in run.frequencies())
+        return problem.restated(replace(e, frequencies=domain) for e in problem.stated.requests)
     return problem
 
 
@@ -140,7 +143,7 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
             losses.refuse(
                 any(e.blocking_cost is not None for e in problem.requests), "blocking costs"
             )
-            problem = problem.without_excused(keeps_costs=True)
+            problem = without_waived(problem, is_interference=True)
     WRITERS[format].write(target, problem)
 
 

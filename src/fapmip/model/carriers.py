@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fapmip.model.arrays import Flags, Integers, frozen, starts_of
 from fapmip.model.rules import FIRST, REST, RuleTable
+from fapmip.model.stated.show import Show
 
 
 class Carriers:
@@ -18,6 +19,7 @@ class Carriers:
     current: Integers  # by carrier; BLOCKED where it has none
     fixed: Flags  # which carriers must stay on their current frequency
     rules: RuleTable
+    show: Show | None  # if products can hit any carrier
 
     @cached_property
     def first_carrier(self) -> Integers:

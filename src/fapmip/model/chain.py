@@ -1,14 +1,15 @@
 """A second objective, among the plans that are valid under the first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from fapmip.model.arrays import Integers
+from fapmip.model.binding import without_fixed_pairs
 from fapmip.model.errors import InputError
 from fapmip.model.evaluator import evaluate, least_spacing, prices_paid
-from fapmip.model.objective import Objective, Task, trivial_bound
+from fapmip.model.objective import Objective, Task, least_max_frequency
 from fapmip.model.plan import BLOCKED
 
 
@@ -28,7 +29,12 @@ class Chain:
     @cached_property
     def first(self) -> Task:
         """`stated`, with `spaced` marking the very rules that a second objective spacing counts."""
-        return self.stated
+        if self.second.objective is not Objective.SPACING:
+            return self.stated
+        is_interference = self.stated.objective is Objective.INTERFERENCE
+        return replace(
+            self.stated, problem=without_fixed_pairs(self.stated.problem, is_interference)
+        )
 
     def value(self, plan: Integers) -> int:
         """Of the second objective."""
@@ -43,8 +49,12 @@ class Chain:
         if objective is Objective.INTERFERENCE:
             fixed = np.where(problem.fixed, problem.current, BLOCKED)
             return int(prices_paid(self.second.problem, fixed)[problem.fixed].sum())
-        if self.first.objective is not Objective.BLOCKING and not problem.has_prices:
-            return trivial_bound(self.second)
         if objective is Objective.SPACING:
-            return -int(np.ptp(problem.spectrum))
-        return min(0, int(problem.spectrum.min(initial=0)))
+            return -int(np.ptp(problem.spectrum)) if len(problem.spectrum) else 0
+        if self.first.objective is not Objective.BLOCKING:
+            if objective is Objective.MAX_FREQUENCY:
+                return self.second.weight * least_max_frequency(problem)
+            return self.second.weight * (objective is Objective.ORDER)
+        # A plan that serves no carrier has a highest frequency of 0.
+        lowest = int(problem.spectrum.min(initial=0))
+        return self.second.weight * lowest if objective is Objective.MAX_FREQUENCY else 0

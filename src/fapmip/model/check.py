@@ -148,7 +148,7 @@ def _broken_rules(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator
         for rule, *carriers in zip(*(column.tolist() for column in pairs), strict=True):
             first, second = (_placed(problem, plan, each, frequencies[each]) for each in carriers)
             message = f"{first} and {second} {_demanded(problem, rule)}"
-            yield _broken(problem, "rule", carriers, task.rule_cost[rule], message)
+            yield _broken(task.given, "rule", carriers, task.rule_cost[rule], message)
 
 
 def _products(problem: Problem, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
@@ -196,7 +196,7 @@ def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> It
             row = next((each for each in rows if each.cost is None), None)
             reason = f"reaches into {row}" if row else "is not among its frequencies"
             kind, cause = "domain", f"is on {given}, which {reason}"
-        yield _broken(problem, kind, [carrier], HARD, f"{name} {cause}")
+        yield _broken(task.given, kind, [carrier], HARD, f"{name} {cause}")
 
 
 def _prices(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
@@ -207,7 +207,7 @@ def _prices(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broke
             if row.cost:
                 message = f"{_placed(problem, plan, carrier, frequency)} reaches into {row}"
                 cost = scale(Decimal(row.cost), problem.cost_decimals)
-                yield _broken(problem, "exclusion", [carrier], cost, message)
+                yield _broken(task.given, "exclusion", [carrier], cost, message)
 
 
 def _moves(task: Task, frequencies: Integers) -> Iterator[Broken]:
@@ -217,6 +217,6 @@ def _moves(task: Task, frequencies: Integers) -> Iterator[Broken]:
         leaves = f"{problem.carrier_names[carrier]} leaves its current frequency {current}"
         if task.max_moves is not None and count > task.max_moves:
             message = f"{leaves}, past the cap of {task.max_moves} moves"
-            yield _broken(problem, "cap", [carrier], HARD, message)
+            yield _broken(task.given, "cap", [carrier], HARD, message)
         if task.objective is Objective.INTERFERENCE and problem.move_cost[carrier] > 0:
-            yield _broken(problem, "move", [carrier], problem.move_cost[carrier], leaves)
+            yield _broken(task.given, "move", [carrier], problem.move_cost[carrier], leaves)

@@ -66,7 +66,7 @@ def _in_domain(problem: Problem, frequencies: Integers) -> Flags:
 
 
 def _by_domain(problem: Problem) -> list[Integers]:
-    domain = problem.request_domain[problem.carrier_request]
+    domain = problem.carrier_domain
     by_domain = np.argsort(domain, kind="stable")
     return np.split(by_domain, domain[by_domain].searchsorted(np.arange(1, len(problem.domains))))
 

@@ -75,7 +75,7 @@ def in_words(kinds: Kinds) -> str:
     return " and ".join(sorted(kind.name for kind in kinds))
 
 
-def misfit(relation: int, tolerance: object, modulo: object) -> str | None:
+def fault_in_terms(relation: int, tolerance: object, modulo: object) -> str | None:
     """What is wrong with these terms of one rule. A modulo of None is none."""
     if tolerance and relation != OTHER_THAN:
         return "a tolerance goes with the relation != only"

@@ -4,7 +4,7 @@ from fapmip.model.errors import InputError
 
 MAX_CARRIERS = 1_000_000
 MAX_SHOW_CARRIERS = 5_000  # in a network with equipment
-MAX_SHOW_KITS = 1_000
+MAX_SHOW_SETUPS = 1_000
 MAX_RULES = 20_000_000
 MAX_CARRIER_PAIRS = 200_000_000
 MAX_FREQUENCIES = 100_000  # in one domain

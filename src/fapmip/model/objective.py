@@ -1,7 +1,7 @@
 """What a plan is judged by."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from math import floor
@@ -9,13 +9,13 @@ from math import floor
 import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
+from fapmip.model.binding import rule_costs, spaced_rules, without_fixed_pairs, without_waived
 from fapmip.model.errors import InputError
-from fapmip.model.kinds import EXACTLY, EXCLUSIONS, MINIMUM, PRODUCTS, Kinds
+from fapmip.model.kinds import EXCLUSIONS, PRODUCTS, Kinds
 from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
 from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_decimal, unscale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
-from fapmip.model.rules import HARD
 
 
 class Objective(StrEnum):
@@ -60,6 +60,8 @@ class Task:
 
     Inside fapmip a plan's value is the integer `weight` * objective + `move_price` * moves,
     in steps of 10^-decimals. Unless moves have a price, the weight is 1.
+    `problem` holds just the rules that bind under the objective. Its carriers are those of the
+    network that was given, though spacing may split their requests.
     """
 
     problem: Problem
@@ -67,11 +69,13 @@ class Task:
     max_moves: int | None = None
     move_cost: NumberLike = 0
     is_part: bool = False  # it may then lack carriers, current frequencies or rules to space
+    given: Problem = field(init=False, repr=False)  # `problem` as it was passed in
 
     def __post_init__(self) -> None:
-        if self.problem.rules.excused.any() or self.problem.has_prices:
-            binding = self.problem.without_excused(self.objective is Objective.INTERFERENCE)
-            object.__setattr__(self, "problem", binding)
+        problem = without_waived(self.problem, self._is_interference)
+        if self.objective is Objective.SPACING:
+            problem = without_fixed_pairs(problem, is_interference=False)
+        vars(self).update(given=self.problem, problem=problem)
         if not self.is_part:
             self._check()
 
@@ -102,8 +106,11 @@ class Task:
     @cached_property
     def spaced(self) -> Flags:
         """The rules whose carriers the objective spacing keeps apart."""
-        is_binding = (self.rule_cost == HARD) & (self.problem.pairs_per_rule > 0)
-        return is_binding & self.problem.rules.is_of(MINIMUM)
+        return spaced_rules(self.problem, self._is_interference)
+
+    @property
+    def _is_interference(self) -> bool:
+        return self.objective is Objective.INTERFERENCE
 
     @property
     def limits_moves(self) -> bool:
@@ -112,12 +119,7 @@ class Task:
     @cached_property
     def rule_cost(self) -> Integers:
         """What a pair of carriers pays for breaking each rule under this objective, or HARD."""
-        rules = self.problem.rules
-        if self.objective is not Objective.INTERFERENCE:
-            return np.full(len(rules), HARD, np.int64)
-        if self.problem.keeps_hard_rules:
-            return rules.cost
-        return np.where(rules.relation == EXACTLY, HARD, 10**self.problem.cost_decimals)
+        return rule_costs(self.problem, self._is_interference)
 
     @cached_property
     def decimals(self) -> int:
@@ -140,15 +142,22 @@ class Task:
         if problem.kinds <= kinds:
             return self
         listed = (e for e in problem.exclusions if e.cost is None and not problem.is_open)
-        kept = problem.changed(None, rules.relaxed(kinds), None if EXCLUSIONS in kinds else listed)
-        if problem.show and PRODUCTS not in kinds:
-            kept = kept.without_products()
+        exclusions = None if EXCLUSIONS in kinds else listed
+        kept = problem.changed(
+            None, rules.relaxed(kinds), exclusions, has_products=PRODUCTS in kinds
+        )
         return replace(self, problem=kept)
 
     def part(self, requests: Iterable[int]) -> "Task":
         """On these requests alone, with no cap on moves. Its values are scaled as this task's."""
         part = self.problem.subnetwork(requests)
         return Task(part, self.objective, None, self.move_cost, is_part=True)
+
+    def request_names(self, requests: Iterable[int]) -> tuple[str, ...]:
+        """The names that these requests of `problem` have in the given network, each once."""
+        chosen = (self.problem.requests[each] for each in requests)
+        names = (e.name if e.name in self.given.index else str(e.split_from) for e in chosen)
+        return tuple(dict.fromkeys(names))
 
     def scaled(self, value: NumberLike) -> int:
         """The worst value inside fapmip that is no worse than this one, as users see it."""
@@ -180,10 +189,13 @@ def trivial_bound(task: Task) -> int:
         if not task.spaced.any():
             return -2 * MAX_SCALED
         return -int(np.ptp(problem.spectrum)) if len(problem.spectrum) else 0
-    if task.objective is not Objective.MAX_FREQUENCY:
-        return 0
+    if task.objective is Objective.MAX_FREQUENCY:
+        return task.weight * least_max_frequency(problem)
+    return 0
+
+
+def least_max_frequency(problem: Problem) -> int:
+    """No plan that serves every carrier stays below this frequency."""
     lowest = np.array([each[0] if len(each) else 0 for each in problem.domains])
-    lowest = lowest[problem.request_domain[problem.carrier_request]]
-    return task.weight * int(
-        np.where(problem.fixed, problem.current, lowest).max(initial=-MAX_SCALED)
-    )
+    lowest = np.where(problem.fixed, problem.current, lowest[problem.carrier_domain])
+    return int(lowest.max(initial=-MAX_SCALED))

@@ -11,7 +11,7 @@ from fapmip.model.carriers import Carriers
 PAIRS_AT_ONCE = 1 << 20
 
 
-class Pairs(NamedTuple):
+class CarrierPairs(NamedTuple):
     """Pairs of carriers, each with a rule that binds them."""
 
     rule: Integers
@@ -19,12 +19,13 @@ class Pairs(NamedTuple):
     second: Integers
 
 
-def carrier_pairs(network: Carriers) -> Iterator[Pairs]:
+def carrier_pairs(network: Carriers) -> Iterator[CarrierPairs]:
     """Every pair of carriers that a rule binds, in batches that keep memory small."""
     rules = network.rules
     if (network.demand == 1).all() and not rules.scoped.any():
         rule = np.flatnonzero(rules.first != rules.second)
-        yield Pairs(rule, rules.first[rule].astype(np.int64), rules.second[rule].astype(np.int64))
+        first, second = rules.first[rule].astype(np.int64), rules.second[rule].astype(np.int64)
+        yield CarrierPairs(rule, first, second)
         return
     first_start, first_count = network.carriers_in_scope(rules.first, rules.first_scope)
     second_start, second_count = network.carriers_in_scope(rules.second, rules.second_scope)
@@ -38,7 +39,7 @@ def carrier_pairs(network: Carriers) -> Iterator[Pairs]:
         row, place = enumerate_blocks(partners[rows])
         row = rows[row]
         rule = row_rule[row]
-        yield Pairs(rule, row_carrier[row], second_start[rule] + skipped[row] + place)
+        yield CarrierPairs(rule, row_carrier[row], second_start[rule] + skipped[row] + place)
 
 
 def all_carrier_pairs(network: Carriers) -> Integers:
@@ -46,7 +47,7 @@ def all_carrier_pairs(network: Carriers) -> Integers:
     return np.concatenate([np.array(each) for each in carrier_pairs(network)], axis=1)
 
 
-def broken_pairs(network: Carriers, frequencies: Integers) -> Iterator[Pairs]:
+def broken_pairs(network: Carriers, frequencies: Integers) -> Iterator[CarrierPairs]:
     for rule, first, second in carrier_pairs(network):
         broken = network.rules.broken(rule, frequencies[first], frequencies[second])
-        yield Pairs(rule[broken], first[broken], second[broken])
+        yield CarrierPairs(rule[broken], first[broken], second[broken])

@@ -1,17 +1,13 @@
 """The intermodulation products that a plan makes near its own carriers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fapmip.model.arrays import Integers, enumerate_blocks
+from fapmip.model.carriers import Carriers
 from fapmip.model.plan import BLOCKED
-
-if TYPE_CHECKING:
-    from fapmip.model.problem import Problem
 
 # What each source's frequency is multiplied by, in the order of `equipment.MARGINS`.
 FACTORS = ((2, -1), (1, 1, -1), (3, -2))
@@ -26,19 +22,19 @@ class Hits(NamedTuple):
     sources: Integers  # a row of carriers for each hit
 
 
-def hits(problem: Problem, frequencies: Integers, unmendable: bool = False) -> Iterator[Hits]:
+def hits(network: Carriers, frequencies: Integers, among_fixed: bool = False) -> Iterator[Hits]:
     """Those that break a rule, or else those among carriers that are all fixed, which do not."""
-    for victim, product, margin, heard in _victims(problem, frequencies):
+    for victim, product, margin, heard in _victims(network, frequencies):
         for sources in _sources_near(frequencies, heard, FACTORS[product], victim, margin):
-            is_fixed = problem.fixed[sources].all(axis=1) & problem.fixed[victim]
-            if len(sources := sources[is_fixed == unmendable]):
+            is_fixed = network.fixed[sources].all(axis=1) & network.fixed[victim]
+            if len(sources := sources[is_fixed == among_fixed]):
                 yield Hits(victim, product, sources)
 
 
-def clearances(problem: Problem, frequencies: Integers) -> Integers:
+def clearances(network: Carriers, frequencies: Integers) -> Integers:
     """By carrier and kind of product, how far the nearest that counts lies, or BLOCKED."""
     found = np.full((len(frequencies), len(FACTORS)), BLOCKED)
-    for victim, product, margin, heard in _victims(problem, frequencies):
+    for victim, product, margin, heard in _victims(network, frequencies):
         factors = FACTORS[product]
         while len(heard) >= len(factors) and found[victim, product] == BLOCKED:
             margin *= 4
@@ -48,16 +44,16 @@ def clearances(problem: Problem, frequencies: Integers) -> Integers:
     return found
 
 
-def _victims(problem: Problem, frequencies: Integers) -> Iterator[tuple[int, int, int, Integers]]:
+def _victims(network: Carriers, frequencies: Integers) -> Iterator[tuple[int, int, int, Integers]]:
     """With each kind of product that it minds, its margin and its sources, ascending."""
-    if not (show := problem.show):
+    if not (show := network.show):
         return
     served = np.argsort(frequencies, kind="stable")[: np.count_nonzero(frequencies != BLOCKED)]
-    kits = show.kit[problem.carrier_request[served]]
-    for kit in np.unique(kits).tolist():
-        audible, window = served[show.hears[kit, kits]], show.window[kit]
-        ascending, margins = frequencies[audible], show.margins[kit].tolist()
-        for victim in served[kits == kit].tolist() if len(audible) > 1 else ():
+    setups = show.setup[network.carrier_request[served]]
+    for setup in np.unique(setups).tolist():
+        audible, window = served[show.hears[setup, setups]], show.window[setup]
+        ascending, margins = frequencies[audible], show.margins[setup].tolist()
+        for victim in served[setups == setup].tolist() if len(audible) > 1 else ():
             own = frequencies[victim]
             low, high = ascending.searchsorted((own - window, own + window + 1))
             heard = audible[low:high][audible[low:high] != victim]

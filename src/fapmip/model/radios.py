@@ -10,7 +10,7 @@ from fapmip.model.errors import InputError
 from fapmip.model.numbers import NumberLike, to_decimal
 
 
-class Band(NamedTuple):
+class ChannelBand(NamedTuple):
     """What a carrier on a channel occupies, in MHz."""
 
     centre: Decimal
@@ -23,7 +23,7 @@ class Radio:
     def __init__(self, name: str, channels: Mapping[str, tuple[NumberLike, NumberLike]]) -> None:
         self.name = name
         self.channels = {
-            str(channel): Band(to_decimal(centre, "centre"), to_decimal(width, "width"))
+            str(channel): ChannelBand(to_decimal(centre, "centre"), to_decimal(width, "width"))
             for channel, (centre, width) in channels.items()
         }
         if not self.channels or min(band.width for band in self.channels.values()) < 0:
@@ -41,7 +41,7 @@ class Radio:
     def __hash__(self) -> int:
         return hash(self.name)
 
-    def bands(self, width: Decimal | None) -> dict[str, Band]:
+    def bands(self, width: Decimal | None) -> dict[str, ChannelBand]:
         """By name, the channels of a carrier that is so wide. None is each channel's own width."""
         return _bands(self, width)
 
@@ -53,12 +53,12 @@ class Radio:
         wanted = {channel.casefold() + ending for ending in ("", "+", "-")}
         return [name for name in bands if name.casefold() in wanted]
 
-    def at_width(self, width: Decimal) -> dict[str, Band]:
+    def at_width(self, width: Decimal) -> dict[str, ChannelBand]:
         return {name: band._replace(width=width) for name, band in self.channels.items()}
 
 
 @cache
-def _bands(radio: Radio, width: Decimal | None) -> dict[str, Band]:
+def _bands(radio: Radio, width: Decimal | None) -> dict[str, ChannelBand]:
     return radio.channels if width is None else radio.at_width(width)
 
 
@@ -77,7 +77,7 @@ class WiFi(Radio):
         centre = band.centre + 5 * (int(channel) - int(first))
         return [name for name, each in self.bands(width).items() if each.centre == centre][:1]
 
-    def at_width(self, width: Decimal) -> dict[str, Band]:
+    def at_width(self, width: Decimal) -> dict[str, ChannelBand]:
         if width in (20, 22):  # 802.11b spreads over 22 MHz
             return super().at_width(width)
         if width not in self._blocks:
@@ -88,7 +88,7 @@ class WiFi(Radio):
             blocks = [each for each in self._blocks[int(width)] if int(name) in each]
             for block, ending in zip(blocks, ("-", "+") if blocks[1:] else ("",), strict=False):
                 shift = 5 * ((block[0] + block[-1]) // 2 - int(name))
-                bands[name + ending] = Band(own.centre + shift, width)
+                bands[name + ending] = ChannelBand(own.centre + shift, width)
         return bands
 
 

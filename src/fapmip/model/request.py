@@ -98,6 +98,7 @@ class Request:
     equipment: Equipment | None = None
     zone: str | None = None
     current_channels: tuple[str, ...] = ()  # several names may share one centre
+    split_from: str | None = None  # the stated request, if this is one of its carriers
 
     def __init__(
         self,
@@ -119,6 +120,7 @@ class Request:
         equipment: Equipment | None = None,
         zone: str | int | None = None,
         current_channels: tuple[str, ...] = (),
+        split_from: str | None = None,
     ) -> None:
         name = str(name)
         if not name.strip():
@@ -156,6 +158,7 @@ class Request:
                 "equipment": equipment,
                 "zone": None if zone is None else str(zone),
                 "current_channels": current_channels,
+                "split_from": split_from,
             }
             self.__dict__.update(each for each in others.items() if each[1] not in (None, ()))
             if not isinstance(equipment, Equipment | None):

@@ -22,8 +22,8 @@ from fapmip.model.kinds import (
     RELATIONS,
     Kind,
     Kinds,
+    fault_in_terms,
     in_words,
-    misfit,
     symbols,
     symbols_in_words,
 )
@@ -48,7 +48,7 @@ HARD = -1  # in place of a cost
 SCOPES = ("all", "first", "rest")
 ALL, FIRST, REST = range(3)
 GROUPS = 1 << 30  # in place of a request's index, a group has this plus its number
-SPARSE = ("excused", "tolerance", "modulo", "pairs")
+SPARSE = ("general", "waived", "tolerance", "modulo", "pairs")
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,14 @@ class Rule:
             raise InputError(f"{where}: a distance cannot be negative")
         modulo = None if self.modulo is None else to_amount(self.modulo, "modulo")
         tolerance = to_amount(self.tolerance, "tolerance")
-        if fault := misfit(symbols().index(self.relation), tolerance, modulo):
+        if fault := fault_in_terms(symbols().index(self.relation), tolerance, modulo):
             raise InputError(f"{where}: {fault}")
         if self.cost is not None and to_cost(self.cost) < 0:
             raise InputError(f"{where}: a cost cannot be negative")
+
+
+def _unflagged() -> Flags:
+    return np.zeros((), np.bool_)
 
 
 def _unused() -> Integers:
@@ -102,8 +106,8 @@ class RuleTable:
     second_scope: NDArray[np.int8]
     distance_decimals: int = 0
     cost_decimals: int = 0
-    # No plan can mend these, so they are left out wherever they would be hard.
-    excused: Flags = field(default_factory=lambda: np.zeros((), np.bool_))
+    general: Flags = field(default_factory=_unflagged)  # from a group, `*`, reuse or equipment
+    waived: Flags = field(default_factory=_unflagged)  # left out wherever they would be hard
     tolerance: Integers = field(default_factory=_unused)
     modulo: Integers = field(default_factory=_unused)  # 0 for none
     pairs: Integers = field(default_factory=_unused)  # a set's number, in place of a distance

@@ -8,7 +8,7 @@ from fapmip.model.arrays import Flags, Floats
 from fapmip.model.stated.exclusions import Exclusion
 
 
-class Occupied(Exclusion):
+class OccupiedRange(Exclusion):
     """Against it, a carrier with no width is as wide as its equipment's spacing."""
 
     is_scanned = True

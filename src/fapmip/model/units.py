@@ -10,7 +10,7 @@ HERTZ = {"Hz": Decimal(1), "kHz": Decimal("1e3"), "MHz": Decimal("1e6"), "GHz": 
 METRES = {"m": Decimal(1), "km": Decimal("1e3"), "ft": Decimal("0.3048"), "mi": Decimal("1609.344")}
 
 
-class Units(NamedTuple):
+class UnitNames(NamedTuple):
     """Empty where the network names none."""
 
     frequency: str = ""
@@ -18,11 +18,11 @@ class Units(NamedTuple):
     cost: str = ""
 
 
-def checked_units(given: Mapping[str, str] | Units, has_radios: bool) -> Units:
-    if not isinstance(given, Units):
-        if not given.keys() <= set(Units._fields):
-            raise InputError(f"units are those of {', '.join(Units._fields)}")
-        given = Units(**given)
+def checked_units(given: Mapping[str, str] | UnitNames, has_radios: bool) -> UnitNames:
+    if not isinstance(given, UnitNames):
+        if not given.keys() <= set(UnitNames._fields):
+            raise InputError(f"units are those of {', '.join(UnitNames._fields)}")
+        given = UnitNames(**given)
     for unit, known in (
         (given.frequency, ["MHz"] if has_radios else HERTZ),
         (given.length, METRES),

@@ -39,7 +39,8 @@ class PackedNetwork:
         problem = self.problem
         content = hashlib.sha256(json.dumps(problem.carrier_names).encode())
         columns = vars(problem.rules)  # a sparse one counts only where it is used
-        names = (each.name for each in fields(problem.rules) if each.name != "pair_sets")
+        skipped = ("pair_sets", "general")  # the digests in stored studies lack them
+        names = (each.name for each in fields(problem.rules) if each.name not in skipped)
         rules = [columns[each] for each in names if each not in SPARSE or columns[each].any()]
         requests = (problem.demand, problem.request_domain, problem.current, problem.move_cost)
         rules += [problem.rules.pair_sets.rows] * bool(len(problem.rules.pair_sets))

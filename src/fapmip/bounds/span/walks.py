@@ -38,7 +38,7 @@ class Walks(NamedTuple):
 
 def parting_rules(problem: Problem) -> RuleTable:
     """The rules that, taken as hard, keep all carriers of their requests apart."""
-    task = Task(problem, Objective.SPAN)  # which drops the rules that are excused
+    task = Task(problem, Objective.SPAN)  # which drops the rules that are waived
     return task.problem.rules.select(separating_rules(task))
 
 

@@ -26,7 +26,7 @@ from fapmip.model import (
 from fapmip.model.kinds import symbols
 from fapmip.model.numbers import to_amount, to_cost, to_decimal
 from fapmip.model.rules import SCOPES
-from fapmip.model.stated.expansion import parties
+from fapmip.model.stated.expansion import side_indices
 
 FORMAT, VERSION = "fapmip-network", 2
 
@@ -149,7 +149,7 @@ def read_json(path: Path) -> Problem:
         faults.raise_any()
         requests = each("requests", REQUEST_KEYS, partial(_request, domains, radios, equipment))
         faults.raise_any()
-        names = Names(parties(requests), "request")
+        names = Names(side_indices(requests), "request")
         columns = _read_rules(top.get("rules", []), names, path, faults)
         tables: dict[str, Any] = {
             "reuse": each("reuse", REUSE_KEYS, Reuse),

@@ -14,7 +14,7 @@ from fapmip.model import Domain, Problem, Request
 from fapmip.model.kinds import AT_LEAST, EXACTLY, RELATIONS
 from fapmip.model.radios import BUILT_IN
 from fapmip.model.rules import ALL, GROUPS, SCOPES
-from fapmip.model.stated.expansion import party_names
+from fapmip.model.stated.expansion import side_names
 from fapmip.model.stated.forbidden import to_pairs
 
 FIRST_REQUEST_KEYS = {"name", "domain", "demand", "current", "move_cost", "position"}
@@ -35,7 +35,7 @@ def write_json(path: Path, problem: Problem) -> None:
         ),
         "zones": list(map(vars, problem.zones)),
         "reuse": [vars(row) for row in stated.reuse],
-        "pairs": list(map(vars, to_pairs(stated.rules, party_names(stated.requests)))),
+        "pairs": list(map(vars, to_pairs(stated.rules, side_names(stated.requests)))),
         "exclusions": [
             {"from": each.low, "to": each.high, **vars(each), "low": None, "high": None}
             for each in problem.exclusions
@@ -89,6 +89,7 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
     keys |= {
         "frequencies": None,
         "current_channels": None,
+        "split_from": None,
         "equipment": request.equipment and request.equipment.name,
         "demand": None if request.demand == 1 else request.demand,
         "current": [each and (request.channel(each) or each) for each in current]
@@ -115,7 +116,7 @@ def _rules(problem: Problem) -> Iterator[str]:
         }
         return _dumps(terms | {"first_carriers": one, "second_carriers": other})[1:]
 
-    names = {at: _dumps(name) for at, name in party_names(problem.stated.requests).items()}
+    names = {at: _dumps(name) for at, name in side_names(problem.stated.requests).items()}
     for first, second, terms in rule_rows(problem.stated.listed):
         yield f'{{"first": {names[first]}, "second": {names[second]}, {ending(*terms)}'
 

@@ -13,7 +13,7 @@ from fapmip.formats.text.files import PathLike
 from fapmip.model import BLOCKED, Exclusion, InputError, Problem
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.numbers import NumberLike
-from fapmip.model.scan import Occupied
+from fapmip.model.scan import OccupiedRange
 from fapmip.model.stated.exclusions import scanned_width
 
 MOST_RANGES = 1_000  # past this, those with no frequency of the network between them are merged
@@ -41,8 +41,8 @@ def with_scans(
     if threshold is None:
         raise InputError(f"--scan needs --threshold, the level that counts as occupied; {levels}")
     ends = _without_unusable_gaps(scan.occupied, usable).tolist()
-    found = (Occupied(_exact(low), _exact(high)) for low, high in ends)
-    scanned = problem.with_scan(scan, (*problem.exclusions, *found))
+    found = (OccupiedRange(_exact(low), _exact(high)) for low, high in ends)
+    scanned = problem.restated(exclusions=(*problem.exclusions, *found), scan=scan)
     before, after = _option_count(problem), _option_count(scanned)
     said = f"the threshold {scan.threshold:g}"
     if before and not after:
@@ -77,7 +77,7 @@ def _without_unusable_gaps(ranges: Floats, usable: Floats) -> Floats:
 def without_scan(problem: Problem) -> Problem:
     """With plain exclusions that bar the same frequencies, since a file holds no scan."""
     rows = [Exclusion(**vars(each)) for each in problem.exclusions]
-    plain, scanned = problem.with_scan(None, rows).excluded, problem.excluded
+    plain, scanned = problem.restated(exclusions=rows).excluded, problem.excluded
     groups = {name for each in problem.stated.requests for name in each.group}
     for request in problem.stated.requests:
         if request.occupied or not scanned_width(request):
@@ -90,7 +90,7 @@ def without_scan(problem: Problem) -> Problem:
         for run in runs.tolist():
             low, high = (Decimal(each).scaleb(-problem.decimals) for each in run)
             rows.append(Exclusion(low, high, request.name))
-    return problem.with_scan(None, rows)
+    return problem.restated(exclusions=rows)
 
 
 def _runs(frequencies: Integers, chosen: np.ndarray) -> Integers:

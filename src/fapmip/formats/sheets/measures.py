@@ -14,7 +14,7 @@ from fapmip.model import InputError
 from fapmip.model.errors import warn
 from fapmip.model.numbers import to_cost, to_decimal
 from fapmip.model.radios import Radio, radio_with
-from fapmip.model.units import HERTZ, METRES, Units
+from fapmip.model.units import HERTZ, METRES, UnitNames
 
 WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|°)\.?")
 ANGLE = re.compile(
@@ -53,8 +53,8 @@ class UnitsInUse:
         self.spectrum = Decimal(0), Decimal(0)  # its ends, once they are known
         self.radios: Sequence[Radio] = ()  # in use
 
-    def units(self) -> Units:
-        return Units(self.frequency.unit, self.length.unit, self.cost)
+    def units(self) -> UnitNames:
+        return UnitNames(self.frequency.unit, self.length.unit, self.cost)
 
     def doubt_far(self, source: object, ranges: Iterable[tuple[int, Decimal, Decimal]]) -> None:
         """Lines, each with a range. One far off the spectrum was likely meant in another unit."""

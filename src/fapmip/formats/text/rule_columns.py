@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapmip.model import HARD, InputError, RuleTable
-from fapmip.model.kinds import AT_LEAST, misfit
+from fapmip.model.kinds import AT_LEAST, fault_in_terms
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.numbers import most_decimals, scale, to_text
 from fapmip.model.rules import ALL, scaled_costs
@@ -44,7 +44,7 @@ class RuleColumns:
 
     def code(self, terms: RuleTerms) -> int:
         """The number by which `add` knows these terms."""
-        if fault := misfit(terms.relation, terms.tolerance, terms.modulo):
+        if fault := fault_in_terms(terms.relation, terms.tolerance, terms.modulo):
             raise InputError(fault)
         self._terms.append(terms)
         return len(self._terms) - 1

@@ -52,7 +52,7 @@ class Exclusion:
     def binds(self, request: Request) -> bool:
         groups = (None, EVERYONE, *request.group)
         is_in_zone = self.zone in (None, EVERYONE, request.zone)
-        return is_in_zone and self.request in (request.name, *groups) and self.group in groups
+        return is_in_zone and self.request in (*_names(request), *groups) and self.group in groups
 
     def reach(self, width: Decimal, decimals: int) -> tuple[int, int]:
         """The lowest and the highest scaled centre that it bars."""
@@ -62,15 +62,19 @@ class Exclusion:
         return max(min(first, FARTHEST), -FARTHEST), max(min(last, FARTHEST), -FARTHEST)
 
 
+def _names(request: Request) -> tuple[str, str | None]:
+    return request.name, request.split_from
+
+
 def scanned_width(request: Request) -> Decimal:
     return known_width(request) or Decimal(request.equipment.spacing if request.equipment else 0)
 
 
 # A width, the width against a scan, and the exclusions that name the request.
-View = tuple[Decimal, Decimal, tuple[int, ...]]
+ExclusionView = tuple[Decimal, Decimal, tuple[int, ...]]
 
 
-class Exclusions:
+class ExcludedRanges:
     """A network's. Requests with equal views are barred from the same frequencies."""
 
     def __init__(self, rows: Sequence[Exclusion], decimals: int, cost_decimals: int) -> None:
@@ -83,10 +87,11 @@ class Exclusions:
             self._named[next(names, None)].append(at)
         self._common = tuple(self._named.pop(None, ()))
         self._has_scan = any(each.is_scanned for each in rows)
-        self._reaches: dict[View, Integers] = {}
+        self._reaches: dict[ExclusionView, Integers] = {}
 
     def require_known(self, requests: Sequence[Request]) -> None:
-        known = {name for each in requests for name in (each.name, *each.group)} | {None, EVERYONE}
+        known = {name for each in requests for name in (*_names(each), *each.group)}
+        known |= {None, EVERYONE}
         zones = {each.zone for each in requests} | {None, EVERYONE}
         for row in self.rows:
             if row.zone not in zones:
@@ -94,11 +99,11 @@ class Exclusions:
             for name in {row.request, row.group} - known:
                 raise InputError(f"{row} names {name}, which is no request and no group")
 
-    def view(self, request: Request) -> View | None:
+    def view(self, request: Request) -> ExclusionView | None:
         """None if no exclusion binds it."""
         if not self.rows:
             return None
-        names = (request.name, *request.group, request.zone)
+        names = (*_names(request), *request.group, request.zone)
         near = {at for name in names for at in self._named.get(name, ())}
         own = tuple(at for at in sorted(near) if self.rows[at].binds(request))
         if not (own or self._common):
@@ -106,12 +111,12 @@ class Exclusions:
         width = known_width(request)
         return width, scanned_width(request) if self._has_scan else width, own
 
-    def barred(self, view: View | None, frequencies: Integers) -> Flags:
+    def barred(self, view: ExclusionView | None, frequencies: Integers) -> Flags:
         """Which of these ascending frequencies a hard exclusion covers."""
         lows, highs, rows = self.ranges(view)
         return _stacked(frequencies, lows, highs, self.costs[rows] == HARD) > 0
 
-    def paid(self, view: View | None, frequencies: Integers) -> Integers:
+    def paid(self, view: ExclusionView | None, frequencies: Integers) -> Integers:
         """What a carrier pays on each of these frequencies."""
         lows, highs, rows = self.ranges(view)
         distinct, place = np.unique(frequencies, return_inverse=True)
@@ -121,7 +126,7 @@ class Exclusions:
         lows, highs, rows = self.ranges(self.view(request))
         return [self.rows[each] for each in rows[(lows <= frequency) & (frequency <= highs)]]
 
-    def ranges(self, view: View | None) -> Integers:
+    def ranges(self, view: ExclusionView | None) -> Integers:
         """The lowest and the highest centres that are covered, and the rows that cover them."""
         if view is None:
             return np.zeros((3, 0), np.int64)

@@ -14,19 +14,19 @@ from fapmip.model.kinds import AT_LEAST, CLEAR
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.numbers import most_decimals, scale
 from fapmip.model.request import Request
-from fapmip.model.rules import FIRST, GROUPS, RuleTable
-from fapmip.model.stated.reuse import Places, Reuse
+from fapmip.model.rules import FIRST, GROUPS, HARD, RuleTable
+from fapmip.model.stated.reuse import Positions, Reuse
 from fapmip.model.stated.show import is_show, spacing_rules
 
 EVERYONE = "*"
 
 
 @dataclass(frozen=True, eq=False)
-class Stated:
+class StatedTables:
     """Requests and rules as the planner gave them, so that they can be written back."""
 
     requests: tuple[Request, ...]
-    rules: RuleTable  # by `parties`
+    rules: RuleTable  # by `side_indices`
     reuse: tuple[Reuse, ...] = ()
     matrix: RuleTable = field(default_factory=lambda: RuleTable.of([], [], []))
 
@@ -34,8 +34,12 @@ class Stated:
     def listed(self) -> RuleTable:
         return RuleTable.joined([self.rules, self.matrix])
 
+    @property
+    def has_costs(self) -> bool:
+        return bool((self.rules.cost != HARD).any()) or any(e.cost is not None for e in self.reuse)
 
-def members(requests: Sequence[Request]) -> dict[str, list[int]]:
+
+def group_members(requests: Sequence[Request]) -> dict[str, list[int]]:
     groups = defaultdict(list, {EVERYONE: list(range(len(requests)))})
     for at, request in enumerate(requests):
         for group in set(request.group) - {EVERYONE} if request.group else ():
@@ -43,18 +47,20 @@ def members(requests: Sequence[Request]) -> dict[str, list[int]]:
     return dict(sorted(groups.items()))
 
 
-def parties(requests: Sequence[Request]) -> dict[str, int]:
+def side_indices(requests: Sequence[Request]) -> dict[str, int]:
     """What a rule may name. A request goes before a group of its name."""
-    groups = {name: GROUPS + number for number, name in enumerate(members(requests))}
+    groups = {name: GROUPS + number for number, name in enumerate(group_members(requests))}
     return groups | {request.name: at for at, request in enumerate(requests)}
 
 
-def party_names(requests: Sequence[Request]) -> dict[int, str]:
-    return {index: name for name, index in parties(requests).items()}
+def side_names(requests: Sequence[Request]) -> dict[int, str]:
+    return {index: name for name, index in side_indices(requests).items()}
 
 
-def expanded(stated: Stated, decimals: int, length_unit: str, zones: Sequence[Zones]) -> RuleTable:
-    """Rules that name no two requests come marked as `excused`, which may yet be taken back."""
+def plain_rules(
+    stated: StatedTables, decimals: int, length_unit: str, zones: Sequence[Zones]
+) -> RuleTable:
+    """Those that come from a row that names no two requests are marked as `general`."""
     rules = stated.rules
     general = (rules.first >= GROUPS) | (rules.second >= GROUPS)
     tables = [rules]
@@ -64,18 +70,18 @@ def expanded(stated: Stated, decimals: int, length_unit: str, zones: Sequence[Zo
         tables += _by_nearness(stated, length_unit, MAX_RULES - sum(map(len, tables)))
     if is_show(stated.requests):
         spacings = spacing_rules(stated.requests, zones)
-        tables.append(replace(spacings, excused=np.ones(len(spacings), np.bool_)))
+        tables.append(replace(spacings, general=np.ones(len(spacings), np.bool_)))
     table = RuleTable.joined(tables + [stated.matrix] * bool(len(stated.matrix)))
     return _between_centres(table, stated.requests, decimals)
 
 
 def _repeated(rules: RuleTable, rule: Integers, pairs: Integers) -> RuleTable:
     first, second = np.ascontiguousarray(pairs.T, np.int32)
-    return replace(rules.select(rule), first=first, second=second, excused=np.ones(len(rule), bool))
+    return replace(rules.select(rule), first=first, second=second, general=np.ones(len(rule), bool))
 
 
-def _by_nearness(stated: Stated, unit: str, room: int) -> Iterator[RuleTable]:
-    places = Places(stated.requests, unit, stated.reuse)
+def _by_nearness(stated: StatedTables, unit: str, room: int) -> Iterator[RuleTable]:
+    places = Positions(stated.requests, unit, stated.reuse)
     for row in stated.reuse:
         rule, pairs = row.rule(), places.pairs(row, room)
         room -= len(pairs)
@@ -91,7 +97,7 @@ def _by_nearness(stated: Stated, unit: str, room: int) -> Iterator[RuleTable]:
 
 def _of_groups(requests: Sequence[Request], rules: RuleTable) -> RuleTable:
     """Each pair of different carriers is bound once by each rule."""
-    groups = [np.array(each, np.int32) for each in members(requests).values()]
+    groups = [np.array(each, np.int32) for each in group_members(requests).values()]
     several = np.array([each.demand > 1 for each in requests])
 
     def sides() -> Iterator[tuple[Integers, Integers, Integers]]:

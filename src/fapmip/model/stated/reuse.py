@@ -50,7 +50,7 @@ class Reuse:
         return Rule("near requests", "each other", *terms, self.tolerance or 0, self.modulo)
 
 
-class Places:
+class Positions:
     """Where the requests are."""
 
     def __init__(self, requests: Sequence[Request], unit: str, rows: Sequence[Reuse]) -> None:

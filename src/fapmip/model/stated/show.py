@@ -13,7 +13,7 @@ from fapmip.model.limits import (
     MAX_RULES,
     MAX_SCALED,
     MAX_SHOW_CARRIERS,
-    MAX_SHOW_KITS,
+    MAX_SHOW_SETUPS,
     refuse_above,
 )
 from fapmip.model.numbers import NumberLike, most_decimals
@@ -24,24 +24,25 @@ ANYWHERE = 4 * MAX_SCALED  # a window
 
 
 class Show:
-    """A *kit* is one equipment in one zone. Distances are in steps of 10^-decimals."""
+    """A *setup* is one equipment in one zone. Distances are in steps of 10^-decimals."""
 
     def __init__(self, requests: Sequence[Request], zones: Sequence[Zones], decimals: int) -> None:
         keys = [(each.equipment or UNEQUIPPED, each.zone or "") for each in requests]
         place = {key: at for at, key in enumerate(dict.fromkeys(keys))}
-        refuse_above(len(place), MAX_SHOW_KITS, "combinations of equipment and zone")
-        self.kit: Integers = np.array([place[key] for key in keys])  # by request
+        refuse_above(len(place), MAX_SHOW_SETUPS, "combinations of equipment and zone")
+        self.setup: Integers = np.array([place[key] for key in keys])  # by request
+        self.kit = self.setup  # its former name
         self.equipment, self.zones = [key[0] for key in place], [key[1] for key in place]
 
         def steps(distance: NumberLike) -> Decimal:
             return min(Decimal(distance).scaleb(decimals), Decimal(ANYWHERE))
 
-        kits = self.equipment
-        # By kit and by product, as in MARGINS.
-        self.margins = np.array([[ceil(steps(getattr(e, key))) for key in MARGINS] for e in kits])
-        windows = (ANYWHERE if e.window is None else floor(steps(e.window)) for e in kits)
+        setups = self.equipment
+        # By setup and by product, as in MARGINS.
+        self.margins = np.array([[ceil(steps(getattr(e, key))) for key in MARGINS] for e in setups])
+        windows = (ANYWHERE if e.window is None else floor(steps(e.window)) for e in setups)
         self.window: Integers = np.fromiter(windows, np.int64)
-        own, zone = np.array([ceil(steps(each.spacing)) for each in kits]), np.array(self.zones)
+        own, zone = np.array([ceil(steps(each.spacing)) for each in setups]), np.array(self.zones)
         heard: Flags = np.array([zone == each for each in zone])
         spaced: Flags = np.ones(heard.shape, np.bool_)
         for row in zones:
@@ -49,9 +50,9 @@ class Show:
             for table, given in ((spaced, row.spacing), (heard, row.products)):
                 if given is not None:
                     np.putmask(table, between | between.T, given)
-        self.spacing: Integers = np.maximum.outer(own, own) * spaced  # by two kits
-        sources = np.array([each.source for each in kits])
-        # By the victim's kit and the source's.
+        self.spacing: Integers = np.maximum.outer(own, own) * spaced  # by two setups
+        sources = np.array([each.source for each in setups])
+        # By the victim's setup and the source's.
         self.hears: Flags = heard & np.outer(self.margins.any(axis=1), sources)
 
 
@@ -64,7 +65,7 @@ def spacing_rules(requests: Sequence[Request], zones: Sequence[Zones]) -> RuleTa
     refuse_above(sum(each.demand for each in requests), MAX_SHOW_CARRIERS, "carriers in a show")
     refuse_above(len(requests) ** 2 // 2, MAX_RULES, "rules")
     show, (first, second) = Show(requests, zones, decimals), np.triu_indices(len(requests))
-    distance = show.spacing[show.kit[first], show.kit[second]]
+    distance = show.spacing[show.setup[first], show.setup[second]]
     several = np.array([each.demand > 1 for each in requests])
     kept = (distance > 0) & ((first != second) | several[first])
     return RuleTable.of(first[kept], second[kept], distance[kept], distance_decimals=decimals)
@@ -85,9 +86,9 @@ def check_show(requests: Sequence[Request], zones: Sequence[Zones]) -> None:
             warn("the table zones has no effect, since no request has equipment")
         return
     named = {each.equipment.name: each.equipment for each in requests if each.equipment}
-    for kit in (each.equipment for each in requests):
-        if kit and named[kit.name] != kit:
-            raise InputError(f"two kinds of equipment are named {kit.name}")
+    for equipment in (each.equipment for each in requests):
+        if equipment and named[equipment.name] != equipment:
+            raise InputError(f"two kinds of equipment are named {equipment.name}")
     if bare := [each.name for each in requests if not each.equipment]:
         warn(
             f"{_some(bare)} no equipment: such a carrier makes products and keeps the others' "

@@ -27,9 +27,8 @@ class CellRelation:
 
 
 Pair = tuple[int, int]
-Directed = list[
-    tuple[bool, CellRelation]
-]  # with whether each runs from the later cell to the earlier
+# With whether each runs from the later cell to the earlier.
+Directed = list[tuple[bool, CellRelation]]
 Pairs = dict[Pair, Directed]
 
 

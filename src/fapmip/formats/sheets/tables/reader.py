@@ -21,7 +21,7 @@ from fapmip.model import InputError, Pair, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import CLEAR
 from fapmip.model.radios import BUILT_IN, WiFi
-from fapmip.model.stated.expansion import parties
+from fapmip.model.stated.expansion import side_indices
 from fapmip.model.stated.show import is_show
 from fapmip.model.units import HERTZ
 
@@ -61,7 +61,11 @@ def _join(found: FoundSheets, name: str) -> Problem:
         )
         # A faulty request keeps its name, so that its rules are not reported too.
         requests = [request or Request(each) for each, request in listed.items()]
-        names, columns, matrix = Names(parties(requests), "request"), RuleColumns(), RuleColumns()
+        names, columns, matrix = (
+            Names(side_indices(requests), "request"),
+            RuleColumns(),
+            RuleColumns(),
+        )
         reuse, exclusions, pairs = [], [], list[Pair]()
         zone_names = show.zone_names(requests) if all(listed.values()) else None
         zones = [

@@ -22,7 +22,7 @@ from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.kinds import RELATIONS
 from fapmip.model.radios import BUILT_IN
 from fapmip.model.rules import SCOPES
-from fapmip.model.stated.expansion import party_names
+from fapmip.model.stated.expansion import side_names
 from fapmip.model.stated.forbidden import to_pairs
 
 Rows = Iterable[Sequence[str]]
@@ -77,9 +77,7 @@ class _TableRows:
         listed = {
             "reuse": [vars(row) for row in self.stated.reuse],
             "exclusions": [{"from": e.low, "to": e.high, **vars(e)} for e in problem.exclusions],
-            "pairs": list(
-                map(vars, to_pairs(self.stated.rules, party_names(self.stated.requests)))
-            ),
+            "pairs": list(map(vars, to_pairs(self.stated.rules, side_names(self.stated.requests)))),
             "equipment": [{"equipment": each.name, **vars(each)} for each in self._equipment],
             "zones": list(map(vars, problem.zones)),
             "channels": [
@@ -157,7 +155,7 @@ class _TableRows:
 
     def _rule_rows(self) -> Iterator[Sequence[str]]:
         rules = self.stated.listed
-        names = {at: self._cell(name) for at, name in party_names(self.stated.requests).items()}
+        names = {at: self._cell(name) for at, name in side_names(self.stated.requests).items()}
         header = ["first", "second", "distance", "relation", "cost"]
         scopes = bool(rules.scoped.any())
         optional = {"first_carriers": scopes, "second_carriers": scopes}

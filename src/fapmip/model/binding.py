@@ -1,0 +1,173 @@
+"""Which rules bind a plan, and at what cost. docs/formats.md says the same for users.
+
+A rule that names its two requests always binds. A *general* rule, from a group, `*`, reuse or
+equipment, was not written with any two carriers in mind. So it is *waived* where no plan can
+mend it: between two fixed carriers, and between two that hard `=` rules hold at a distance that
+breaks it. All of this is decided for each pair of carriers, however they are grouped in requests.
+"""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from fapmip.model.arrays import Flags, Integers, starts_of
+from fapmip.model.errors import warn
+from fapmip.model.kinds import EXACT, EXACTLY, MAXIMUM, MINIMUM
+from fapmip.model.network import PlainNetwork
+from fapmip.model.pairs import broken_pairs
+from fapmip.model.plan import BLOCKED
+from fapmip.model.products import hits
+from fapmip.model.request import Request
+from fapmip.model.rules import ALL, HARD, RuleTable
+from fapmip.model.splitting import AnyNetwork, split_up
+
+
+def rule_costs(network: PlainNetwork, is_interference: bool) -> Integers:
+    """What a pair of carriers pays for breaking each rule, or HARD.
+
+    Under interference, a network with neither costs nor equipment pays 1 for any rule but `=`.
+    """
+    rules = network.rules
+    if not is_interference:
+        return np.full(len(rules), HARD, np.int64)
+    if network.keeps_hard_rules:
+        return rules.cost
+    return np.where(rules.relation == EXACTLY, HARD, 10**network.cost_decimals)
+
+
+def without_waived(network: AnyNetwork, is_interference: bool) -> AnyNetwork:
+    """Without the waived rules that would be hard. Only interference lets exclusions be paid."""
+    rules, exclusions = network.rules, None
+    if network.has_prices and not is_interference:
+        exclusions = [replace(each, cost=None) for each in network.exclusions]
+    dropped = rules.waived & (rule_costs(network, is_interference) == HARD)
+    if not (exclusions or dropped.any()):
+        return network
+    return network.changed(None, rules.select(~dropped), exclusions)
+
+
+def spaced_rules(network: PlainNetwork, is_interference: bool) -> Flags:
+    """The hard minimum distances. Spacing counts them all, once `without_fixed_pairs`."""
+    is_hard = rule_costs(network, is_interference) == HARD
+    return is_hard & network.rules.is_of(MINIMUM) & (network.pairs_per_rule > 0)
+
+
+def without_fixed_pairs(network: AnyNetwork, is_interference: bool) -> AnyNetwork:
+    """For spacing, to which a general rule between two fixed carriers means nothing.
+
+    The network is one `without_waived`, so the rules that are dropped hold in every plan.
+    """
+
+    def uncounted(network: PlainNetwork) -> Flags:
+        return spaced_rules(network, is_interference) & _general_on_fixed(network)
+
+    network = _with_fixed_apart(network, uncounted(network))
+    dropped = uncounted(network)
+    return network.changed(rules=network.rules.select(~dropped)) if dropped.any() else network
+
+
+def with_waivers(network: PlainNetwork) -> tuple[tuple[Request, ...], RuleTable]:
+    """Its requests, split where need be, and its rules with `waived` filled in."""
+    network = _with_links_apart(network)
+    network = _with_fixed_apart(network, _broken_by_fixed(network))
+    rules, fixed, linked = network.rules, _broken_by_fixed(network), _broken_by_links(network)
+    for clashing, cause in ((fixed, "are fixed"), (linked, "are held by a rule with =")):
+        if len(hard := np.flatnonzero(clashing & (rules.cost == HARD))):
+            names = (network.requests[ends[hard[0]]].name for ends in (rules.first, rules.second))
+            more = f", as do {len(hard) - 1:,} more pairs" if len(hard) > 1 else ""
+            warn(
+                f"{' and '.join(names)} clash{more}, but they {cause}: no plan can mend that, "
+                "so the rule between them is left out"
+            )
+    is_free = _has_free_carrier(network)
+    settled = rules.general & (rules.cost == HARD) & ~is_free[rules.first] & ~is_free[rules.second]
+    return network.requests, replace(rules, waived=fixed | linked | settled)
+
+
+def warn_of_fixed_products(network: PlainNetwork) -> None:
+    """A product is waived only if its victim and its sources are all fixed."""
+    for hit in islice(hits(network, _fixed_plan(network), among_fixed=True), 1):
+        victim, *sources = (network.carrier_names[each] for each in (hit.victim, *hit.sources[0]))
+        warn(
+            f"a product of {' and '.join(sources)} hits {victim}, but they are all fixed: "
+            "no plan can mend that, so such products are left out"
+        )
+
+
+def _fixed_plan(network: PlainNetwork) -> Integers:
+    return np.where(network.fixed, network.current, BLOCKED)
+
+
+def _has_free_carrier(network: PlainNetwork) -> Flags:
+    return np.bincount(network.carrier_request, ~network.fixed, len(network.requests)) > 0
+
+
+def _with_fixed_apart(network: AnyNetwork, chosen: Flags) -> AnyNetwork:
+    """With the partly fixed requests of these rules split. Each rule binds two fixed carriers."""
+    involved = np.zeros(len(network.requests), np.bool_)
+    involved[network.rules.first[chosen]] = involved[network.rules.second[chosen]] = True
+    return split_up(network, involved & _has_free_carrier(network))
+
+
+def _general_on_fixed(network: PlainNetwork) -> Flags:
+    """The general rules that bind two fixed carriers, and perhaps others."""
+    rules, fixed_before = network.rules, starts_of(network.fixed)
+
+    def fixed_in(request: np.ndarray, scope: np.ndarray) -> Integers:
+        first, count = network.carriers_in_scope(request, scope)
+        return fixed_before[first + count] - fixed_before[first]
+
+    ones = fixed_in(rules.first, rules.first_scope)
+    others = fixed_in(rules.second, rules.second_scope)
+    return rules.general & (ones > 0) & (others > (rules.first == rules.second))
+
+
+def _broken_by_fixed(network: PlainNetwork) -> Flags:
+    broken = np.zeros(len(network.rules), np.bool_)
+    if network.fixed.sum() > 1:
+        for pairs in broken_pairs(network, _fixed_plan(network)):
+            broken[pairs.rule] = True
+    return broken & network.rules.general
+
+
+def _links(network: PlainNetwork) -> RuleTable:
+    rules = network.rules
+    return rules.select(rules.is_of(EXACT) & (rules.cost == HARD) & (network.pairs_per_rule > 0))
+
+
+def _with_links_apart(network: PlainNetwork) -> PlainNetwork:
+    """With the requests split of which a link holds only some carriers, if that waives more."""
+    links, partly_held = _links(network), np.zeros(len(network.requests), np.bool_)
+    partly_held[links.first[links.first_scope != ALL]] = True
+    partly_held[links.second[links.second_scope != ALL]] = True
+    if not partly_held.any():
+        return network
+    choices = network, split_up(network, partly_held)
+    return max(choices, key=lambda each: int(each.pairs_per_rule[_broken_by_links(each)].sum()))
+
+
+def _broken_by_links(network: PlainNetwork) -> Flags:
+    """Requests that share a frequency through a chain of links count as one."""
+    rules, links, count = network.rules, _links(network), len(network.requests)
+    broken = np.zeros(len(rules), np.bool_)
+    links = links.select(~links.scoped)
+    if not len(links):
+        return broken
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = links.select(np.argsort(links.distance))  # of two that disagree, the nearer counts
+    shared = links.select(links.distance == 0)
+    graph = coo_array((np.ones(len(shared)), (shared.first, shared.second)), shape=(count, count))
+    part = connected_components(graph, directed=False)[1].astype(np.int64)
+
+    def keys(table: RuleTable) -> Integers:
+        one, other = part[table.first], part[table.second]
+        return np.minimum(one, other) * count + np.maximum(one, other)
+
+    known, link = np.unique(keys(links), return_index=True)
+    wanted = keys(rules)
+    held = np.flatnonzero(rules.general & np.isin(wanted, known) & ~rules.is_of(EXACT, MAXIMUM))
+    broken[held] = rules.broken(held, 0, links.distance[link[known.searchsorted(wanted[held])]])
+    return broken
