@@ -29,8 +29,15 @@ def choices(task):
 
 
 def _ranges(problem, carrier, hard):
-    name = problem.requests[problem.carrier_request[carrier]].name
-    return [e for e in problem.exclusions if e.request in (None, name) and (e.cost is None) == hard]
+    request = problem.requests[problem.carrier_request[carrier]]
+    return [e for e in problem.exclusions if excludes(e, request) and (e.cost is None) == hard]
+
+
+def excludes(row, request):
+    """Whether an exclusion is meant for a request."""
+    groups = (None, "*", *request.group)
+    is_named = row.request in (request.name, request.split_from, *groups)
+    return is_named and row.group in groups and row.zone in (None, request.zone)
 
 
 def _keeps(rules, rule, ones, others):

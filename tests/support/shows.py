@@ -18,12 +18,12 @@ def small_show(seed, carriers=None, width=11):
     def margin():
         return chance.choice((0, 1, 1, 1, 2))
 
-    def kit(name):
+    def equipment(name):
         window = chance.choice((None, None, width // 3, 2 * width // 3))
         margins = margin(), margin(), chance.choice((0, 0, 1, 2))
         return Equipment(name, margin(), *margins, window, chance.random() < 0.85)
 
-    kits = [kit(name) for name in "AB"[: chance.randint(1, 2)]]
+    kinds = [equipment(name) for name in "AB"[: chance.randint(1, 2)]]
     places = chance.choice(("x", "x", "xxy"))
     step, low = chance.choice((1, 1, 1, 2)), chance.choice((0, 3, -2))
     band = range(low, low + step * width + 1, step)
@@ -36,7 +36,7 @@ def small_show(seed, carriers=None, width=11):
             f"r{len(requests)}", chance.choice(lists), demand, current, chance.choice((None, 0, 2))
         )
         more = {"zone": chance.choice(places), "blocking_cost": chance.choice((None, None, 3))}
-        requests.append(replace(own, equipment=chance.choice(kits), **more))
+        requests.append(replace(own, equipment=chance.choice(kinds), **more))
     rules = [
         varied(
             chance,
@@ -65,8 +65,13 @@ def show_task(seed):
 def count_hits(problem, plans):
     """For each plan, a row of frequencies."""
     owners = [problem.requests[each] for each in problem.carrier_request]
-    changed = {frozenset((z.first, z.second)): z.products for z in problem.zones}
-    total, unit = np.zeros(len(plans), int), 10**problem.decimals
+    return hits_among(owners, problem.fixed, problem.zones, plans, 10**problem.decimals)
+
+
+def hits_among(owners, fixed, zones, plans, unit=1):
+    """`owners` are the carriers' requests. One without equipment is a source and no victim."""
+    changed = {frozenset((z.first, z.second)): z.products for z in zones}
+    total = np.zeros(len(plans), int)
 
     def reaches(victim, source):
         one, other = owners[victim], owners[source]
@@ -76,15 +81,13 @@ def count_hits(problem, plans):
         is_near = (abs(plans[:, victim] - plans[:, source]) <= window) & (
             plans[:, source] != BLOCKED
         )
-        return is_near & counts & other.equipment.source
+        return is_near & counts & (not other.equipment or other.equipment.source)
 
     for key, factors in (("im3", (2, -1)), ("im5", (3, -2)), ("im3_three", (1, 1, -1))):
-        for victim, *sources in permutations(
-            range(len(owners) * bool(owners[0].equipment)), 1 + len(factors)
-        ):
-            margin = int(getattr(owners[victim].equipment, key) * unit)
+        for victim, *sources in permutations(range(len(owners)), 1 + len(factors)):
+            margin = int(getattr(owners[victim].equipment, key, 0) * unit)
             is_repeat = len(sources) == 3 and sources[0] > sources[1]
-            if margin and not is_repeat and not problem.fixed[[victim, *sources]].all():
+            if margin and not is_repeat and not fixed[[victim, *sources]].all():
                 is_hit = abs(plans[:, sources] @ factors - plans[:, victim]) < margin
                 is_heard = np.all([reaches(victim, each) for each in sources], axis=0)
                 total += is_hit & is_heard & (plans[:, victim] != BLOCKED)
