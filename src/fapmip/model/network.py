@@ -120,7 +120,7 @@ class PlainNetwork(Carriers):
         return self.rules.kinds.union(others)
 
     @cached_property
-    def show(self) -> Show | None:
+    def show(self) -> Show | None:  # type: ignore[override]
         """Its equipment and zones, if products can hit any carrier."""
         if not (self._has_products and self.carrier_count > 2 and is_show(self.requests)):
             return None
