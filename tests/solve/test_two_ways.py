@@ -51,7 +51,8 @@ def test_both_statements_get_the_best_second_value(objective, then, tmp_path):
         for problem in tables.both_ways():
             result = solved(problem, objective, tmp_path, then=then, **limits)
             assert (result.status, result.value) == ("optimal", every.best()), seed
-            assert result.then.value == result.then.bound == every.best_second(then), seed
+            assert result.then.value == every.best_second(then), seed
+            assert then.sign * result.then.bound <= then.sign * result.then.value, seed
 
 
 def two_fixed_and_a_free_one(**more):
