@@ -1,13 +1,14 @@
 """Check a certificate: that it is for this network, then its plan, then its bound."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from math import isfinite
 from typing import Any
 
-from fapmip.checker.claims import Confirmed, Refused, require, whole
+from fapmip.checker.claims import Refused, Refuted, require, time_limit, whole_number
 from fapmip.checker.fingerprint import fingerprint
-from fapmip.checker.witnesses import confirm
+from fapmip.checker.second import confirm_second
+from fapmip.checker.witnesses import confirm_any
 from fapmip.model import (
     InputError,
     Objective,
@@ -17,9 +18,13 @@ from fapmip.model import (
     evaluate,
     trivial_bound,
 )
+from fapmip.model.chain import Chain
 from fapmip.model.numbers import Number
+from fapmip.model.result import Second
 
-FORMAT, VERSION = "fapmip certificate", 1
+FORMAT = "fapmip certificate"
+VERSION, VERSION_WITH_SECOND = 1, 2
+SECOND_SECONDS = 30.0  # for the bound on a second objective
 
 
 @dataclass(frozen=True)
@@ -36,12 +41,14 @@ class Verification:
     move_cost: Number = 0
     exactly: tuple[str, ...] = ()  # what was checked in exact arithmetic
     by_solver: tuple[str, ...] = ()  # what rests on a solver
+    then: Second | None = None  # with the bound that was proved
+    unchecked: tuple[str, ...] = ()  # what the certificate claims beyond that
 
     def __bool__(self) -> bool:
         return self.accepted
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"then": self.then and self.then._asdict()}
 
     def __str__(self) -> str:
         if not self.accepted:
@@ -59,7 +66,11 @@ class Verification:
             claim += f", with at most {self.max_moves} moves"
         if self.move_cost:
             claim += f", counting {self.move_cost} for each move"
-        lines = [f"accepted: {claim}", "Checked here, in exact arithmetic:"]
+        if self.then:
+            objective, value, bound = self.then
+            claim += f"; then {objective} {value}, "
+            claim += "optimal" if value == bound else f"bound {bound}"
+        lines = [f"accepted: {claim}", *self.unchecked, "Checked here, in exact arithmetic:"]
         lines += [f"  {part}" for part in self.exactly]
         lines.append("Resting on a solver:" if self.by_solver else "Nothing rests on a solver.")
         return "\n".join(lines + [f"  {part}" for part in self.by_solver])
@@ -67,7 +78,9 @@ class Verification:
 
 def check_certificate(problem: Problem, certificate: dict[str, Any]) -> Verification:
     try:
-        return _check(problem, certificate)
+        verdict = _check(problem, certificate)
+        chain = chain_of(problem, certificate)
+        return _check_second(chain, certificate, verdict) if chain else verdict
     except (Refused, InputError) as refusal:
         return Verification(False, str(refusal))
     except KeyError as missing:
@@ -78,14 +91,61 @@ def check_certificate(problem: Problem, certificate: dict[str, Any]) -> Verifica
 
 def task_of(problem: Problem, certificate: dict[str, Any]) -> Task:
     version, network = certificate["version"], certificate["network"]
-    require(version == VERSION, f"it has version {version}, and this fapmip reads {VERSION}")
+    is_known = version in (VERSION, VERSION_WITH_SECOND)
+    require(
+        is_known, f"it has version {version}, and this fapmip reads up to {VERSION_WITH_SECOND}"
+    )
     require(
         network["fingerprint"] == fingerprint(problem),
         f"it was made for another network ({network['name'] or 'unnamed'}), or with another "
         "--channels, --current, --ignore-demands, --scan or --threshold",
     )
     cap, price = certificate["max_moves"], certificate["move_cost"]
-    return Task(problem, Objective(certificate["objective"]), cap and whole(cap), price)
+    return Task(problem, Objective(certificate["objective"]), cap and whole_number(cap), price)
+
+
+def chain_of(problem: Problem, certificate: dict[str, Any]) -> Chain | None:
+    """None if it claims nothing about a second objective, as without a plan."""
+    if certificate["version"] == VERSION:
+        return None
+    then = certificate["then"]
+    if certificate["plan"] is None:
+        require(then["value"] is None and then["bound"] is None, "it has no plan for its `then`")
+        return None
+    return Chain(task_of(problem, certificate), Task(problem, Objective(then["objective"])))
+
+
+def second_claim(chain: Chain, certificate: dict[str, Any]) -> tuple[int, int, int]:
+    """The plan's values under both objectives, and the bound on the second, all scaled."""
+    then, second = certificate["then"], chain.second
+    plan = chain.first.problem.encode(certificate["plan"])
+    value, stated, claimed = chain.value(plan), _number(then["value"]), _number(then["bound"])
+    found = second.number(value)
+    require(_is_written_as(stated, found), f"its plan has {second.objective} {found}, not {stated}")
+    require(claimed is not None, "it has no bound on its second objective")
+    bound = value if claimed == stated else second.scaled(then["bound"])
+    require(bound <= value, "its own plan beats the bound on its second objective")
+    return evaluate(chain.first, plan).value, value, bound
+
+
+def _check_second(chain: Chain, certificate: dict[str, Any], first: Verification) -> Verification:
+    (first_value, value, bound), second = second_claim(chain, certificate), chain.second
+    try:
+        with time_limit(SECOND_SECONDS):
+            confirmed = confirm_second(chain, first_value, bound, certificate["then"]["witness"])
+    except Refuted:
+        raise
+    except Refused as refusal:
+        said = f"The bound {second.number(bound)} on {second.objective} was not checked: {refusal}."
+        first, bound = replace(first, unchecked=(said,)), chain.trivial_bound
+        confirmed = confirm_second(chain, first_value, bound, None)
+    said = f"the plan has {second.objective} {second.number(value)}"
+    return replace(
+        first,
+        then=Second(second.objective, second.number(value), second.number(bound)),
+        exactly=(*first.exactly, said, *confirmed.exactly),
+        by_solver=(*first.by_solver, *confirmed.by_solver),
+    )
 
 
 def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
@@ -94,7 +154,7 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
     status, claimed = Status(certificate["status"]), _number(certificate["bound"])
     value = _check_plan(task, certificate["plan"], _number(certificate["value"]))
     _check_status(status, _number(certificate["value"]), claimed, task.objective.sign)
-    confirmed = _check_witness(task, certificate["witness"])
+    confirmed = confirm_any(task, certificate["witness"])
     require(value is None or confirmed.bound is not None, "its witness contradicts its plan")
     # Compared as integers, and reported as they were found: a stated number may be rounded.
     bound = claimed if value is None or status is not Status.OPTIMAL else task.number(value)
@@ -152,10 +212,3 @@ def _check_plan(task: Task, plan: Any, stated: Number | None) -> int | None:
     found = task.number(score.value)
     require(_is_written_as(stated, found), f"its plan has the value {found}, not {stated}")
     return score.value
-
-
-def _check_witness(task: Task, witness: Any) -> Confirmed:
-    if witness is not None:
-        return confirm(task, witness["kind"], witness)
-    plain = trivial_bound(task)
-    return Confirmed(plain, (f"the bound {task.number(plain)} needs no witness",))

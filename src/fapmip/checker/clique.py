@@ -16,10 +16,10 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
     sizes = [_size(task, clique) for clique in cliques]
     usable = [usable_frequencies(problem, clique) for clique in cliques]
     said = [f"a clique of {size} carriers that need different frequencies" for size in sizes]
-    if not problem.is_open and any(
-        size > len(each) for size, each in zip(sizes, usable, strict=True)
-    ):
-        return Confirmed(None, (*said, "they have fewer frequencies than that to choose from"))
+    for clique, size, frequencies in zip(cliques, sizes, usable, strict=True):
+        if not problem.is_open and size > len(frequencies):
+            said.append("they have fewer frequencies than that to choose from")
+            return Confirmed(None, tuple(said), conflict=clique)
     require(task.objective is Objective.ORDER, f"a clique does not bound {task.objective}")
     if len(cliques) > 1:
         apart = all(one.isdisjoint(other) for one, other in combinations(usable, 2))

@@ -22,7 +22,7 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     found = [_bound(task, crowd) for crowd in crowds]
     bounds = [each for each in found if each is not None]
     if len(bounds) < len(found):
-        return Confirmed(None, said)
+        return Confirmed(None, said, conflict=crowds[found.index(None)])
     total = sum(bounds) if task.objective is Objective.BLOCKING else max(bounds)
     return Confirmed(task.weight * total, said)
 
@@ -38,8 +38,8 @@ def _bound(task: Task, crowd: list[int]) -> int | None:
         {f for each in set(problem.request_domain[crowd]) for f in problem.domains[each].tolist()}
     )
     step, width = gcd(*np.diff(spectrum).tolist()) or 1, spectrum[-1] - spectrum[0]
-    spacing = _up(_spacing(task, crowd), step)
-    margin = _up(min(spacing, int(show.margins[kits, :2].min())), step)
+    spacing = _round_up(_spacing(task, crowd), step)
+    margin = _round_up(min(spacing, int(show.margins[kits, :2].min())), step)
     window, count = int(show.window[kits].min()), int(carriers.sum())
 
     def span(marks: int) -> int:
@@ -48,7 +48,7 @@ def _bound(task: Task, crowd: list[int]) -> int | None:
         for k in range(1, marks):
             differences, uses = sum(range(marks - k, marks)), k * (k + 1) // 2
             total = differences * spacing + margin * differences * (differences - 1) // 2
-            least = max(least, _up(-(-total // uses), step))
+            least = max(least, _round_up(-(-total // uses), step))
         return least
 
     if task.objective is Objective.BLOCKING:  # each piece of the spectrum lies within a window
@@ -80,5 +80,5 @@ def _spacing(task: Task, crowd: list[int]) -> int:
     return int(np.maximum(apart, apart.T)[has_pair].min()) if has_pair.any() else 0
 
 
-def _up(distance: int, step: int) -> int:
+def _round_up(distance: int, step: int) -> int:
     return -(-distance // step) * step

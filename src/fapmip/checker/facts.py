@@ -1,14 +1,38 @@
-"""What holds in every valid plan, read off the rules. They must all be distances."""
+"""What holds in every valid plan, read off its costs and rules. Those must be distances."""
 
 from collections.abc import Iterable
+from fractions import Fraction
+from math import ceil, gcd
 
 import numpy as np
 
-from fapmip.model import HARD, Problem, Task
-from fapmip.model.arrays import Flags
+from fapmip.model import BLOCKED, HARD, Objective, Problem, Task
+from fapmip.model.arrays import Flags, Integers
 
 
-def parting_rules(problem: Problem) -> Flags:
+def move_costs(task: Task) -> Integers:
+    """By carrier, what leaving its current frequency adds to the task's value."""
+    problem = task.problem
+    own = {Objective.INTERFERENCE: problem.move_cost.clip(0), Objective.MOVES: 1}
+    costs = task.weight * np.asarray(own.get(task.objective, 0)) + task.move_price
+    return np.where(problem.current == BLOCKED, 0, costs)
+
+
+def least_value_from(task: Task, bound: Fraction) -> int | None:
+    """The least value of a sum that a plan can have from `bound` up. None if none is so high."""
+    problem, step, most = task.problem, 1, task.problem.carrier_count
+    if task.objective is Objective.INTERFERENCE:
+        rules, moves = task.rule_cost.clip(0), problem.move_cost.clip(0)
+        step = gcd(*rules.tolist(), *moves.tolist(), *problem.excluded.costs.clip(0).tolist())
+        most = int(rules @ problem.pairs_per_rule) + int(moves.sum()) + problem.dearest_prices
+    elif task.objective is Objective.BLOCKING:
+        step, most = gcd(*problem.blocking_cost.tolist()), int(problem.blocking_cost.sum())
+    step = gcd(task.weight * step, task.move_price) or 1
+    value = max(0, ceil(bound / step) * step)
+    return value if value <= task.weight * most + task.move_price * problem.carrier_count else None
+
+
+def separating_rules(problem: Problem) -> Flags:
     """The rules that keep every carrier of one request away from every carrier of another."""
     rules = problem.rules
     _, ones = problem.carriers_in_scope(rules.first, rules.first_scope)
@@ -21,7 +45,7 @@ def least_gaps(problem: Problem, requests: list[int], heeded: Flags) -> dict[tup
     """For two of these requests, or for one twice, the gap that the heeded rules demand, if any."""
     rules = problem.rules
     among = np.isin(rules.first, requests) & np.isin(rules.second, requests)
-    rules = rules.select(heeded & among & parting_rules(problem))
+    rules = rules.select(heeded & among & separating_rules(problem))
     gaps: dict[tuple[int, int], int] = {}
     for one, other, gap in np.transpose((rules.first, rules.second, rules.separation)).tolist():
         gaps[one, other] = gaps[other, one] = max(gap, gaps.get((one, other), 0))
@@ -36,13 +60,10 @@ def distinct_carriers(problem: Problem, request: int, gaps: dict[tuple[int, int]
 
 def usable_frequencies(problem: Problem, requests: Iterable[int]) -> set[int]:
     """Those that some carrier of these requests may take, on a spectrum that is not open."""
-    usable: set[int] = set()
-    for request in requests:
-        carriers = slice(problem.first_carrier[request], problem.first_carrier[request + 1])
-        usable.update(problem.current[carriers][problem.fixed[carriers]].tolist())
-        if not problem.fixed[carriers].all():
-            usable.update(problem.domains[problem.request_domain[request]].tolist())
-    return usable
+    inside = np.isin(problem.carrier_request, list(requests))
+    domains = np.unique(problem.carrier_domain[inside & ~problem.fixed])
+    fixed = problem.current[inside & problem.fixed].tolist()
+    return set(fixed).union(*(problem.domains[each].tolist() for each in domains))
 
 
 def duplex_partners(task: Task, chosen: Flags | bool = True) -> dict[int, int] | None:
@@ -53,7 +74,7 @@ def duplex_partners(task: Task, chosen: Flags | bool = True) -> dict[int, int] |
     """
     problem, rules = task.problem, task.problem.rules
     wanted = chosen & (problem.demand > 0)
-    links = rules.exact & (task.rule_cost == HARD) & parting_rules(problem)
+    links = rules.exact & (task.rule_cost == HARD) & separating_rules(problem)
     links &= wanted[rules.first] & wanted[rules.second] & (problem.pairs_per_rule > 0)
     linked = {*rules.first[links].tolist(), *rules.second[links].tolist()}
     if problem.is_open or len(linked) < wanted.sum():

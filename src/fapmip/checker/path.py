@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.checker.claims import Confirmed, keep_time, requests_named, require, whole
-from fapmip.checker.facts import distinct_carriers, least_gaps, usable_frequencies
+from fapmip.checker.claims import Confirmed, requests_named, require, require_time, whole_number
+from fapmip.checker.facts import distinct_carriers, least_gaps, separating_rules, usable_frequencies
 from fapmip.model import Objective, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.numbers import to_text
@@ -23,25 +23,27 @@ MOST_WAITS = 1_001_000  # states times requests
 
 def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
     problem = task.problem
-    has_soft_rules = task.objective is Objective.INTERFERENCE and problem.has_costs
-    require(not has_soft_rules, f"a path does not bound {task.objective} on this network")
     requests = requests_named(problem, witness["requests"])
-    prices, denominator = list(map(whole, witness["prices"])), whole(witness["denominator"])
+    prices, denominator = (
+        list(map(whole_number, witness["prices"])),
+        whole_number(witness["denominator"]),
+    )
     require(0 < len(requests) <= MOST_REQUESTS, f"a path needs 1 to {MOST_REQUESTS} requests")
     require(problem.demand[requests].all(), "a request on the path has no carrier")
     require(len(prices) == len(requests), "the witness needs one price for each request")
     require(denominator > 0, "the denominator of the prices must be above 0")
 
-    # Any two frequencies are a multiple of this apart.
-    step = 1 if problem.is_open else gcd(*np.diff(problem.spectrum).tolist()) or 1
-    known = least_gaps(problem, requests, np.ones(len(problem.rules), np.bool_))
+    known = least_gaps(problem, requests, task.rule_cost != 0)
+    # Any two listed frequencies are a multiple of the step apart. On an open spectrum, rounding
+    # all distances from the lowest carrier down to a divisor of the gaps keeps every gap.
+    step = gcd(*(known.values() if problem.is_open else np.diff(problem.spectrum).tolist())) or 1
     counts = [distinct_carriers(problem, request, known) for request in requests]
     gaps = np.array([[known.get((one, other), 0) for other in requests] for one in requests])
     gaps = -(-gaps // step) * step
     for lone in np.flatnonzero(np.equal(counts, 1)):  # it never follows itself, so any gap is true
         gaps[lone, lone] = 2 * np.delete(gaps[lone], lone).max(initial=0)
 
-    waits, following = _states(gaps, bool(witness["beyond_next"]))
+    waits, following = _waiting_states(gaps, bool(witness["beyond_next"]))
     length = sum(price * count for price, count in zip(prices, counts, strict=True))
     length += _cheapest_sequence(waits, following, prices, denominator, sum(counts))
     span = max(0, -(-length // (denominator * step)) * step)
@@ -50,17 +52,17 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
     room = span if problem.is_open else usable[-1] - usable[0]
     # Leaving a carrier out saves at most its price, and at most one carrier mends a broken pair.
     left_out = max(0, -((room * denominator - length) // max(1, *prices)))
-    bound = _consequence(task, requests, usable, span, room, left_out)
-    return Confirmed(bound, (said + to_text(span, problem.decimals),))
+    bound = _bound_from_span(task, requests, usable, span, room, left_out)
+    return Confirmed(bound, (said + to_text(span, problem.decimals),), conflict=requests)
 
 
-def _states(gaps: Integers, beyond_next: bool) -> tuple[Integers, Integers]:
+def _waiting_states(gaps: Integers, beyond_next: bool) -> tuple[Integers, Integers]:
     """By state and request, the wait and the state that follows. The first state has no waits."""
     states = [(0,) * len(gaps)]
     number, following = {states[0]: 0}, list[list[int]]()
     rows = list(map(tuple, gaps.tolist()))
     for waits in states:  # it grows on the way
-        keep_time()
+        require_time()
         if beyond_next:
             rows = list(map(tuple, np.maximum(np.subtract.outer(waits, waits).T, gaps).tolist()))
         elif following:  # only the last carrier counts, so the state does not matter
@@ -82,7 +84,7 @@ def _cheapest_sequence(
     cost = waits.astype(exact) * denominator - np.array(prices, exact)
     onward = np.zeros(len(waits), exact)
     for steps in range(longest):
-        keep_time()
+        require_time()
         cheaper = np.minimum((cost + onward[following]).min(axis=1), 0)
         if (cheaper == onward).all():
             break
@@ -91,15 +93,23 @@ def _cheapest_sequence(
     return int(onward[0])
 
 
-def _consequence(
+def _soft_costs(task: Task, requests: list[int]) -> Integers:
+    """Of the rules from which the gaps were taken."""
+    problem, rules = task.problem, task.problem.rules
+    among = np.isin(rules.first, requests) & np.isin(rules.second, requests)
+    costs = task.rule_cost[among & separating_rules(problem) & (problem.pairs_per_rule > 0)]
+    return costs[costs > 0]
+
+
+def _bound_from_span(
     task: Task, requests: list[int], usable: list[int], span: int, room: int, left_out: int
 ) -> int | None:
     match task.objective:
         case Objective.BLOCKING:
             costs = task.problem.blocking_cost[np.isin(task.problem.carrier_request, requests)]
             return task.weight * sum(sorted(costs.tolist())[:left_out])
-        case Objective.INTERFERENCE:
-            return task.weight * left_out * 10**task.problem.cost_decimals
+        case Objective.INTERFERENCE if len(costs := _soft_costs(task, requests)):
+            return task.weight * left_out * int(costs.min())
         case _ if span > room:
             return None
         case Objective.MAX_FREQUENCY if not task.problem.is_open:

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.checker.claims import Confirmed, carriers_named, keep_time, require, whole
+from fapmip.checker.claims import Confirmed, carriers_named, require, require_time, whole_number
 from fapmip.model import HARD, Objective, Task
 from fapmip.model.arrays import Flags, Integers, distinct_rows
 from fapmip.model.pairs import all_carrier_pairs
@@ -29,7 +29,10 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     problem = task.problem
     require(task.objective is Objective.INTERFERENCE, f"it does not bound {task.objective}")
     require(not problem.is_open, "it needs a network that lists its frequencies")
-    starts, distance = [whole(layer["from"]) for layer in data["layers"]], problem.rules.operand
+    starts, distance = (
+        [whole_number(layer["from"]) for layer in data["layers"]],
+        problem.rules.operand,
+    )
     require(starts == sorted(starts), "the layers are out of order")
     step, total, leaves = gcd(*task.rule_cost.clip(0).tolist()) or 1, 0, 0
     pairs = all_carrier_pairs(problem)
@@ -38,12 +41,12 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
         heeded = pairs[:, (counts | (task.rule_cost == HARD))[pairs[0]]]
         carriers_named(problem, [e for part in layer["parts"] for row in part["rows"] for e in row])
         for part in layer["parts"]:
-            bounds = list(_Part(task, part, heeded).leaf_bounds(part["tree"], ()))
+            bounds = list(_DensePart(task, part, heeded).leaf_bounds(part["tree"], ()))
             total, leaves = total + max(0, ceil(min(bounds) / step) * step), leaves + len(bounds)
     return Confirmed(task.weight * total, (f"{leaves} sums of squares bound the costs from below",))
 
 
-class _Part:
+class _DensePart:
     """`costs[s]` is what two carriers pay at least if they share a class in s of the splits."""
 
     def __init__(self, task: Task, part: dict[str, Any], pairs: Integers) -> None:
@@ -98,7 +101,7 @@ class _Part:
 
     def _bound(self, leaf: dict[str, Any], settled: tuple) -> Fraction:
         """Sums run over ordered pairs, so they hold every cost twice."""
-        keep_time()
+        require_time()
         factor, splits = _integers(leaf["factor"]), len(self.classes)
         require(len(factor) == self.row.max() + 1, "the matrix lacks a row, or has one too many")
         require(factor.shape[1] <= MOST_CARRIERS, "the matrix is too wide")
@@ -107,7 +110,7 @@ class _Part:
         )
         squares = np.einsum("ik,jk->ij", factor, factor)[np.ix_(self.row, self.row)]
         require(squares.max() <= LARGEST, "the matrix is too large")
-        shift = whole(leaf["shift"])
+        shift = whole_number(leaf["shift"])
         require(abs(shift) <= 40, "the shift is out of range")
         up, down = max(0, shift), max(0, -shift)
         charged, total = self._cuts(leaf)
@@ -128,7 +131,7 @@ class _Part:
         charged, total = np.zeros((len(self.row),) * 2, np.int64), 0
         for kind in ("triangles", "cliques"):
             for multiplier, *members in leaf[kind]:
-                require(0 <= whole(multiplier) <= LARGEST, "a multiplier is out of range")
+                require(0 <= whole_number(multiplier) <= LARGEST, "a multiplier is out of range")
                 places = self._places(members)
                 if kind == "triangles":  # two that are with a first are with each other
                     signs, least = [-1, -1, 1], -len(self.classes)
@@ -142,7 +145,7 @@ class _Part:
         return charged + charged.T, Fraction(total)
 
     def _places(self, numbers: list[int]) -> list[int]:
-        require(all(0 <= whole(each) < len(self.row) for each in numbers), "no such carrier")
+        require(all(0 <= whole_number(each) < len(self.row) for each in numbers), "no such carrier")
         require(len(set(numbers)) == len(numbers), "a carrier counts twice")
         return numbers
 

@@ -7,27 +7,30 @@ from typing import Any
 import numpy as np
 
 from fapmip.checker import witnesses
-from fapmip.checker.claims import Confirmed, require, whole
-from fapmip.model import MINIMUM, Objective, Task
+from fapmip.checker.claims import Confirmed, require, whole_number
+from fapmip.model import Objective, Task
 from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_SCALED
 
 
-def widened(task: Task, data: dict[str, Any]) -> Task:
-    rules, wanted = task.problem.rules, whole(data["spacing"])
-    require(0 <= wanted <= 2 * MAX_SCALED, "the spacing is out of range")
-    raised = rules.is_of(MINIMUM) & (rules.operand < wanted)
+def widened(task: Task, wanted: int) -> Task:
+    """The task of the plans with at least this spacing, which is then no longer the objective."""
+    rules = task.problem.rules
+    require(abs(wanted) <= 2 * MAX_SCALED + 1, "the spacing is out of range")
+    raised = task.spaced & (rules.operand < wanted)
     rules = replace(
         rules,
         distance=np.where(raised, wanted, rules.distance),
         relation=np.where(raised, AT_LEAST, rules.relation).astype(np.int8),
     )
-    return Task(task.problem.changed(rules=rules), Objective.MAX_FREQUENCY, task.max_moves)
+    objective = Objective.MAX_FREQUENCY if task.objective is Objective.SPACING else task.objective
+    return replace(task, problem=task.problem.changed(rules=rules), objective=objective)
 
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
-    wider, wanted = widened(task, data), data["spacing"]
-    inner = witnesses.confirm(wider, data["conflict"]["kind"], data["conflict"])
+    wanted = whole_number(data["spacing"])
+    require(wanted >= 0, "the spacing is out of range")
+    inner = witnesses.confirm_any(widened(task, wanted), data["conflict"])
     require(inner.bound is None, "its witness does not rule out the wider spacing")
     if not wanted:
         return inner

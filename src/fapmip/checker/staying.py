@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.checker.claims import Confirmed, require
-from fapmip.model import BLOCKED, Objective, Task
+from fapmip.checker.claims import Confirmed, require, require_time
+from fapmip.checker.facts import move_costs
+from fapmip.model import BLOCKED, HARD, Objective, Task
 from fapmip.model.evaluator import misplaced
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.products import hits
@@ -14,21 +15,21 @@ from fapmip.model.products import hits
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     problem, current = task.problem, task.problem.current
-    require(task.objective is Objective.MOVES, f"it does not bound {task.objective}")
-    clashes = {
-        pair
-        for _, ones, others in broken_pairs(problem, current)
-        for one, other in zip(ones.tolist(), others.tolist(), strict=True)
-        for pair in ((one, other), (other, one))
-    }
+    counts_moves = task.objective in (Objective.MOVES, Objective.INTERFERENCE)
+    require(counts_moves, f"it does not bound {task.objective}")
+    clashes = set[tuple[int, int]]()
+    for rule, first, second in broken_pairs(problem, current):
+        require_time()
+        ones, others = (side[task.rule_cost[rule] == HARD].tolist() for side in (first, second))
+        clashes.update(zip(ones + others, others + ones, strict=True))
     leaving = set(np.flatnonzero(misplaced(task, current) & (current != BLOCKED)).tolist())
     leaving |= {one for one, other in clashes if problem.fixed[other]}
     groups = [[problem.carrier_index[name] for name in group] for group in data["groups"] if group]
     hit = [[problem.carrier_index[name] for name in names] for names in data["hits"]]
     counted = [*leaving, *(each for group in groups for each in group)]
-    moves = len(counted) - len(groups) + len(hit)
     counted += [each for members in hit for each in members if not problem.fixed[each]]
     for members in hit:
+        require_time()
         alone = np.where(np.isin(np.arange(len(current)), members), current, BLOCKED)
         require(next(hits(problem, alone), None), "it names a product that hits nothing")
     require(len(set(counted)) == len(counted), "it counts a carrier twice")
@@ -39,4 +40,8 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
         f"in each of {len(groups)} groups all clash where they are, so one at most can stay",
         *[f"each of {len(hit)} products needs a move of its own"] * bool(hit),
     )
-    return Confirmed(moves * (task.weight + task.move_price), said)
+    cost = move_costs(task).tolist()
+    total = sum(cost[each] for each in leaving)
+    total += sum(sum(sorted(cost[each] for each in group)[:-1]) for group in groups)
+    total += sum(min(cost[each] for each in members if not problem.fixed[each]) for members in hit)
+    return Confirmed(total, said)

@@ -29,7 +29,7 @@ def command(
 
     problem = source.load(network)
     if export:
-        from fapmip.solve.exporting import export_claims
+        from fapmip.formats.plans.exporting import export_claims
 
         count = len(export_claims(problem, certificate, export))
         typer.echo(f"Claims that rest on a solver: {count}; see {export / 'claims.txt'}", err=True)

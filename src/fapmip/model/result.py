@@ -91,16 +91,18 @@ class Result:
     log: tuple[dict[str, Any], ...] = field(default=(), repr=False)  # a method's own records
     witness: Witness | None = field(default=None, repr=False)
     strategies: tuple[Contribution, ...] = field(default=(), repr=False)  # those that ran
-    confirmed: bool = False  # exact arithmetic or a second search has checked the bound or conflict
+    confirmed: bool = False  # the checker has confirmed the bound or the conflict
     plan_by: str = ""  # what found the plan, and the bound, where the method itself did not
     bound_by: str = ""
     lacks_model: bool = False  # an exact method had no time to build its model
     then: Second | None = None
+    then_witness: Witness | None = field(default=None, repr=False)  # a hint for the checker
+    then_confirmed: bool = False  # the checker has confirmed the second objective's bound
 
     @property
     def evidence(self) -> str:
         """The kind of witness behind the bound or the conflict."""
-        return "trivial" if self.witness is None else self.witness.kind
+        return _kind_of(self.witness)
 
     @property
     def gap(self) -> float | None:
@@ -115,7 +117,10 @@ class Result:
         summary["moves"] = len(self.retunes)
         summary["retunes"] = [retune._asdict() for retune in self.retunes]
         if self.then:
-            summary["then"] = self.then._asdict()
+            summary["then"] = self.then._asdict() | {
+                "evidence": _kind_of(self.then_witness),
+                "confirmed": self.then_confirmed,
+            }
         if self.status is Status.INFEASIBLE:
             summary["conflict"] = list(self.conflict)
             summary["conflict_rules"] = list(self.conflict_rules)
@@ -139,17 +144,26 @@ class Result:
             verdict += ", not confirmed"
         if self.then and self.then.value is not None:
             objective, value, bound = self.then
-            verdict += f"; then {objective} {value}, " + (
-                "optimal" if value == bound else f"bound {bound}"
-            )
+            optimal = "optimal" if self.then_confirmed else "optimal, not confirmed"
+            verdict += f"; then {objective} {value}, "
+            verdict += optimal if value == bound else f"bound {bound}"
         return f"{verdict} ({run})"
+
+
+def _kind_of(witness: Witness | None) -> str:
+    return "trivial" if witness is None else witness.kind
+
+
+def witness_json(witness: Witness | None) -> dict[str, Any] | None:
+    """As a certificate stores it, with its kind."""
+    return None if witness is None else {"kind": witness.kind, **witness.to_json()}
 
 
 def evidence_in_words(evidence: str, confirmed: bool) -> str:
     if evidence == "trivial":
         return "Evidence: none; the bound is the trivial one, which holds for any plan."
     if confirmed:
-        return f"Evidence: {evidence}, confirmed by exact arithmetic or a second search."
+        return f"Evidence: {evidence}, confirmed by the checker."
     return (
         f"Evidence: {evidence}, not confirmed. To check it, run fapmip solve with "
         "--certificate FILE, and then fapmip verify NETWORK FILE."

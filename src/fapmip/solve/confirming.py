@@ -1,51 +1,136 @@
-"""Have the checker confirm a run's bound or conflict, where that takes little time."""
+"""Have the checker confirm a run's claims, where that takes little time."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from dataclasses import replace
+from functools import partial
+from threading import Event, Thread
 from time import perf_counter
+from typing import Any
 
-from fapmip.checker.claims import DEADLINE, Refused, Refuted
-from fapmip.checker.witnesses import confirm
+from fapmip.checker.claims import Confirmed, Refused, Refuted, time_limit
+from fapmip.checker.second import confirm_second
+from fapmip.checker.witnesses import confirm_claim, plain_core
 from fapmip.model import Result, SolverError, Status, Task, trivial_bound
+from fapmip.model.chain import Chain
+from fapmip.model.result import witness_json
 
 BRIEF = 0.25  # seconds for a witness whose check is no search, even past the time limit
-LEAST = 1.0  # seconds for a check by a search
-SHORTEST = 0.3  # seconds left, since the loading of a solver cannot be cut short
+LEAST = 1.0  # seconds for any check, while the run has them left
+LOADING = 0.3  # seconds that must be left for a search, since a solver has to be loaded
 COMPILING = 2.0  # likewise, for the branch and bound on clusters
+POLL_SECONDS = 0.01
+
+Stopped = Callable[[], bool]
 
 
-def confirmed(task: Task, result: Result, seconds_left: float) -> Result:
-    """Raises `SolverError` if the checker refutes the result."""
-    if result.confirmed or not result.witness or not (seconds := _allowed(result, seconds_left)):
-        return result
+def confirmed(
+    task: Task,
+    result: Result,
+    seconds_left: float | None,
+    stopped: Stopped = lambda: False,
+    chain: Chain | None = None,
+) -> Result:
+    """The result with the checker's word on its claims. Raises `SolverError` if one is refuted.
+
+    With None for `seconds_left`, only trivial bounds are confirmed.
+    """
     began = perf_counter()
-    token = DEADLINE.set(began + seconds)
-    try:
-        proved = confirm(task, result.witness.kind, result.witness.to_json()).bound
-        if proved is not None and (
-            result.bound is None or max(proved, trivial_bound(task)) < task.scaled(result.bound)
-        ):
-            raise Refuted(f"it proves only {task.number(proved)}")
-        result = replace(result, confirmed=True)
-    except Refuted as refusal:
-        raise SolverError(f"the check refutes the {result.evidence} witness: {refusal}") from None
-    except (Refused, MemoryError):
-        pass  # it is past the check's time or limits, and stays unconfirmed
-    finally:
-        DEADLINE.reset(token)
-    return replace(result, seconds=result.seconds + perf_counter() - began)
-
-
-def _allowed(result: Result, seconds_left: float) -> float:
-    """A solver's word gets the most time. Our own searches already work in whole numbers."""
-    if result.evidence in ("clique", "path", "differences"):
-        return BRIEF
-    if result.evidence == "semidefinite":
-        return BRIEF if result.status is not Status.OPTIMAL else max(LEAST, result.seconds / 2)
-    shortest = COMPILING if result.evidence == "dual" else SHORTEST
-    if result.status not in (Status.OPTIMAL, Status.INFEASIBLE) or seconds_left < shortest:
-        return 0
-    is_solvers = (
-        result.evidence == "parts" or getattr(result.witness, "found_by", "search") != "search"
+    first, second = _first_answer(task, result, seconds_left, stopped), None
+    if chain:
+        left = None if seconds_left is None else seconds_left - (perf_counter() - began)
+        second = _second_answer(chain, result, left, stopped)
+    return replace(
+        result,
+        confirmed=isinstance(first, Confirmed),
+        then_confirmed=isinstance(second, Confirmed),
+        seconds=result.seconds + perf_counter() - began,
     )
-    wanted = max(2 * LEAST, 2 * result.seconds) if is_solvers else max(LEAST, result.seconds / 2)
-    return min(seconds_left, max(wanted, 2 * COMPILING * (result.evidence == "dual")))
+
+
+def _first_answer(
+    task: Task, result: Result, left: float | None, stopped: Stopped
+) -> Confirmed | None:
+    bound = None if result.bound is None else task.scaled(result.bound)
+    if bound is not None and bound <= trivial_bound(task):
+        return confirm_claim(task, bound, None)
+    if left is None or stopped():
+        return None
+    witness = witness_json(result.witness) or plain_core(bound)
+    seconds = _allowed(witness, result.status is Status.FEASIBLE, result.seconds, left)
+    check = partial(confirm_claim, task, bound, witness, result.conflict)
+    return _ask(check, seconds, stopped, f"the {witness['kind']} witness")
+
+
+def _second_answer(
+    chain: Chain, result: Result, left: float | None, stopped: Stopped
+) -> Confirmed | None:
+    if not result.then or result.value is None or result.then.bound is None:
+        return None
+    bound = chain.second.scaled(result.then.bound)
+    check = partial(confirm_second, chain, chain.first.scaled(result.value), bound)
+    if bound <= chain.trivial_bound:
+        return check(None)
+    if left is None or stopped():
+        return None
+    hint, has_gap = witness_json(result.then_witness), result.then.value != result.then.bound
+    ways = plain_core(bound), hint or plain_core(bound)
+    seconds = max(_allowed(each, has_gap, result.seconds, left) for each in ways)
+    return _ask(partial(check, hint), seconds, stopped, "the second bound")
+
+
+def _allowed(witness: dict[str, Any], has_gap: bool, spent: float, left: float) -> float:
+    """A solver's word gets the most time. A bound that leaves a gap is worth no search."""
+    inside = list(_innermost(witness))
+    kinds, usual = {each["kind"] for each in inside}, max(LEAST, spent / 2)
+    has_clusters = any(each.get("cores") for each in inside)
+    if not (has_clusters or kinds & {"core", "needs"}):
+        if has_gap:
+            return max(BRIEF, min(left, LEAST))
+        return usual if "semidefinite" in kinds else max(BRIEF, min(left, usual))
+    if has_gap or left < (COMPILING if has_clusters else LOADING):
+        return 0
+    is_solvers = any(each["kind"] == "core" and each.get("found_by") != "search" for each in inside)
+    return min(left, max(usual, 2 * max(LEAST, spent) * is_solvers, 2 * COMPILING * has_clusters))
+
+
+def _innermost(witness: dict[str, Any] | None) -> Iterator[dict[str, Any]]:
+    match witness:
+        case {"kind": "parts", "parts": parts}:
+            for part in parts:
+                yield from _innermost(part.get("witness", part | {"kind": "core"}))
+        case {"kind": "spacing", "conflict": conflict}:
+            yield from _innermost(conflict)
+        case dict():
+            yield witness
+
+
+def _ask(
+    check: Callable[[], Confirmed], seconds: float, stopped: Stopped, what: str
+) -> Confirmed | None:
+    """The check has a thread of its own, since loading and compiling cannot be cut short."""
+    if not seconds:
+        return None
+    answer, abandoned = Future[Confirmed](), Event()
+
+    def work() -> None:
+        try:
+            with time_limit(seconds, abandoned.is_set):
+                answer.set_result(check())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    thread = Thread(target=work, name="fapmip-check", daemon=True)
+    try:
+        thread.start()
+        while not answer.done() and not stopped():
+            wait([answer], POLL_SECONDS)
+        return answer.result() if answer.done() else None
+    except Refuted as refusal:
+        raise SolverError(f"the check refutes {what}: {refusal}") from None
+    except (Refused, MemoryError):
+        return None  # it is past the check's time or limits
+    finally:
+        abandoned.set()
+        if wait([answer], 2 * POLL_SECONDS).done:
+            thread.join()

@@ -1,7 +1,8 @@
 """A core: a solver finds no plan of its requests below the bound, in any of its cases."""
 
-from itertools import pairwise, zip_longest
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fapmip.checker.claims import (
     Confirmed,
@@ -10,59 +11,71 @@ from fapmip.checker.claims import (
     requests_named,
     require,
     search_deadline,
-    whole,
+    whole_number,
 )
 from fapmip.model import Objective, Task
 from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
 
+if TYPE_CHECKING:
+    from fapmip.checker.cores.cpsat import CoreModel
+
 HAS_PLAN = "the core has a plan that its witness rules out"
 
 
-class Case(NamedTuple):
-    """For a span: the plans whose lowest frequency is from `lowest` up to the next case's."""
-
-    lowest: int | None  # None in the first case
-    requests: tuple[int, ...] | None  # None for all
-
-
-class Claim(NamedTuple):
+class CoreCase(NamedTuple):
     """These requests, on the frequencies of the window, have no valid plan below the bound."""
 
     task: Task
-    requests: tuple[int, ...] | None
+    requests: tuple[int, ...] | None  # None for all
     bound: int | None  # None for no valid plan at all
     window: tuple[int | None, int | None]
 
+    def model(self, clique: Sequence[int] = ()) -> "CoreModel":
+        """Of the plans that it rules out."""
+        from fapmip.checker.cores.cpsat import CoreModel
 
-def claims_of(task: Task, data: dict[str, Any]) -> list[Claim]:
-    bound = None if data["bound"] is None else whole(data["bound"])
+        model = CoreModel(self.task, self.requests, *self.window)
+        if self.bound is not None:
+            model.require_below(self.bound, clique)
+        return model
+
+
+def cases_of(task: Task, data: dict[str, Any]) -> list[CoreCase]:
+    """A span has a case for each range of a plan's lowest frequency. All else has one."""
+    bound = None if data["bound"] is None else whole_number(data["bound"])
     require(abs(bound or 0) <= 4 * MAX_TOTAL_COST, "the core's bound is out of range")
-    cases, spectrum, claims = _read_cases(task, data), task.problem.spectrum, []
-    for case, end in zip_longest(cases, [case.lowest for case in cases[1:]]):
-        highest = None
+    lowests = [whole_number(case["lowest"]) for case in data["later_cases"]]
+    splits = task.objective is Objective.SPAN and not task.problem.is_open
+    require(not lowests or (splits and bound is not None), "this core can have no cases")
+    require(all(one < other for one, other in pairwise(lowests)), "the cases are out of order")
+    spectrum, cases = task.problem.spectrum, []
+    ranges = pairwise([None, *lowests, None])
+    for case, (lowest, end) in zip([data, *data["later_cases"]], ranges, strict=True):
+        names, highest = case["requests"], None
+        requests = None if names is None else tuple(requests_named(task.problem, names))
         if end is not None and bound is not None:
             last_start = int(spectrum[spectrum < end].max(initial=-MAX_SCALED))
             highest = last_start + (bound - 1) // task.weight
-        claims.append(Claim(task, case.requests, bound, (case.lowest, highest)))
-    return claims
+        cases.append(CoreCase(task, requests, bound, (lowest, highest)))
+    return cases
 
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
-    claims, clique = claims_of(task, data), carriers_named(task.problem, data["clique"])
-    solver = _by_clauses(claims) if data.get("found_by") == "clauses" else None
+    cases, clique = cases_of(task, data), carriers_named(task.problem, data["clique"])
+    solver = _by_clauses(cases) if data.get("found_by") == "clauses" else None
     # With its presolve, CP-SAT 9.15 calls some feasible networks infeasible, so that route never
     # stands alone. It is added where the proof was found by the other.
-    solver = solver or _by_cpsat(claims, clique, data.get("found_by") == "cpsat")
-    said = f"{_in_words(task, claims)} ({solver}, on a model written apart from the search)"
-    return Confirmed(claims[0].bound, by_solver=(said,))
+    solver = solver or _by_cpsat(cases, clique, data.get("found_by") == "cpsat")
+    said = f"{_in_words(task, cases)} ({solver}, on a model written apart from the search)"
+    return Confirmed(cases[0].bound, by_solver=(said,), conflict=cases[0].requests)
 
 
-def _by_clauses(claims: list[Claim]) -> str | None:
-    """None if clauses cannot state the claims. Windows that differ by a shift are solved once."""
+def _by_clauses(cases: list[CoreCase]) -> str | None:
+    """None if clauses cannot state the cases. Windows that differ by a shift are solved once."""
     from fapmip.checker.cores.clauses import Formula, has_solution
 
     settled = None
-    for formula in (Formula(*claim) for claim in claims):
+    for formula in (Formula(*case) for case in cases):
         if not formula.fits():
             return None
         if (clauses := formula.clauses()) != settled:
@@ -71,36 +84,15 @@ def _by_clauses(claims: list[Claim]) -> str | None:
     return "CaDiCaL"
 
 
-def _by_cpsat(claims: list[Claim], clique: list[int], both_ways: bool) -> str:
-    from fapmip.checker.cores.cpsat import CoreModel
-
-    for task, requests, bound, window in claims:
-        model = CoreModel(task, requests, *window)
-        if bound is not None:
-            model.require_below(bound, clique)
+def _by_cpsat(cases: list[CoreCase], clique: list[int], both_ways: bool) -> str:
+    for case in cases:
+        model = case.model(clique)
         for presolve in (False, True)[: 1 + both_ways]:
-            found = model.has_plan(search_deadline(), presolve)
-            require(found is not None, "CP-SAT could not settle the core in time")
-            require(not found, HAS_PLAN, Refuted)
+            require(not model.has_plan(presolve), HAS_PLAN, Refuted)
     return "CP-SAT" + " without and with its presolve" * both_ways
 
 
-def _read_cases(task: Task, data: dict[str, Any]) -> list[Case]:
-    def requests(names: list[str] | None) -> tuple[int, ...] | None:
-        return None if names is None else tuple(requests_named(task.problem, names))
-
-    lowests = [whole(case["lowest"]) for case in data["later_cases"]]
-    splits = task.objective is Objective.SPAN and not task.problem.is_open
-    require(not lowests or (splits and data["bound"] is not None), "this core can have no cases")
-    require(all(one < other for one, other in pairwise(lowests)), "the cases are out of order")
-    listed = [data, *data["later_cases"]]
-    return [
-        Case(lowest, requests(case["requests"]))
-        for lowest, case in zip([None, *lowests], listed, strict=True)
-    ]
-
-
-def _in_words(task: Task, cases: list[Claim]) -> str:
+def _in_words(task: Task, cases: list[CoreCase]) -> str:
     total, bound = len(task.problem.requests), cases[0].bound
     size = max(total if case.requests is None else len(case.requests) for case in cases)
     claim = "no valid plan" if bound is None else f"no plan below {task.number(bound)}"

@@ -7,7 +7,7 @@ import numpy as np
 from pysat.card import CardEnc
 from pysat.solvers import Cadical195
 
-from fapmip.checker.claims import keep_time
+from fapmip.checker.claims import require_time
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.model import GAPS, HARD, WIDTHS, Objective, Task
 from fapmip.model.arrays import Integers
@@ -101,7 +101,7 @@ class Formula:
             inside = np.isin(pairs[1:], self.core.carriers).all(axis=0)
             inside &= self.task.rule_cost[pairs.rule] == HARD
             for rule, one, other in np.transpose(pairs)[inside].tolist():
-                keep_time()
+                require_time()
                 if (terms := rules.terms(rule)) not in self._runs:
                     broken = rules.broken(rule, self.values[:, None], self.values)
                     value, edge = np.nonzero(np.diff(broken, axis=1, prepend=False, append=False))
@@ -137,15 +137,15 @@ class Formula:
         steps, carriers = np.diff(self.values), self.core.carriers
         is_even = self.task.problem.kinds <= GAPS and (steps == steps[::-1]).all()
         if is_even and carriers and all((e == e[::-1]).all() for e in map(self._allowed, carriers)):
-            ties = self.core.ties
-            busiest = max(carriers, key=lambda e: sum(t[0].distance for t in ties[e].values()))
+            rules = self.core.rules_between
+            busiest = max(carriers, key=lambda e: sum(t[0].distance for t in rules[e].values()))
             yield [-self._from[busiest][(len(self.values) + 1) // 2]]
 
 
 def has_solution(clauses: list[list[int]], deadline: float) -> bool:
     with Cadical195(bootstrap_with=clauses) as solver:
         while True:
-            keep_time(deadline)
+            require_time(deadline)
             solver.conf_budget(CONFLICTS)
             if (verdict := solver.solve_limited()) is not None:
                 return bool(verdict)

@@ -3,25 +3,29 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from fapmip.checker.claims import Refused, keep_time, require
-from fapmip.checker.cores.slots import Slots
-from fapmip.checker.cores.subnetwork import Subnetwork, Tie
-from fapmip.model import BLOCKED, EXACT, GAPS, HARD, MINIMUM, SUMS, Objective, Task
+from fapmip.checker.claims import Refused, require, require_time, seconds_left
+from fapmip.checker.cores.slots import FrequencySlots
+from fapmip.checker.cores.subnetwork import CarrierRule, Subnetwork
+from fapmip.model import BLOCKED, EXACT, GAPS, HARD, MINIMUM, SUMS, Objective, Problem, Task
+from fapmip.model.arrays import Flags
 from fapmip.model.kinds import MAXIMUM, RELATIONS, UNEQUAL
+from fapmip.model.pairs import all_carrier_pairs
 
-POLL_SECONDS = 0.02
+POLL_SECONDS = 0.01
 MOST_IN_SHOW = 60  # carriers, whose products are all listed
 MOST_TABULATED = 256  # frequencies of a carrier with an exact rule
 
 
 class CoreModel:
-    """The valid plans of some requests, with no frequency outside `lowest` and `highest`."""
+    """The valid plans of some requests, with no frequency outside `lowest` and `highest`.
+
+    Their values can be limited under `task`, and under a `second` task on the same network.
+    """
 
     def __init__(
         self,
@@ -29,57 +33,84 @@ class CoreModel:
         requests: Sequence[int] | None,
         lowest: int | None = None,
         highest: int | None = None,
+        second: Task | None = None,
     ) -> None:
         self.task, self.core, self.model = task, Subnetwork(task, requests), cp_model.CpModel()
         self.solver = cp_model.CpSolver()
-        self._top = self.core.open_ceiling() if task.problem.is_open else 0
+        self.minimised: tuple[Task, int] | None = None  # a sum, and the bound that it stays below
+        is_priced = second is not None and second.objective is Objective.INTERFERENCE
+        priced = Subnetwork(second, requests) if second and is_priced else self.core
+        is_open = task.problem.is_open
+        self._top = max(self.core.open_ceiling(), priced.open_ceiling()) if is_open else 0
         self.frequency: dict[int, Any] = {}
         self._blocked: dict[int, Any] = {}
         self._moved: dict[int, Any] = {}
         self._rule_costs: list[Any] = []
         self._within: dict[tuple[int, int, int], Any] = {}
         for carrier in self.core.carriers:
+            require_time()
             self._add_carrier(carrier)
-        for one, other, ties in self.core.pairs():
-            keep_time()
-            for tie in ties:
-                self._add_rule(one, other, tie)
+            self._add_prices(priced.task.problem, carrier)
+        for one, other, rules in self.core.pairs():
+            require_time()
+            for rule in rules:
+                self._add_rule(task.problem, one, other, rule)
+        for one, other, rules in priced.pairs() if is_priced else ():
+            require_time()
+            for rule in rules:
+                if rule.cost != HARD:
+                    self._add_rule(priced.task.problem, one, other, rule)
         self._add_products()
         for frequency in self.frequency.values():
             if lowest is not None:
                 self.model.add(frequency >= lowest)
             if highest is not None:
                 self.model.add(frequency <= highest)
-        for twins in self.core.twins():
+        for twins in (
+            () if is_priced else self.core.interchangeable()
+        ):  # the second's costs may tell them apart
             for one, other in pairwise(twins):
                 self.model.add(self.frequency[one] <= self.frequency[other])
         if task.max_moves is not None:
             self.model.add(sum(self._moved.values()) <= task.max_moves)
 
-    def require_below(self, bound: int, clique: Sequence[int] = ()) -> None:
-        task = self.task
+    def require_below(
+        self, bound: int, clique: Sequence[int] = (), task: Task | None = None
+    ) -> None:
+        task = task or self.task
         if not self.frequency:
             return  # no requests prove nothing
+        is_order = task.objective is Objective.ORDER
         measure = (
-            self._order(bound, clique) if task.objective is Objective.ORDER else self._measure()
+            self._order((bound - 1) // task.weight, clique) if is_order else self._measure(task)
         )
         value = task.weight * measure + task.move_price * sum(self._moved.values())
-        if task.objective in SUMS and not isinstance(value, int):
+        if task.objective in SUMS and not isinstance(value, int) and not self.minimised:
             self._minimise_below(value, bound)
+            self.minimised = task, bound
         else:
             self.model.add(value < bound)
 
-    def has_plan(self, deadline: float, presolve: bool) -> bool | None:
-        """None if the time ran out."""
+    def require_a_served_pair(self, rules: Flags) -> None:
+        """Of the pairs of carriers that these rules bind."""
+        pairs, served = all_carrier_pairs(self.task.problem), []
+        for _, one, other in pairs[:, rules[pairs[0]]].T.tolist() if self._blocked else ():
+            require_time()
+            served.append(self.model.new_bool_var(""))
+            self.model.add_bool_and(self._served(one, other)).only_enforce_if(served[-1])
+        if self._blocked:
+            self.model.add_bool_or(served)
+
+    def has_plan(self, presolve: bool = False) -> bool:
         options = self.solver.parameters
-        options.max_time_in_seconds = max(0.0, deadline - perf_counter())
+        options.max_time_in_seconds = seconds_left()
         options.cp_model_presolve, options.catch_sigint_signal = presolve, False
         options.num_workers, options.linearization_level = 1, 0
-        with ThreadPoolExecutor(1) as pool:  # so that this thread can take a Ctrl-C
+        with ThreadPoolExecutor(1) as pool:  # so that this thread can take a Ctrl-C or a stop
             solving = pool.submit(self.solver.solve, self.model)
             try:
-                while not solving.done():
-                    wait([solving], POLL_SECONDS)
+                while not wait([solving], POLL_SECONDS).done:
+                    require_time()
             finally:
                 while not solving.done():
                     self.solver.stop_search()
@@ -87,7 +118,8 @@ class CoreModel:
         status = solving.result()
         if status == cp_model.MODEL_INVALID:
             raise Refused(f"CP-SAT refuses the model of a core: {self.model.validate()}")
-        return None if status == cp_model.UNKNOWN else status != cp_model.INFEASIBLE
+        require(status != cp_model.UNKNOWN, "CP-SAT could not settle the core in time")
+        return status != cp_model.INFEASIBLE
 
     def _minimise_below(self, value: Any, bound: int) -> None:
         """A sum of many costs is refuted far sooner as an objective than as a constraint."""
@@ -96,6 +128,10 @@ class CoreModel:
         options = self.solver.parameters
         options.optimize_with_core, options.core_minimization_level = True, 1
         options.use_sat_inprocessing, options.stop_after_first_solution = False, True
+
+    def _served(self, *carriers: int) -> list[Any]:
+        """Literals that all hold if none of these carriers is blocked."""
+        return [~self._blocked[each] for each in carriers if each in self._blocked]
 
     def _spectrum(self) -> Any:
         if self.task.problem.is_open:
@@ -111,15 +147,14 @@ class CoreModel:
         is_range = isinstance(choices, range)
         domain = self._spectrum() if is_range else cp_model.Domain.from_values(choices)
         frequency = self.frequency[carrier] = model.new_int_var_from_domain(domain, "")
-        self._add_prices(carrier)
         if problem.fixed[carrier]:
             return
         if self.task.objective is Objective.BLOCKING:
             self._blocked[carrier] = model.new_bool_var("")
         if problem.is_open:
-            for low, high, cost in self._exclusions(carrier):
-                served = [~self._blocked[carrier]] if carrier in self._blocked else []
-                self._keep_out(frequency, low, high, served if cost == HARD else [False])
+            for low, high, cost in _exclusions(problem, carrier):
+                if cost == HARD:
+                    self._keep_out(frequency, low, high, self._served(carrier))
         if problem.stranded[carrier]:
             model.add_bool_or([self._blocked[carrier]] if carrier in self._blocked else [])
         if problem.current[carrier] != BLOCKED:
@@ -128,18 +163,12 @@ class CoreModel:
             if carrier in self._blocked:
                 model.add_implication(self._blocked[carrier], moved)
 
-    def _exclusions(self, carrier: int) -> list[list[int]]:
-        problem = self.task.problem
-        view = problem.views[problem.request_domain[problem.carrier_request[carrier]]]
-        lows, highs, rows = problem.excluded.ranges(view)
-        return np.transpose((lows, highs, problem.excluded.costs[rows])).tolist()
-
     def _keep_out(self, number: Any, low: int, high: int, binding: list[Any]) -> None:
         outside = cp_model.Domain(low, high).complement()
         self.model.add_linear_expression_in_domain(number, outside).only_enforce_if(binding)
 
-    def _add_prices(self, carrier: int) -> None:
-        for low, high, cost in self._exclusions(carrier) if self.task.problem.has_prices else ():
+    def _add_prices(self, problem: Problem, carrier: int) -> None:
+        for low, high, cost in _exclusions(problem, carrier) if problem.has_prices else ():
             if cost > 0:
                 self._rule_costs.append(cost * self._is_within(carrier, low, high))
 
@@ -147,12 +176,14 @@ class CoreModel:
         """A literal that the carrier's being in this range makes true."""
         if (carrier, low, high) not in self._within:
             inside = self._within[carrier, low, high] = self.model.new_bool_var("")
-            self._keep_out(self.frequency[carrier], low, high, [~inside])
+            self._keep_out(self.frequency[carrier], low, high, [~inside, *self._served(carrier)])
         return self._within[carrier, low, high]
 
-    def _add_other_rule(self, one: int, other: int, tie: Tie, binding: list[Any]) -> None:
-        problem, model = self.task.problem, self.model
-        relation, _, tolerance, modulo, pairs, first = tie.terms
+    def _add_other_rule(
+        self, problem: Problem, one: int, other: int, rule: CarrierRule, binding: list[Any]
+    ) -> None:
+        model = self.model
+        relation, _, tolerance, modulo, pairs, first = rule.terms
         if pairs:
             ends = (one, other) if problem.carrier_request[one] == first else (other, one)
             for pair in problem.rules.pair_sets.of(pairs).tolist():
@@ -167,27 +198,27 @@ class CoreModel:
             model.add(gap == modulo * model.new_int_var(0, widest // modulo, "") + rest)
             model.add_min_equality(shorter, [rest, modulo - rest])
             gap = shorter
-        kind, distance = RELATIONS[relation].kind, tie.distance
+        kind, distance = RELATIONS[relation].kind, rule.distance
         if kind == UNEQUAL:
             self._keep_out(gap, distance - tolerance, distance + tolerance, binding)
         else:
             kept = {MINIMUM: gap >= distance, EXACT: gap == distance, MAXIMUM: gap <= distance}
             model.add(kept[kind]).only_enforce_if(binding)
 
-    def _add_rule(self, one: int, other: int, tie: Tie) -> None:
+    def _add_rule(self, problem: Problem, one: int, other: int, rule: CarrierRule) -> None:
         model = self.model
-        binding = [~self._blocked[each] for each in (one, other) if each in self._blocked]
-        if tie.cost != HARD:
+        binding = self._served(one, other)
+        if rule.cost != HARD:
             broken = model.new_bool_var("")
-            self._rule_costs.append(tie.cost * broken)
+            self._rule_costs.append(rule.cost * broken)
             binding.append(~broken)
-        if tie.terms:
-            return self._add_other_rule(one, other, tie, binding)
-        if tie.kind == EXACT and not binding:
-            self._tabulate(one, other, tie.distance)
+        if rule.terms:
+            return self._add_other_rule(problem, one, other, rule, binding)
+        if rule.kind == EXACT and not binding:
+            self._tabulate(one, other, rule.distance)
         above, gap = model.new_bool_var(""), self.frequency[one] - self.frequency[other]
         for side, apart in ((above, gap), (~above, -gap)):
-            kept = {MINIMUM: apart >= tie.distance, EXACT: apart == tie.distance}[tie.kind]
+            kept = {MINIMUM: apart >= rule.distance, EXACT: apart == rule.distance}[rule.kind]
             model.add(kept).only_enforce_if([side, *binding])
 
     def _add_products(self) -> None:
@@ -197,7 +228,7 @@ class CoreModel:
         near: dict[tuple[int, int], Any] = {}
         sides: dict[tuple, Any] = {}
         for victim, sources, margin, window in self.core.products():
-            binding = [~self._blocked[each] for each in (victim, *sources) if each in self._blocked]
+            binding = self._served(victim, *sources)
             for source in sources if window < width else ():
                 if (victim, source) not in near:
                     near[victim, source] = self.model.new_bool_var("")
@@ -223,11 +254,13 @@ class CoreModel:
             ]
             self.model.add_allowed_assignments([self.frequency[one], self.frequency[other]], pairs)
 
-    def _measure(self) -> Any:
-        move_cost = self.task.problem.move_cost
-        match self.task.objective:
+    def _measure(self, task: Task) -> Any:
+        move_cost = task.problem.move_cost
+        match task.objective:
             case Objective.SPAN:
-                return self._extreme(1) - self._lowest()
+                highest, lowest = self._extreme(1), self._lowest()
+                self.model.add(highest >= lowest)  # also where no carrier is served
+                return highest - lowest
             case Objective.MAX_FREQUENCY:
                 return self._extreme(1)
             case Objective.BLOCKING:
@@ -245,23 +278,38 @@ class CoreModel:
         return 0 if slides and problem.kinds <= GAPS else self._extreme(-1)
 
     def _extreme(self, sign: int) -> Any:
-        """A frequency at or above all carriers, or at or below them."""
-        extreme = self.model.new_int_var_from_domain(self._spectrum(), "")
-        for frequency in self.frequency.values():
-            self.model.add(sign * extreme >= sign * frequency)
+        """A frequency at or above all served carriers, or at or below them. With none it is 0."""
+        domain = self._spectrum()
+        if may_serve_none := len(self._blocked) == len(self.frequency):
+            domain = domain.union_with(cp_model.Domain(0, 0))
+        extreme = self.model.new_int_var_from_domain(domain, "")
+        for carrier, frequency in self.frequency.items():
+            self.model.add(sign * extreme >= sign * frequency).only_enforce_if(
+                self._served(carrier)
+            )
+        if may_serve_none:
+            self.model.add(extreme == 0).only_enforce_if(list(self._blocked.values()))
         return extreme
 
-    def _order(self, bound: int, hint: Sequence[int]) -> Any:
-        slots = Slots(self.core, (bound - 1) // self.task.weight, hint)
-        if self.task.problem.is_open:  # which may have far too many channels to list
-            return slots.add_to(self.model, self.frequency, self._spectrum(), counts=True)
-        if slots.are_few:
-            slots.add_to(self.model, self.frequency, self._spectrum(), counts=False)
+    def _order(self, most: int, hint: Sequence[int]) -> Any:
+        if not self._blocked:  # slots give every carrier a frequency
+            slots = FrequencySlots(self.core, most, hint)
+            if self.task.problem.is_open:  # which may have far too many channels to list
+                return slots.add_to(self.model, self.frequency, self._spectrum(), counts=True)
+            if slots.are_few:
+                slots.add_to(self.model, self.frequency, self._spectrum(), counts=False)
         used: dict[int, Any] = {}
         for carrier, frequency in self.frequency.items():
-            keep_time()
+            served = self._served(carrier)
             for value in self._choices(carrier):
+                require_time()
                 if value not in used:
                     used[value] = self.model.new_bool_var("")
-                self.model.add(frequency != value).only_enforce_if(~used[value])
+                self.model.add(frequency != value).only_enforce_if([~used[value], *served])
         return sum(used.values())
+
+
+def _exclusions(problem: Problem, carrier: int) -> list[list[int]]:
+    """The ranges that it must avoid or pay for, each with its cost."""
+    lows, highs, rows = problem.excluded.ranges(problem.views[problem.carrier_domain[carrier]])
+    return np.transpose((lows, highs, problem.excluded.costs[rows])).tolist()

@@ -7,7 +7,7 @@ from time import perf_counter
 
 import numpy as np
 
-from fapmip.checker.claims import keep_time
+from fapmip.checker.claims import require_time
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.model.arrays import Integers
 
@@ -36,19 +36,19 @@ def _as_set(flags: np.ndarray) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-class Enumeration:
+class ExhaustiveSearch:
     """The plans of a core whose rules are all hard, with a variable for each link or carrier."""
 
     def __init__(self, core: Subnetwork) -> None:
         self.core, self.groups = core, list(core.groups())
-        self._ascending = {pair for twins in core.twins() for pair in pairwise(twins)}
+        self._ascending = {pair for twins in core.interchangeable() for pair in pairwise(twins)}
         self.options = [self._options(group) for group in self.groups]
         self.arcs: list[list[tuple[int, _Supports]]] = [[] for _ in self.groups]
         group_of = {each: place for place, group in enumerate(self.groups) for each in group}
         tied = {tuple(sorted((group_of[one], group_of[other]))) for one, other, _ in core.pairs()}
         for one, other in sorted(tied):
             if one != other:
-                keep_time()
+                require_time()
                 fits = self._fits_between(one, other)
                 self.arcs[one].append((other, _Supports(fits)))
                 self.arcs[other].append((one, _Supports(fits.T)))
@@ -78,7 +78,7 @@ class Enumeration:
         waiting: list[tuple[list[int], list[int]]] = [(domains, [])]
         culprit = None  # of the last failure, which is settled first
         while waiting and steps:
-            keep_time()
+            require_time()
             left, changed = waiting.pop()
             if not self._narrow(left, changed):
                 steps -= 1
@@ -131,8 +131,8 @@ class Enumeration:
     def _fits(self, one: int, ones: Integers, other: int, others: Integers) -> np.ndarray:
         gap = others - ones
         fits = gap >= 0 if (one, other) in self._ascending else np.ones(gap.shape, np.bool_)
-        for tie in self.core.ties[one].get(other, ()):
-            fits &= ~tie.kind.breaks(ones, others, tie.distance)
+        for rule in self.core.rules_between[one].get(other, ()):
+            fits &= ~rule.kind.breaks(ones, others, rule.distance)
         return fits
 
     def _options(self, group: tuple[int, ...]) -> list[list[int]]:

@@ -6,12 +6,12 @@ from typing import Any
 from fapmip.checker.claims import (
     Confirmed,
     Refuted,
-    keep_time,
     require,
+    require_time,
     search_deadline,
-    whole,
+    whole_number,
 )
-from fapmip.checker.cores.enumeration import Enumeration
+from fapmip.checker.cores.enumeration import ExhaustiveSearch
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.checker.facts import duplex_partners
 from fapmip.model import Objective, Task
@@ -20,19 +20,19 @@ MAX_FREQUENCIES = 256
 
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
-    problem, bound = task.problem, whole(data["bound"])
+    problem, bound = task.problem, whole_number(data["bound"])
     listed = not problem.is_open and len(problem.spectrum) <= MAX_FREQUENCIES
     require(
         task.objective is Objective.ORDER and listed,
         "a hitting set bounds order on a small spectrum",
     )
-    sets = [set(map(whole, required)) for required in data["needs"]]
+    sets = [set(map(whole_number, required)) for required in data["needs"]]
     channels: set[frozenset[int]] = {frozenset((each,)) for each in problem.spectrum.tolist()}
     if partners := duplex_partners(task):
         channels = set(map(frozenset, partners.items()))
     most = (bound - 1) // task.weight // (2 if partners else 1)
-    sets = _beyond_reach(sets, channels, most)
-    plans = Enumeration(Subnetwork(task, None))
+    sets = _sets_needing_more_channels(sets, channels, most)
+    plans = ExhaustiveSearch(Subnetwork(task, None))
     deadline = search_deadline()
     for required in sets:
         found = plans.any_without(required, deadline)
@@ -47,7 +47,7 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     )
 
 
-def _beyond_reach(
+def _sets_needing_more_channels(
     sets: list[set[int]], channels: Iterable[frozenset[int]], most: int
 ) -> list[set[int]]:
     """Some of the sets, which no `most` of the channels can all meet."""
@@ -65,7 +65,7 @@ def _beyond_reach(
 
     def extend(unmet: int, spare: int, tried: int) -> None:
         require(unmet, "fewer frequencies meet all the sets")
-        keep_time()
+        require_time()
         shortest = (unmet & -unmet).bit_length() - 1
         used.add(shortest)
         for channel in serving[shortest] if spare > 0 else ():

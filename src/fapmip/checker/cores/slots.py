@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from fapmip.checker.claims import keep_time
+from fapmip.checker.claims import require_time
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.checker.facts import duplex_partners
-from fapmip.model import DISTANCES
+from fapmip.model import DISTANCES, EXACT, HARD
 
 MOST_CLIQUES_SEEN = 20_000
 MOST_SPARE_CHANNELS = 4  # with more beyond a clique, slots only slow the solver down
@@ -15,7 +15,7 @@ MOST_SPARE_CHANNELS = 4  # with more beyond a clique, slots only slow the solver
 Group = tuple[int, ...]  # a carrier, with its partner in a duplex network
 
 
-class Slots:
+class FrequencySlots:
     """At most `most` frequencies are used, so each carrier equals one of that many slots.
 
     Duplex links use their frequencies in pairs, or channels, so half as many channels must do.
@@ -44,7 +44,7 @@ class Slots:
         in_use = [model.new_bool_var("") for _ in slots]
         takes: dict[int, list[Any]] = {}
         for group in self.groups:
-            keep_time()
+            require_time()
             chosen = [model.new_bool_var("") for _ in slots]
             model.add_exactly_one(chosen)
             for end, carrier in enumerate(group):
@@ -57,7 +57,7 @@ class Slots:
             model.add(takes[group[0]][place * self.ends] == 1)
         for one, other, _ in self.core.pairs():
             if self.core.must_differ(one, other):
-                keep_time()
+                require_time()
                 for taken, also in zip(takes[one], takes[other], strict=True):
                     model.add_bool_or(~taken, ~also)
         return sum(in_use)
@@ -66,10 +66,14 @@ class Slots:
         """Whether the second carrier of each group is on the partner of the first's frequency."""
         core = self.core
         are_single = (core.task.problem.demand[core.chosen] <= 1).all()
-        are_links = all(len(group) == 2 and core.must_differ(*group) for group in self.groups)
+        are_links = all(len(group) == 2 and self._is_link(*group) for group in self.groups)
         return bool(
             are_single and are_links and duplex_partners(core.task.relaxed(DISTANCES), core.chosen)
         )
+
+    def _is_link(self, one: int, other: int) -> bool:
+        rules = self.core.rules_between[one][other]
+        return any(rule.kind == EXACT and rule.cost == HARD and rule.distance for rule in rules)
 
     def _exclude_each_other(self, ones: Group, others: Group) -> bool:
         """Whether they can share no channel, either way round."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapmip.checker.claims import keep_time
+from fapmip.checker.claims import require_time
 from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, Kind, Task
 from fapmip.model.kinds import PAIRS
 from fapmip.model.pairs import carrier_pairs
@@ -17,7 +17,7 @@ from fapmip.model.products import FACTORS
 MAX_VALUES_ROUNDED = 1000
 
 
-class Tie(NamedTuple):
+class CarrierRule(NamedTuple):
     """A rule between two carriers."""
 
     kind: Kind
@@ -34,25 +34,27 @@ class Subnetwork:
         self.chosen[list(requests or ())] = True
         inside = self.chosen[problem.carrier_request]
         self.carriers: list[int] = np.flatnonzero(inside).tolist()
-        self.ties: dict[int, dict[int, list[Tie]]] = {each: {} for each in self.carriers}
+        self.rules_between: dict[int, dict[int, list[CarrierRule]]] = {
+            each: {} for each in self.carriers
+        }
         separation = _rounded_separations(task)
-        for rule, ones, others in carrier_pairs(problem):
+        for numbers, ones, others in carrier_pairs(problem):
             kept = inside[ones] & inside[others]
-            for each, one, other in np.transpose((rule, ones, others))[kept].tolist():
-                keep_time()
-                tie = Tie(
+            for each, one, other in np.transpose((numbers, ones, others))[kept].tolist():
+                require_time()
+                rule = CarrierRule(
                     problem.rules.kind(each), int(separation[each]), int(task.rule_cost[each])
                 )
-                if tie.kind not in DISTANCES:
-                    first = problem.rules.first[each] if tie.kind == PAIRS else -1
-                    tie = tie._replace(terms=(*problem.rules.terms(each), int(first)))
-                if tie.kind != MINIMUM or tie.distance:  # any plan keeps a minimum of 0
-                    self.ties[other][one] = self.ties[one].setdefault(other, [])
-                    self.ties[one][other].append(tie)
+                if rule.kind not in DISTANCES:
+                    first = problem.rules.first[each] if rule.kind == PAIRS else -1
+                    rule = rule._replace(terms=(*problem.rules.terms(each), int(first)))
+                if rule.kind != MINIMUM or rule.distance:  # any plan keeps a minimum of 0
+                    self.rules_between[other][one] = self.rules_between[one].setdefault(other, [])
+                    self.rules_between[one][other].append(rule)
 
-    def pairs(self) -> Iterator[tuple[int, int, list[Tie]]]:
-        for one, row in self.ties.items():
-            yield from ((one, other, ties) for other, ties in row.items() if one < other)
+    def pairs(self) -> Iterator[tuple[int, int, list[CarrierRule]]]:
+        for one, row in self.rules_between.items():
+            yield from ((one, other, rules) for other, rules in row.items() if one < other)
 
     def products(self) -> Iterator[tuple[int, dict[int, int], int, int]]:
         """Each victim, its sources with their factors, its margin and its window."""
@@ -64,15 +66,15 @@ class Subnetwork:
             heard = [e for e in self.carriers if e != victim and show.hears[kit[victim], kit[e]]]
             for factors, margin in zip(FACTORS, show.margins[kit[victim]].tolist(), strict=True):
                 for sources in permutations(heard, len(factors)) if margin else ():
-                    keep_time()
+                    require_time()
                     is_repeat = len(sources) == 3 and sources[0] > sources[1]
                     if not (is_repeat or problem.fixed[[victim, *sources]].all()):
                         terms = dict(zip(sources, factors, strict=True))
                         yield victim, terms, margin, int(show.window[kit[victim]])
 
     def must_differ(self, one: int, other: int) -> bool:
-        ties = self.ties[one].get(other, ())
-        return any(tie.cost == HARD and tie.distance and not tie.terms for tie in ties)
+        rules = self.rules_between[one].get(other, ())
+        return any(rule.cost == HARD and rule.distance and not rule.terms for rule in rules)
 
     def listed_choices(self, carrier: int) -> list[int]:
         """A carrier's frequencies. It has none if it is stranded, or free on an open spectrum."""
@@ -83,17 +85,17 @@ class Subnetwork:
 
     def open_ceiling(self) -> int:
         """Above all that is named, a gap wider than every rule can lose whole circles for free."""
-        problem, ties = self.task.problem, [tie for *_, ties in self.pairs() for tie in ties]
+        problem, rules = self.task.problem, [rule for *_, rules in self.pairs() for rule in rules]
         current = problem.current[self.carriers]
         named = [current[current != BLOCKED], problem.rules.pair_sets.rows[:, 1:]]
         named += (problem.excluded.ranges(view)[1] for view in problem.views)
-        widest = max((tie.distance + sum(tie.terms[2:3]) for tie in ties), default=0)
-        circle = lcm(*{tie.terms[3] or 1 for tie in ties if tie.terms})
+        widest = max((rule.distance + sum(rule.terms[2:3]) for rule in rules), default=0)
+        circle = lcm(*{rule.terms[3] or 1 for rule in rules if rule.terms})
         return int(max(each.max(initial=0) for each in named)) + len(self.carriers) * (
             widest + circle
         )
 
-    def twins(self) -> Iterator[list[int]]:
+    def interchangeable(self) -> Iterator[list[int]]:
         """Lists of carriers that any plan can be rearranged to have in ascending order."""
         classes: dict[tuple, list[list[tuple[int, ...]]]] = defaultdict(list)
         for group in self.groups():
@@ -108,10 +110,12 @@ class Subnetwork:
     def groups(self) -> Iterator[tuple[int, ...]]:
         """Links and single carriers."""
         taken: set[int] = set()
-        for one, row in self.ties.items():
+        for one, row in self.rules_between.items():
             if one not in taken:
                 linked = (
-                    other for other, ties in row.items() if any(tie.kind == EXACT for tie in ties)
+                    other
+                    for other, rules in row.items()
+                    if any(rule.kind == EXACT for rule in rules)
                 )
                 group = (one, *[other for other in linked if other not in taken][:1])
                 taken.update(group)
@@ -120,19 +124,19 @@ class Subnetwork:
     def _outline(self, carrier: int) -> tuple:
         problem = self.task.problem
         domain = problem.request_domain[problem.carrier_request[carrier]]
-        ties = sorted(tie for ties in self.ties[carrier].values() for tie in ties)
+        rules = sorted(rule for rules in self.rules_between[carrier].values() for rule in rules)
         costs = problem.move_cost[carrier], problem.blocking_cost[carrier]
         # A forbidden pair tells its two requests apart, whatever else they share.
-        request = problem.carrier_request[carrier] if any(e.kind == PAIRS for e in ties) else None
+        request = problem.carrier_request[carrier] if any(e.kind == PAIRS for e in rules) else None
         kit = problem.show and problem.show.kit[problem.carrier_request[carrier]]
-        return domain, kit, problem.current[carrier], costs, request, *ties
+        return domain, kit, problem.current[carrier], costs, request, *rules
 
     def _can_swap(self, ones: tuple[int, ...], others: tuple[int, ...]) -> bool:
         swap = dict(zip(ones + others, others + ones, strict=True))
         return all(
-            sorted(ties) == sorted(self.ties[image].get(swap.get(other, other), ()))
+            sorted(rules) == sorted(self.rules_between[image].get(swap.get(other, other), ()))
             for carrier, image in swap.items()
-            for other, ties in self.ties[carrier].items()
+            for other, rules in self.rules_between[carrier].items()
         )
 
 

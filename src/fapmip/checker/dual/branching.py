@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from fapmip.checker.claims import keep_time, search_deadline
+from fapmip.checker.claims import require_time, search_deadline
 from fapmip.model.arrays import Floats, Integers, starts_of
 
 ROOM = 2**61  # for a sum of messages
@@ -22,7 +22,7 @@ FINEST = 2**20  # parts into which messages may split one step of cost
 ArcCosts = dict[tuple[int, int], Integers]  # by the two units of each arc, ascending
 
 
-class Arcs(NamedTuple):
+class ArcTables(NamedTuple):
     first: Integers  # by unit: its arcs are first[unit] .. first[unit + 1] - 1
     other: Integers  # the unit that each reaches
     back: Integers  # the arc the other way
@@ -31,7 +31,7 @@ class Arcs(NamedTuple):
     costs: Integers
 
 
-class Node(NamedTuple):
+class SearchNode(NamedTuple):
     live: Integers  # by unit: the first sizes[unit] are the options left
     sizes: Integers
     least: Integers  # by unit: no live option has a lower belief
@@ -58,19 +58,21 @@ def has_cheaper_plan(
     own, arcs = _arrays(costs[: len(rows)], tables)
     sizes, width = np.array([len(row) for row in rows]), own.shape[1]
     live = np.tile(np.arange(width), (len(own), 1))
-    waiting = [(Node(live, sizes, 0 * sizes, np.zeros((len(arcs.back) + 1, width), np.int64)), 0)]
-    guide, deadline, work = _Guide(own, tables), search_deadline(), 0
+    waiting = [
+        (SearchNode(live, sizes, 0 * sizes, np.zeros((len(arcs.back) + 1, width), np.int64)), 0)
+    ]
+    branching, deadline, work = _BranchingRule(own, tables), search_deadline(), 0
     while waiting:
-        keep_time(deadline)
+        require_time(deadline)
         work += len(arcs.costs)
         is_worth_compiling = work > PLAIN_WORK or _may_be_cheaper.signatures
         may_be_cheaper = _may_be_cheaper if is_worth_compiling else _may_be_cheaper.py_func
         node, halved = waiting.pop()
-        if not may_be_cheaper(own, arcs, node, enough, cap, guide.failures):
-            guide.failures[halved] += 1
+        if not may_be_cheaper(own, arcs, node, enough, cap, branching.failures):
+            branching.failures[halved] += 1
         elif node.sizes.max() > 1:
-            unit, cut = guide.choose(node)
-            upper = Node(*(each.copy() for each in node))
+            unit, cut = branching.choose(node)
+            upper = SearchNode(*(each.copy() for each in node))
             upper.live[unit], upper.sizes[unit] = (
                 np.roll(node.live[unit], -cut),
                 node.sizes[unit] - cut,
@@ -86,10 +88,10 @@ def has_cheaper_plan(
     return False
 
 
-def _arrays(rows: list[Integers], tables: ArcCosts) -> tuple[Integers, Arcs]:
+def _arrays(rows: list[Integers], tables: ArcCosts) -> tuple[Integers, ArcTables]:
     sizes, arc = np.array([len(row) for row in rows]), {pair: at for at, pair in enumerate(tables)}
     source, other = np.array(list(tables), np.int64).reshape(-1, 2).T.copy()
-    arcs = Arcs(
+    arcs = ArcTables(
         first=np.searchsorted(source, np.arange(len(rows) + 1)),
         other=other,
         back=np.array([arc[pair[::-1]] for pair in tables], np.int64),
@@ -102,7 +104,7 @@ def _arrays(rows: list[Integers], tables: ArcCosts) -> tuple[Integers, Arcs]:
 
 @numba.njit
 def _may_be_cheaper(
-    own: Integers, arcs: Arcs, node: Node, enough: int, cap: int, failures: Floats
+    own: Integers, arcs: ArcTables, node: SearchNode, enough: int, cap: int, failures: Floats
 ) -> bool:
     """Pass messages to and fro while the bound rises, and drop the options that it rules out."""
     live, sizes, least, message = node
@@ -154,7 +156,7 @@ def _may_be_cheaper(
             return True
 
 
-class _Guide:
+class _BranchingRule:
     """Chooses where to branch, which only decides how long the check takes."""
 
     def __init__(self, own: Integers, tables: ArcCosts) -> None:
@@ -164,7 +166,7 @@ class _Guide:
             self.ties[unit, other] = table.mean()
             self.change[unit, 1 : len(table)] += np.abs(np.diff(table, axis=0)).mean(axis=1)
 
-    def choose(self, node: Node) -> tuple[int, int]:
+    def choose(self, node: SearchNode) -> tuple[int, int]:
         """A unit with strong ties that often fails, and a cut near the middle of its options."""
         undecided = node.sizes > 1
         merit = (1 + self.ties @ undecided) * self.failures * np.sqrt(node.sizes) * undecided

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.checker.claims import require
+from fapmip.checker.claims import require, require_time
+from fapmip.checker.facts import move_costs
 from fapmip.model import BLOCKED, EXACT, HARD, Objective, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.pairs import carrier_pairs
@@ -15,7 +16,7 @@ LARGEST = 2**60  # of any number, so that a few can be added in 64 bits
 MOST_ENTRIES = 1 << 28
 
 
-class PlainCosts:
+class UnitCosts:
     """For any disjoint groups of carriers as units, with costs `scale` times the task's.
 
     A unit's options are all its ways to keep its hard rules, in ascending order. Between units a
@@ -24,9 +25,11 @@ class PlainCosts:
 
     def __init__(self, task: Task, units: list[list[int]], scale: int, hard_cost: int) -> None:
         self.task, self.units, self.scale, self.hard_cost = task, units, scale, hard_cost
+        self._move_costs = move_costs(task)
         self._rules: dict[tuple[int, int], list[int]] = defaultdict(list)
         for pairs in carrier_pairs(task.problem):
             for rule, one, other in zip(*(column.tolist() for column in pairs), strict=True):
+                require_time()
                 self._rules[min(one, other), max(one, other)].append(rule)
 
     @cached_property
@@ -35,11 +38,12 @@ class PlainCosts:
         return [self._options(unit) for unit in self.units]
 
     def own(self, unit: int) -> Integers:
+        require_time()
         problem, options = self.task.problem, self.options[unit]
         blocking = self.task.weight * (self.task.objective is Objective.BLOCKING)
         terms = []
         for carrier, frequencies in options.items():
-            terms.append((self._move_cost(carrier), frequencies != problem.current[carrier]))
+            terms.append((int(self._move_costs[carrier]), frequencies != problem.current[carrier]))
             terms.append((blocking * int(problem.blocking_cost[carrier]), frequencies == BLOCKED))
             if problem.has_prices:
                 prices = problem.prices(carrier, frequencies)
@@ -66,13 +70,6 @@ class PlainCosts:
         require(most <= LARGEST, "the scaled costs are too large")
         paid = (self.scale * cost * where for cost, where in terms if where.any())
         return sum(paid, np.zeros(shape, np.int64))
-
-    def _move_cost(self, carrier: int) -> int:
-        task, problem = self.task, self.task.problem
-        if problem.current[carrier] == BLOCKED or problem.fixed[carrier]:
-            return 0
-        costs = {Objective.INTERFERENCE: int(problem.move_cost[carrier]), Objective.MOVES: 1}
-        return task.weight * costs.get(task.objective, 0) + task.move_price
 
     def _rules_between(self, one: int, other: int) -> list[int]:
         return self._rules.get((min(one, other), max(one, other)), [])
@@ -107,6 +104,7 @@ class PlainCosts:
         return np.append(domain, BLOCKED) if self.task.objective is Objective.BLOCKING else domain
 
     def _options(self, unit: list[int]) -> dict[int, Integers]:
+        require_time()
         exact = self.task.problem.rules.is_of(EXACT)
         placed = {unit[0]: self._choices(unit[0])}
 

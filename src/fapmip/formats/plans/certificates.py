@@ -3,11 +3,19 @@
 import json
 from typing import Any
 
-from fapmip.checker.certificate import FORMAT, VERSION, Verification, check_certificate
+from fapmip.checker.certificate import (
+    FORMAT,
+    VERSION,
+    VERSION_WITH_SECOND,
+    Verification,
+    check_certificate,
+)
 from fapmip.checker.fingerprint import fingerprint
+from fapmip.checker.witnesses import plain_core
 from fapmip.formats.text.files import PathLike, read_text, write_text
 from fapmip.model import InputError, Problem, Result, Task, trivial_bound
 from fapmip.model.numbers import to_float, to_json
+from fapmip.model.result import witness_json
 
 
 def verify(problem: Problem, path: PathLike) -> Verification:
@@ -19,7 +27,7 @@ def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
     """Write what `result` claims about `problem`, with the evidence that `verify` needs."""
     certificate = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION_WITH_SECOND if result.then else VERSION,
         "network": {"name": problem.name, "fingerprint": fingerprint(problem)},
         "objective": result.objective,
         "max_moves": result.max_moves,
@@ -30,6 +38,8 @@ def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
         "plan": None if result.plan is None else dict(result.plan),
         "witness": _witness(problem, result),
     }
+    if result.then:
+        certificate["then"] = result.then._asdict() | {"witness": witness_json(result.then_witness)}
     lines = (f' "{key}": {to_json(value)}' for key, value in certificate.items())
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -37,13 +47,13 @@ def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
 def _witness(problem: Problem, result: Result) -> dict[str, Any] | None:
     """A bound that came without one is a core of the whole network, to be proved again."""
     if result.witness:
-        return {"kind": result.witness.kind, **result.witness.to_json()}
+        return witness_json(result.witness)
     task, bound = Task(problem, result.objective, result.max_moves, result.move_cost), None
     if result.bound is not None:
         bound = task.scaled(result.bound)
         if bound <= trivial_bound(task):
             return None
-    return {"kind": "core", "bound": bound, "requests": None, "later_cases": [], "clique": []}
+    return plain_core(bound)
 
 
 def read_certificate(path: PathLike) -> dict[str, Any]:
