@@ -49,7 +49,8 @@ def test_the_stored_sample_is_accepted_in_exact_arithmetic():
         ({"objective": "order"}, "hard violations"),
         ({"objective": "luck"}, "malformed"),
         ({"network": {}}, "lacks 'fingerprint'"),
-        ({"version": 2}, "version 2"),
+        ({"version": 2}, "lacks 'then'"),
+        ({"version": 3}, "version 3"),
     ],
 )
 def test_a_tampered_certificate_is_refused(tmp_path, changes, reason):

@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, islice
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -42,6 +43,25 @@ def by_hitting_sets(board):
 def by_parts(board):
     halves = np.array_split(np.arange(len(board.task.problem.requests)), 2)
     return solve_parts(board, halves)
+
+
+def by_multipliers(board):
+    """Both rows of a rule between two carriers on one frequency, each at half its cost."""
+    problem, rules = board.task.problem, []
+    for rule in range(len(problem.rules)):
+        ends = problem.rules.first[rule], problem.rules.second[rule]
+        first, second = (problem.carrier_names[each] for each in ends)
+        cost = int(problem.rules.cost[rule])
+        terms = {"distance": 1, "exact": False, "cost": cost, "multipliers": [cost / 2] * 2}
+        rules.append({"first": first, "second": second, **terms})
+    witness = SimpleNamespace(kind="orientation", to_json=lambda: {"rules": rules, "moves": []})
+    yield Progress(bound=int(problem.rules.cost.sum()), witness=witness)
+
+
+def on_one_frequency(seed):
+    problem = two_crowds(seed).problem
+    requests = [Request(each.name, [1]) for each in problem.requests]
+    return Task(problem.changed(requests), Objective.INTERFERENCE)
 
 
 def by_staying(board):
@@ -102,6 +122,7 @@ FINDERS = {
     "clique": (clique_bounds, either(small("order"), *ORDERS)),
     "path": (path_bounds, either(small("span"), small("max-frequency"), small("blocking"))),
     "dual": (cluster_bounds, either(two_crowds, small("interference", is_open=False))),
+    "orientation": (by_multipliers, on_one_frequency),
     "core": (core_bound, either(small("span"), small("order"), *ORDERS)),
     "needs": (by_hitting_sets, either(*ORDERS)),
     "semidefinite": (semidefinite_bounds, two_crowds),
