@@ -22,7 +22,7 @@ from tests.support.networks import mixed_task, seeds
 
 
 def export(folder, task, **claims):
-    problem = getattr(task, "given", task.problem)
+    problem = task.given
     stored = {"format": FORMAT, "version": 1 + ("then" in claims), "objective": task.objective}
     stored |= {"network": {"name": "", "fingerprint": fingerprint(problem)}}
     stored |= {"max_moves": task.max_moves, "move_cost": task.move_cost}

@@ -18,8 +18,9 @@ def solved_chain(seed, first=None, second=None):
     while True:
         task = mixed_task(chance.randrange(10**6), first)
         try:
-            stated = getattr(task, "given", task.problem)
-            chain = Chain(task, Task(stated, Objective(second or chance.choice(list(Objective)))))
+            chain = Chain(
+                task, Task(task.given, Objective(second or chance.choice(list(Objective))))
+            )
         except InputError:
             continue
         plans, values, valid = every_plan(task)

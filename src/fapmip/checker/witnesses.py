@@ -50,9 +50,9 @@ def confirm_claim(
         is_enough = bound is not None and bound <= proved.bound
         require(is_enough, f"it proves only {task.number(proved.bound)}", Refuted)
     elif conflict:
-        requests = task.problem.requests
-        culprits = requests if proved.conflict is None else [requests[e] for e in proved.conflict]
-        if not set(conflict).issuperset(each.name for each in culprits if each.demand):
+        demand = task.problem.demand
+        culprits = range(len(demand)) if proved.conflict is None else proved.conflict
+        if not set(conflict).issuperset(task.request_names(e for e in culprits if demand[e])):
             return confirm_any(task, plain_core(None, list(conflict)))
     return proved
 

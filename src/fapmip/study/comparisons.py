@@ -19,7 +19,7 @@ def ranking(findings: Findings) -> Iterator[ReportTable]:
         f"Mean ranks over {counted(len(findings.paired), 'network')}, by each one's median "
         f"{MEASURES[findings.part.measure]}; 1 is best. The other columns count runs. The target "
         "is the best known value, or else the best of this study. A proof counts if it is the "
-        "method's own, and is confirmed if exact arithmetic or a second search checked it within "
+        "method's own, and is confirmed if the checker proved it afresh within "
         "the run. An error is a run that was refused, crashed or hung."
     )
     if ranks.p is not None and len(findings.paired) >= FEWEST_PAIRS:
