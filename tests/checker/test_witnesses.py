@@ -55,7 +55,7 @@ def by_multipliers(board):
         terms = {"distance": 1, "exact": False, "cost": cost, "multipliers": [cost / 2] * 2}
         rules.append({"first": first, "second": second, **terms})
     witness = SimpleNamespace(kind="orientation", to_json=lambda: {"rules": rules, "moves": []})
-    yield Progress(bound=int(problem.rules.cost.sum()), witness=witness)
+    yield Progress(bound=int(problem.rules.cost.sum()) // 2, witness=witness)
 
 
 def on_one_frequency(seed):
