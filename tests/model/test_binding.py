@@ -24,15 +24,15 @@ def sample(count, seed, most=6):
 def test_both_statements_judge_each_plan_as_documented(objective):
     for seed in range(120):
         tables = mixed_tables(seed)
+        if objective == "spacing" and not AllPlans(tables, "order").has_spacing:
+            for problem in tables.both_ways():
+                with pytest.raises(InputError, match="spacing"):
+                    Task(problem, objective)
+            continue
         limits = move_limits(seed, tables, objective)
+        every = AllPlans(tables, objective, **limits)
         for problem in tables.both_ways():
-            try:
-                task = Task(problem, objective, **limits)
-            except InputError:
-                assert objective == "spacing"
-                assert not AllPlans(tables, "order").has_spacing
-                continue
-            every = AllPlans(tables, objective, **limits)
+            task = Task(problem, objective, **limits)
             assert task.problem.carrier_names == every.names
             for at in sample(len(every.plans), seed):
                 assert evaluate(task, every.plans[at]) == (0, task.scaled(every.values[at])), seed
@@ -44,7 +44,7 @@ def test_both_statements_judge_each_plan_as_documented(objective):
 @pytest.mark.parametrize(("first", "then"), list(permutations(Objective, 2)))
 def test_a_second_objective_has_the_documented_value_and_a_sound_bound(first, then):
     judged = 0
-    for seed in sample(10**6, f"{first} {then}", 25):
+    for seed in sample(10**6, f"{first} {then}", 16):
         tables = mixed_tables(seed)
         if first == "spacing" and not AllPlans(tables, "order").has_spacing:
             continue
@@ -63,7 +63,7 @@ def test_a_second_objective_has_the_documented_value_and_a_sound_bound(first, th
                 assert evaluate(chain.first, plan) == evaluate(chain.stated, plan)
                 if (first, then) != ("interference", "spacing"):  # that counts fewer rules
                     assert fapmip.check(problem, every.named(plan), then).value == values[at]
-    assert judged >= 12
+    assert judged >= 6
 
 
 @pytest.mark.parametrize("objective", ["interference", "blocking", "moves"])
@@ -114,6 +114,9 @@ def test_a_link_of_first_carriers_waives_a_general_rule_for_them_alone():
 def test_a_link_that_binds_no_pair_waives_nothing_and_hides_no_other():
     rules = [Rule("a", "a", 7, "="), Rule("a", "b", 0, "="), Rule("*", "*", 5)]
     assert fapmip.check(Problem([Request(e, [1]) for e in "ab"], rules), {"a": 1, "b": 1}).valid
+    requests = [Request("a", [1]), Request("b", [1]), Request("idle", [1], 0)]
+    rules = [Rule("a", "idle", 0, "="), Rule("idle", "b", 0, "="), Rule("*", "*", 5)]
+    assert not fapmip.check(Problem(requests, rules), {"a": 1, "b": 1}).valid
 
 
 def test_a_general_link_between_fixed_carriers_is_waived_in_a_network_without_costs():

@@ -1,5 +1,6 @@
 """One network, stated in two ways, gets the verdict of brute force on the documented rules."""
 
+import json
 import random
 from itertools import islice, permutations
 
@@ -81,6 +82,19 @@ def test_spacing_does_not_count_a_general_rule_between_fixed_carriers(
     assert (result.status, result.value) == ("optimal", 28)
     assert fapmip.check(problem, result.plan, "spacing").value == 28
     assert solved(problem, "order", tmp_path, then="spacing").then.value == 28
+
+
+@pytest.mark.parametrize(("fixed", "is_true"), [((0, 30), True), ((0, 1), False)])
+def test_a_stored_witness_on_whole_requests_holds_where_it_is_true(fixed, is_true, tmp_path):
+    """Four carriers 11 apart need 33, which says nothing if two are fixed closer than that."""
+    problem = Problem([Request("a", range(31), 4, fixed)], [Rule("*", "*", 1)])
+    solved(problem, "spacing", tmp_path)
+    stored = json.loads((path := tmp_path / "proof.json").read_text())
+    walk = {"kind": "path", "requests": ["a"], "prices": [11], "denominator": 1}
+    witness = {"kind": "spacing", "spacing": 11, "conflict": walk | {"beyond_next": False}}
+    claim = {"status": "unknown", "plan": None, "value": None, "bound": 10, "witness": witness}
+    path.write_text(json.dumps(stored | claim))
+    assert bool(fapmip.verify(problem, path)) == is_true
 
 
 def test_a_conflict_under_spacing_names_the_stated_requests(tmp_path):

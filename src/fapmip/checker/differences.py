@@ -31,16 +31,16 @@ def _bound(task: Task, crowd: list[int]) -> int | None:
     problem, show = task.problem, task.problem.show
     require(show, "the network has no products")
     assert show
-    kits, carriers = show.kit[crowd], np.isin(problem.carrier_request, crowd)
-    require(show.hears[np.ix_(kits, kits)].all(), "some of a crowd do not hear each other")
+    setups, carriers = show.setup[crowd], np.isin(problem.carrier_request, crowd)
+    require(show.hears[np.ix_(setups, setups)].all(), "some of a crowd do not hear each other")
     require(not problem.fixed[carriers].any(), "a crowd has a fixed carrier")
     spectrum = sorted(
         {f for each in set(problem.request_domain[crowd]) for f in problem.domains[each].tolist()}
     )
     step, width = gcd(*np.diff(spectrum).tolist()) or 1, spectrum[-1] - spectrum[0]
     spacing = _round_up(_spacing(task, crowd), step)
-    margin = _round_up(min(spacing, int(show.margins[kits, :2].min())), step)
-    window, count = int(show.window[kits].min()), int(carriers.sum())
+    margin = _round_up(min(spacing, int(show.margins[setups, :2].min())), step)
+    window, count = int(show.window[setups].min()), int(carriers.sum())
 
     def span(marks: int) -> int:
         """A gap between neighbours lies in k(k + 1) / 2 differences over at most k places."""

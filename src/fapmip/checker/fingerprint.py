@@ -54,12 +54,12 @@ def fingerprint(problem: Problem) -> str:
             ranges = np.transpose((lows, highs, problem.excluded.costs[rows])).tolist()
             digest.update(json.dumps(sorted(ranges)).encode())
     if show := problem.show:
-        kits = list(dict.fromkeys(show.kit[by_name].tolist()))
+        setups = list(dict.fromkeys(show.setup[by_name].tolist()))
         for numbers in (
-            np.argsort(kits)[show.kit[by_name]],
-            show.margins[kits],
-            show.window[kits],
-            show.hears[np.ix_(kits, kits)],
+            np.argsort(setups)[show.setup[by_name]],
+            show.margins[setups],
+            show.window[setups],
+            show.hears[np.ix_(setups, setups)],
         ):
             digest.update(numbers.astype("<i8").data)
     for column in columns:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from fapmip.checker import witnesses
-from fapmip.checker.claims import Confirmed, require, whole_number
+from fapmip.checker.claims import Confirmed, Refused, require, whole_number
 from fapmip.model import Objective, Task
+from fapmip.model.binding import broken_by_fixed
 from fapmip.model.kinds import AT_LEAST
 from fapmip.model.limits import MAX_SCALED
 
@@ -30,10 +31,32 @@ def widened(task: Task, wanted: int) -> Task:
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     wanted = whole_number(data["spacing"])
     require(wanted >= 0, "the spacing is out of range")
-    inner = witnesses.confirm_any(widened(task, wanted), data["conflict"])
-    require(inner.bound is None, "its witness does not rule out the wider spacing")
+    try:
+        inner = _confirm_conflict(widened(task, wanted), data["conflict"])
+    except Refused:
+        if not (unsplit := _with_fixed_pairs(task, wanted)):
+            raise
+        inner = _confirm_conflict(unsplit, data["conflict"])
+        inner = Confirmed(None, inner.exactly, inner.by_solver)  # its requests are not the task's
     if not wanted:
         return inner
     said = f"what follows holds with a spacing of {task.number(-wanted)} or more"
     step = gcd(*np.diff(task.problem.spectrum).tolist()) or 1  # it divides every spacing
     return Confirmed(-((wanted - 1) // step * step), (said, *inner.exactly), inner.by_solver)
+
+
+def _confirm_conflict(task: Task, witness: Any) -> Confirmed:
+    confirmed = witnesses.confirm_any(task, witness)
+    require(confirmed.bound is None, "its witness does not rule out the wider spacing")
+    return confirmed
+
+
+def _with_fixed_pairs(task: Task, wanted: int) -> Task | None:
+    """As version 0.2.0 wrote its witnesses: on whole requests, with fixed pairs widened too.
+
+    That has the same plans only if all those pairs are this far apart.
+    """
+    if task.is_part or task.problem.fixed.sum() < 2 or not task.given.rules.general.any():
+        return None
+    wider = widened(Task(task.given, Objective.MAX_FREQUENCY, task.max_moves), wanted)
+    return None if broken_by_fixed(wider.problem).any() else wider

@@ -70,8 +70,8 @@ def without_fixed_pairs(network: AnyNetwork, is_interference: bool) -> AnyNetwor
 def with_waivers(network: PlainNetwork) -> tuple[tuple[Request, ...], RuleTable]:
     """Its requests, split where need be, and its rules with `waived` filled in."""
     network = _with_links_apart(network)
-    network = _with_fixed_apart(network, _broken_by_fixed(network))
-    rules, fixed, linked = network.rules, _broken_by_fixed(network), _broken_by_links(network)
+    network = _with_fixed_apart(network, broken_by_fixed(network))
+    rules, fixed, linked = network.rules, broken_by_fixed(network), _broken_by_links(network)
     for clashing, cause in ((fixed, "are fixed"), (linked, "are held by a rule with =")):
         if len(hard := np.flatnonzero(clashing & (rules.cost == HARD))):
             names = (network.requests[ends[hard[0]]].name for ends in (rules.first, rules.second))
@@ -123,7 +123,8 @@ def _general_on_fixed(network: PlainNetwork) -> Flags:
     return rules.general & (ones > 0) & (others > (rules.first == rules.second))
 
 
-def _broken_by_fixed(network: PlainNetwork) -> Flags:
+def broken_by_fixed(network: PlainNetwork) -> Flags:
+    """The general rules that two fixed carriers break."""
     broken = np.zeros(len(network.rules), np.bool_)
     if network.fixed.sum() > 1:
         for pairs in broken_pairs(network, _fixed_plan(network)):

@@ -61,16 +61,18 @@ class Subnetwork:
         problem, show = self.task.problem, self.task.problem.show
         if not show:
             return
-        kit = show.kit[problem.carrier_request]
+        setup = show.setup[problem.carrier_request]
         for victim in self.carriers:
-            heard = [e for e in self.carriers if e != victim and show.hears[kit[victim], kit[e]]]
-            for factors, margin in zip(FACTORS, show.margins[kit[victim]].tolist(), strict=True):
+            heard = [
+                e for e in self.carriers if e != victim and show.hears[setup[victim], setup[e]]
+            ]
+            for factors, margin in zip(FACTORS, show.margins[setup[victim]].tolist(), strict=True):
                 for sources in permutations(heard, len(factors)) if margin else ():
                     require_time()
                     is_repeat = len(sources) == 3 and sources[0] > sources[1]
                     if not (is_repeat or problem.fixed[[victim, *sources]].all()):
                         terms = dict(zip(sources, factors, strict=True))
-                        yield victim, terms, margin, int(show.window[kit[victim]])
+                        yield victim, terms, margin, int(show.window[setup[victim]])
 
     def must_differ(self, one: int, other: int) -> bool:
         rules = self.rules_between[one].get(other, ())
@@ -128,8 +130,8 @@ class Subnetwork:
         costs = problem.move_cost[carrier], problem.blocking_cost[carrier]
         # A forbidden pair tells its two requests apart, whatever else they share.
         request = problem.carrier_request[carrier] if any(e.kind == PAIRS for e in rules) else None
-        kit = problem.show and problem.show.kit[problem.carrier_request[carrier]]
-        return domain, kit, problem.current[carrier], costs, request, *rules
+        setup = problem.show and problem.show.setup[problem.carrier_request[carrier]]
+        return domain, setup, problem.current[carrier], costs, request, *rules
 
     def _can_swap(self, ones: tuple[int, ...], others: tuple[int, ...]) -> bool:
         swap = dict(zip(ones + others, others + ones, strict=True))
