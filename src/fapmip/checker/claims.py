@@ -14,7 +14,7 @@ from fapmip.model import Problem
 MOST_SECONDS = 600.0  # for one search of the check
 
 # A reading of `perf_counter` at which the whole check gives up, and a test that ends it sooner.
-_LIMIT = ContextVar[tuple[float, Callable[[], bool]]]("limit", default=(inf, lambda: False))
+_LIMIT = ContextVar[tuple[float, Callable[[], bool] | None]]("limit", default=(inf, None))
 
 
 class Refused(Exception):
@@ -62,7 +62,12 @@ def search_deadline() -> float:
 
 def require_time(deadline: float = inf) -> None:
     limit, stopped = _LIMIT.get()
-    require(perf_counter() < min(deadline, limit) and not stopped(), "the check ran out of time")
+    is_over = perf_counter() >= min(deadline, limit) or (stopped and stopped())
+    require(not is_over, "the check ran out of time")
+
+
+def can_be_stopped() -> bool:
+    return _LIMIT.get()[1] is not None
 
 
 def require(holds: object, otherwise: str, refusal: type[Refused] = Refused) -> None:

@@ -16,6 +16,7 @@ from fapmip.model.chain import Chain
 from fapmip.model.result import witness_json
 
 BRIEF = 0.25  # seconds for a witness whose check is no search, even past the time limit
+BRIEF_SHARE = 1 / 30  # of the run's time, if that is more, up to LEAST
 LEAST = 1.0  # seconds for any check, while the run has them left
 LOADING = 0.3  # seconds that must be left for a search, since a solver has to be loaded
 COMPILING = 2.0  # likewise, for the branch and bound on clusters
@@ -85,9 +86,10 @@ def _allowed(witness: dict[str, Any], has_gap: bool, spent: float, left: float) 
     kinds, usual = {each["kind"] for each in inside}, max(LEAST, spent / 2)
     has_clusters = any(each.get("cores") for each in inside)
     if not (has_clusters or kinds & {"core", "needs"}):
+        brief = max(BRIEF, min(BRIEF_SHARE * spent, LEAST))
         if has_gap:
-            return max(BRIEF, min(left, LEAST))
-        return usual if "semidefinite" in kinds else max(BRIEF, min(left, usual))
+            return max(brief, min(left, LEAST))
+        return usual if "semidefinite" in kinds else max(brief, min(left, usual))
     if has_gap or left < (COMPILING if has_clusters else LOADING):
         return 0
     is_solvers = any(each["kind"] == "core" and each.get("found_by") != "search" for each in inside)

@@ -7,7 +7,7 @@ import numpy as np
 from pysat.card import CardEnc
 from pysat.solvers import Cadical195
 
-from fapmip.checker.claims import require_time
+from fapmip.checker.claims import can_be_stopped, require_time
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.model import GAPS, HARD, WIDTHS, Objective, Task
 from fapmip.model.arrays import Integers
@@ -15,6 +15,7 @@ from fapmip.model.pairs import carrier_pairs
 
 MOST_VALUES, MOST_CLAUSES = 4096, 10_000_000
 CONFLICTS = 5000  # between two looks at the clock, since CaDiCaL takes no interrupt
+FEW_CONFLICTS = 300  # where a stop must be prompt; that slows the solver by about a third
 
 
 class Formula:
@@ -146,6 +147,6 @@ def has_solution(clauses: list[list[int]], deadline: float) -> bool:
     with Cadical195(bootstrap_with=clauses) as solver:
         while True:
             require_time(deadline)
-            solver.conf_budget(CONFLICTS)
+            solver.conf_budget(FEW_CONFLICTS if can_be_stopped() else CONFLICTS)
             if (verdict := solver.solve_limited()) is not None:
                 return bool(verdict)

@@ -32,25 +32,26 @@ class ShiftedCosts:
         self.edges = [tuple(distinct_places(edge, len(units), "unit")) for edge in witness["edges"]]
         require(len(set(map(frozenset, self.edges))) == len(self.edges), "an edge counts twice")
         self.own = [self._plain.own(unit) for unit in range(len(units))]
-        self._messages = witness["messages"]
-        for edge, ends in enumerate(self.edges):
-            for unit, message in zip(ends, self._messages_of(edge), strict=True):
+        self._messages = [self._read(witness["messages"], edge) for edge in range(len(self.edges))]
+        for ends, messages in zip(self.edges, self._messages, strict=True):
+            for unit, message in zip(ends, messages, strict=True):
                 self.own[unit] += message
                 require(np.abs(self.own[unit]).max() <= LARGEST, "the messages are too large")
 
     def between(self, edge: int) -> Integers:
         require_time()
-        mine, theirs = self._messages_of(edge)
+        mine, theirs = self._messages[edge]
         return self._plain.between(*self.edges[edge]) - mine[:, None] - theirs
 
-    def _messages_of(self, edge: int) -> list[Integers]:
+    def _read(self, messages: Any, edge: int) -> list[Integers]:
         counts = [len(self.own[unit]) for unit in self.edges[edge]]
-        if self._messages is None:
+        if messages is None:
             return [np.zeros(count, np.int64) for count in counts]
-        for message, count in zip(self._messages[edge], counts, strict=True):
+        for message, count in zip(messages[edge], counts, strict=True):
             require(len(message) == count, "a message does not have one number for each option")
-            require(max(map(abs, map(whole_number, message))) <= LARGEST, "a message is too large")
-        return [np.array(message, np.int64) for message in self._messages[edge]]
+            require(set(map(type, message)) <= {int}, "a message must have whole numbers")
+            require(max(map(abs, message)) <= LARGEST, "a message is too large")
+        return [np.array(message, np.int64) for message in messages[edge]]
 
 
 def distinct_places(numbers: list[int], count: int, what: str) -> list[int]:
