@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -25,6 +26,16 @@ def bound(task, rules=(), moves=()):
 def test_a_rule_that_must_break_is_paid_for():
     assert bound(NEAR, [RULE]) == bound(NEAR, [RULE | {"first": "b", "second": "a"}]) == 6
     assert bound(NEAR, [RULE | {"multipliers": [-9.0, 0.0]}]) == 0
+
+
+@pytest.mark.parametrize("relation", [">=", "="])
+@pytest.mark.parametrize("ends", [(0, 2), (2, 0)])
+def test_no_row_cuts_off_a_plan_that_just_keeps_its_rule(relation, ends):
+    requests = [Request(name, [each]) for name, each in zip("ab", ends, strict=True)]
+    task = Task(Problem(requests, [Rule("a", "b", 2, relation, 6)]), Objective.INTERFERENCE)
+    exact = relation == "="
+    for multipliers in product((0, 1), repeat=2 + 2 * exact):
+        assert bound(task, [RULE | {"exact": exact, "multipliers": multipliers}]) == 0
 
 
 def test_a_carrier_outside_its_domain_pays_for_its_move():

@@ -49,6 +49,21 @@ def test_a_hint_does_not_count_where_the_first_objective_allows_more_plans(first
         confirm_second(chain_of(TRIANGLE, first, "order"), 1, 3, CLIQUE)
 
 
+def test_a_plan_that_serves_no_two_carriers_has_no_spacing():
+    pair = Problem([Request(name, [0, 1]) for name in "ab"], [Rule("a", "b", 2)])
+    assert confirm_second(chain_of(pair, "blocking", "spacing"), 1, 0, None).by_solver
+
+
+def test_a_soft_exact_rule_makes_no_duplex_pair():
+    places = dict(zip("abcdefgh", (0, 1, 10, 11, 0, 11, 10, 1), strict=True))
+    pairs = "ab", "cd", "ef", "gh"
+    rules = [*(Rule(*e, 10, "=", cost=1) for e in pairs), *(Rule(*e, 1) for e in pairs)]
+    rules += [Rule(*link, 10, "=") for link in ("ac", "bd", "eg", "fh")]
+    problem = Problem([Request(name, [each]) for name, each in places.items()], rules)
+    with pytest.raises(Refuted):
+        confirm_second(chain_of(problem, "interference", "order"), 4, 5, None)
+
+
 def verdict_on(tmp_path, **changes):
     path, result = tmp_path / "proof.json", fapmip.solve(TRIANGLE, "span", workers=1)
     result = replace(result, then=Second(Objective.ORDER, 3, 3))

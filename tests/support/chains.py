@@ -8,6 +8,7 @@ from fapmip.model import InputError, Objective, Task
 from fapmip.model.chain import Chain
 from tests.support.brute_force import every_plan
 from tests.support.networks import mixed_task
+from tests.support.tables import tables_task
 
 MOST_PLANS = 1500  # that are scored one by one
 
@@ -16,7 +17,7 @@ def solved_chain(seed, first=None, second=None):
     """A chain, a plan, and its two values. No plan as good in the first is better in the second."""
     chance = random.Random(seed)
     while True:
-        task = mixed_task(chance.randrange(10**6), first)
+        task = chance.choice((mixed_task, tables_task))(chance.randrange(10**6), first)
         try:
             chain = Chain(
                 task, Task(task.given, Objective(second or chance.choice(list(Objective))))

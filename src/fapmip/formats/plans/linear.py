@@ -61,12 +61,11 @@ class _LinearRows:
         """A flag picks the domain's range that holds the sum, or any value if it is waived."""
         ends = [sorted(by * end for end in self.ranges[variable]) for variable, by in terms]
         least, most = sum(low for low, _ in ends), sum(high for _, high in ends)
-        clipped = zip(
-            (max(e, least) for e in domain[::2]), (min(e, most) for e in domain[1::2]), strict=True
-        )
-        ranges = [(low, high) for low, high in clipped if low <= high] + [(least, most)] * bool(
-            waived
-        )
+        pieces = zip(domain[::2], domain[1::2], strict=True)
+        clipped = ((max(low, least), min(high, most)) for low, high in pieces)
+        ranges = [(low, high) for low, high in clipped if low <= high]
+        if waived:
+            ranges.append((least, most))
         flags = [self._new_flag() for _ in ranges]
         self._row([(flag, 1) for flag in flags], "=", 1)
         if waived:
