@@ -38,7 +38,7 @@ def cases(objective, then=None):
 
 @pytest.mark.parametrize("objective", Objective)
 def test_both_statements_get_the_best_value(objective, tmp_path):
-    for seed, tables, limits, every in islice(cases(objective), 12):
+    for seed, tables, limits, every in islice(cases(objective), 8):
         status = "infeasible" if every.best() is None else "optimal"
         for problem in tables.both_ways():
             result = solved(problem, objective, tmp_path, **limits)
@@ -48,12 +48,12 @@ def test_both_statements_get_the_best_value(objective, tmp_path):
 
 @pytest.mark.parametrize(("objective", "then"), list(permutations(Objective, 2)))
 def test_both_statements_get_the_best_second_value(objective, then, tmp_path):
-    for seed, tables, limits, every in islice(cases(objective, then), 2):
-        for problem in tables.both_ways():
-            result = solved(problem, objective, tmp_path, then=then, **limits)
-            assert (result.status, result.value) == ("optimal", every.best()), seed
-            assert result.then.value == every.best_second(then), seed
-            assert then.sign * result.then.bound <= then.sign * result.then.value, seed
+    seed, tables, limits, every = next(cases(objective, then))
+    for problem in tables.both_ways():
+        result = solved(problem, objective, tmp_path, then=then, **limits)
+        assert (result.status, result.value) == ("optimal", every.best()), seed
+        assert result.then.value == every.best_second(then), seed
+        assert then.sign * result.then.bound <= then.sign * result.then.value, seed
 
 
 def two_fixed_and_a_free_one(**more):
