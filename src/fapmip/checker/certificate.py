@@ -132,19 +132,19 @@ def _check_second(chain: Chain, certificate: dict[str, Any], first: Verification
     (first_value, value, bound), second = second_claim(chain, certificate), chain.second
     try:
         with time_limit(SECOND_SECONDS):
-            confirmed = confirm_second(chain, first_value, bound, certificate["then"]["witness"])
+            answer = confirm_second(chain, first_value, bound, certificate["then"]["witness"])
     except Refuted:
         raise
     except Refused as refusal:
         said = f"The bound {second.number(bound)} on {second.objective} was not checked: {refusal}."
         first, bound = replace(first, unchecked=(said,)), chain.trivial_bound
-        confirmed = confirm_second(chain, first_value, bound, None)
+        answer = confirm_second(chain, first_value, bound, None)
     said = f"the plan has {second.objective} {second.number(value)}"
     return replace(
         first,
         then=Second(second.objective, second.number(value), second.number(bound)),
-        exactly=(*first.exactly, said, *confirmed.exactly),
-        by_solver=(*first.by_solver, *confirmed.by_solver),
+        exactly=(*first.exactly, said, *answer.exactly),
+        by_solver=(*first.by_solver, *answer.by_solver),
     )
 
 
@@ -154,12 +154,12 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
     status, claimed = Status(certificate["status"]), _number(certificate["bound"])
     value = _check_plan(task, certificate["plan"], _number(certificate["value"]))
     _check_status(status, _number(certificate["value"]), claimed, task.objective.sign)
-    confirmed = confirm_any(task, certificate["witness"])
-    require(value is None or confirmed.bound is not None, "its witness contradicts its plan")
+    answer = confirm_any(task, certificate["witness"])
+    require(value is None or answer.bound is not None, "its witness contradicts its plan")
     # Compared as integers, and reported as they were found: a stated number may be rounded.
     bound = claimed if value is None or status is not Status.OPTIMAL else task.number(value)
-    if confirmed.bound is not None:
-        proved = max(confirmed.bound, trivial_bound(task))
+    if answer.bound is not None:
+        proved = max(answer.bound, trivial_bound(task))
         if status is not Status.OPTIMAL and _is_written_as(claimed, task.number(proved)):
             bound = task.number(proved)
         holds = (
@@ -168,12 +168,12 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
         )
         claim = "infeasibility" if bound is None else bound
         require(holds, f"its witness proves the bound {task.number(proved)}, not {claim}")
-    exactly, found = ["the certificate is for this network", *confirmed.exactly], None
+    exactly, found = ["the certificate is for this network", *answer.exactly], None
     if value is not None:
         found = task.number(value)
         exactly.insert(1, f"the plan breaks no hard rule and has the value {found}")
     return Verification(
-        True, "", task.objective, status, found, bound, cap, price, (*exactly,), confirmed.by_solver
+        True, "", task.objective, status, found, bound, cap, price, (*exactly,), answer.by_solver
     )
 
 

@@ -46,9 +46,9 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
 
 
 def _confirm_conflict(task: Task, witness: Any) -> Confirmed:
-    confirmed = witnesses.confirm_any(task, witness)
-    require(confirmed.bound is None, "its witness does not rule out the wider spacing")
-    return confirmed
+    answer = witnesses.confirm_any(task, witness)
+    require(answer.bound is None, "its witness does not rule out the wider spacing")
+    return answer
 
 
 def _with_fixed_pairs(task: Task, wanted: int) -> Task | None:
