@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import fapmip
 from benchmarks.process import print_header, print_row
 from fapmip.generate import radio_links
-from fapmip.solve.hybrid.table import NAMES
+from fapmip.solve.engines import NAMES
 
 SLOWER, NOTICEABLE = 1.5, 0.15  # a factor and seconds, both of which a loss of time must pass
 

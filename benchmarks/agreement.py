@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fapmip.model import Objective
-from fapmip.solve.bounding import WAYS
+from fapmip.solve.engines import BOUNDS
 from tests.support import agreement
 from tests.support.networks import mixed_task
 from tests.support.shows import show_task
@@ -26,7 +26,7 @@ def main(first: int, count: int, folder: Path) -> int:
             for name, params in agreement.EXACT_ROUTES
             if not (task.problem.show and params)
         }
-        for name in (*agreement.HEURISTICS, *{f"bound:{each.kind}" for each in WAYS}):
+        for name in (*agreement.HEURISTICS, *{f"bound:{each.name}" for each in BOUNDS}):
             trials[name] = partial(agreement.assert_sound, task, name)
         if seed % 4 == 0:
             trials[f"then {then}"] = partial(agreement.assert_second, task, then)

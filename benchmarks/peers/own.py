@@ -4,8 +4,8 @@ import threading
 from math import inf
 
 import fapmip
-import fapmip.solve.driver
 import fapmip.solve.hybrid
+import fapmip.solve.job
 from benchmarks.peers.jobs import Finding, Job, Search, Tell
 from fapmip.model import Task
 from heuristics.compiler.timer import compile_timer

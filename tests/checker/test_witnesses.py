@@ -8,41 +8,41 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations, islice
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 import fapmip
-from fapmip.board import Board
+from fapmip.bounds import components
 from fapmip.bounds.clique.order import clique_bounds
 from fapmip.bounds.cores.hitting_sets import HittingSetSearch, RequiredSets
 from fapmip.bounds.cores.network import build_network
 from fapmip.bounds.cores.prover import core_bound
 from fapmip.bounds.differences import difference_bounds
 from fapmip.bounds.dual.climb import cluster_bounds
-from fapmip.bounds.parts.solving import solve_parts
 from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.bounds.span.search import path_bounds
 from fapmip.bounds.staying import Clashes
 from fapmip.checker.witnesses import CHECKERS
 from fapmip.model import WIDTHS, Equipment, Objective, Problem, Progress, Request, Rule, Task
-from fapmip.presolve import Unservable
+from fapmip.presolve.units import Unservable
 from fapmip.solve.outcome import summarise
 from tests.support.brute_force import every_plan
-from tests.support.cores import colouring_task, duplex_task
+from tests.support.cores import board_of, colouring_task, duplex_task
 from tests.support.networks import mixed_task, small_task
 
 
 def by_hitting_sets(board):
-    network = build_network(board.task, board.task.problem.spectrum)
+    network = build_network(board.model, board.model.spectrum)
     required = RequiredSets(network)
     list(HittingSetSearch(required, board.value // network.ends - 1).run(10**9))
     yield Progress(bound=board.value, witness=required.witness(board.value))
 
 
 def by_parts(board):
-    halves = np.array_split(np.arange(len(board.task.problem.requests)), 2)
-    return solve_parts(board, halves)
+    with patch.object(components, "SMALLEST", 1):
+        return list(components.component_bounds(board))
 
 
 def by_multipliers(board):
@@ -65,7 +65,7 @@ def on_one_frequency(seed):
 
 
 def by_staying(board):
-    return Clashes(board.task).bounds(np.random.default_rng(0))
+    return Clashes(board.model).bounds(np.random.default_rng(0))
 
 
 def by_thresholds(board):
@@ -146,7 +146,7 @@ def proofs(kind):
         plans, values, valid = every_plan(task)
         if not valid.any():
             continue
-        board = Board(task)
+        board = board_of(task)
         board.post(Progress(plan=plans[valid][values[valid].argmin()]))
         try:
             for progress in islice(find(board), 300):
@@ -154,7 +154,7 @@ def proofs(kind):
         except Unservable:
             continue
         if board.witness is not None and board.witness.kind == kind:
-            result = summarise(board, kind, 0, False)
+            result = summarise(task, board, kind, 0)
             bare = replace(result, plan=None, value=None, status=fapmip.Status.UNKNOWN)
             found.append((task, board.value, bare))
     assert len(found) >= 5

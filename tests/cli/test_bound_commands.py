@@ -4,7 +4,7 @@ import pytest
 
 import fapmip
 from fapmip.model import Problem, Request, Rule
-from fapmip.solve.bounding import WAYS
+from fapmip.solve.engines import BOUNDS
 
 
 def triangle(folder, frequencies, cost=None):
@@ -17,7 +17,7 @@ def triangle(folder, frequencies, cost=None):
 
 def test_the_help_names_every_kind_of_bound(cli):
     output = cli("bound", "--help")[1]
-    assert [way.kind for way in WAYS if way.kind not in output] == []
+    assert [row.name for row in BOUNDS if row.name not in output] == []
 
 
 def test_the_clique_bound_names_its_clique(cli, tmp_path):

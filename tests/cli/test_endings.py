@@ -116,12 +116,12 @@ def sabotage(fault):
     """The strategy `dual` does this, once another has a plan."""
     return f"""
 from fapmip.model import Progress
-from fapmip.solve.hybrid.proofs import bounds
-def messages(run):
-    while run.board.value is None:
+from fapmip.bounds.dual import climb
+def messages(board):
+    while board.value is None:
         yield Progress()
     {fault}
-bounds.messages = messages"""
+climb.first_cooling = messages"""
 
 
 SABOTAGED = "solve", "wifi", "--set", "only=dual,restarts", "--time-limit", 2, "--json"

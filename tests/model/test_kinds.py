@@ -22,7 +22,8 @@ from fapmip.model import (
     kinds,
 )
 from fapmip.model.plan import BLOCKED
-from fapmip.solve.methods import HOMES, Method
+from fapmip.solve.engines import METHODS
+from fapmip.solve.methods import Method
 
 UNEQUAL = Kind("odd distances", np.not_equal)
 AT_MOST = Kind("short distances", np.less_equal)
@@ -109,7 +110,7 @@ def test_a_clique_of_such_rules_proves_nothing(tmp_path):
     assert fapmip.solve(triangle("≠"), "order", workers=1).value == 1
 
 
-@pytest.mark.parametrize("method", [*sorted(HOMES.keys() - {"hybrid"}), Method("mine", iter)])
+@pytest.mark.parametrize("method", [*sorted(METHODS.keys() - {"hybrid"}), Method("mine", iter)])
 def test_a_method_that_does_not_know_it_refuses(method):
     objective = "order" if method in ("daco", "dmns", "ipso") else "interference"
     with pytest.raises(fapmip.InputError, match="odd distances; these do: hybrid"):

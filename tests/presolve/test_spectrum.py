@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fapmip.model import BLOCKED, MINIMISED, Objective, Problem, Request, Rule, Task
-from fapmip.presolve.spectrum import safe_ceiling, search_domains
+from fapmip.presolve.building import build_model
+from fapmip.presolve.cuts.level import listed
 from tests.support.brute_force import every_plan
 
 
@@ -32,7 +33,7 @@ def test_the_channels_searched_hold_an_optimal_plan(objective):
     for seed in range(60):
         task = Task(open_network(seed), objective)
         plans, values, valid = every_plan(task)
-        searched = np.isin(plans, [BLOCKED, *search_domains(task, None)[0]]).all(1)
+        searched = np.isin(plans, [BLOCKED, *listed(build_model(task)).domains[0]]).all(1)
         assert min(values[valid & searched], default=None) == min(values[valid], default=None)
 
 
@@ -40,10 +41,10 @@ def test_the_ceiling_does_not_grow_with_the_number_of_links():
     requests = [Request(str(each)) for each in range(1000)]
     rules = [Rule(str(each), str(each + 1), 2) for each in range(1, 999, 2)]
     rules += [Rule(str(each), str(each + 1), 238, "=") for each in range(0, 1000, 2)]
-    assert safe_ceiling(Task(Problem(requests, rules), Objective.BLOCKING)) == 2 * 3 + 238
+    assert build_model(Task(Problem(requests, rules), Objective.BLOCKING)).window[-1] == 2 * 3 + 238
 
 
 def test_channels_between_the_multiples_of_all_distances_are_left_out():
     problem = Problem(map(Request, "abc"), [Rule("a", "b", 1000), Rule("b", "c", 3000)])
-    (channels,) = search_domains(Task(problem, Objective.MOVES), None)
+    (channels,) = listed(build_model(Task(problem, Objective.MOVES))).domains
     assert set(np.diff(channels)) == {1000}

@@ -10,6 +10,7 @@ from fapmip.board import Board
 from fapmip.board.run import Run
 from fapmip.board.settings import Settings
 from fapmip.model import Objective, Task
+from fapmip.presolve.building import build_model
 from fapmip.published.colouring import Colouring
 from fapmip.published.dmns_bundles import Bundles, DomainBounds
 from fapmip.published.dmns_log import Log
@@ -20,7 +21,9 @@ from heuristics.published.dmns.neighbourhoods import new_memory, take_moves, try
 
 def bench_on(plan, requests, rules=()):
     task = Task(Problem(requests, rules), Objective.ORDER)
-    space = Colouring(Run(Board(task), Settings.of(task, start=plan), None))
+    board, settings = Board(build_model(task)), Settings.of(task, start=plan)
+    board.start = settings.start
+    space = Colouring(Run(task, board, settings, None))
     list(space.load(space.warm_start()))
     space.close_unused()
     return space

@@ -114,12 +114,11 @@ def commands(release):
 
 def methods():
     """For each parameter, its default and every named choice."""
-    from fapmip.solve.bounding import WAYS
-    from fapmip.solve.hybrid.table import NAMES
-    from fapmip.solve.methods import HOMES, find_method
+    from fapmip.solve.engines import BOUNDS, METHODS, NAMES
+    from fapmip.solve.methods import find_method
 
     described = {}
-    for method in map(find_method, [*HOMES, *(f"bound:{way.kind}" for way in WAYS)]):
+    for method in map(find_method, [*METHODS, *(f"bound:{row.name}" for row in BOUNDS)]):
         hints, values = typing.get_type_hints(method.params), {}
         for field in dataclasses.fields(method.params):
             is_choice = typing.get_origin(hints[field.name]) is typing.Literal

@@ -13,7 +13,8 @@ from fapmip.board.run import Run
 from fapmip.board.settings import Settings
 from fapmip.generate import radio_links
 from fapmip.model import BLOCKED, Objective, Task
-from fapmip.presolve import presolve
+from fapmip.presolve.building import build_model
+from fapmip.presolve.presolved import presolve
 from fapmip.search.order.growing import _solve_region
 from heuristics.order.growth import grow, new_growth
 from heuristics.order.tabu import cross_classes
@@ -67,7 +68,9 @@ def test_a_tight_network_is_grown_on_the_channels_of_one_region():
 def test_clashes_do_not_pile_up_in_a_network_of_small_parts():
     requests = [Request(str(each), [1]) for each in range(600)]
     rules = [Rule(str(each), str(each + 1), 1) for each in range(0, 600, 2)]
-    landscape = presolve(Task(Problem(requests, rules), Objective.ORDER), hard_only=True).landscape
+    landscape = presolve(
+        build_model(Task(Problem(requests, rules), Objective.ORDER)), hard_only=True
+    ).landscape
     repair, chance = new_repair(landscape), new_chance(np.random.default_rng(0), landscape)
     grow(landscape, repair, new_growth(np.arange(600)), chance, np.full(600, NONE), 500)
     assert repair.counts[CONFLICTS] < 50
@@ -77,7 +80,7 @@ def test_a_region_without_costs_keeps_its_hard_rules():
     requests = [Request(name, range(3)) for name in "abcd"]
     problem = Problem(requests, [Rule("a", "b", 1), Rule("c", "d", 1, cost=1)])
     task = Task(problem, Objective.INTERFERENCE)
-    run = Run(Board(task), Settings.of(task, iterations=50, workers=1), None)
+    run = Run(task, Board(build_model(task)), Settings.of(task, iterations=50, workers=1), None)
     steps = _solve_region(run, run.presolved(hard_only=True), np.arange(2), np.full(4, BLOCKED))
     with pytest.raises(StopIteration) as ended:
         while True:

@@ -12,7 +12,8 @@ from fapmip.board import Board
 from fapmip.board.run import Run
 from fapmip.board.settings import Settings
 from fapmip.model import Objective, Task, evaluate
-from fapmip.search.cells.residues import _Search
+from fapmip.presolve.building import build_model
+from fapmip.search.cells.residues import _ResidueSearch
 from heuristics.cells.residues import BROKEN_RESIDUES, BROKEN_VALUES
 from tests.support.brute_force import optimum
 
@@ -48,7 +49,7 @@ def test_scarce_values_overrule_the_cheapest_residues():
 
 def test_the_tally_follows_the_plan_as_weights_grow():
     task = cells(1, 30, 6)
-    search = _Search(Run(Board(task), Settings.of(task), None))
+    search = _ResidueSearch(Run(task, Board(build_model(task)), Settings.of(task), None))
     search._forget_weights()
     for heat in np.geomspace(30_000, 10, 200):
         search._anneal(True, heat, 0.5, 1)

@@ -12,7 +12,8 @@ from fapmip.board.settings import Settings
 from fapmip.formats.catalogue import best_known
 from fapmip.generate import radio_links
 from fapmip.model import Objective, Task, evaluate
-from fapmip.presolve import Unservable
+from fapmip.presolve.building import build_model
+from fapmip.presolve.units import Unservable
 from fapmip.search.interference.restarts import Restarts, search_cheap_plans
 from fapmip.search.order.closing import search_few_frequencies
 from fapmip.search.repair.repair import search_valid_plan
@@ -63,7 +64,7 @@ def test_repair_finds_a_valid_plan_where_there_is_one(seed):
 @given(seeds)
 def test_regions_and_crossover_keep_the_state_exact(seed):
     task = small_task(seed, "interference", move_limits=False, costs=True)
-    run = Run(Board(task), Settings.of(task, seed=seed), None)
+    run = Run(task, Board(build_model(task)), Settings.of(task, seed=seed), None)
     try:
         restarts = Restarts(run, run.presolved(grouped=False, all_tables=True))
     except Unservable:

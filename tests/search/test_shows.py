@@ -10,9 +10,10 @@ import fapmip
 from fapmip import Equipment, Problem, Request
 from fapmip.model import BLOCKED, Objective, Task, evaluate
 from fapmip.model.products import clearances, hits
-from fapmip.search.intermodulation import staging as staging_module
+from fapmip.presolve.building import build_model
+from fapmip.search.intermodulation import template as template_module
 from fapmip.search.intermodulation.rulers import shortest_cuts
-from fapmip.search.intermodulation.staging import Staging
+from fapmip.search.intermodulation.template import ShowTemplate
 from heuristics.intermodulation.bars import place_where_free
 from tests.support import agreement
 from tests.support.brute_force import optimum
@@ -35,21 +36,25 @@ def test_the_judge_counts_what_a_plain_loop_does():
 
 @pytest.mark.parametrize("lookups", [4, 1 << 22])
 def test_a_cell_is_free_exactly_where_the_plan_would_stay_valid(lookups, monkeypatch):
-    monkeypatch.setattr(staging_module, "MOST_LOOKUPS", lookups)
+    monkeypatch.setattr(template_module, "MOST_LOOKUPS", lookups)
     for seed in range(40):
         task = Task(small_show(seed, carriers=8, width=36), Objective.BLOCKING)
         if task.problem.show is None:  # its equipment makes no products
             continue
-        problem, chance, staging = task.problem, np.random.default_rng(seed), Staging(task, inf)
-        bars, movable = staging.bars(*np.zeros((2, 0), int)), np.flatnonzero(~problem.fixed)
-        if evaluate(task, staging.plan(bars.cell)).hard_violations:
+        problem, chance, template = (
+            task.problem,
+            np.random.default_rng(seed),
+            ShowTemplate(build_model(task), inf),
+        )
+        bars, movable = template.bars(*np.zeros((2, 0), int)), np.flatnonzero(~problem.fixed)
+        if evaluate(task, template.plan(bars.cell)).hard_violations:
             continue
         for carrier in chance.choice(movable, 40):
-            place_where_free(staging.stage, bars, np.array([carrier]), np.array([-1]), 1)
+            place_where_free(template.arrays, bars, np.array([carrier]), np.array([-1]), 1)
             wanted = bars.cell.copy()
             wanted[carrier] = chance.integers(len(problem.spectrum))
-            place_where_free(staging.stage, bars, np.array([carrier]), wanted[[carrier]], 0)
-            is_valid = not evaluate(task, staging.plan(wanted)).hard_violations
+            place_where_free(template.arrays, bars, np.array([carrier]), wanted[[carrier]], 0)
+            is_valid = not evaluate(task, template.plan(wanted)).hard_violations
             assert (bars.cell[carrier] == wanted[carrier]) == is_valid, seed
 
 
@@ -128,8 +133,8 @@ def test_the_lead_comes_before_the_spares():
 
 
 def test_a_show_is_replanned_by_the_fewest_moves():
-    band, kit = range(0, 30_000, 25), Equipment("kit", 350, 75)
-    requests = [Request(f"m{each}", band, equipment=kit) for each in range(30)]
+    band, setup = range(0, 30_000, 25), Equipment("setup", 350, 75)
+    requests = [Request(f"m{each}", band, equipment=setup) for each in range(30)]
     plan = fapmip.solve(Problem(requests), workers=1).plan
     barred = [fapmip.Exclusion(plan[name], plan[name]) for name in ("m3", "m20")]
     result = fapmip.solve(Problem(requests, exclusions=barred).with_current(plan), "moves")

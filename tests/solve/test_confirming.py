@@ -17,7 +17,7 @@ from fapmip.checker.witnesses import plain_core
 from fapmip.model import Objective, Progress, Result, Status, Task
 from fapmip.model.chain import Chain
 from fapmip.model.result import Second
-from fapmip.solve.confirming import confirmed
+from fapmip.solve.confirming import confirmed, second_confirmed
 from fapmip.solve.methods import Method
 from tests.solve.test_driver import TRIANGLE, plan, scripted, solve
 from tests.support.cores import ring
@@ -57,7 +57,7 @@ def in_a_part(witness):
 def test_a_results_own_word_counts_for_nothing(witness):
     assert confirmed(SPAN, claim(4, 4, witness), 10).confirmed
     unchecked = confirmed(SPAN, claim(4, 4, witness), None)
-    assert not unchecked.confirmed and not unchecked.then_confirmed
+    assert not unchecked.confirmed
     with pytest.raises(SolverError, match="the check refutes"):
         confirmed(SPAN, claim(5, 5, witness), 10)
 
@@ -76,12 +76,12 @@ def test_the_time_for_a_check_follows_the_kinds_inside_its_witness(witness, is_b
 def test_a_second_bound_is_confirmed_or_refuted_apart_from_the_first():
     chain = Chain(SPAN, Task(TRIANGLE, Objective.MAX_FREQUENCY))
     true, false = (claim(4, 4, PATH, then=Second("max-frequency", e, e)) for e in (4, 5))
-    checked, hasty = (confirmed(SPAN, true, left, chain=chain) for left in (10, 0))
+    checked, hasty = (second_confirmed(chain, true, left) for left in (10, 0))
     assert "then max-frequency 4, optimal (" in str(checked)
     assert "span 4: optimal; then max-frequency 4, optimal, not confirmed" in str(hasty)
     assert [each.to_dict()["then"]["confirmed"] for each in (checked, hasty)] == [True, False]
     with pytest.raises(SolverError, match="the second bound"):
-        confirmed(SPAN, false, 10, chain=chain)
+        second_confirmed(chain, false, 10)
 
 
 @pytest.mark.parametrize("found_by", ["cpsat", "clauses"])
@@ -137,8 +137,8 @@ def test_nothing_but_the_checkers_answer_sets_a_flag():
         for line in awards(path.read_text("utf-8"))
     }
     assert found == {
-        "solve/confirming.py: confirmed=isinstance(first, Confirmed)",
-        "solve/confirming.py: then_confirmed=isinstance(second, Confirmed)",
+        "solve/confirming.py: confirmed=isinstance(answer, Confirmed)",
+        "solve/confirming.py: then_confirmed=isinstance(answer, Confirmed)",
     }
 
 

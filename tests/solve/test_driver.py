@@ -9,6 +9,7 @@ from fapmip import InputError, Problem, Request, Rule, SolverError, Status
 from fapmip.board import Board
 from fapmip.generate import radio_links
 from fapmip.model import Objective, Progress, Task
+from fapmip.presolve.building import build_model
 from fapmip.solve.methods import Method
 
 TRIANGLE = Problem(
@@ -120,4 +121,4 @@ def test_bad_settings_are_refused(arguments, cause):
 
 def test_a_paused_clock_never_gives_negative_seconds():
     task = Task(TRIANGLE, Objective.SPAN)
-    assert Board(task, clock=iter((5.0, 4.999)).__next__).seconds() == 0
+    assert Board(build_model(task), clock=iter((5.0, 4.999)).__next__).seconds() == 0

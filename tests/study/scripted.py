@@ -13,6 +13,7 @@ from fapmip.solve.methods import Method
 class Params:
     act: str = "work"
     diary: str = ""  # a folder in which each start is noted as SEED-PARENT-PROCESS
+    confirm: bool = False  # so that a boast is left for the study to find
     gate: int = -1  # this seed waits until the diary holds a file `open`
 
 

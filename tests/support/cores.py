@@ -5,6 +5,7 @@ from itertools import combinations, product
 
 from fapmip.board import Board
 from fapmip.model import Objective, Problem, Request, Rule, Task
+from fapmip.presolve.building import build_model
 
 
 def duplex_task(seed, objective):
@@ -40,9 +41,16 @@ def colouring_task(seed, objective):
     return Task(Problem(requests, rules), Objective(objective))
 
 
+def board_of(task):
+    """It keeps its task, on which a test can have the witness checked."""
+    board = Board(build_model(task))
+    board.task = task
+    return board
+
+
 def run_on_board(steps, task, first=None):
     """The board after a generator has run to its end."""
-    board = Board(task)
+    board = board_of(task)
     if first is not None:
         board.post(first)
     for progress in steps(board):

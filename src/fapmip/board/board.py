@@ -10,49 +10,64 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fapmip.board.core import CoreWitness
 from fapmip.board.hints import Hint
 from fapmip.board.ledger import Ledger
 from fapmip.board.once import Once
-from fapmip.model import Kinds, Progress, trivial_bound
+from fapmip.model import BLOCKED, Kinds, Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.errors import SolverError
-from fapmip.model.evaluator import Score, evaluate
-from fapmip.model.objective import Task
-from fapmip.model.result import TracePoint, Witness
+from fapmip.model.evaluator import Score
+from fapmip.model.result import Witness
+from fapmip.presolve.cuts.relax import relax
+from fapmip.presolve.model import Model
 
 
 class Board:
     """Any thread may post to it and read from it."""
 
+    time_limit: float
+    _clock: Callable[[], float]
+    _began: float
+
     def __init__(
         self,
-        task: Task,
+        model: Model,
         time_limit: float = inf,
         target: int | None = None,
         clock: Callable[[], float] = perf_counter,
+        judge: Callable[[Integers], Score] | None = None,
+        bound: int | None = None,
+        began: float | None = None,
+        whole: "Board | None" = None,
     ) -> None:
-        self.task, self.time_limit, self.target = task, time_limit, target
+        """A board of a cut has the clock and the lock of the `whole`, and ends with it."""
+        if whole:
+            time_limit, clock, began = whole.time_limit, whole._clock, whole._began
+        self.model, self.time_limit, self.target, self.whole = model, time_limit, target, whole
+        self.judge = judge or model.score
+        self.start: Integers | None = None  # the warm start, with BLOCKED where it lacks a carrier
         self.best: Integers | None = None  # the closest attempt, while `value` is None
         self.score: Score | None = None
-        self.bound = trivial_bound(task)
+        self.bound = model.trivial_bound if bound is None else bound
         self.conflict: tuple[int, ...] | None = None
         self.witness: Witness | None = None
-        self.confirmed = True  # whether the bound or the conflict has been checked
         self.plan_by = self.bound_by = ""  # as in `Progress`
         self.shrinks = True  # whether the run goes on after a conflict, to find a smaller one
         self.lacks_model = False  # an exact method has not got as far as its solver
         self.seconds_to_best: float | None = None
         self.iterations = 0
-        self.trace: list[TracePoint] = []
+        self.trace: list[tuple[float, int | None, int]] = []  # seconds, value and bound
         self.log: list[dict[str, Any]] = []
         # By request, how often the repair was stuck on it, which shows where cores lie.
-        self.trouble: Hint[NDArray] = Hint()
+        self.stuck: Hint[NDArray] = Hint()
         # In a landscape's rows, what the dual ascent finds each option to cost above the best.
         self.reduced_costs: Hint[NDArray[np.float32]] = Hint()
         self.once, self.ledger = Once(), Ledger()
-        self._clock, self._began = clock, clock()
+        self._clock, self._began = clock, clock() if began is None else began
         self._stopped = False
-        self.lock = RLock()
+        self.lock: RLock = whole.lock if whole else RLock()
+        self.parts: list[Board] = []  # once the model is split
         self._interrupts: list[Callable[[], object]] = []
         self._relaxations: dict[Kinds, Board] = {}
 
@@ -78,7 +93,7 @@ class Board:
         """Whether the run is over: stopped, out of time, at its target or proved optimal."""
         value = self.value
         enough = self.bound if self.target is None else max(self.bound, self.target)
-        if self.conflict is not None and not self.shrinks:
+        if (self.conflict is not None and not self.shrinks) or (self.whole and self.whole.stopped):
             return True
         return self._stopped or (value is not None and value <= enough) or not self.seconds_left()
 
@@ -88,8 +103,8 @@ class Board:
             self._stopped = True
             for interrupt in self._interrupts:
                 interrupt()
-            for relaxation in self._relaxations.values():
-                relaxation.stop()
+            for cut in (*self._relaxations.values(), *self.parts):
+                cut.stop()
 
     @contextmanager
     def interruptible(self, interrupt: Callable[[], object]) -> Iterator[None]:
@@ -104,17 +119,34 @@ class Board:
 
     def relaxed(self, kinds: Kinds) -> "Board":
         """The board for code that understands only these kinds of rule."""
-        understood = self.task.problem.kinds & kinds
-        if understood == self.task.problem.kinds:
+        understood = self.model.kinds & kinds
+        if understood == self.model.kinds:
             return self
         with self.lock:
             if understood not in self._relaxations:
                 self._relaxations[understood] = _Relaxation(self, understood)
             return self._relaxations[understood]
 
+    def settle_without_choices(self) -> bool:
+        """Where a carrier has no frequency to choose from, there may be nothing to search for."""
+        model = self.model
+        if not model.stranded.any():
+            return False
+        if not model.may_block:
+            self.post(Progress(conflict=(int(model.carrier_request[model.stranded][0]),)))
+        elif (model.stranded | model.fixed).all():
+            self.post(Progress(plan=np.where(model.fixed, model.current, BLOCKED)))
+            conflict = (
+                None
+                if self.value is not None or len(model.spectrum)
+                else tuple(range(len(model.demand)))
+            )
+            self.post(Progress(bound=self.value, conflict=conflict))
+        return self.conflict is not None or self.value == self.bound
+
     def post(self, progress: Progress) -> bool:
         """Judge and keep what is new, and say whether anything was."""
-        score = None if progress.plan is None else evaluate(self.task, progress.plan)
+        score = None if progress.plan is None else self.judge(progress.plan)
         with self.lock:
             self.iterations += progress.iterations
             self.log += progress.records
@@ -135,10 +167,9 @@ class Board:
         return new_plan or new_proof
 
     def _record(self, now: float, new_plan: bool, new_bound: bool) -> None:
-        value = None if self.value is None else self.task.number(self.value)
-        bound = self.task.number(self.bound)
+        value, bound = self.value, self.bound
         if new_plan or new_bound:
-            self.trace.append(TracePoint(now, value, bound))
+            self.trace.append((now, value, bound))
         self.ledger.credit(
             value=value if new_plan else None,
             bound=bound if new_bound else None,
@@ -157,14 +188,18 @@ class Board:
         if progress.conflict is not None:
             if self.conflict is not None and len(self.conflict) <= len(progress.conflict):
                 return False
-            self.conflict, self.witness = tuple(sorted(progress.conflict)), progress.witness
+            self.conflict = tuple(sorted(progress.conflict))
+            self.witness = progress.witness or self._core(self.conflict, None)
             self.confirmed = progress.confirmed
             return True
         if self.conflict is not None or progress.bound is None or progress.bound <= self.bound:
             return False
-        self.bound, self.witness = int(progress.bound), progress.witness
-        self.confirmed = progress.confirmed
+        self.bound = int(progress.bound)
+        self.witness = progress.witness or self._core(None, self.bound)
         return True
+
+    def _core(self, requests: tuple[int, ...] | None, bound: int | None) -> CoreWitness:
+        return CoreWitness(self.model, requests, bound, found_by="method")
 
     def _refuse_contradiction(self) -> None:
         if self.value is not None and (self.conflict is not None or self.bound > self.value):
@@ -174,20 +209,16 @@ class Board:
 
 
 class _Relaxation(Board):
-    """Its bounds and conflicts hold for the whole task, whose board judges its plans again."""
+    """Its bounds and conflicts hold for the whole model, whose board judges its plans again."""
 
     def __init__(self, whole: Board, kinds: Kinds) -> None:
-        super().__init__(whole.task.relaxed(kinds), whole.time_limit, clock=whole._clock)
-        self._whole, self._began, self.lock = whole, whole._began, whole.lock
-        self.ledger = whole.ledger
+        super().__init__(relax(whole.model, kinds), whole=whole)
+        self.ledger, self.start = whole.ledger, whole.start
         super().post(Progress(plan=whole.best))
 
-    @property
-    def stopped(self) -> bool:
-        return super().stopped or self._whole.stopped
-
     def post(self, progress: Progress) -> bool:
-        return self._whole.post(progress) | super().post(progress)
+        assert self.whole
+        return self.whole.post(progress) | super().post(progress)
 
     def _record(self, now: float, new_plan: bool, new_bound: bool) -> None:
-        """Only what holds for the whole task is traced and credited."""
+        """Only what holds for the whole model is traced and credited."""

@@ -8,9 +8,9 @@ import numpy as np
 
 from fapmip.board import Board
 from fapmip.board.settings import Settings
-from fapmip.model import Progress
+from fapmip.model import Progress, Task
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved, presolve
+from fapmip.presolve.presolved import Presolved, presolve
 
 SLICE_SECONDS = 0.03
 MOST_AT_ONCE = 2**24  # a kernel that returns early would make the count double for ever
@@ -19,9 +19,12 @@ MOST_AT_ONCE = 2**24  # a kernel that returns early would make the count double 
 class Run:
     """One worker's view of a run."""
 
-    def __init__(self, board: Board, settings: Settings, params: Any, worker: int = 0) -> None:
+    def __init__(
+        self, task: Task, board: Board, settings: Settings, params: Any, worker: int = 0
+    ) -> None:
+        self.task = task  # as it was stated, for the published methods and a user's own
         self.board, self.settings, self.params, self.worker = board, settings, params, worker
-        self.task = board.task
+        self.model = board.model
         self.generator = np.random.default_rng([settings.seed, worker])
         self.iterations = 0  # that this worker has reported
         self.paused = 0.0  # seconds that it gave to other generators on its thread
@@ -29,12 +32,18 @@ class Run:
     @property
     def start(self) -> Integers | None:
         """The warm start, by carrier."""
-        return self.settings.start
+        return self.board.start
 
     @property
     def finished(self) -> bool:
         limit = self.settings.iterations
         return self.board.stopped or (limit is not None and self.iterations >= limit)
+
+    def on(self, board: Board, worker: int | None = None) -> "Run":
+        """The view of a cut's board."""
+        return Run(
+            self.task, board, self.settings, self.params, self.worker if worker is None else worker
+        )
 
     def budget(self) -> float:
         """In iterations where they are limited, else in seconds."""
@@ -46,7 +55,7 @@ class Run:
 
     def presolved(self, **options: Any) -> Presolved:
         """`presolve` with these options, done once for all the workers."""
-        return self.board.once(presolve, self.task, **options)
+        return self.board.once(presolve, self.model, **options)
 
     def slices(self, steady: int | None = None) -> Iterator[int]:
         """Counts of iterations that take some tens of milliseconds each, until the run ends.

@@ -11,8 +11,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fapmip.board import Board
-from fapmip.model import EXACT, WIDTHS, Objective, Problem, Progress
+from fapmip.model import EXACT, Progress
 from fapmip.model.arrays import Integers
+from fapmip.presolve.model import Level, Model, Shape
 from fapmip.presolve.spectrum import common_step
 
 
@@ -27,24 +28,24 @@ class DifferencesWitness:
 
 
 class _Crowd:
-    """The carriers of some kits, less those that are fixed or linked."""
+    """The carriers of some setups, less those that are fixed or linked."""
 
-    def __init__(self, problem: Problem, kits: Integers) -> None:
-        show, links = problem.show, problem.rules.select(problem.rules.is_of(EXACT))
+    def __init__(self, model: Model, setups: Integers) -> None:
+        show, links = model.show, model.rules.select(model.rules.is_of(EXACT))
         assert show
-        inside = np.isin(show.kit, kits) & (problem.demand > 0)
-        inside[problem.carrier_request[problem.fixed]] = False
+        inside = np.isin(show.setup, setups) & (model.demand > 0)
+        inside[model.carrier_request[model.fixed]] = False
         inside[links.first] = inside[links.second] = False
         self.requests = np.flatnonzero(inside)
-        self.names = [problem.requests[each].name for each in self.requests]
-        self.costs = np.sort(problem.blocking_cost[inside[problem.carrier_request]])
-        lists = [problem.domains[each] for each in np.unique(problem.request_domain[inside])]
+        self.names = model.labels.requests[self.requests].tolist()
+        self.costs = np.sort(model.unserved[inside[model.carrier_request]])
+        lists = [model.domains[each] for each in np.unique(model.request_domain[inside])]
         self.spectrum = np.unique(np.concatenate([np.zeros(0, np.int64), *lists]))
         step = common_step(self.spectrum)
-        spacing = int(show.spacing[np.ix_(kits, kits)].min())
-        margin = min(spacing, int(show.margins[kits, :2].min()))
+        spacing = int(show.spacing[np.ix_(setups, setups)].min())
+        margin = min(spacing, int(show.margins[setups, :2].min()))
         self.spacing, self.margin = (-(-each // step) * step for each in (spacing, margin))
-        self.window, self.step = int(show.window[kits].min()), step
+        self.window, self.step = int(show.window[setups].min()), step
 
     def least_span(self, count: int) -> int:
         """If no window ends the rules."""
@@ -64,36 +65,36 @@ class _Crowd:
         return int(self.costs[: max(0, len(self.costs) - pieces * fit)].sum())
 
 
-def _crowds(problem: Problem) -> Iterator[list[_Crowd]]:
-    """For each zone, two ways to make crowds: all its kits together, and each by itself."""
-    show = problem.show
+def _crowds(model: Model) -> Iterator[list[_Crowd]]:
+    """For each zone, two ways to make crowds: all its setups together, and each by itself."""
+    show = model.show
     assert show
     able = np.flatnonzero(
         show.hears.diagonal() & show.margins[:, :2].all(axis=1) & (show.spacing.diagonal() > 0)
     )
     for zone in dict.fromkeys(show.zones[each] for each in able):
-        kits = able[[show.zones[each] == zone for each in able]]
-        for parts in ([kits], kits[:, None]):
-            crowds = (_Crowd(problem, each) for each in parts)
+        setups = able[[show.zones[each] == zone for each in able]]
+        for parts in ([setups], setups[:, None]):
+            crowds = (_Crowd(model, each) for each in parts)
             yield [each for each in crowds if len(each.spectrum)]
 
 
 def difference_bounds(board: Board) -> Iterator[Progress]:
-    task = board.task
-    ways = list(_crowds(task.problem)) if task.problem.show else []
-    if task.objective is Objective.BLOCKING:
+    model = board.model
+    ways = list(_crowds(model)) if model.show else []
+    if model.may_block:
         pairs = zip(ways[::2], ways[1::2], strict=True)
         best = [
             e for pair in pairs for e in max(pair, key=lambda way: sum(map(_Crowd.blocked, way)))
         ]
         witness = DifferencesWitness([each.names for each in best])
-        yield Progress(bound=task.weight * sum(map(_Crowd.blocked, best)), witness=witness)
+        yield Progress(bound=sum(map(_Crowd.blocked, best)), witness=witness)
         return
     for crowd in (each for way in ways for each in way):
         span = min(crowd.least_span(len(crowd.costs)), crowd.window + 1)
         witness = DifferencesWitness([crowd.names])
         if span > np.ptp(crowd.spectrum):
             yield Progress(conflict=tuple(crowd.requests.tolist()), witness=witness)
-        elif task.objective in WIDTHS:
-            lowest = int(crowd.spectrum[0]) * (task.objective is Objective.MAX_FREQUENCY)
-            yield Progress(bound=task.weight * (lowest + span), witness=witness)
+        elif model.shape is Shape.LEVEL:
+            lowest = int(crowd.spectrum[0]) * (model.level is Level.HIGHEST)
+            yield Progress(bound=model.weight * (lowest + span), witness=witness)

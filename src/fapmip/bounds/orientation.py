@@ -3,17 +3,20 @@
 The solver only suggests multipliers. The bound is worked out from them in exact arithmetic.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import ceil, isfinite
+from itertools import islice
+from math import ceil, inf
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from fapmip.board import Board
-from fapmip.model import BLOCKED, HARD, Objective, Task
+from fapmip.model import HARD, Progress
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.pairs import carrier_pairs
-from fapmip.presolve import safe_ceiling
+from fapmip.presolve.model import Model
 
 MAX_RULES = 20_000  # that bind, for a solve of seconds
 
@@ -21,8 +24,31 @@ Row = tuple[dict[int, int], int]  # the sum of coefficient * variable is at leas
 
 
 @dataclass(frozen=True, eq=False)
-class Orientation:
-    bound: int
+class OrientationWitness:
+    kind: ClassVar[str] = "orientation"
+    model: Model
+    binding: Integers  # rows of a rule and two carriers
+    multipliers: list[float]
+
+    def to_json(self) -> dict[str, Any]:
+        model, names, left = self.model, self.model.labels.carriers, iter(self.multipliers)
+        rules = [
+            {
+                "first": names[one],
+                "second": names[other],
+                "distance": int(model.rules.separation[rule]),
+                "exact": bool(model.rules.exact[rule]),
+                "cost": None if model.hard[rule] else int(model.rules.cost[rule]),
+                "multipliers": list(islice(left, 4 if model.rules.exact[rule] else 2)),
+            }
+            for rule, one, other in self.binding.tolist()
+        ]
+        moves = [{"carrier": e, "multipliers": list(islice(left, 2))} for e in names[model.movable]]
+        return {"rules": [each for each in rules if any(each["multipliers"])], "moves": moves}
+
+
+class RelaxedOrientation(NamedTuple):
+    proof: Progress
     frequencies: Floats  # by carrier, scaled, and often between those of its domain
 
 
@@ -43,46 +69,52 @@ class _Program:
         return len(self.cost) - 1
 
 
-def relax_orientation(board: Board) -> Orientation | None:
-    """None if the objective is not interference, or LP1 is too large, infeasible or out of time."""
-    task = board.task
-    if task.objective is not Objective.INTERFERENCE:
-        return None
-    low, high = _ranges(task)
-    binding = _binding_pairs(task, low, high)
+def orientation_bound(board: Board) -> Iterator[Progress]:
+    if relaxed := relax_orientation(board):
+        yield relaxed.proof
+
+
+def relax_orientation(board: Board) -> RelaxedOrientation | None:
+    """For a sum that blocks no carrier. None if LP1 is too large, infeasible or out of time."""
+    model = board.model
+    low, high = _ranges(model)
+    binding = _binding_pairs(model, low, high)
     if len(binding) > MAX_RULES:
         return None
     program = _Program(low.tolist(), high.tolist(), [0] * len(low))
     for rule, one, other in binding.tolist():
-        _add_rule(program, task, rule, one, other)
-    _add_moves(program, task)
+        _add_rule(program, model, rule, one, other)
+    _add_moves(program, model)
     solution = _solve(program, board) if program.rows else (low, [])
     if solution is None:
         return None
-    values, multipliers = solution
-    return Orientation(_safe_bound(program, multipliers), np.array(values[: len(low)], float))
+    values, suggested = solution
+    multipliers = [each if 0 < each < inf else 0.0 for each in suggested]
+    # What the ends of a window add to the bound, no witness can show.
+    bound = 0 if model.window else _safe_bound(program, multipliers)
+    proof = Progress(bound=bound, witness=OrientationWitness(model, binding, multipliers))
+    return RelaxedOrientation(proof, np.array(values[: len(low)], float))
 
 
-def _ranges(task: Task) -> tuple[Integers, Integers]:
+def _ranges(model: Model) -> tuple[Integers, Integers]:
     """Constraint 4': each carrier's lowest and highest frequency."""
-    problem = task.problem
-    if problem.is_open:
-        ends = np.array([(0, safe_ceiling(task))])
+    if model.window:
+        ends = np.array([(0, model.window[-1])] * len(model.domains))
     else:
-        ends = np.array([(domain[0], domain[-1]) for domain in problem.domains])
-    ends = ends[problem.request_domain[problem.carrier_request]]
-    low, high = np.where(problem.fixed, problem.current, ends.T)
+        ends = np.array([(domain[0], domain[-1]) for domain in model.domains])
+    ends = ends[model.carrier_domain]
+    low, high = np.where(model.fixed, model.current, ends.T)
     return low, high
 
 
-def _binding_pairs(task: Task, low: Integers, high: Integers) -> Integers:
+def _binding_pairs(model: Model, low: Integers, high: Integers) -> Integers:
     """Rows of a rule and two carriers.
 
     A minimum distance that fits either way round is left out: whatever the frequencies, some
     fractional orientation satisfies it for free.
     """
-    rules, found, count = task.problem.rules, [np.zeros((0, 3), np.int64)], 0
-    for rule, one, other in carrier_pairs(task.problem):
+    rules, found, count = model.rules, [np.zeros((0, 3), np.int64)], 0
+    for rule, one, other in carrier_pairs(model):
         room = np.minimum(high[one] - low[other], high[other] - low[one])
         binds = (room < rules.separation[rule]) | rules.exact[rule]
         found.append(np.column_stack((rule[binds], one[binds], other[binds])))
@@ -92,11 +124,11 @@ def _binding_pairs(task: Task, low: Integers, high: Integers) -> Integers:
     return np.concatenate(found)
 
 
-def _add_rule(program: _Program, task: Task, rule: int, one: int, other: int) -> None:
+def _add_rule(program: _Program, model: Model, rule: int, one: int, other: int) -> None:
     """Constraints 9' and 9'', with the least M and Φ that are valid for this rule."""
-    rules, cost = task.problem.rules, int(task.rule_cost[rule])
+    rules, cost = model.rules, int(model.rules.cost[rule])
     distance = int(rules.separation[rule])
-    broken = program.share(0, most=0) if cost == HARD else program.share(task.weight * cost)
+    broken = program.share(0, most=0) if cost == HARD else program.share(cost)
     upward = program.share(0)
     fall = program.high[one] - program.low[other]
     rise = program.high[other] - program.low[one]
@@ -111,12 +143,11 @@ def _add_rule(program: _Program, task: Task, rule: int, one: int, other: int) ->
         ]
 
 
-def _add_moves(program: _Program, task: Task) -> None:
+def _add_moves(program: _Program, model: Model) -> None:
     """Constraint 12, for each direction that a carrier can move in."""
-    problem = task.problem
-    for carrier in np.flatnonzero((problem.current != BLOCKED) & ~problem.fixed).tolist():
-        current = int(problem.current[carrier])
-        moved = program.share(task.weight * int(problem.move_cost[carrier]) + task.move_price)
+    for carrier in np.flatnonzero(model.movable).tolist():
+        current = int(model.current[carrier])
+        moved = program.share(int(model.leaving[carrier]))
         program.rows += [
             ({carrier: 1, moved: max(0, current - program.low[carrier])}, current),
             ({carrier: -1, moved: max(0, program.high[carrier] - current)}, -current),
@@ -150,7 +181,7 @@ def _safe_bound(program: _Program, multipliers: list[float]) -> int:
     reduced: list[Fraction | int] = list(program.cost)
     bound = Fraction(0)
     for (coefficients, least), suggested in zip(program.rows, multipliers, strict=True):
-        if suggested > 0 and isfinite(suggested):
+        if suggested:
             bound += Fraction(suggested) * least
             for variable, coefficient in coefficients.items():
                 reduced[variable] -= Fraction(suggested) * coefficient

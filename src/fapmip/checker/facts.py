@@ -20,16 +20,16 @@ def move_costs(task: Task) -> Integers:
 
 def least_value_from(task: Task, bound: Fraction) -> int | None:
     """The least value of a sum that a plan can have from `bound` up. None if none is so high."""
-    problem, step, most = task.problem, 1, task.problem.carrier_count
-    if task.objective is Objective.INTERFERENCE:
-        rules, moves = task.rule_cost.clip(0), problem.move_cost.clip(0)
-        step = gcd(*rules.tolist(), *moves.tolist(), *problem.excluded.costs.clip(0).tolist())
-        most = int(rules @ problem.pairs_per_rule) + int(moves.sum()) + problem.dearest_prices
-    elif task.objective is Objective.BLOCKING:
-        step, most = gcd(*problem.blocking_cost.tolist()), int(problem.blocking_cost.sum())
-    step = gcd(task.weight * step, task.move_price) or 1
+    problem, rules = task.problem, task.rule_cost.clip(0)
+    own = move_costs(task)[~problem.fixed].tolist()
+    if task.objective is Objective.BLOCKING:
+        own += [task.weight * each for each in problem.blocking_cost.tolist()]
+    rows = np.concatenate([problem.excluded.ranges(view)[2] for view in problem.views])
+    stated = gcd(*rules.tolist(), *problem.excluded.costs[rows].clip(0).tolist())
+    step = gcd(*own, task.weight * stated) or 1
+    most = sum(own) + task.weight * (int(rules @ problem.pairs_per_rule) + problem.dearest_prices)
     value = max(0, ceil(bound / step) * step)
-    return value if value <= task.weight * most + task.move_price * problem.carrier_count else None
+    return value if value <= most else None
 
 
 def separating_rules(problem: Problem) -> Flags:

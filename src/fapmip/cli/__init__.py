@@ -22,7 +22,7 @@ import typer
 from fapmip import __version__
 from fapmip.cli.signals import signals
 from fapmip.cli.streams import forgiving_streams
-from fapmip.solve import leaves_workers
+from fapmip.solve.exiting import leaves_workers
 
 COMMANDS = (
     "solve",

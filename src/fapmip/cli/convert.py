@@ -59,7 +59,7 @@ def command(
         problem.warn_of_unscanned(plan)
         formats.write_plan(target, problem, plan)
     elif is_model:
-        from fapmip.exact.solvers.export import export_model
+        from fapmip.solve.model_files import export_model
 
         export_model(Task(problem, choose_objective(problem, objective)), target)
     else:

@@ -1,44 +1,50 @@
 """The progress line on standard error."""
 
-from __future__ import annotations
-
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from fapmip.model import TracePoint
+from fapmip.solve.events import Change, Event, Listener, Stage
 
 SECONDS_BETWEEN_LINES = 1.0
 
 
-def describe(point: TracePoint) -> str:
+def describe(event: Event) -> str:
     from fapmip.model.result import relative_gap
 
-    gap = relative_gap(point.value, point.bound)
-    gap = gap and abs(gap)  # the bound of spacing is an upper one
-    best = "no valid plan yet" if point.value is None else f"best {point.value}"
-    words = [best, f"bound {point.bound}", *([] if gap is None else [f"gap {gap:.1%}"])]
-    return f"{point.seconds:5.1f} s  " + "  ".join(words)
+    words, standing = [], event.second or event.point
+    if event.second:
+        words.append(f"then {event.second.objective}:")
+    if standing:
+        gap = relative_gap(standing.value, standing.bound)
+        words.append("no valid plan yet" if standing.value is None else f"best {standing.value}")
+        words.append(f"bound {standing.bound}")
+        words += [] if gap is None else [f"gap {abs(gap):.1%}"]  # spacing's bound is an upper one
+    if event.stage not in (Stage.SEARCHING, Stage.SECOND):
+        words.append(f"({event.stage})")
+    return "  ".join(words)
+
+
+def _timed(event: Event) -> str:
+    return f"{event.point.seconds if event.point else 0:5.1f} s  {describe(event)}"
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[TracePoint], None]]:
+def progress_line() -> Iterator[Listener]:
     """Animated on a terminal. Elsewhere, a line now and then when something has changed."""
     if sys.stderr.isatty():
         from rich.console import Console
 
         with Console(stderr=True, highlight=False).status("") as status:
-            yield lambda point: status.update(describe(point))
+            yield lambda event: status.update(_timed(event))
         return
-    last: TracePoint | None = None
+    last, due = "", SECONDS_BETWEEN_LINES
 
-    def print_news(point: TracePoint) -> None:
-        nonlocal last
-        waited = point.seconds - (last.seconds if last else 0) >= SECONDS_BETWEEN_LINES
-        if waited and (last is None or point[1:] != last[1:]):
-            print(describe(point), file=sys.stderr)
-            last = point
+    def print_news(event: Event) -> None:
+        nonlocal last, due
+        is_due = event.point and event.point.seconds >= due and event.change is not Change.END
+        if event.point and is_due and describe(event) != last:
+            print(_timed(event), file=sys.stderr)
+            last, due = describe(event), event.point.seconds + SECONDS_BETWEEN_LINES
 
     yield print_news

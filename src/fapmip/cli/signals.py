@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 from time import monotonic
@@ -27,6 +27,7 @@ class _Signals:
         self.first: int | None = None
         self._deadline: threading.Timer | None = None
         self._first_at, self._held = -inf, False
+        self._stop: Callable[[], None] | None = None
 
     @property
     def status(self) -> int:
@@ -50,6 +51,15 @@ class _Signals:
             for number, handler in former.items():
                 signal.signal(number, handler)
 
+    @contextmanager
+    def stopping(self, stop: Callable[[], None]) -> Iterator[None]:
+        """Inside this block a first signal calls `stop`, and raises nothing."""
+        self._stop = stop
+        try:
+            yield
+        finally:
+            self._stop = None
+
     def hold(self) -> None:
         """From now on a first signal is only noted. A later one still ends a command that hangs."""
         self._held = True
@@ -61,6 +71,8 @@ class _Signals:
             self._deadline = threading.Timer(LAST_SECONDS, _interrupt_main, [number])
             self._deadline.daemon = True
             self._deadline.start()
+            if self._stop:
+                return self._stop()
         if not self._held if is_first else monotonic() > self._first_at + ECHO_SECONDS:
             raise KeyboardInterrupt
 

@@ -58,7 +58,7 @@ def command(
     ] = None,
     as_json: options.Json = False,
     verbose: Annotated[
-        bool, typer.Option("--verbose", help="Show what each strategy of hybrid did.")
+        bool, typer.Option("--verbose", help="Show hybrid's parts, and what ran on each.")
     ] = False,
     *,
     source: options.Source,
@@ -67,38 +67,41 @@ def command(
     import fapmip
     from fapmip.formats import read_plan
     from fapmip.formats.text.files import require_outputs
+    from fapmip.solve.job import Job
 
     if then and scheduler:
         raise typer.BadParameter("it does not go with --scheduler", param_hint="--then")
     require_outputs((output, certificate, report), network)
-    problem = source.load(network)
-    source.require_spared(output, certificate, report)
-    arguments: dict[str, Any] = {
-        "objective": objective,
-        "method": method,
-        "time_limit": time_limit,
-        "seed": seed,
-        "workers": workers,
-        "iterations": iterations,
-        "target": target,
-        "start": start and read_plan(start, problem, partial=True),
-        "params": options.read_assignments(assignments),
-        "max_moves": max_moves,
-        "move_cost": move_cost,
-    }
-    outputs = Outputs(problem, output, certificate, report)
-    arguments["on_plan"] = outputs.saver(time_limit, iterations)
+    outputs = None
     try:
         with progress_line() as show:
+            job, problem = Job(show), source.load(network)
+            source.require_spared(output, certificate, report)
+            arguments: dict[str, Any] = {
+                "objective": objective,
+                "method": method,
+                "time_limit": time_limit,
+                "seed": seed,
+                "workers": workers,
+                "iterations": iterations,
+                "target": target,
+                "start": start and read_plan(start, problem, partial=True),
+                "params": options.read_assignments(assignments),
+                "max_moves": max_moves,
+                "move_cost": move_cost,
+            }
+            outputs = Outputs(problem, output, certificate, report)
+            arguments["on_plan"] = outputs.saver(time_limit, iterations)
             if scheduler is None:
-                result = fapmip.solve(problem, **arguments, on_progress=show, then=then)
+                with signals.stopping(job.stop):
+                    result = fapmip.solve(problem, **arguments, then=then, job=job)
             else:
                 from fapmip.study import solve_on_cluster
 
-                result = solve_on_cluster(problem, scheduler, **arguments, on_progress=show)
+                result = solve_on_cluster(problem, scheduler, **arguments, on_progress=job.relay)
             signals.hold()
     except Exception as error:
-        if (rescued := getattr(error, "result", None)) and rescued.plan is not None:
+        if outputs and (rescued := getattr(error, "result", None)) and rescued.plan is not None:
             _finish(outputs, rescued, as_json, verbose)
         raise
     _finish(outputs, result, as_json, verbose)
@@ -109,7 +112,10 @@ def _finish(outputs: Outputs, result: Result, as_json: bool, verbose: bool) -> N
     """The files come first, since a reader of standard output may keep it waiting."""
     outputs.write(result)
     if as_json:
-        strategies = {"strategies": [vars(each) for each in result.strategies]}
+        strategies = {
+            "strategies": [vars(each) for each in result.strategies],
+            "parts": [each._asdict() for each in result.parts],
+        }
         options.print_json(result.to_dict() | (strategies if verbose else {}))
     else:
         plan = [] if outputs.plan else _plan_lines(outputs.problem, result)
@@ -164,12 +170,21 @@ def _strategies(result: Result) -> list[str]:
     """Plans and bounds count where they were the best so far."""
     if not result.strategies:
         return [f"{result.method} ran no strategies."]
-    rows: list[tuple[object, ...]] = [("strategy", "seconds", "plans", "best", "bounds", "best")]
-    for each in result.strategies:
-        rows.append(
-            (each.name, f"{each.seconds:.2f}", each.plans, each.value, each.bounds, each.bound)
-        )
-    return [
-        f"{name:<14}" + "".join(f" {'-' if cell is None else cell:>9}" for cell in cells)
-        for name, *cells in rows
-    ]
+    lines = []
+    for number, part in enumerate(result.parts or [None], 1):
+        if part:
+            lines.append(
+                f"Part {number}: {part.requests} requests, from {_printable(part.first_request)}; "
+                f"best {'-' if part.value is None else part.value}, bound {part.bound}"
+            )
+        lines.append(_row("strategy", "seconds", "plans", "best", "bounds", "best"))
+        lines += [
+            _row(each.name, f"{each.seconds:.2f}", each.plans, each.value, each.bounds, each.bound)
+            for each in result.strategies
+            if each.part == number
+        ]
+    return lines
+
+
+def _row(name: str, *cells: object) -> str:
+    return f"{name:<14}" + "".join(f" {'-' if cell is None else cell:>9}" for cell in cells)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fapmip.model.arrays import Integers
 from fapmip.model.binding import warn_of_fixed_products, with_waivers
 from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
@@ -144,12 +143,6 @@ class Problem(NamedNetwork):
         if exclusions is not None:
             other.exclusions, other.scan = tuple(exclusions), scan
         other._state(stated if requests is None else replace(stated, requests=tuple(requests)))
-        return other
-
-    def with_costs(self, costs: Integers) -> "Problem":
-        """With these costs of its rules, of which HARD ones stay hard under interference."""
-        other = self.changed(rules=replace(self.rules, cost=costs))
-        other._whole = other._whole._replace(keeps_hard_rules=True)
         return other
 
     def with_channels(self, count: int) -> "Problem":

@@ -17,5 +17,5 @@ class Progress:
     conflict: tuple[int, ...] | None = None  # requests that are proved to have no valid plan
     witness: Witness | None = None  # for the bound or the conflict
     records: tuple[dict[str, Any], ...] = ()  # for `Result.log`
-    confirmed: bool = False  # exact arithmetic or a second search has checked the witness's claim
+    confirmed: bool = False  # it has no effect, since only the checker confirms
     by: str = ""  # what found the plan or the bound, where that is not the method itself

@@ -44,6 +44,16 @@ class Contribution:
     value: Number | None = None  # of the last of them
     bounds: int = 0  # likewise, with conflicts
     bound: Number | None = None
+    part: int = 1  # of the network, that it worked on
+
+
+class PartSummary(NamedTuple):
+    """One of the parts into which `hybrid` split a network."""
+
+    requests: int
+    first_request: str
+    value: Number | None
+    bound: Number
 
 
 class Second(NamedTuple):
@@ -98,6 +108,7 @@ class Result:
     then: Second | None = None
     then_witness: Witness | None = field(default=None, repr=False)  # a hint for the checker
     then_confirmed: bool = False  # the checker has confirmed the second objective's bound
+    parts: tuple[PartSummary, ...] = field(default=(), repr=False)  # none unless it was split
 
     @property
     def evidence(self) -> str:

@@ -1,14 +1,14 @@
 """Put a landscape together, and translate between its options and a plan's frequencies."""
 
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
 import numpy as np
 
-from fapmip.model import BLOCKED, HARD, Task
+from fapmip.model import BLOCKED, HARD
 from fapmip.model.arrays import Integers, starts_of
 from fapmip.presolve.costs import Prices, own_costs
-from fapmip.presolve.spectrum import search_domains
+from fapmip.presolve.cuts.level import listed
+from fapmip.presolve.model import Model
 from fapmip.presolve.tables import with_tables
 from fapmip.presolve.terms import Bindings, bind, build_arcs, group_starts
 from fapmip.presolve.units import Units, Unservable, build_units
@@ -22,13 +22,12 @@ class CeilingTooLow(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Presolved:
-    """A landscape's cost for a valid plan is the part of the task's value that is a sum.
+    """A landscape's cost for a valid plan is the model's value, less its count or its level.
 
-    That is all of it for interference, blocking and moves, and only the price of moves for order,
-    span and max-frequency. A cap on moves is left to the method.
+    A cap on moves is left to the method.
     """
 
-    task: Task
+    model: Model
     landscape: Landscape
     units: Units
     spectrum: Integers  # the frequency of each channel
@@ -36,12 +35,12 @@ class Presolved:
     soft_inside: Bindings  # the rules with a cost between the ends of one unit
     all_tables: bool
 
-    def repriced(self, move_price: int | None = None, hard_cost: int | None = None) -> "Presolved":
-        """With another price on moves, or a lower one on hard rules, which relaxes the task."""
-        task = self.task
-        if move_price is not None:
-            task = replace(task, move_cost=Decimal(move_price).scaleb(-task.decimals))
-        return _priced(replace(self, task=task), Prices(task, False, hard_cost))
+    def repriced(self, move_price: int = 0, hard_cost: int | None = None) -> "Presolved":
+        """With a further price on moves, or a lower one on hard rules, which relaxes the model."""
+        model = self.model
+        if move_price:
+            model = replace(model, leaving=model.leaving + move_price * model.movable)
+        return _priced(replace(self, model=model), Prices(model, False, hard_cost))
 
     def carriers(self, unit: int) -> Integers:
         """A unit's carriers, by end."""
@@ -76,7 +75,7 @@ class Presolved:
 
 
 def presolve(
-    task: Task,
+    model: Model,
     *,
     ceiling: int | None = None,
     hard_only: bool = False,
@@ -90,17 +89,17 @@ def presolve(
     tables between plain carriers too. Only `ceiling` changes the units and their options.
     """
     try:
-        units = build_units(task, search_domains(task, ceiling))
+        units = build_units(model, listed(model, ceiling).domains)
     except Unservable:
         if ceiling is None:
             raise
         raise CeilingTooLow from None
-    prices = Prices(task, hard_only)
-    starts = group_starts(task, grouped)
-    bindings = bind(task, starts, prices.rule > 0)
+    prices = Prices(model, hard_only)
+    starts = group_starts(model, grouped)
+    bindings = bind(model, starts, prices.rule > 0)
     one, other = units.carrier_unit[bindings.one], units.carrier_unit[bindings.other]
     inside = (one == other) & (bindings.one != bindings.other)
-    leaves, arcs, terms, numbers = build_arcs(task, units, bindings.select(~inside))
+    leaves, arcs, terms, numbers = build_arcs(model, units, bindings.select(~inside))
     records, frequencies, ranks = _unit_records(units)
     terms["distance"][terms["form"] > EXACTLY] += len(ranks)
     ranks = np.concatenate((ranks, numbers))
@@ -113,8 +112,8 @@ def presolve(
     landscape = Landscape(
         records, arcs, terms, unpriced, unpriced, frequencies, channels, ranks, 0, 0
     )
-    soft_inside = bindings.select(inside & (task.rule_cost[bindings.rule] != HARD))
-    bare = Presolved(task, landscape, units, spectrum, leaves, soft_inside, all_tables)
+    soft_inside = bindings.select(inside & (model.rules.cost[bindings.rule] != HARD))
+    bare = Presolved(model, landscape, units, spectrum, leaves, soft_inside, all_tables)
     return _priced(bare, prices)
 
 
@@ -124,7 +123,7 @@ def _priced(presolved: Presolved, prices: Prices) -> Presolved:
     arcs["table"], terms["cost"] = NONE, prices.rule[terms["rule"]]
     heaviest = _heaviest_row(leaves, arcs, terms)
     own = own_costs(
-        presolved.task, presolved.units, landscape.units, prices, presolved.soft_inside, heaviest
+        presolved.model, presolved.units, landscape.units, prices, presolved.soft_inside, heaviest
     )
     landscape = landscape._replace(
         arcs=arcs,

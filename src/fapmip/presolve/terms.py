@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model import DISTANCES, EXACT, MINIMUM, RuleTable, Task
+from fapmip.model import DISTANCES, EXACT, MINIMUM, RuleTable
 from fapmip.model.arrays import Flags, Integers, distinct_rows, enumerate_blocks, starts_of
 from fapmip.model.kinds import MAXIMUM, RELATIONS
+from fapmip.presolve.model import Model
 from fapmip.presolve.units import Units
 from heuristics.compiler.arrays import Records
 from heuristics.state.landscape import ARC, BAND, LISTED, TERM
@@ -25,28 +26,28 @@ class Bindings(NamedTuple):
         return Bindings(self.rule[which], self.one[which], self.other[which], self.group_size)
 
 
-def group_starts(task: Task, grouped: bool) -> Flags:
+def group_starts(model: Model, grouped: bool) -> Flags:
     """Which carriers begin a group: a run of one request's carriers that no rule tells apart."""
-    problem, rules = task.problem, task.problem.rules
-    starts = np.full(problem.carrier_count + 2, not grouped)
-    starts[problem.first_carrier] = True
+    rules = model.rules
+    starts = np.full(model.carrier_count + 2, not grouped)
+    starts[model.first_carrier] = True
     scoped = np.concatenate((rules.first[rules.scoped], rules.second[rules.scoped]))
-    starts[problem.first_carrier[scoped] + 1] = True
-    fixed = np.flatnonzero(problem.fixed)
+    starts[model.first_carrier[scoped] + 1] = True
+    fixed = np.flatnonzero(model.fixed)
     starts[fixed] = starts[fixed + 1] = True
-    return starts[: problem.carrier_count]
+    return starts[: model.carrier_count]
 
 
-def bind(task: Task, starts: Flags, wanted: Flags) -> Bindings:
+def bind(model: Model, starts: Flags, wanted: Flags) -> Bindings:
     """The bindings of those `wanted` rules that can be broken."""
-    problem, rules = task.problem, task.problem.rules
+    rules = model.rules
     leader, group = np.flatnonzero(starts), np.cumsum(starts) - 1
     size = np.bincount(group)
-    breakable = (problem.pairs_per_rule > 0) & (~rules.is_of(MINIMUM) | (rules.operand > 0))
+    breakable = (model.pairs_per_rule > 0) & (~rules.is_of(MINIMUM) | (rules.operand > 0))
     rule = np.flatnonzero(wanted & breakable)
 
     def groups(request: NDArray, scope: NDArray) -> tuple[Integers, Integers]:
-        first, count = problem.carriers_in_scope(request[rule], scope[rule])
+        first, count = model.carriers_in_scope(request[rule], scope[rule])
         return group[first], group[first + count - 1] - group[first] + 1
 
     first_one, ones = groups(rules.first, rules.first_scope)
@@ -60,10 +61,10 @@ def bind(task: Task, starts: Flags, wanted: Flags) -> Bindings:
 
 
 def build_arcs(
-    task: Task, units: Units, bindings: Bindings
+    model: Model, units: Units, bindings: Bindings
 ) -> tuple[Integers, Records, Records, Integers]:
     """The units that arcs leave, in order; the arcs; their terms, unpriced; and their numbers."""
-    rules, count = task.problem.rules, len(units.kind)
+    rules, count = model.rules, len(units.kind)
     both_ways = bindings.one != bindings.other
     source = np.concatenate((bindings.one, bindings.other[both_ways]))
     target = np.concatenate((bindings.other, bindings.one[both_ways]))
@@ -75,7 +76,7 @@ def build_arcs(
     terms = np.zeros(len(rule), TERM)
     terms["distance"], terms["form"] = rules.operand[rule], rules.is_of(EXACT)[rule]
     terms["rule"] = rule
-    numbers = _describe_others(rules, terms, task.problem.carrier_request[source])
+    numbers = _describe_others(rules, terms, model.carrier_request[source])
     terms["end"], terms["other_end"] = units.carrier_end[source], units.carrier_end[target]
 
     first_term = np.flatnonzero(np.diff(pair, prepend=-1))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapmip.model import BLOCKED, EXACT, HARD, Objective, RuleTable, Task
+from fapmip.model import BLOCKED, EXACT, RuleTable
 from fapmip.model.arrays import Integers, distinct_rows, starts_of
+from fapmip.presolve.model import Model
 
 MAX_ENDS = 8
 MAX_MERGED_OPTIONS = 16_384
@@ -39,16 +40,15 @@ class Units:
         return self.carriers[self.first_end[:-1]]
 
 
-def build_units(task: Task, domains: tuple[Integers, ...]) -> Units:
-    problem = task.problem
-    _, carrier_unit = np.unique(_leaders(task, domains), return_inverse=True)
+def build_units(model: Model, domains: tuple[Integers, ...]) -> Units:
+    _, carrier_unit = np.unique(_leaders(model, domains), return_inverse=True)
     carriers = np.argsort(carrier_unit, kind="stable")
     first_end = starts_of(np.bincount(carrier_unit))
     carrier_end = np.empty_like(carriers)
     carrier_end[carriers] = np.arange(len(carriers)) - first_end[carrier_unit[carriers]]
 
-    choices, carrier_choice = _choices(task, domains)
-    inner = _inner_rules(task, carrier_unit, carrier_end)
+    choices, carrier_choice = _choices(model, domains)
+    inner = _inner_rules(model, carrier_unit, carrier_end)
     end_choices, bounds = carrier_choice[carriers].tolist(), first_end.tolist()
     known: dict[tuple, int] = {}
     kinds: list[Integers] = []
@@ -58,57 +58,56 @@ def build_units(task: Task, domains: tuple[Integers, ...]) -> Units:
         key = tuple(end_choices[ends]), tuple(sorted(inner.get(unit, ())))
         if key not in known:
             known[key] = len(kinds)
-            kinds.append(_options([choices[each] for each in key[0]], key[1], problem.rules))
+            kinds.append(_options([choices[each] for each in key[0]], key[1], model.rules))
             if not kinds[-1].size:
-                raise Unservable(tuple(problem.carrier_request[carriers[ends]].tolist()))
+                raise Unservable(tuple(model.carrier_request[carriers[ends]].tolist()))
         kind[unit] = known[key]
     return Units(carrier_unit, carrier_end, first_end, carriers, kind, kinds)
 
 
-def _hard_rules_between_singles(task: Task) -> Integers:
-    problem, rules = task.problem, task.problem.rules
-    single = (problem.demand[rules.first] == 1) & (problem.demand[rules.second] == 1)
-    return np.flatnonzero(single & (task.rule_cost == HARD) & (problem.pairs_per_rule == 1))
+def _hard_rules_between_singles(model: Model) -> Integers:
+    rules = model.rules
+    single = (model.demand[rules.first] == 1) & (model.demand[rules.second] == 1)
+    return np.flatnonzero(single & (model.hard) & (model.pairs_per_rule == 1))
 
 
-def _leaders(task: Task, domains: tuple[Integers, ...]) -> Integers:
+def _leaders(model: Model, domains: tuple[Integers, ...]) -> Integers:
     """For each carrier, the first one of its unit. Chains too long to merge stay in pieces."""
-    problem, rules = task.problem, task.problem.rules
+    rules = model.rules
     # Each further end can double the options. Behind a blocked end it would multiply them.
     doublings = (MAX_MERGED_OPTIONS // max(1, *map(len, domains))).bit_length()
-    most_ends = 2 if task.objective is Objective.BLOCKING else min(max(2, doublings), MAX_ENDS)
-    links = _hard_rules_between_singles(task)
+    most_ends = 2 if model.may_block else min(max(2, doublings), MAX_ENDS)
+    links = _hard_rules_between_singles(model)
     links = links[rules.is_of(EXACT)[links]]
     members: dict[int, list[int]] = {}
     for one, other in zip(
-        problem.first_carrier[rules.first[links]].tolist(),
-        problem.first_carrier[rules.second[links]].tolist(),
+        model.first_carrier[rules.first[links]].tolist(),
+        model.first_carrier[rules.second[links]].tolist(),
         strict=True,
     ):
         ones, others = members.get(one, [one]), members.get(other, [other])
         if ones is not others and len(ones) + len(others) <= most_ends:
             members.update(dict.fromkeys(ones + others, ones + others))
-    leader = np.arange(problem.carrier_count)
+    leader = np.arange(model.carrier_count)
     leader[list(members)] = [min(each) for each in members.values()]
     return leader
 
 
-def _choices(task: Task, domains: tuple[Integers, ...]) -> tuple[list[Integers], Integers]:
+def _choices(model: Model, domains: tuple[Integers, ...]) -> tuple[list[Integers], Integers]:
     """The different sets of frequencies that carriers choose from, and each carrier's."""
-    problem = task.problem
-    blocked = np.array([BLOCKED] * (task.objective is Objective.BLOCKING), np.int64)
-    fixed, which = np.unique(problem.current[problem.fixed], return_inverse=True)
-    choice = problem.request_domain[problem.carrier_request]
-    choice[problem.fixed] = len(domains) + which
+    blocked = np.array([BLOCKED] * (model.may_block), np.int64)
+    fixed, which = np.unique(model.current[model.fixed], return_inverse=True)
+    choice = model.carrier_domain.copy()
+    choice[model.fixed] = len(domains) + which
     return [*(np.concatenate((each, blocked)) for each in domains), *fixed[:, None]], choice
 
 
 def _inner_rules(
-    task: Task, carrier_unit: Integers, carrier_end: Integers
+    model: Model, carrier_unit: Integers, carrier_end: Integers
 ) -> dict[int, list[InnerRule]]:
-    problem, rules = task.problem, task.problem.rules
-    rule = _hard_rules_between_singles(task)
-    one, other = problem.first_carrier[rules.first[rule]], problem.first_carrier[rules.second[rule]]
+    rules = model.rules
+    rule = _hard_rules_between_singles(model)
+    one, other = model.first_carrier[rules.first[rule]], model.first_carrier[rules.second[rule]]
     inside = carrier_unit[one] == carrier_unit[other]
     rule, one, other = rule[inside], one[inside], other[inside]
     ends = np.array([carrier_end[one], carrier_end[other]])

@@ -10,7 +10,7 @@ import numpy as np
 
 from fapmip.board.params import require
 from fapmip.board.run import Run
-from fapmip.model import SUMS, Progress, Task
+from fapmip.model import Progress, Task
 from fapmip.model.limits import MAX_TOTAL_COST
 from fapmip.published.ants_starts import dual_primal, orientation_start
 from fapmip.published.baselines import local_search
@@ -18,7 +18,7 @@ from fapmip.published.dual_bound import BoundParams, climb, with_dual_bound
 from fapmip.published.variant import published
 from fapmip.published.workspace import Steps, Workspace, positive_costs
 from heuristics.published.ants.backtracking import branch, new_tree
-from heuristics.published.ants.construction import Colony, construct, new_ant
+from heuristics.published.ants.construction import AntsColony, construct, new_ant
 from heuristics.published.ants.trails import Trails
 from heuristics.state.landscape import NONE
 
@@ -73,7 +73,7 @@ def _search(run: Run) -> Steps:
 
 def _initialise(
     space: Workspace, params: AntsParams
-) -> Generator[Progress, None, tuple[Trails, Colony]]:
+) -> Generator[Progress, None, tuple[Trails, AntsColony]]:
     """Step 1: a lower bound, and trails from its primal values."""
     grain = float(positive_costs(space.landscape).min())
     bound, primal = 0, np.zeros(len(space.landscape.own))
@@ -87,10 +87,10 @@ def _initialise(
         if params.attractiveness == "dual":
             reduced, dual_bound = dual.reduced / dual.scale, dual.total / dual.scale
     trails = Trails(primal, bound, params.window or 1, params.evaporation)
-    return trails, Colony(trails.levels, params.alpha, grain, reduced, dual_bound)
+    return trails, AntsColony(trails.levels, params.alpha, grain, reduced, dual_bound)
 
 
-def _send_ant(space: Workspace, colony: Colony, prune: bool) -> Steps:
+def _send_ant(space: Workspace, colony: AntsColony, prune: bool) -> Steps:
     """Step 2. A move that breaks a hard rule is discarded even without pruning."""
     # Units with no choice go first, so that all the others see them.
     order = space.run.generator.permutation(len(space.rows))
@@ -108,7 +108,7 @@ def _upper_bound(space: Workspace) -> int:
 
 def _backtrack(space: Workspace) -> Steps:
     """Branch and bound, below the best plan that ants have found."""
-    landscape, problem = space.landscape, space.run.task.problem
+    landscape, model = space.landscape, space.run.model
     tree = new_tree(landscape, _upper_bound(space))
     for nodes in space.run.slices():
         tree.upper[0] = upper = min(int(tree.upper[0]), _upper_bound(space))
@@ -118,12 +118,12 @@ def _backtrack(space: Workspace) -> Steps:
             yield Progress(visited, found)
             continue
         # Only where presolve had to cap the price of a hard rule can a valid plan cost as much.
-        capped = landscape.hard_cost >= 4 * MAX_TOTAL_COST // (problem.pairs_per_rule.sum() + 1)
+        capped = landscape.hard_cost >= 4 * MAX_TOTAL_COST // (model.pairs_per_rule.sum() + 1)
         if tree.upper[0] < landscape.hard_cost or capped:
             yield Progress(visited, found, bound=int(tree.upper[0]))
         else:
-            yield Progress(visited, conflict=tuple(range(len(problem.requests))))
+            yield Progress(visited, conflict=tuple(range(len(model.demand))))
         return
 
 
-ANTS = published("ants", with_dual_bound(_search), SUMS, AntsParams)
+ants = published(with_dual_bound(_search))

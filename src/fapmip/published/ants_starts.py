@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from fapmip.bounds.orientation import relax_orientation
-from fapmip.model import DISTANCES, Progress
+from fapmip.model import DISTANCES, Objective, Progress
 from fapmip.model.arrays import Floats, Integers
 from fapmip.published.workspace import Workspace
 from heuristics.published.ants.construction import attractiveness
@@ -15,10 +15,11 @@ def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, 
     """LP1's bound, and its frequencies as shares of options; all 0 without LP1."""
     board, presolved = space.run.board.relaxed(DISTANCES), space.presolved
     primal = np.zeros(len(space.landscape.own))
-    relaxed = board.once(relax_orientation, board)
+    is_papers = space.run.task.objective is Objective.INTERFERENCE
+    relaxed = board.once(relax_orientation, board) if is_papers else None
     if relaxed is None:
         return 0, primal
-    yield Progress(bound=relaxed.bound, confirmed=True)
+    yield relaxed.proof
     known: dict[tuple, Floats] = {}
     for unit, (row, kind) in enumerate(zip(space.rows, presolved.units.kind, strict=True)):
         wanted = relaxed.frequencies[presolved.carriers(unit)]
@@ -28,7 +29,7 @@ def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, 
             known[key] = np.mean(list(map(share_between_nearest, ends, wanted)), axis=0)
             yield Progress()
         primal[row : row + len(known[key])] = known[key]
-    return relaxed.bound, primal
+    return relaxed.proof.bound or 0, primal
 
 
 def dual_primal(space: Workspace, reduced: Floats, grain: float) -> Floats:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from fapmip.board.params import require
-from fapmip.model import HARD, Problem
+from fapmip.model import HARD
 from fapmip.model.arrays import Integers
+from fapmip.model.carriers import Carriers
 from fapmip.model.kinds import EXACT
 from fapmip.presolve.components import component_labels
 
@@ -16,18 +17,18 @@ def check_split(periods: int, known: float) -> None:
     require(0 <= known <= 1, "known must be a share from 0 to 1")
 
 
-def link_leaders(problem: Problem) -> Integers:
+def link_leaders(network: Carriers) -> Integers:
     """For each request, the first of those that hard exact rules join it to."""
-    rules = problem.rules
+    rules = network.rules
     links = rules.is_of(EXACT) & (rules.cost == HARD)
-    return component_labels(len(problem.requests), rules.first[links], rules.second[links])
+    return component_labels(len(network.demand), rules.first[links], rules.second[links])
 
 
 def draw_arrivals(
-    problem: Problem, periods: int, known: float, generator: np.random.Generator
+    network: Carriers, periods: int, known: float, generator: np.random.Generator
 ) -> Integers:
     """Each request's period. The share `known` is in period 0, and the rest are spread evenly."""
-    _, group, sizes = np.unique(link_leaders(problem), return_inverse=True, return_counts=True)
+    _, group, sizes = np.unique(link_leaders(network), return_inverse=True, return_counts=True)
     order = generator.permutation(len(sizes))
     middle = np.empty(len(sizes))  # of each group, in the queue of all requests
     middle[order] = np.cumsum(sizes[order]) - sizes[order] / 2

@@ -12,14 +12,14 @@ import numpy as np
 
 from fapmip.board.params import require
 from fapmip.board.run import Run
-from fapmip.model import SUMS, Progress
+from fapmip.model import Progress
 from fapmip.published.dual_bound import BoundParams, with_dual_bound
 from fapmip.published.variant import VariantParams, published
 from fapmip.published.workspace import Steps, Workspace, positive_costs
-from heuristics.published.ants.descent import descend, new_scan
+from heuristics.published.ants.descent import descend, new_descent_queue
 from heuristics.published.baselines.annealing import metropolis, statistical_cooling
 from heuristics.published.baselines.dsatur import new_keys, saturate
-from heuristics.published.baselines.record import Record, new_record
+from heuristics.published.baselines.record import BestState, new_best_state
 from heuristics.published.baselines.tabu import TabuList, tabu_search
 
 FROZEN = 0.05  # of the least cost: the temperature at which an anneal ends
@@ -103,7 +103,7 @@ def _saturate(space: Workspace, params: DsaturParams) -> Steps:
 def _tabu(run: Run) -> Steps:
     space, params = Workspace(run, run.presolved()), run.params
     yield from _saturate(space, params)
-    record = new_record(space.state)
+    record = new_best_state(space.state)
     yield _news(space, record, 0)
     until, clock = np.zeros(len(space.landscape.own), np.int64), np.zeros(1, np.int64)
     tabu = TabuList(until, clock, params.tenure, params.shortest, params.longest)
@@ -120,7 +120,7 @@ def _anneal(run: Run) -> Steps:
     hottest = float(costs.max()) if given is None else given * 10**run.task.decimals
     coldest = min(hottest, FROZEN * costs.min())
     yield from space.load(space.warm_or_random_options())
-    record = new_record(space.state)
+    record = new_best_state(space.state)
     for anneal in count() if params.restart else range(1):
         temperature, trials = hottest, params.chain * len(space.rows) << anneal
         while temperature >= coldest:
@@ -130,7 +130,7 @@ def _anneal(run: Run) -> Steps:
 
 
 def _chain(
-    space: Workspace, record: Record, temperature: float, trials: int
+    space: Workspace, record: BestState, temperature: float, trials: int
 ) -> Generator[Progress, None, float]:
     """Walk at one temperature, and return the standard deviation of the cost."""
     moments, at_once = np.zeros(3), 4 * space.stride
@@ -154,16 +154,15 @@ def _multistart(run: Run) -> Steps:
 
 def local_search(space: Workspace, order: np.ndarray) -> Steps:
     """The descent of ANTS. If the very first is long, its plan is told at once."""
-    for _ in space.finish(descend, new_scan(order)):
+    for _ in space.finish(descend, new_descent_queue(order)):
         yield space.news(space.state.option, space.total) if space.best is None else Progress()
 
 
-def _news(space: Workspace, record: Record, iterations: int) -> Progress:
+def _news(space: Workspace, record: BestState, iterations: int) -> Progress:
     return space.news(record.option, int(record.total[0]), iterations=iterations)
 
 
-DSATUR = published("dsatur", _dsatur, SUMS, DsaturParams, parallel=False)
-TABU = published("tabu", with_dual_bound(_tabu), SUMS, TabuParams)
-SA1 = published("sa1", with_dual_bound(_anneal), SUMS, Sa1Params)
-SA2 = published("sa2", with_dual_bound(_anneal), SUMS, Sa2Params)
-MULTISTART = published("multistart", with_dual_bound(_multistart), SUMS, BoundParams)
+dsatur = published(_dsatur)
+tabu = published(with_dual_bound(_tabu))
+anneal = published(with_dual_bound(_anneal))
+multistart = published(with_dual_bound(_multistart))

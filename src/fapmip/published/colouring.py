@@ -10,8 +10,8 @@ from fapmip.bounds.clique.order import clique_bounds, shared_graph
 from fapmip.bounds.clique.witness import CliqueWitness
 from fapmip.model import DISTANCES, Progress
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved
 from fapmip.presolve.cliques import maximum_clique
+from fapmip.presolve.presolved import Presolved
 from fapmip.published.workspace import Steps, Workspace
 from heuristics.published.colouring.palette import new_palette
 from heuristics.published.colouring.reassignment import Preference, descend, reassign
@@ -31,14 +31,14 @@ class Colouring(Workspace):
 
     def tell_clique_bound(self, strong: bool) -> Steps:
         """The largest clique, or if `strong` all that fapmip can add to it."""
-        board, task = self.run.board.relaxed(DISTANCES), self.run.task
+        board, model = self.run.board.relaxed(DISTANCES), self.run.model
         if self.run.worker == 0 and strong:
             for progress in islice(clique_bounds(board), CLIQUE_PAUSES):
                 yield replace(progress, by="our clique bound")
         elif self.run.worker == 0:
             clique = maximum_clique(shared_graph(board), None, lambda: board.stopped, CLIQUE_PAUSES)
-            witness = CliqueWitness(task.problem, (clique.vertices,))
-            yield Progress(bound=task.weight * clique.size, witness=witness)
+            witness = CliqueWitness(model, (clique.vertices,))
+            yield Progress(bound=model.weight * clique.size, witness=witness)
 
     def served(self) -> Integers:
         return np.flatnonzero(self.state.option != NONE)
@@ -86,8 +86,8 @@ class Colouring(Workspace):
         options = self.state.option
         if options.min() == NONE:
             return Progress(iterations)
-        price = self.run.task.move_price
-        if self.run.task.limits_moves:  # which the landscape knows nothing of
-            moves = (self.presolved.frequencies(options) != self.run.task.problem.current).sum()
-            order = self.run.task.weight * order + price * int(moves)
+        model = self.run.model
+        if model.limits_moves:  # which the landscape knows nothing of
+            moved = model.moved(self.presolved.frequencies(options))
+            order = model.weight * order + int(model.leaving[moved].sum())
         return self.news(options, self.total, order, iterations=iterations)

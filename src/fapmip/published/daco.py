@@ -10,16 +10,16 @@ import numpy as np
 
 from fapmip.board.params import require
 from fapmip.board.run import Run
-from fapmip.model import Objective, Progress
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.limits import refuse_above
 from fapmip.published.colouring import Colouring
-from fapmip.published.timeline import Period, PeriodParams, Timeline
+from fapmip.published.timeline import PeriodParams, SubProblem, Timeline
 from fapmip.published.variant import published
 from fapmip.published.workspace import Steps
 from heuristics.published.colouring.reassignment import Preference
 from heuristics.published.colouring.waiting import new_waiting
-from heuristics.published.daco.construction import Colony, construct, new_candidates
+from heuristics.published.daco.construction import DacoColony, construct, new_candidates
 from heuristics.published.daco.descent import push_aside
 from heuristics.published.daco.trails import FrequencyTrails, RequestTrails, evaporate, reward
 from heuristics.published.dmns.kempe import new_chain
@@ -95,7 +95,7 @@ def _search(run: Run) -> Steps:
 class _SubProblem:
     """The ants serve a period's new units, around the plan of the periods before."""
 
-    def __init__(self, space: Colouring, period: Period, params: DacoParams) -> None:
+    def __init__(self, space: Colouring, period: SubProblem, params: DacoParams) -> None:
         self.space, self.period, self.params = space, period, params
         self.units = period.units[space.state.option[period.units] == NONE]
         self.ends = space.landscape.units["ends"][self.units]
@@ -105,7 +105,7 @@ class _SubProblem:
         kind = RequestTrails if params.trail == "request" else FrequencyTrails
         self.trails = kind(space.landscape, space.palette, self.units)
         by_request, by_degree = params.trail == "request", params.visibility == "degree"
-        self.colony = Colony(
+        self.colony = DacoColony(
             self.trails.levels, by_request, by_degree, params.alpha, params.beta, params.reuse
         )
         self.candidates = new_candidates(space.landscape, self.units)
@@ -173,4 +173,4 @@ class _SubProblem:
             self.trails.deposit(ant.options, amount)
 
 
-DACO = published("daco", _search, (Objective.ORDER,), DacoParams)
+daco = published(_search)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import Any, ClassVar
 
 import numpy as np
 
 from fapmip.board.params import require
 from fapmip.board.run import Run
-from fapmip.model import EXACT, Objective, Problem, Progress, Task
-from fapmip.presolve import Presolved, presolve
+from fapmip.model import EXACT, Progress
+from fapmip.presolve.model import Model, Shape
+from fapmip.presolve.presolved import Presolved, presolve
 from fapmip.published.colouring import Colouring
-from fapmip.published.dmns_bundles import Bundles, Change, DomainBounds
+from fapmip.published.dmns_bundles import BundleChange, Bundles, DomainBounds
 from fapmip.published.dmns_log import Log
-from fapmip.published.timeline import Period, PeriodParams, Timeline
+from fapmip.published.timeline import PeriodParams, SubProblem, Timeline
 from fapmip.published.variant import published
 from fapmip.published.workspace import Steps
 from heuristics.published.colouring.reassignment import Preference
@@ -26,7 +26,6 @@ from heuristics.published.dmns.kempe import new_chain, try_chains
 from heuristics.published.dmns.neighbourhoods import new_memory, take_moves, try_swap
 from heuristics.state.landscape import NONE
 
-FREE = Decimal(0)
 KEMPE_MOVES = 500  # spent on chains before the search diversifies
 
 
@@ -53,7 +52,7 @@ class DmnsParams(PeriodParams):
             require(getattr(self, name) >= 0, f"{name} cannot be negative")
 
 
-class _Search:
+class _Dmns:
     def __init__(self, run: Run) -> None:
         self.run, self.params = run, run.params
         self.space = space = Colouring(run, None if run.params.links else _unlinked(run))
@@ -77,7 +76,7 @@ class _Search:
             self.log.active = False
             self.space.clear()
 
-    def _solve(self, period: Period) -> Steps:
+    def _solve(self, period: SubProblem) -> Steps:
         """Section 5.3. The state ends on the period's last feasible plan, if it has one."""
         space, feasible = self.space, None
         yield from self._initial_solution(period)
@@ -106,7 +105,7 @@ class _Search:
         if feasible is not None:
             yield from space.load(feasible)
 
-    def _initial_solution(self, period: Period) -> Steps:
+    def _initial_solution(self, period: SubProblem) -> Steps:
         """Section 6.2."""
         space = self.space
         space.close_unused()
@@ -126,7 +125,7 @@ class _Search:
             yield self._step("remove")
         return change is not None
 
-    def _improve(self, period: Period) -> Steps:
+    def _improve(self, period: SubProblem) -> Steps:
         """Section 6.4, until no violation is left or rule (ii) or (iii) of section 6.5 holds."""
         space, params, memory = self.space, self.params, self.memory
         end, diversified = self.run.iterations + params.steps, 0
@@ -159,7 +158,7 @@ class _Search:
         taken = take_moves(*self.shared, self.memory, self.params.patience, violations)
         yield self.log.steps("move", space.open_count, violations[:taken].tolist())
 
-    def _diversify(self, tabu: np.ndarray) -> Generator[Progress, None, Change | None]:
+    def _diversify(self, tabu: np.ndarray) -> Generator[Progress, None, BundleChange | None]:
         for for_all in (True, False):
             change = yield from _first(self.bundles.replacements(tabu, for_all))
             if change:
@@ -168,7 +167,7 @@ class _Search:
                 return change
         return None
 
-    def _apply(self, change: Change, preference: Preference) -> Steps:
+    def _apply(self, change: BundleChange, preference: Preference) -> Steps:
         self.space.palette.is_open[:] = change.is_open
         yield from self.space.reassign(change.displaced, preference)
 
@@ -176,7 +175,9 @@ class _Search:
         return self.log.steps(neighbourhood, self.space.open_count, [self.space.total])
 
 
-def _first(changes: Iterator[Change | None]) -> Generator[Progress, None, Change | None]:
+def _first(
+    changes: Iterator[BundleChange | None],
+) -> Generator[Progress, None, BundleChange | None]:
     for tried, change in enumerate(changes, 1):
         if change:
             return change
@@ -186,19 +187,15 @@ def _first(changes: Iterator[Change | None]) -> Generator[Progress, None, Change
 
 
 def _unlinked(run: Run) -> Presolved:
-    if EXACT not in run.task.problem.kinds:
+    if EXACT not in run.model.kinds:
         return run.presolved(hard_only=True)
-    return run.board.once(_without_links, run.task.problem)
+    return run.board.once(_without_links, run.model)
 
 
-def _without_links(problem: Problem) -> Presolved:
+def _without_links(model: Model) -> Presolved:
     """A landscape in which every rule costs 1, so that presolve merges no link."""
-    rules = replace(problem.rules, cost=np.ones_like(problem.rules.cost), cost_decimals=0)
-    requests = (
-        replace(each, move_cost=tuple(None if cost is None else FREE for cost in each.move_cost))
-        for each in problem.requests
-    )
-    return presolve(Task(problem.changed(requests, rules), Objective.INTERFERENCE))
+    rules = replace(model.rules, cost=np.ones_like(model.rules.cost))
+    return presolve(replace(model, rules=rules, leaving=0 * model.leaving, shape=Shape.SUM))
 
 
-DMNS = published("dmns", lambda run: _Search(run).passes(), (Objective.ORDER,), DmnsParams)
+dmns = published(lambda run: _Dmns(run).passes())

@@ -9,7 +9,7 @@ import numpy as np
 from fapmip.model import Progress
 from fapmip.model.arrays import Flags, Integers
 from fapmip.published.colouring import Colouring
-from fapmip.published.timeline import Period, Timeline
+from fapmip.published.timeline import SubProblem, Timeline
 from heuristics.state.landscape import NONE
 
 MOST_DOMAINS = 64  # that get a bound: those with the most requests
@@ -19,31 +19,31 @@ class DomainBounds:
     """How many open channels each domain needs for its largest clique (section 4)."""
 
     def __init__(self, space: Colouring, wanted: bool) -> None:
-        self.problem = problem = space.run.task.problem
+        self.model = model = space.run.model
         spectrum = space.presolved.spectrum
-        crowded = np.argsort(-np.bincount(problem.request_domain), kind="stable")
+        crowded = np.argsort(-np.bincount(model.request_domain), kind="stable")
         self.domains = crowded[: MOST_DOMAINS * wanted]
         self.holds = np.zeros((len(self.domains), len(spectrum)), np.int64)
-        self.counts = np.ones(len(problem.requests), np.bool_)
+        self.counts = np.ones(len(model.demand), np.bool_)
         for place, domain in enumerate(self.domains):
-            self.holds[place] = problem.is_open or np.isin(spectrum, problem.domains[domain])
+            self.holds[place] = model.allows(domain, spectrum)
             # A request fixed outside its domain takes no channel of it.
-            outside = problem.fixed & ~np.isin(problem.current, spectrum[self.holds[place] > 0])
-            requests = problem.carrier_request[outside]
-            self.counts[requests[problem.request_domain[requests] == domain]] = False
+            outside = model.fixed & ~np.isin(model.current, spectrum[self.holds[place] > 0])
+            requests = model.carrier_request[outside]
+            self.counts[requests[model.request_domain[requests] == domain]] = False
         self.needed = np.zeros(len(self.domains), np.int64)
 
-    def enter(self, timeline: Timeline, period: Period) -> Generator[Progress, None, None]:
+    def enter(self, timeline: Timeline, period: SubProblem) -> Generator[Progress, None, None]:
         known = period.requests[self.counts[period.requests]]
         for place, domain in enumerate(self.domains):
-            members = known[self.problem.request_domain[known] == domain]
+            members = known[self.model.request_domain[known] == domain]
             self.needed[place] = yield from timeline.clique_size(members)
 
     def are_met(self, is_open: Flags) -> bool:
         return bool((self.holds @ is_open >= self.needed).all())
 
 
-class Change(NamedTuple):
+class BundleChange(NamedTuple):
     old: int  # bundles
     new: int
     displaced: Integers  # the units on a channel of `old`
@@ -58,12 +58,12 @@ class Bundles:
         self.of_kind = cache(self._of_kind)
         self._example = np.unique(self.kind, return_index=True)[1]
 
-    def removals(self) -> Iterator[Change | None]:
+    def removals(self) -> Iterator[BundleChange | None]:
         """From the least used bundle up, with ties drawn by lot. None where it may not go."""
         for old, displaced in self._used(least_first=True):
             yield self._checked(old, NONE, displaced)
 
-    def replacements(self, tabu: Flags, for_all: bool) -> Iterator[Change | None]:
+    def replacements(self, tabu: Flags, for_all: bool) -> Iterator[BundleChange | None]:
         """In random order: an unused bundle that all displaced units can take, or at least one.
 
         In that fallback a bundle may return at once, though a new one still may not go.
@@ -99,7 +99,7 @@ class Bundles:
             going[palette.channels[old]] = True
             yield old, served[going[channels].any(axis=1)]
 
-    def _checked(self, old: int, new: int, displaced: Integers) -> Change | None:
+    def _checked(self, old: int, new: int, displaced: Integers) -> BundleChange | None:
         """The change, if the domains' bounds hold and every displaced unit has somewhere to go."""
         channels, is_open = self.palette.channels, self.palette.is_open.copy()
         is_open[channels[old]] = False
@@ -109,7 +109,7 @@ class Bundles:
             return None
         left = is_open[channels].all(axis=1)
         if all((left & self.of_kind(kind)).any() for kind in set(self.kind[displaced].tolist())):
-            return Change(old, new, displaced, is_open)
+            return BundleChange(old, new, displaced, is_open)
         return None
 
     def _of_kind(self, kind: int) -> Flags:

@@ -49,7 +49,7 @@ def with_dual_bound(search: Callable[[Run], Steps]) -> Callable[[Run], Steps]:
 
     def both(run: Run) -> Steps:
         # Among interchangeable carriers the ascent is slow, and proves next to nothing.
-        wanted = run.params.wants_bound and run.worker == 0 and run.task.problem.demand.max() == 1
+        wanted = run.params.wants_bound and run.worker == 0 and run.model.demand.max() == 1
         side, spent, board = climb(run), 0.0, run.board
         for progress in search(run):
             yield progress

@@ -10,14 +10,14 @@ import numpy as np
 
 from fapmip.board.params import require
 from fapmip.board.run import Run
-from fapmip.model import Objective, Progress
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.limits import MAX_OPTIONS, refuse_above
 from fapmip.published.colouring import Colouring
 from fapmip.published.variant import VariantParams, published
 from fapmip.published.workspace import Steps
 from heuristics.published.ipso.flight import Particle, Pulls, falling_inertia, fly
-from heuristics.published.ipso.repair import mend, new_repair
+from heuristics.published.ipso.repair import mend, new_particle_repair
 
 Fitness = tuple[int, int]  # the violations that the repair left, then the order
 
@@ -83,7 +83,7 @@ def _evaluate(
     popularity = np.zeros(len(space.palette.is_open), np.int64)
     if params.repair == "used":
         np.add.at(popularity, space.channels_of(space.served()).ravel(), 1)
-    repair = new_repair(space.landscape, params.sweeps, popularity)
+    repair = new_particle_repair(space.landscape, params.sweeps, popularity)
     yield from space.finish(mend, space.chance, repair)
     position[:] = 1 + space.state.option
     order = space.close_unused()
@@ -91,4 +91,4 @@ def _evaluate(
     return space.total, order
 
 
-IPSO = published("ipso", _search, (Objective.ORDER,), IpsoParams)
+ipso = published(_search)

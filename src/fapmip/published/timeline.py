@@ -38,7 +38,7 @@ class PeriodParams(VariantParams):
 
 
 @dataclass(frozen=True, eq=False)
-class Period:
+class SubProblem:
     number: int
     requests: Integers  # all that are known by now
     units: Integers  # likewise
@@ -50,16 +50,16 @@ class Timeline:
     """The units of later periods are in the state already, with no option."""
 
     def __init__(self, space: Colouring, params: PeriodParams) -> None:
-        self.space, self.run, self.problem = space, space.run, space.run.task.problem
-        self.arrival = draw_arrivals(self.problem, params.periods, params.known, self.run.generator)
+        self.space, self.run, self.model = space, space.run, space.run.model
+        self.arrival = draw_arrivals(self.model, params.periods, params.known, self.run.generator)
         self._board = self.run.board.relaxed(DISTANCES)  # for cliques
         self._caps = params.caps
-        self._step = 2 if params.bounds == "strong" and come_in_pairs(self._board.task) else 1
+        self._step = 2 if params.bounds == "strong" and come_in_pairs(self._board.model) else 1
         self._cliques: dict[bytes, int] = {}
 
-    def periods(self) -> Iterator[Period]:
+    def periods(self) -> Iterator[SubProblem]:
         """Those that bring requests. Units that have an option already are known from the start."""
-        request = self.problem.carrier_request
+        request = self.model.carrier_request
         has_option = self.space.state.option[self.space.presolved.units.carrier_unit] != NONE
         arrival = self.arrival.copy()
         arrival[request[has_option]] = 0
@@ -71,9 +71,9 @@ class Timeline:
             end = began + EARLIER_SHARE * left * done / (len(numbers) - 1) if self._caps else inf
             if clock() < end:  # or else its requests join the next period
                 known = np.flatnonzero(arrival <= number), np.flatnonzero(of_unit <= number)
-                yield Period(number, *known, False, partial(_has_passed, clock, end))
+                yield SubProblem(number, *known, False, partial(_has_passed, clock, end))
         everything = np.arange(len(arrival)), np.arange(len(of_unit))
-        yield Period(numbers[-1], *everything, True, lambda: False)
+        yield SubProblem(numbers[-1], *everything, True, lambda: False)
 
     def _clock(self) -> tuple[Callable[[], float], float]:
         """What limits the run, and how much of it is left. Iterations are repeatable."""
@@ -91,7 +91,7 @@ class Timeline:
             self._cliques[key] = search.size
         return self._cliques[key]
 
-    def least_order(self, period: Period) -> Generator[Progress, None, int]:
+    def least_order(self, period: SubProblem) -> Generator[Progress, None, int]:
         """The order at which a period is solved. In the last, the driver watches the bound."""
         if period.is_last or period.is_over():
             return 0

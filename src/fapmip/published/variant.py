@@ -1,12 +1,11 @@
 """Each published method runs with our additions, or as its paper has it."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 from fapmip.board.run import Run
-from fapmip.model import PAIRWISE, Progress
-from fapmip.solve.methods import Method
+from fapmip.model import Progress
 
 
 @dataclass(frozen=True)
@@ -17,16 +16,10 @@ class VariantParams:
     PAPER: ClassVar[dict[str, Any]] = {}
 
 
-def published(
-    name: str,
-    search: Callable[[Run], Iterator[Progress]],
-    objectives: Collection[str],
-    params: type[VariantParams],
-    parallel: bool = True,
-) -> Method:
+def published(search: Callable[[Run], Iterator[Progress]]) -> Callable[[Run], Iterator[Progress]]:
     """No paper runs several searches at once, so its variant takes one worker."""
 
     def on_its_workers(run: Run) -> Iterator[Progress]:
         return iter(()) if run.worker and run.params.variant == "paper" else search(run)
 
-    return Method(name, on_its_workers, objectives, params, parallel, PAIRWISE)
+    return on_its_workers

@@ -7,7 +7,7 @@ import numpy as np
 from fapmip.board.run import Run
 from fapmip.model import Objective, Progress
 from fapmip.model.arrays import Integers, starts_of
-from fapmip.presolve import Presolved
+from fapmip.presolve.presolved import Presolved
 from fapmip.presolve.terms import group_starts
 from heuristics.state.chance import new_chance
 from heuristics.state.incremental import load, new_state
@@ -51,7 +51,7 @@ class Workspace:
 
     def twins(self) -> Integers:
         """For each unit, the first of the carriers of its request that nothing tells apart."""
-        leads = group_starts(self.presolved.task, grouped=True)[self.first_carriers]
+        leads = group_starts(self.presolved.model, grouped=True)[self.first_carriers]
         own = self.landscape.own
         priced = np.logical_or.reduceat((own > 0) & (own < self.landscape.forbidden), self.rows)
         leads |= priced | np.roll(priced, 1)

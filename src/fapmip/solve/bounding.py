@@ -1,24 +1,17 @@
 """Bounds by themselves, kind by kind."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from importlib import import_module
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any
 
-from fapmip.board import Board
 from fapmip.board.run import Run
 from fapmip.board.settings import Settings
 from fapmip.model import (
     DISTANCES,
-    EVERY_KIND,
-    GAPS,
-    PAIRWISE,
-    SUMS,
-    WIDTHS,
+    PRODUCTS,
     InputError,
-    Kinds,
     Objective,
     Problem,
     Progress,
@@ -27,38 +20,12 @@ from fapmip.model import (
 )
 from fapmip.model.numbers import Number
 from fapmip.model.result import evidence_in_words
-from fapmip.solve.driver import drive
-from fapmip.solve.methods import Method
-
-ORDER, INTERFERENCE = (Objective.ORDER,), (Objective.INTERFERENCE,)
-CROWDED = (*WIDTHS, *INTERFERENCE, Objective.BLOCKING)  # what the span of a crowd bounds
-
-
-class Way(NamedTuple):
-    kind: str
-    objectives: Collection[Objective]
-    home: str  # module:function under fapmip; it takes a board and yields progress
-    kinds: Kinds = DISTANCES  # it is given the network without rules of other kinds
-
-
-# The quick ones come first, since each leaves the time that it does not need to the others.
-WAYS = (
-    Way("clique", ORDER, "bounds.clique.order:clique_bounds"),
-    Way("clique", CROWDED, "bounds.span.search:clique_bounds"),
-    Way("orientation", INTERFERENCE, "solve.bounding:orientation_bound"),
-    Way("path", CROWDED, "bounds.span.search:path_bounds"),
-    Way(
-        "differences",
-        (*WIDTHS, Objective.BLOCKING),
-        "bounds.differences:difference_bounds",
-        EVERY_KIND,
-    ),
-    Way("dual", SUMS, "bounds.dual.climb:dual_bounds", PAIRWISE),
-    Way("semidefinite", INTERFERENCE, "bounds.semidefinite.search:semidefinite_bounds", GAPS),
-    Way("core", ORDER + WIDTHS, "bounds.cores.prover:core_bound"),
-    Way("clauses", ORDER + WIDTHS, "bounds.cores.prover:clause_bound"),
-    Way("core", SUMS, "bounds.dual.climb:cluster_bounds", PAIRWISE),
-)
+from fapmip.presolve.building import build_model
+from fapmip.presolve.cuts.relax import relax
+from fapmip.solve.engines import BOUNDS
+from fapmip.solve.job import Job
+from fapmip.solve.methods import Method, bound_method
+from fapmip.solve.traits import GOALS
 
 
 @dataclass(frozen=True)
@@ -73,7 +40,7 @@ class Bounds:
     clique: tuple[str, ...] | None = None  # the largest found, if that kind ran
     domains: dict[str, int] = field(default_factory=dict)  # the size of each one's largest clique
     evidence: str = "trivial"  # as in `Result`, of the best bound
-    confirmed: bool = True
+    confirmed: bool = False
 
     @property
     def bound(self) -> Number | None:
@@ -116,15 +83,17 @@ def bound(
     task = Task(problem, choose_objective(problem, objective))
     if task.objective is Objective.SPACING:
         return _bound_spacing(problem, kind, time_limit)
-    ways, limit = _choose_ways(task, kind), Settings.of(task, time_limit).time_limit
+    kinds, limit = _choose_kinds(task, kind), Settings.of(task, time_limit).time_limit
     bounds: dict[str, Number | None] = {}
     cliques: dict[str, Any] = {}
     seconds, results = 0.0, []
-    for place, way in enumerate(ways):
-        share = max(limit - seconds, 0.01) / (len(ways) - place)
-        method = Method(way.kind, partial(_search, way, cliques))
-        result = drive(task, method, None, Settings.of(task, share, workers=1))
-        bounds[way.kind], seconds = result.bound, seconds + result.seconds
+    for place, name in enumerate(kinds):
+        share = max(limit - seconds, 0.01) / (len(kinds) - place)
+        method = bound_method(name)
+        if name == "clique":
+            method = replace(method, search=partial(_with_cliques, method, cliques))
+        result = Job().run(task, method, None, Settings.of(task, share, workers=1))
+        bounds[name], seconds = result.bound, seconds + result.seconds
         results.append(result)
         if result.interrupted or result.bound is None:
             break
@@ -152,64 +121,31 @@ def _bound_spacing(problem: Problem, kind: str | None, time_limit: float | None)
     return replace(found, evidence=result.evidence, confirmed=result.confirmed)
 
 
-def bound_method(kind: str) -> Method:
-    """One kind of bound by itself, as a study enters it."""
-    ways = [way for way in WAYS if way.kind == kind]
-    if not ways:
-        kinds = ", ".join(dict.fromkeys(way.kind for way in WAYS))
-        raise InputError(f"there is no bound {kind!r}; choose from {kinds}")
-
-    def search(run: Run) -> Iterator[Progress]:
-        return _search(_choose_ways(run.task, kind)[0], None, run)
-
-    objectives = [objective for way in ways for objective in way.objectives]
-    return Method(f"bound:{kind}", search, objectives, parallel=False, kinds=None)
-
-
-def orientation_bound(board: Board) -> Iterator[Progress]:
-    from fapmip.bounds.orientation import relax_orientation
-
-    if relaxed := relax_orientation(board):
-        yield Progress(bound=relaxed.bound, confirmed=True)
-
-
-def _choose_ways(task: Task, kind: str | None) -> list[Way]:
-    serving = [way for way in WAYS if task.objective in way.objectives]
+def _choose_kinds(task: Task, kind: str | None) -> list[str]:
+    serving = [row for row in BOUNDS if GOALS[task.objective] in row.goals]
     if kind is None:
-        return [way for way in serving if task.problem.show or way.kinds != EVERY_KIND]
-    chosen = [way for way in serving if way.kind == kind.strip().lower()]
-    if not chosen:
-        kinds = ", ".join(way.kind for way in serving)
-        raise InputError(f"there is no bound {kind!r} for {task.objective}; choose from {kinds}")
-    return chosen
+        return [row.name for row in serving if task.problem.show or PRODUCTS not in row.accepts]
+    if kind.strip().lower() not in (names := [row.name for row in serving]):
+        offer = ", ".join(names)
+        raise InputError(f"there is no bound {kind!r} for {task.objective}; choose from {offer}")
+    return [kind.strip().lower()]
 
 
-def _search(way: Way, cliques: dict[str, Any] | None, run: Run) -> Iterator[Progress]:
-    module, name = way.home.split(":")
-    work: Callable[[Board], Iterator[Progress]] = getattr(import_module(f"fapmip.{module}"), name)
-    board = run.board.relaxed(way.kinds)
-    if way.kind == "clique" and cliques is not None:
-        _name_cliques(board, cliques)
-    for progress in work(board):
-        board.post(progress)
-        yield Progress()
-
-
-def _name_cliques(board: Board, cliques: dict[str, Any]) -> None:
-    """The plain cliques, with every rule taken as hard, in at most half of the time."""
+def _with_cliques(method: Method, cliques: dict[str, Any], run: Run) -> Iterator[Progress]:
+    """First name the plain cliques, with every rule taken as hard, in at most half of the time."""
     from fapmip.bounds.clique.graph import conflict_graph
     from fapmip.bounds.clique.order import domain_cliques
     from fapmip.presolve.cliques import maximum_clique
 
     def after(share: float) -> Callable[[], bool]:
-        return lambda: board.stopped or board.seconds() > share * board.time_limit
+        return lambda: run.board.stopped or run.board.seconds() > share * run.board.time_limit
 
-    problem = board.task.problem
-    graph = conflict_graph(Task(problem, Objective.ORDER))
+    task = Task(run.task.problem, Objective.ORDER)
+    model = relax(build_model(task), DISTANCES)
+    graph = conflict_graph(model)
     largest = maximum_clique(graph, stop=after(0.3))
-    by_domain = (
-        [largest] if len(problem.domains) == 1 else domain_cliques(problem, graph, after(0.5))
-    )
-    cliques["clique"] = tuple(problem.requests[each].name for each in largest.vertices)
+    by_domain = [largest] if len(model.domains) == 1 else domain_cliques(model, graph, after(0.5))
+    cliques["clique"] = tuple(model.labels.requests[list(largest.vertices)])
     sizes = (each.size for each in by_domain)
-    cliques["domains"] = dict(zip(problem.domain_names, sizes, strict=True))
+    cliques["domains"] = dict(zip(task.problem.domain_names, sizes, strict=True))
+    yield from method.search(run)

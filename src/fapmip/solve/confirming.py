@@ -26,27 +26,26 @@ Stopped = Callable[[], bool]
 
 
 def confirmed(
-    task: Task,
-    result: Result,
-    seconds_left: float | None,
-    stopped: Stopped = lambda: False,
-    chain: Chain | None = None,
+    task: Task, result: Result, seconds_left: float | None, stopped: Stopped = lambda: False
 ) -> Result:
-    """The result with the checker's word on its claims. Raises `SolverError` if one is refuted.
+    """The result with the checker's word on its claim. Raises `SolverError` if that is refuted.
 
-    With None for `seconds_left`, only trivial bounds are confirmed.
+    With None for `seconds_left`, only a trivial bound is confirmed.
     """
     began = perf_counter()
-    first, second = _first_answer(task, result, seconds_left, stopped), None
-    if chain:
-        left = None if seconds_left is None else seconds_left - (perf_counter() - began)
-        second = _second_answer(chain, result, left, stopped)
-    return replace(
-        result,
-        confirmed=isinstance(first, Confirmed),
-        then_confirmed=isinstance(second, Confirmed),
-        seconds=result.seconds + perf_counter() - began,
-    )
+    answer = _first_answer(task, result, seconds_left, stopped)
+    seconds = result.seconds + perf_counter() - began
+    return replace(result, confirmed=isinstance(answer, Confirmed), seconds=seconds)
+
+
+def second_confirmed(
+    chain: Chain, result: Result, seconds_left: float | None, stopped: Stopped = lambda: False
+) -> Result:
+    """Likewise for the claim on the second objective."""
+    began = perf_counter()
+    answer = _second_answer(chain, result, seconds_left, stopped)
+    seconds = result.seconds + perf_counter() - began
+    return replace(result, then_confirmed=isinstance(answer, Confirmed), seconds=seconds)
 
 
 def _first_answer(

@@ -1,33 +1,27 @@
-"""Run any method: threads, limits, Ctrl-C, progress and the final result, written once."""
+"""Run any method: its threads and its limits, written once."""
 
 import sys
 import warnings
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
-from dataclasses import replace
+from dataclasses import dataclass, field
 from threading import Event, Thread
 from time import perf_counter
 from typing import Any
 
-import numpy as np
-
 from fapmip.board import Board
 from fapmip.board.run import Run
 from fapmip.board.settings import Settings
-from fapmip.model import BLOCKED, Objective, Plan, Progress, Result, SolverError, Task, TracePoint
+from fapmip.model import Progress, SolverError, Task
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Unservable
-from fapmip.solve import leaves_workers
-from fapmip.solve.confirming import confirmed
+from fapmip.presolve.units import Unservable
+from fapmip.solve.exiting import leaves_workers
 from fapmip.solve.methods import Method
-from fapmip.solve.outcome import summarise, without_proof
 from heuristics.compiler.timer import compile_timer
 
 POLL_SECONDS = 0.02
 SWITCH_SECONDS = 0.0002  # after each kernel, a worker waits so long for one that runs Python
 GRACE_SECONDS = 0.25  # after which the result is taken, though a worker is still in a library
 PATIENCE_SECONDS = 5.0  # for that worker to end
-FIRST_PLAN_SECONDS, PLAN_SECONDS = 2.0, 5.0  # before a plan is handed over, and between two
 
 
 def charged_clock() -> float:
@@ -35,91 +29,64 @@ def charged_clock() -> float:
     return perf_counter() - compile_timer.seconds()
 
 
-def drive(
-    task: Task,
-    method: Method,
-    params: Any,
-    settings: Settings,
-    on_progress: Callable[[TracePoint], None] | None = None,
-    on_plan: Callable[[Plan], None] | None = None,
-    outer: Board | None = None,
-    shrinks: bool = True,
-) -> Result:
-    """An exception that ends the run carries the best plan so far, as its `result`.
+@dataclass
+class Driver:
+    """Runs a method on a board. Meanwhile it calls `look`, on the caller's thread."""
 
-    A run inside another ends with its `outer` one, which also does any confirming.
-    Unless it `shrinks` a conflict, it ends at the first.
-    """
-    if task.objective is Objective.SPACING:
-        from fapmip.solve.spacing import by_thresholds
+    task: Task
+    method: Method
+    params: Any
+    settings: Settings
+    look: Callable[[], None] = lambda: None
+    workers: list["_Worker"] = field(default_factory=list, init=False)
 
-        method = by_thresholds(method)
-    board = Board(task, settings.time_limit, settings.target, charged_clock)
-    board.shrinks = shrinks
-    compiled = compile_timer.seconds()
-    if settings.start is not None:
-        board.post(Progress(plan=settings.start, by="the warm start"))
-    count = settings.workers if method.parallel else 1
-    if task.problem.stranded.any() and not _has_choices(board):
-        method = Method(method.name, lambda run: iter(()))
-    workers = [_Worker(method, Run(board, settings, params, each)) for each in range(count)]
-    with outer.interruptible(board.stop) if outer else nullcontext():
-        ending = _run(board, workers, _Watcher(board, on_progress, on_plan))
-    result = None
-    while result is None:
+    def run(self, board: Board, start: Integers | None = None) -> None:
+        """It raises what a worker or `look` raised. A worker may still be inside a library."""
+        board.start = start
+        board.post(Progress(plan=start, by="the warm start"))
+        if board.settle_without_choices():
+            return
+        self.workers = [
+            _Worker(self.method, Run(self.task, board, self.settings, self.params, each))
+            for each in range(self.settings.workers if self.method.parallel else 1)
+        ]
         try:
-            with board.lock:
-                result = summarise(board, method.name, settings.seed, False)
-        except KeyboardInterrupt as interrupt:  # a large plan takes a while to decode
-            ending = ending or interrupt
-    errors = [each for each in (*(worker.error for worker in workers), ending) if each]
-    try:
-        if errors:
-            raise errors[0]
-        if getattr(params, "confirm", True) and not outer:
-            result = confirmed(task, result, board.seconds_left())
-        _outwait(workers)
-    except KeyboardInterrupt:
-        result = replace(result, interrupted=True)
-        with suppress(KeyboardInterrupt):
-            _outwait(workers)
-    except Exception as error:
-        is_refuted = any(isinstance(each, SolverError) for each in (error, *errors))
-        vars(error)["result"] = without_proof(result, task) if is_refuted else result
-        _outwait(workers)
-        raise
-    return replace(result, compile_seconds=compile_timer.seconds() - compiled)
+            self._await(board)
+        finally:
+            board.stop()
+            if errors := [each.error for each in self.workers if each.error]:
+                raise next((e for e in errors if isinstance(e, SolverError)), errors[0])
 
-
-def _has_choices(board: Board) -> bool:
-    """Where exclusions leave a carrier no frequency, there may be nothing to search for."""
-    problem = board.task.problem
-    if board.task.objective is not Objective.BLOCKING:
-        request = int(problem.carrier_request[problem.stranded][0])
-        board.post(Progress(conflict=(request,)))
-    elif (problem.stranded | problem.fixed).all():
-        board.post(Progress(plan=np.where(problem.fixed, problem.current, BLOCKED)))
-    return board.conflict is None and board.value != board.bound
-
-
-def _run(board: Board, workers: list["_Worker"], watcher: "_Watcher") -> BaseException | None:
-    """What ended the run from this thread, if anything did."""
-    users_interval = sys.getswitchinterval()
-    try:
+    def _await(self, board: Board) -> None:
+        users_interval = sys.getswitchinterval()
         try:
             sys.setswitchinterval(min(users_interval, SWITCH_SECONDS))
-            for worker in workers:
+            for worker in self.workers:
                 worker.start()
-            for worker in workers:
+            for worker in self.workers:
                 while not worker.done.wait(POLL_SECONDS) and not board.stopped:
-                    watcher.look()
+                    self.look()
         finally:
             sys.setswitchinterval(users_interval)
-            _wind_down(board, workers, perf_counter, GRACE_SECONDS)
-    except (Exception, KeyboardInterrupt) as ending:
-        board.stop()
-        return ending
-    return None
+            self._wind_down(perf_counter, GRACE_SECONDS)
+
+    def outwait(self) -> None:
+        """No thread can be killed, so one that is stuck for good is named, and blocks no exit."""
+        if leaves_workers.is_set():
+            return
+        self._wind_down(charged_clock, PATIENCE_SECONDS)
+        for worker in self.workers:
+            if worker.done.is_set():
+                worker.join()
+            elif worker.ident:
+                warnings.warn(f"{worker.method.name} is stuck, and is left running", stacklevel=1)
+
+    def _wind_down(self, clock: Callable[[], float], seconds: float) -> None:
+        deadline = clock() + seconds
+        for worker in self.workers:
+            worker.view.board.stop()
+            while worker.ident and not worker.done.wait(0.005) and clock() < deadline:
+                worker.view.board.stop()
 
 
 class _Worker(Thread):
@@ -151,50 +118,3 @@ class _Worker(Thread):
                 return  # another worker may still be shrinking a conflict
         if self.view.board.conflict is not None:
             self.view.board.stop()
-
-
-class _Watcher:
-    """Tells the caller how the run stands, and now and then hands over a better plan."""
-
-    def __init__(
-        self,
-        board: Board,
-        on_progress: Callable[[TracePoint], None] | None,
-        on_plan: Callable[[Plan], None] | None,
-    ) -> None:
-        self.board, self.on_progress, self.on_plan = board, on_progress, on_plan
-        self.handed: Integers | None = None
-        self.due = perf_counter() + FIRST_PLAN_SECONDS
-
-    def look(self) -> None:
-        board, began = self.board, perf_counter()
-        value, plan, number = board.value, board.plan, board.task.number
-        if self.on_plan and plan is not None and plan is not self.handed and began >= self.due:
-            self.on_plan(board.task.problem.decode(plan))
-            # Saving a huge plan must not take much from the search.
-            self.handed, self.due = plan, began + max(PLAN_SECONDS, 20 * (perf_counter() - began))
-        if self.on_progress:
-            best = None if value is None else number(value)
-            self.on_progress(TracePoint(board.seconds(), best, number(board.bound)))
-
-
-def _wind_down(
-    board: Board, workers: list[_Worker], clock: Callable[[], float], seconds: float
-) -> None:
-    deadline = clock() + seconds
-    board.stop()
-    for worker in workers:
-        while worker.ident and not worker.done.wait(0.005) and clock() < deadline:
-            board.stop()
-
-
-def _outwait(workers: list[_Worker]) -> None:
-    """No thread can be killed, so one that is stuck for good is named, and blocks no exit."""
-    if leaves_workers.is_set():
-        return
-    _wind_down(workers[0].view.board, workers, charged_clock, PATIENCE_SECONDS)
-    for worker in workers:
-        if worker.done.is_set():
-            worker.join()
-        elif worker.ident:
-            warnings.warn(f"{worker.method.name} is stuck, and is left running", stacklevel=1)

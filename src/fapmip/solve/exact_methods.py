@@ -9,14 +9,18 @@ from math import inf
 from typing import Literal
 
 from fapmip.board import Board
+from fapmip.board.core import CoreWitness
 from fapmip.board.run import Run
-from fapmip.bounds.cores.witness import CoreWitness
-from fapmip.exact.formulations.choice import ModelName, TooLittleTime, reduce_if_small, watch_of
+from fapmip.exact.formulations.choice import (
+    FormulationName,
+    TooLittleTime,
+    reduce_if_small,
+    watch_of,
+)
 from fapmip.exact.formulations.first_fit import first_fit
 from fapmip.exact.formulations.program import Stopped
 from fapmip.exact.solvers.configurations import Configuration
-from fapmip.model import EVERY_KIND, Objective, Progress
-from fapmip.solve.methods import Method
+from fapmip.model import Progress
 
 WORK_PER_ITERATION = 0.001  # of CP-SAT's deterministic seconds
 FIRST_TURN = 1.0  # seconds, or deterministic ones in a run that counts iterations
@@ -24,22 +28,22 @@ FIRST_TURN = 1.0  # seconds, or deterministic ones in a run that counts iteratio
 
 @dataclass(frozen=True)
 class CpSatParams:
-    model: ModelName = "auto"
+    model: FormulationName = "auto"
     greedy: bool = True  # begin with one greedy pass, unless there is a valid warm start
     search: Literal["auto", "core", "lp", "sat"] = "auto"  # auto: each in turn, for ever longer
-    confirm: bool = True  # a verdict, by a second search
+    confirm: bool = True  # have the checker confirm the result, where there is time
 
 
 @dataclass(frozen=True)
 class ScipParams:
-    model: ModelName = "auto"
+    model: FormulationName = "auto"
     greedy: bool = True  # begin with one greedy pass, unless there is a valid warm start
-    confirm: bool = True  # a verdict, by a second search
+    confirm: bool = True  # have the checker confirm the result, where there is time
 
 
 def claim(board: Board, solver: str, progress: Progress) -> None:
     """Post what a model of the whole network has proved, with all its requests as the witness."""
-    witness = CoreWitness(board.task.problem, None, progress.bound, found_by=solver)
+    witness = CoreWitness(board.model, None, progress.bound, found_by=solver)
     board.post(replace(progress, witness=witness))
 
 
@@ -55,7 +59,6 @@ def _cpsat(run: Run) -> Iterator[Progress]:
         run.start,
         settings.seed,
         settings.workers,
-        params.confirm,
     )
     allowed = (settings.iterations or inf) * WORK_PER_ITERATION
     for configuration, budget in prover.rounds(FIRST_TURN * settings.workers):
@@ -91,7 +94,7 @@ def _begin(run: Run) -> None:
     run.board.lacks_model = True
     if run.params.greedy and run.board.value is None:
         with suppress(Stopped):
-            plan = first_fit(reduce_if_small(run.task), watch_of(run.board))
+            plan = first_fit(reduce_if_small(run.model), watch_of(run.board))
             run.board.post(Progress(plan=plan, by="first fit"))
 
 
@@ -112,7 +115,4 @@ def _if_time_allows(search: Callable[[Run], Iterator[Progress]], run: Run) -> It
         warnings.warn(str(reason), stacklevel=1)
 
 
-CPSAT, SCIP = (
-    Method(name, partial(_if_time_allows, search), tuple(Objective), params, False, EVERY_KIND)
-    for name, search, params in (("cpsat", _cpsat, CpSatParams), ("scip", _scip, ScipParams))
-)
+cpsat, scip = partial(_if_time_allows, _cpsat), partial(_if_time_allows, _scip)

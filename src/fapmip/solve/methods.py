@@ -1,14 +1,15 @@
-"""The table of methods."""
+"""A method: what `solve` runs. Ours come from the table of engines."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 from fapmip.board.params import read_params
 from fapmip.board.run import Run
 from fapmip.model import DISTANCES, MINIMISED, InputError, Kinds, Progress, Task
 from fapmip.model.kinds import in_words
+from fapmip.solve.engines import BOUNDS, METHODS
+from fapmip.solve.traits import GOALS
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Method:
     params: type = NoParams
     parallel: bool = True
     kinds: Kinds | None = DISTANCES  # of rule that it understands; None for any
+    reads_task: bool = True  # as a user's own does; ours read the model, so they can be given a cut
 
     def lacks(self, task: Task) -> str | None:
         """What it does not serve of the task, in words."""
@@ -41,36 +43,40 @@ class Method:
         return read_params(self.params, given, self.name)
 
 
-# The module under fapmip.solve that holds each method, under its name in capitals.
-HOMES = {
-    "hybrid": "solve.hybrid",
-    "ants": "published.ants",
-    "daco": "published.daco",
-    "dmns": "published.dmns",
-    "ipso": "published.ipso",
-    "dsatur": "published.baselines",
-    "tabu": "published.baselines",
-    "sa1": "published.baselines",
-    "sa2": "published.baselines",
-    "multistart": "published.baselines",
-    "cpsat": "solve.exact_methods",
-    "scip": "solve.exact_methods",
-}
-
-
 def find_method(name: str) -> Method:
     key = name.strip().lower()
     if key.startswith("bound:"):
-        return import_module("fapmip.solve.bounding").bound_method(key.removeprefix("bound:"))
-    if key not in HOMES:
-        raise InputError(f"there is no method {name!r}; choose from {', '.join(HOMES)}")
-    return getattr(import_module(f"fapmip.{HOMES[key]}"), key.upper())
+        return bound_method(key.removeprefix("bound:"))
+    if key not in METHODS:
+        raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+    row = METHODS[key]
+    objectives = [each for each, goal in GOALS.items() if goal in row.goals]
+    params = row.find(row.params)
+    return Method(key, row.work, objectives, params, row.every_worker, row.accepts or None, False)
+
+
+def bound_method(kind: str) -> Method:
+    """One kind of bound by itself."""
+    rows = [row for row in BOUNDS if row.name == kind]
+    if not rows:
+        kinds = ", ".join(dict.fromkeys(row.name for row in BOUNDS))
+        raise InputError(f"there is no bound {kind!r}; choose from {kinds}")
+    serving = {each: row for each in MINIMISED for row in rows if GOALS[each] in row.goals}
+
+    def search(run: Run) -> Iterator[Progress]:
+        row = serving[run.task.objective]
+        board = run.board.relaxed(row.accepts)
+        for progress in row.work(run.on(board)):
+            board.post(progress)
+            yield Progress()
+
+    return Method(f"bound:{kind}", search, tuple(serving), parallel=False, kinds=None)
 
 
 def choose_method(method: str | Method, task: Task) -> Method:
     """The method, if it serves the task's objective and kinds of rule."""
     chosen = find_method(method) if isinstance(method, str) else method
     if lacking := chosen.lacks(task):
-        able = [name for name in HOMES if not find_method(name).lacks(task)]
+        able = [name for name in METHODS if not find_method(name).lacks(task)]
         raise InputError(f"{chosen.name} does not serve {lacking}; these do: {', '.join(able)}")
     return chosen

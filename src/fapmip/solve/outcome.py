@@ -1,34 +1,38 @@
 """From the board at the end of a run to its `Result`."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from fapmip.board import Board
-from fapmip.bounds.cores.witness import CoreWitness, SpacingWitness
+from fapmip.board.second import SecondBoard
 from fapmip.model import (
     BLOCKED,
     HARD,
-    Objective,
-    Progress,
     Result,
     Retune,
     Status,
     Task,
-    Witness,
+    TracePoint,
     describe_rule,
+    evaluate,
     trivial_bound,
 )
 from fapmip.model.arrays import Integers
+from fapmip.model.chain import Chain
 from fapmip.model.evaluator import moved
 from fapmip.model.numbers import unscale
+from fapmip.model.result import Contribution, PartSummary, Second
+from fapmip.solve.confirming import confirmed
 
 MOST_RULES_TOLD = 200
 
 
-def summarise(board: Board, method: str, seed: int, interrupted: bool) -> Result:
-    task, problem = board.task, board.task.problem
+def summarise(task: Task, board: Board, method: str, seed: int) -> Result:
+    """Nothing in it is confirmed yet. A worker may still post, so hold the board's lock."""
+    problem, number = task.problem, task.number
     plan, value, conflict = board.plan, board.value, board.conflict
     if conflict is not None:
         status = Status.INFEASIBLE
@@ -48,19 +52,20 @@ def summarise(board: Board, method: str, seed: int, interrupted: bool) -> Result
         seconds=board.seconds(),
         seconds_to_best=board.seconds_to_best,
         iterations=board.iterations,
-        interrupted=interrupted,
         attempt=problem.decode(board.best) if plan is None and board.best is not None else None,
-        conflict=tuple(problem.requests[each].name for each in conflict or ()),
+        conflict=task.request_names(conflict or ()),
         conflict_rules=() if conflict is None else _conflict_in_words(task, conflict),
         retunes=() if plan is None else _retunes(task, plan),
-        trace=tuple(board.trace),
+        trace=tuple(
+            TracePoint(at, best and number(best), number(low)) for at, best, low in board.trace
+        ),
         log=tuple(board.log),
-        witness=_witness(board),
-        confirmed=board.confirmed,
+        witness=board.witness,
         plan_by=board.plan_by,
         bound_by=board.bound_by,
         lacks_model=board.lacks_model and status in (Status.FEASIBLE, Status.UNKNOWN),
-        strategies=board.ledger.contributions(),
+        strategies=tuple(_contributions(task, board)),
+        parts=tuple(_part_summary(task, each) for each in board.parts),
         max_moves=task.max_moves,
         move_cost=task.number(task.move_price),
     )
@@ -68,12 +73,21 @@ def summarise(board: Board, method: str, seed: int, interrupted: bool) -> Result
 
 def with_plan(result: Result, task: Task, plan: Integers) -> Result:
     """The result with another valid plan, judged afresh."""
-    board = Board(task)
-    board.post(Progress(plan=plan))
-    judged = summarise(board, result.method, result.seed, result.interrupted)
-    status = Status.OPTIMAL if judged.value == result.bound else Status.FEASIBLE
+    value = task.number(evaluate(task, plan).value)
+    status = Status.OPTIMAL if value == result.bound else Status.FEASIBLE
+    decoded, retunes = task.problem.decode(plan), _retunes(task, plan)
+    return replace(result, status=status, value=value, plan=decoded, retunes=retunes)
+
+
+def with_second(first: Result, chain: Chain, board: SecondBoard | None) -> Result:
+    """The result of the first objective, with the best plan for the second."""
+    if board is None or board.best is None:
+        return replace(first, then=Second(chain.second.objective, None, None))
     return replace(
-        result, status=status, value=judged.value, plan=judged.plan, retunes=judged.retunes
+        with_plan(first, chain.stated, board.best),
+        seconds=board.seconds(),
+        then=board.standing(),
+        then_witness=board.witness,
     )
 
 
@@ -81,7 +95,7 @@ def without_proof(result: Result, task: Task) -> Result:
     """The result with its bound or conflict withdrawn."""
     bound = task.number(trivial_bound(task))
     status = Status.OPTIMAL if result.value == bound else Status.FEASIBLE
-    return replace(
+    withdrawn = replace(
         result,
         status=Status.UNKNOWN if result.value is None else status,
         bound=bound,
@@ -89,18 +103,23 @@ def without_proof(result: Result, task: Task) -> Result:
         conflict_rules=(),
         witness=None,
         bound_by="",
-        confirmed=True,
         trace=tuple(point._replace(bound=bound) for point in result.trace),
+        then=None,
+        then_witness=None,
     )
+    return confirmed(task, withdrawn, None)
 
 
-def _witness(board: Board) -> Witness | None:
-    """A claim that came with none is a core, which the check has to prove again."""
-    problem, conflict = board.task.problem, board.conflict
-    if board.witness or (conflict is None and board.bound == trivial_bound(board.task)):
-        return board.witness
-    core = CoreWitness(problem, conflict, None if conflict else board.bound, found_by="method")
-    return SpacingWitness(0, core) if board.task.objective is Objective.SPACING else core
+def _contributions(task: Task, whole: Board) -> Iterator[Contribution]:
+    for part, board in enumerate(whole.parts or [whole], 1):
+        for each in board.ledger.contributions():
+            value, bound = (e and task.number(int(e)) for e in (each.value, each.bound))
+            yield replace(each, value=value, bound=bound, part=part)
+
+
+def _part_summary(task: Task, board: Board) -> PartSummary:
+    value, names = board.value and task.number(board.value), board.model.labels.requests
+    return PartSummary(len(names), names[0], value, task.number(board.bound))
 
 
 def _retunes(task: Task, plan: Integers) -> tuple[Retune, ...]:

@@ -20,7 +20,6 @@ from fapmip.model import (
     Status,
     Task,
     choose_objective,
-    trivial_bound,
 )
 from fapmip.model.arrays import Integers
 from fapmip.model.numbers import Number
@@ -29,7 +28,7 @@ from fapmip.solve import solve
 from fapmip.solve.driver import charged_clock
 from fapmip.solve.keeping import moved_since, part_of, pinned, take_back_moves
 from fapmip.solve.methods import choose_method
-from fapmip.solve.outcome import with_plan
+from fapmip.solve.outcome import with_plan, without_proof
 
 LAST_SHARE = 0.25  # of the time limit, at least, is left for the whole network
 PINNED_SHARE = 0.3  # of a period's time goes to serving new requests around the old
@@ -112,7 +111,7 @@ def replay(
         arrival = draw_arrivals(problem, periods, known, np.random.default_rng(seed))
     else:
         arrival, periods = _read_arrivals(problem, arrivals)
-    player = _Player(task, method, settings, params, pin, on_plan)
+    player = _PeriodSolver(task, method, settings, params, pin, on_plan)
     rows: list[Period] = []
     try:
         player.warm_up()
@@ -157,7 +156,7 @@ def _read_arrivals(problem: Problem, arrivals: Iterable[Iterable[str]]) -> tuple
     return arrival, number
 
 
-class _Player:
+class _PeriodSolver:
     def __init__(
         self,
         task: Task,
@@ -172,9 +171,8 @@ class _Player:
         self.end = charged_clock() + settings.time_limit
         self.plan = Plan({})  # the last valid one
         nothing = (None,) * 4
-        self.blank = Result(
-            task.objective, method, settings.seed, Status.UNKNOWN, *nothing, 0, None, confirmed=True
-        )
+        blank = Result(task.objective, method, settings.seed, Status.UNKNOWN, *nothing, 0, None)
+        self.blank = replace(without_proof(blank, task), bound=None)
         self.result = replace(
             self.blank, status=Status.OPTIMAL, value=0, bound=0, hard_violations=0
         )
@@ -230,9 +228,8 @@ class _Player:
             around = self._run(pinned(problem, before), None, share * (end - charged_clock()))
             if around.plan is not None and (self.pin or around.interrupted):
                 plan = problem.encode(around.plan)
-                bound = task.number(trivial_bound(task))  # its own holds only around the pins
-                around = replace(around, bound=bound, witness=None, confirmed=True, trace=())
-                return with_plan(around, task, plan)
+                unproved = without_proof(replace(around, trace=()), task)  # of the pinned network
+                return with_plan(unproved, task, plan)
             if around.interrupted:
                 return replace(self.blank, interrupted=True)
             start = around.plan or start

@@ -11,7 +11,7 @@ import traceback
 from typing import Any, BinaryIO
 
 from fapmip.model import InputError
-from fapmip.solve import leaves_workers
+from fapmip.solve.exiting import leaves_workers
 from fapmip.study.process import Failure, threads_end_within
 
 

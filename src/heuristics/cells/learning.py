@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.cells.sweep import FAR, Layout, Sweep, new_sweep, run_sweep
+from heuristics.cells.sweep import FAR, Sweep, SweepLayout, new_sweep, run_sweep
 from heuristics.compiler.arrays import Floats, Indices
 from heuristics.compiler.jit import helper, inline, kernel
 from heuristics.state.chance import Chance, below, uniform
@@ -39,7 +39,7 @@ class Learner(NamedTuple):
     climb: np.ndarray  # one record
 
 
-def new_learner(layout: Layout) -> Learner:
+def new_learner(layout: SweepLayout) -> Learner:
     count, sweep, climb = len(layout.demand), new_sweep(layout), np.zeros(1, CLIMB)
     climb["stale"] = climb["best_missing"] = climb["best_top"] = FAR
     late = np.zeros(count, np.int64)
@@ -47,7 +47,7 @@ def new_learner(layout: Layout) -> Learner:
 
 
 @kernel
-def learn(layout: Layout, learner: Learner, chance: Chance, floor: int, sweeps: int) -> bool:
+def learn(layout: SweepLayout, learner: Learner, chance: Chance, floor: int, sweeps: int) -> bool:
     """Make so many sweeps upward from the channel `floor`. Say whether `best` has changed."""
     sweep, climb, improved = learner.sweep, learner.climb[0], False
     for _ in range(sweeps):
@@ -71,7 +71,7 @@ def learn(layout: Layout, learner: Learner, chance: Chance, floor: int, sweeps: 
 
 
 @helper
-def _start_climb(layout: Layout, learner: Learner, chance: Chance) -> None:
+def _start_climb(layout: SweepLayout, learner: Learner, chance: Chance) -> None:
     climb, most, separations = learner.climb[0], 1, 1.0
     for demand in layout.demand:
         most = max(most, demand)
@@ -87,7 +87,7 @@ def _start_climb(layout: Layout, learner: Learner, chance: Chance) -> None:
 
 
 @helper
-def _vary(layout: Layout, learner: Learner, chance: Chance) -> None:
+def _vary(layout: SweepLayout, learner: Learner, chance: Chance) -> None:
     sweep, count, scale = learner.sweep, len(layout.demand), learner.climb[0].scale
     if below(chance, count + MANY_CELLS) < count:
         step = scale * exp(-3 * uniform(chance))
@@ -108,7 +108,7 @@ def _vary(layout: Layout, learner: Learner, chance: Chance) -> None:
 
 
 @inline
-def _note_gain(layout: Layout, learner: Learner) -> bool:
+def _note_gain(layout: SweepLayout, learner: Learner) -> bool:
     """Move the climb's aim below a better sweep, and say whether it is the best of all."""
     climb, missing, top = learner.climb[0], 0, 0
     for channel in learner.sweep.channel:
@@ -128,7 +128,7 @@ def _note_gain(layout: Layout, learner: Learner) -> bool:
 
 
 @inline
-def _sweepable(layout: Layout) -> int:
+def _sweepable(layout: SweepLayout) -> int:
     total = 0
     for demand in layout.demand:
         total += demand
@@ -136,7 +136,7 @@ def _sweepable(layout: Layout) -> int:
 
 
 @helper
-def _lateness(layout: Layout, learner: Learner, blame: bool) -> float:
+def _lateness(layout: SweepLayout, learner: Learner, blame: bool) -> float:
     """If `blame`, also note how many carriers of each cell are late."""
     top, total = learner.climb[0].top, 0.0
     for cell in range(len(layout.demand)):

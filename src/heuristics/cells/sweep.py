@@ -25,7 +25,7 @@ BLOCK = 32  # cells that share an entry of the heap, since a short scan beats si
 CELL = np.dtype([(name, np.int64) for name in ("front", "barred", "left", "run")])
 
 
-class Layout(NamedTuple):
+class SweepLayout(NamedTuple):
     """Cells, the channels that each may use, and the separations between them."""
 
     first_carrier: Indices
@@ -48,7 +48,7 @@ class Sweep(NamedTuple):
     heap_key: Floats  # keys only rise, so an entry may be stale but is never too high
 
 
-def new_sweep(layout: Layout) -> Sweep:
+def new_sweep(layout: SweepLayout) -> Sweep:
     count = len(layout.demand)
     blocks = -(-count // BLOCK)
     return Sweep(
@@ -63,7 +63,7 @@ def new_sweep(layout: Layout) -> Sweep:
 
 
 @helper
-def run_sweep(layout: Layout, sweep: Sweep, floor: int) -> None:
+def run_sweep(layout: SweepLayout, sweep: Sweep, floor: int) -> None:
     """Place every carrier that finds room at or above the channel `floor`."""
     for cell in range(len(layout.demand)):
         about = sweep.cells[cell]
@@ -92,7 +92,7 @@ def run_sweep(layout: Layout, sweep: Sweep, floor: int) -> None:
 
 
 @inline
-def _place(layout: Layout, sweep: Sweep, cell: int) -> None:
+def _place(layout: SweepLayout, sweep: Sweep, cell: int) -> None:
     about = sweep.cells[cell]
     channel = about.front
     sweep.channel[layout.first_carrier[cell + 1] - about.left] = channel

@@ -105,16 +105,21 @@ def _lift_region(landscape: Landscape, repair: Repair, growth: Growth, chance: C
 
 @kernel
 def grow(
-    landscape: Landscape, repair: Repair, growth: Growth, chance: Chance, liked: Indices, turns: int
+    landscape: Landscape,
+    repair: Repair,
+    growth: Growth,
+    chance: Chance,
+    preferred: Indices,
+    turns: int,
 ) -> bool:
-    """Say whether the plan is whole and valid. A unit takes its `liked` option at first."""
-    tally, count = growth.tally, len(liked)
+    """Say whether the plan is whole and valid. A unit takes its `preferred` option at first."""
+    tally, count = growth.tally, len(preferred)
     for _ in range(turns):
         if tally[WAITING]:
             while growth.after[count + tally[FULLEST]] >= count:
                 tally[FULLEST] -= 1
             unit = growth.after[count + tally[FULLEST]]
-            option, liked[unit] = liked[unit], NONE
+            option, preferred[unit] = preferred[unit], NONE
             if option == NONE or repair.state.cost[landscape.units[unit].row + option]:
                 option = cheapest_option(landscape, repair.state, chance, unit)
             _set(landscape, repair, growth, unit, option)

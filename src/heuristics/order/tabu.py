@@ -20,7 +20,7 @@ HELD = 2**31 - 1  # the tenure of a carrier's own channel
 TENURE, TENURE_PER_CLASH = 10, 0.6
 
 
-class Graph(NamedTuple):
+class ClashGraph(NamedTuple):
     """Carriers, their hard minimum distances, and the channels in use, numbered from 0."""
 
     first: Indices  # where each carrier's neighbours start
@@ -43,7 +43,7 @@ class Tabu(NamedTuple):
     listed: Indices  # one number: the length of `clashing`
 
 
-def new_tabu(graph: Graph) -> Tabu:
+def new_tabu(graph: ClashGraph) -> Tabu:
     count = len(graph.first) - 1
     channel, clashing = np.zeros((2, count), np.int64)
     rows, until, held = (aligned_zeros(len(graph.own), np.int32) for _ in range(3))
@@ -58,7 +58,7 @@ def _list(tabu: Tabu, carrier: int) -> None:
 
 
 @helper
-def _spread(graph: Graph, tabu: Tabu, carrier: int, channel: int, sign: int) -> None:
+def _spread(graph: ClashGraph, tabu: Tabu, carrier: int, channel: int, sign: int) -> None:
     for index in range(graph.first[carrier], graph.first[carrier + 1]):
         row, bars = np.int64(graph.neighbour_row[index]), graph.bars[graph.reach[index], channel]
         for at in range(row + bars[0], row + bars[1]):
@@ -68,7 +68,7 @@ def _spread(graph: Graph, tabu: Tabu, carrier: int, channel: int, sign: int) -> 
 
 
 @inline
-def _move(graph: Graph, tabu: Tabu, carrier: int, new: int) -> None:
+def _move(graph: ClashGraph, tabu: Tabu, carrier: int, new: int) -> None:
     old, row = tabu.channel[carrier], carrier * graph.stride
     if graph.is_plain:
         rows, leaving, coming = tabu.rows, np.uint64(old), np.uint64(new)
@@ -84,7 +84,7 @@ def _move(graph: Graph, tabu: Tabu, carrier: int, new: int) -> None:
 
 
 @helper
-def _load(graph: Graph, tabu: Tabu, chance: Chance, plan: Indices) -> int:
+def _load(graph: ClashGraph, tabu: Tabu, chance: Chance, plan: Indices) -> int:
     """Carriers without a channel get a cheap one. Return the number of clashes."""
     copy_into(tabu.rows, graph.own)
     tabu.until[:], tabu.held[:], tabu.is_listed[:], tabu.listed[0] = 0, 0, False, 0
@@ -104,7 +104,7 @@ def _load(graph: Graph, tabu: Tabu, chance: Chance, plan: Indices) -> int:
 
 
 @inline
-def _cheapest(graph: Graph, tabu: Tabu, row: int, step: int) -> int:
+def _cheapest(graph: ClashGraph, tabu: Tabu, row: int, step: int) -> int:
     """The least of a row, among the moves that are allowed."""
     at, now, lowest = 0, integers(step), integers(BARRED)
     while at < graph.stride:
@@ -114,7 +114,7 @@ def _cheapest(graph: Graph, tabu: Tabu, row: int, step: int) -> int:
 
 
 @inline
-def _any_at(graph: Graph, tabu: Tabu, chance: Chance, row: int, step: int, cost: int) -> int:
+def _any_at(graph: ClashGraph, tabu: Tabu, chance: Chance, row: int, step: int, cost: int) -> int:
     count = len(graph.family)
     channel = below(chance, count)
     while tabu.rows[row + channel] != cost or tabu.until[row + channel] > step:
@@ -123,7 +123,7 @@ def _any_at(graph: Graph, tabu: Tabu, chance: Chance, row: int, step: int, cost:
 
 
 @inline
-def _best_move(graph: Graph, tabu: Tabu, chance: Chance, step: int) -> tuple[int, int]:
+def _best_move(graph: ClashGraph, tabu: Tabu, chance: Chance, step: int) -> tuple[int, int]:
     """A carrier and the change in clashes. Those without a clash leave the list."""
     best, best_change, ties, place = NONE, BARRED // 2, 0, 0
     while place < tabu.listed[0]:
@@ -144,7 +144,7 @@ def _best_move(graph: Graph, tabu: Tabu, chance: Chance, step: int) -> tuple[int
 
 
 @kernel
-def improve(graph: Graph, tabu: Tabu, chance: Chance, plan: Indices, steps: int) -> int:
+def improve(graph: ClashGraph, tabu: Tabu, chance: Chance, plan: Indices, steps: int) -> int:
     """Search from `plan`, leave the last of the best plans in it, and return its clashes."""
     fewest = clashes = _load(graph, tabu, chance, plan)
     for step in range(steps):

@@ -32,7 +32,7 @@ BITS_PER_E = 2**23 / np.log(2)
 FAR = 1e30
 
 
-class Wiring(NamedTuple):
+class MessageIndex(NamedTuple):
     back: Indices  # for each arc, the one in the other direction
     message: Indices  # where each arc's message starts: a row for the unit that it leaves
 
@@ -44,13 +44,13 @@ class Scratch(NamedTuple):
     column: Singles
 
 
-def wire(landscape: Landscape) -> Wiring:
+def wire(landscape: Landscape) -> MessageIndex:
     units, arcs = landscape.units, landscape.arcs
     pairs = np.argsort(arcs["edge"], kind="stable").reshape(-1, 2)
     back = np.empty(len(arcs), np.int64)
     back[pairs] = pairs[:, ::-1]
     widths = -(-units["options"][arcs["first"][back]] // LANES) * LANES
-    return Wiring(back, np.concatenate(([0], np.cumsum(widths))))
+    return MessageIndex(back, np.concatenate(([0], np.cumsum(widths))))
 
 
 def new_scratch(landscape: Landscape) -> Scratch:
@@ -87,7 +87,7 @@ def soft_minima(
 @inline
 def gather(
     landscape: Landscape,
-    wiring: Wiring,
+    wiring: MessageIndex,
     messages: Singles,
     scratch: Scratch,
     unit: int,
@@ -115,7 +115,7 @@ def gather(
 @kernel
 def sweep(
     landscape: Landscape,
-    wiring: Wiring,
+    wiring: MessageIndex,
     messages: Singles,
     scratch: Scratch,
     reduced: Singles,
@@ -140,7 +140,7 @@ def sweep(
 
 @kernel
 def exact_bound(
-    landscape: Landscape, wiring: Wiring, messages: Indices, scale: int, reduced: Indices
+    landscape: Landscape, wiring: MessageIndex, messages: Indices, scale: int, reduced: Indices
 ) -> int:
     """The bound of whole messages, and what each option adds to it; all `scale` times as large."""
     total = 0
@@ -174,7 +174,7 @@ def exact_bound(
 @kernel
 def choose_options(
     landscape: Landscape,
-    wiring: Wiring,
+    wiring: MessageIndex,
     messages: Singles,
     scratch: Scratch,
     units: Indices,

@@ -27,7 +27,7 @@ WORTH_A_PASS = 0.07  # the share of the gap that one pass must close for another
 DEPTH, BEST, CUTOFF, ENOUGH, WORK = range(5)
 
 
-class Tree(NamedTuple):
+class ClusterTree(NamedTuple):
     units: Records
     arcs: Records
     tables: Narrow
@@ -64,7 +64,7 @@ def live_blocks(frame: Narrow, about: Any) -> tuple[int, int]:
 
 
 @inline
-def pull(tree: Tree, frame: Narrow, unit: int, index: int) -> None:
+def pull(tree: ClusterTree, frame: Narrow, unit: int, index: int) -> None:
     """δ_uv(i) = min over live j of (cost_uv(i, j) - δ_vu(j))"""
     arc, width = tree.arcs[index], tree.units[unit].width
     theirs, lines = tree.arcs[arc.back].message, live_count(frame, tree.units[arc.other])
@@ -84,7 +84,7 @@ def pull(tree: Tree, frame: Narrow, unit: int, index: int) -> None:
 
 
 @inline
-def add_up(tree: Tree, frame: Narrow, unit: int) -> int:
+def add_up(tree: ClusterTree, frame: Narrow, unit: int) -> int:
     """belief = own + Σ δ; returns its least."""
     about, lowest = tree.units[unit], integers(DEAD)
     first, end = live_blocks(frame, about)
@@ -98,7 +98,7 @@ def add_up(tree: Tree, frame: Narrow, unit: int) -> int:
 
 
 @inline
-def rule_out(tree: Tree, frame: Narrow, unit: int, lowest: int, gap: int) -> int:
+def rule_out(tree: ClusterTree, frame: Narrow, unit: int, lowest: int, gap: int) -> int:
     """Keep the options whose belief is less than `gap` above the least, and count them."""
     about, kept, favourite = tree.units[unit], 0, 0
     for place in range(live_count(frame, about)):
@@ -114,7 +114,9 @@ def rule_out(tree: Tree, frame: Narrow, unit: int, lowest: int, gap: int) -> int
 
 
 @inline
-def pass_on(tree: Tree, frame: Narrow, unit: int, way: int, share: float, lowest: int) -> None:
+def pass_on(
+    tree: ClusterTree, frame: Narrow, unit: int, way: int, share: float, lowest: int
+) -> None:
     """Move a share of the belief onto each edge that lies ahead."""
     about = tree.units[unit]
     first, end = live_blocks(frame, about)
@@ -129,7 +131,7 @@ def pass_on(tree: Tree, frame: Narrow, unit: int, way: int, share: float, lowest
 
 
 @inline
-def visit(tree: Tree, frame: Narrow, unit: int, way: int, gap: int) -> int:
+def visit(tree: ClusterTree, frame: Narrow, unit: int, way: int, gap: int) -> int:
     """Take in the edges behind a unit and pass its costs on. Returns what is left of the gap."""
     about, ahead = tree.units[unit], 0
     for index in range(about.first_arc, about.end_arc):
@@ -152,7 +154,7 @@ def visit(tree: Tree, frame: Narrow, unit: int, way: int, gap: int) -> int:
 
 
 @inline
-def settle(tree: Tree, frame: Narrow, unit: int) -> None:
+def settle(tree: ClusterTree, frame: Narrow, unit: int) -> None:
     about = tree.units[unit]
     for index in range(about.first_arc, about.end_arc):
         arc = tree.arcs[index]
@@ -162,7 +164,7 @@ def settle(tree: Tree, frame: Narrow, unit: int) -> None:
 
 
 @helper
-def may_improve(tree: Tree, frame: Narrow) -> bool:
+def may_improve(tree: ClusterTree, frame: Narrow) -> bool:
     """Pass messages to and fro while that pays, and say whether the bound is below the cutoff."""
     count, gap, way = len(tree.units), tree.status[CUTOFF], 1
     for unit in range(count):
@@ -181,7 +183,7 @@ def may_improve(tree: Tree, frame: Narrow) -> bool:
 
 
 @inline
-def choose_unit(tree: Tree, frame: Narrow) -> int:
+def choose_unit(tree: ClusterTree, frame: Narrow) -> int:
     """One with strong ties and much blame. Many options count too: coarse cuts tell most."""
     chosen, highest = NONE, -1.0
     for unit in range(len(tree.units)):
@@ -197,7 +199,7 @@ def choose_unit(tree: Tree, frame: Narrow) -> int:
 
 
 @inline
-def choose_cut(tree: Tree, frame: Narrow, unit: int) -> int:
+def choose_cut(tree: ClusterTree, frame: Narrow, unit: int) -> int:
     """Where to part the live options: near the middle, and between two that differ much."""
     about, cut, highest = tree.units[unit], 1, -1.0
     count = live_count(frame, about)
@@ -226,7 +228,7 @@ def keep(frame: Narrow, about: Any, cut: int, lower: bool) -> None:
 
 
 @inline
-def branch(tree: Tree, frame: Narrow, unit: int) -> None:
+def branch(tree: ClusterTree, frame: Narrow, unit: int) -> None:
     """The next frame gets the part with the unit's favourite option, and this one the rest."""
     child, cut = tree.frames[tree.status[DEPTH] + 1], choose_cut(tree, frame, unit)
     for block in range(0, len(frame), LANES):
@@ -239,7 +241,7 @@ def branch(tree: Tree, frame: Narrow, unit: int) -> None:
 
 
 @inline
-def reach_leaf(tree: Tree, frame: Narrow) -> None:
+def reach_leaf(tree: ClusterTree, frame: Narrow) -> None:
     """With one option left to each unit, keep the plan if it is the best."""
     cost = 0
     for unit in range(len(tree.units)):
@@ -257,7 +259,7 @@ def reach_leaf(tree: Tree, frame: Narrow) -> None:
 
 
 @kernel
-def explore(tree: Tree, until: int) -> None:
+def explore(tree: ClusterTree, until: int) -> None:
     """Search until the work reaches `until` or the frames run out. At depth -1 it is done."""
     status = tree.status
     while status[DEPTH] >= 0 and status[WORK] < until:

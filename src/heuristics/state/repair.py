@@ -32,7 +32,7 @@ CONFLICTS, RAISES, STEPS = range(3)
 class Repair(NamedTuple):
     state: State  # its rows are weighted, and hold `forbidden` more where an option is barred
     weight: Indices  # by edge
-    trouble: Indices  # by unit: at how many local minima it was in conflict
+    stuck: Indices  # by unit: at how many local minima it was in conflict
     tabu_until: Indices  # by unit
     conflicts: Indices  # the first counts[CONFLICTS] are the units whose option costs something
     place: Indices  # by unit: where it is in `conflicts`, or NONE
@@ -129,7 +129,7 @@ def _raise_weights(landscape: Landscape, repair: Repair, chance: Chance) -> None
     first = below(chance, count) if count > UNITS_RAISED else 0
     for place in range(first, first + min(count, UNITS_RAISED)):
         unit = repair.conflicts[place if place < count else place - count]
-        repair.trouble[unit] += 1
+        repair.stuck[unit] += 1
         for index in range(landscape.units[unit].first_arc, landscape.units[unit].end_arc):
             arc = landscape.arcs[index]
             for other in range(max(arc.first, unit + 1), arc.end):

@@ -8,12 +8,13 @@ from fapmip.bounds.clique.order import clique_bounds, domain_cliques
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Objective, Problem, Request, Rule, Task
+from fapmip.presolve.building import build_model
 from tests.support.brute_force import optimum
 from tests.support.networks import needs_public_networks, seeds, small_task
 
 
 def bounded(task):
-    board = Board(task)
+    board = Board(build_model(task))
     for progress in clique_bounds(board):
         board.post(progress)
     return board
@@ -77,7 +78,7 @@ def test_a_false_witness_is_refused(cliques):
 )
 def test_table_1_of_the_dmns_paper(name, per_domain, bound):
     task = Task(fapmip.read(name), Objective.ORDER)
-    cliques = domain_cliques(task.problem, conflict_graph(task))
+    cliques = domain_cliques(task.problem, conflict_graph(build_model(task)))
     sizes = {name: each.size for name, each in zip(task.problem.domain_names, cliques, strict=True)}
     assert [sizes.get(str(domain), 0) for domain in range(1, 8)] == per_domain
     assert bounded(task).bound == bound

@@ -2,7 +2,7 @@ from itertools import combinations, count, islice
 
 import pytest
 
-from fapmip.bounds.cores.conflicts import fixed_conflict, shrink_conflict
+from fapmip.bounds.cores.conflicts import fixed_conflicts, shrink_conflict
 from fapmip.checker.witnesses import confirm
 from fapmip.model import BLOCKED, HARD, Objective, Problem, Progress, Request, Rule, Task
 from tests.support.brute_force import optimum
@@ -58,5 +58,5 @@ def test_a_cap_on_moves_can_be_part_of_a_conflict():
 def test_fixed_carriers_conflict_only_over_a_hard_rule():
     requests = [Request(name, [1, 2], current=1) for name in "abc"]
     problem = Problem(requests, [Rule("a", "c", 1, cost=5)])
-    assert fixed_conflict(Task(problem, Objective.BLOCKING)).conflict == (0, 2)
-    assert fixed_conflict(Task(problem, Objective.INTERFERENCE)).conflict is None
+    assert run_on_board(fixed_conflicts, Task(problem, Objective.BLOCKING)).conflict == (0, 2)
+    assert run_on_board(fixed_conflicts, Task(problem, Objective.INTERFERENCE)).conflict is None

@@ -7,6 +7,7 @@ from fapmip.bounds.cores.witness import HittingSetWitness
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Objective, Problem, Request, Rule, Task, evaluate
+from fapmip.presolve.building import build_model
 from tests.support.brute_force import every_plan, optimum
 from tests.support.cores import colouring_task, duplex_task
 from tests.support.networks import seeds, small_task
@@ -31,7 +32,7 @@ def holds(task, witness):
 @given(seed=seeds)
 def test_each_number_of_channels_gets_the_verdict_of_brute_force(make, seed):
     task = make(seed, "order")
-    network, best = build_network(task, task.problem.spectrum), optimum(task)
+    network, best = build_network(build_model(task), task.problem.spectrum), optimum(task)
     required = RequiredSets(network)
     for most in range(1, len(network.spectrum) // network.ends + 1):
         choice, order = HittingSetSearch(required, most), most * network.ends

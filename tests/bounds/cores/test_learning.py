@@ -13,6 +13,7 @@ from fapmip.bounds.cores.prover import clause_bound
 from fapmip.checker.cores.clauses import Formula, has_solution
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Task
+from fapmip.presolve.building import build_model
 from tests.support.brute_force import optimum
 from tests.support.cores import duplex_task, ring
 from tests.support.networks import mixed_task, seeds, small_task
@@ -26,7 +27,7 @@ LEVELLED = ["order", "span", "max-frequency"]
 def test_clause_learning_closes_at_the_optimum_and_another_solver_agrees(objective, seed):
     task = small_task(seed, objective, move_limits=False)
     task = task if seed % 3 else duplex_task(seed, task.objective)
-    board, best = Board(task), optimum(task)
+    board, best = Board(build_model(task)), optimum(task)
     for progress in clause_bound(board):
         board.post(progress)
     assert board.value == best

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import assume, given, settings
 
 import fapmip
-from fapmip.board import Board
 from fapmip.bounds.dual.ascent import new_ascent
 from fapmip.bounds.dual.climb import first_cooling
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Objective, Problem, Request, Rule, Task
-from fapmip.presolve import Unservable
+from fapmip.presolve.units import Unservable
 from tests.support.brute_force import every_plan
+from tests.support.cores import board_of
 from tests.support.networks import needs_public_networks, seeds, small_task
 
 # b can avoid a or c, but not both.
@@ -23,7 +23,7 @@ CHAIN = Problem(
 
 
 def climbed(task):
-    board = Board(task)
+    board = board_of(task)
     for progress in first_cooling(board):
         board.post(progress)
     return board, board.once(new_ascent, board).best

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
-from fapmip.board import Board
 from fapmip.bounds.dual.ascent import new_ascent
 from fapmip.bounds.dual.climb import cluster_bounds
 from fapmip.bounds.dual.packing import Packing
-from fapmip.bounds.dual.residue import Residue
+from fapmip.bounds.dual.remaining import RemainingCosts
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Objective, Problem, Request, Rule, Task
-from fapmip.presolve import Unservable
+from fapmip.presolve.units import Unservable
 from tests.support.brute_force import optimum
+from tests.support.cores import board_of
 from tests.support.networks import seeds, small_task
 
 
@@ -40,7 +40,7 @@ def two_triangles():
 
 
 def bounded(task):
-    board = Board(task)
+    board = board_of(task)
     for progress in islice(cluster_bounds(board), 600):
         board.post(progress)
         if board.stopped or board.conflict:
@@ -74,16 +74,16 @@ def test_a_cluster_that_claims_more_or_counts_twice_is_refused():
 @given(seeds)
 def test_clusters_around_any_plan_stay_below_the_optimum_and_are_confirmed(seed):
     task, generator = crowded_task(seed), np.random.default_rng(seed)
-    ascent = new_ascent(Board(task))
+    ascent = new_ascent(board_of(task))
     list(ascent.cool(seed % 20 + 1, 1.0, 0.1))
     dual = ascent.dual(blank=seed % 3 == 0)
-    residue = Residue(dual)
-    packing = Packing(residue, generator)
+    remaining = RemainingCosts(dual)
+    packing = Packing(remaining, generator)
     for step in (packing.fill, packing.improve, packing.improve):
-        list(residue.follow(generator.integers(0, 3, 10)))
-        list(residue.weigh_ties())
+        list(remaining.follow(generator.integers(0, 3, 10)))
+        list(remaining.weigh_ties())
         list(step())
-    progress = dual.progress(tuple(residue.claimed.values()))
+    progress = dual.progress(tuple(remaining.claimed.values()))
     assert confirm(task, "dual", stored(progress.witness)).bound == progress.bound <= optimum(task)
 
 

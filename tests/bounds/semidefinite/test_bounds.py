@@ -15,6 +15,7 @@ from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.model import GAPS, Exclusion, Objective, Progress, Task
+from fapmip.presolve.building import build_model
 from tests.support.brute_force import every_plan, optimum
 from tests.support.networks import mixed_task, seeds, varied
 
@@ -41,7 +42,7 @@ def dense_task(seed):
 
 def proofs(task, plan=None):
     """Every bound with its witness. The board raises if one passes a plan."""
-    board, found = Board(task).relaxed(GAPS), []
+    board, found = Board(build_model(task)).relaxed(GAPS), []
     board.post(Progress(plan=plan))
     for _, progress in zip(range(60), semidefinite_bounds(board), strict=False):
         board.post(progress)

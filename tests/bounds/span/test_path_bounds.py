@@ -11,12 +11,13 @@ from fapmip.bounds.span.search import clique_bounds, path_bounds
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.model import MINIMISED, Objective, Problem, Request, Rule, Task
+from fapmip.presolve.building import build_model
 from tests.support.brute_force import optimum
 from tests.support.networks import seeds, small_task
 
 
 def bounded(task, bounds=path_bounds, enough=None):
-    board = Board(task)
+    board = Board(build_model(task))
     for progress in bounds(board):
         board.post(progress)
         if board.bound == enough:
@@ -27,7 +28,7 @@ def bounded(task, bounds=path_bounds, enough=None):
 def assert_sound(task):
     """Every claim on the way holds, and its witness proves just as much."""
     best = optimum(task)
-    for progress in path_bounds(Board(task)):
+    for progress in path_bounds(Board(build_model(task))):
         if progress.witness is not None:
             assert confirm(task, "path", progress.witness.to_json()).bound == progress.bound
             assert best is None or (progress.conflict is None and progress.bound <= best)
@@ -78,7 +79,8 @@ def test_distances_beyond_the_next_carrier_raise_the_bound():
     rules = [Rule(one, other, 3) for one, other in ("aa", "ab", "bb")]
     rules += [Rule(one, "c", 1) for one in "abc"]
     problem = Problem(requests, rules)
-    group = walks.group_of(problem, walks.parting_rules(problem), (0, 1, 2))
+    model = build_model(Task(problem, Objective.SPAN))
+    group = walks.group_of(model, walks.parting_rules(model), (0, 1, 2))
     assert walks.least_length(group, walks.full_memory_walks(group), (3, 3, 0), 1) == 9
     assert walks.least_length(group, walks.last_carrier_walks(group), (3, 3, 0), 1) is None
 
@@ -111,4 +113,4 @@ def test_a_forged_witness_is_refused(change):
 def test_a_rule_on_everyone_with_two_fixed_carriers_is_bounded_under_interference():
     fixed = [Request(f"at {each}", range(5), current=each) for each in (0, 4)]
     problem = Problem([*fixed, Request("new", range(5), 3)], [Rule("*", "*", 2)])
-    assert fapmip.solve(problem, "interference", "bound:path", workers=1).bound == 1
+    assert fapmip.solve(problem, "interference", "bound:path", workers=1).bound == 2

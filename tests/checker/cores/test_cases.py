@@ -3,18 +3,19 @@ import json
 import pytest
 from hypothesis import given, settings
 
-from fapmip.bounds.cores.witness import Case, CoreWitness
+from fapmip.board.core import Case, CoreWitness
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.formats import read
 from fapmip.model import MINIMISED, Objective, Problem, Request, Rule, Task
+from fapmip.presolve.building import build_model
 from tests.support.brute_force import optimum
 from tests.support.cores import colouring_task, duplex_task
 from tests.support.networks import needs_public_networks, seeds, small_task
 
 
 def holds(task, *claim, **hints):
-    data = json.loads(json.dumps(CoreWitness(task.problem, *claim, **hints).to_json()))
+    data = json.loads(json.dumps(CoreWitness(build_model(task), *claim, **hints).to_json()))
     try:
         confirm(task, "core", data)
     except Refused:
@@ -81,7 +82,7 @@ def test_no_requests_prove_nothing():
 def test_a_malformed_witness_is_refused(damage):
     task = two_bands()
     with pytest.raises(Refused):
-        confirm(task, "core", CoreWitness(task.problem, None, 4).to_json() | damage)
+        confirm(task, "core", CoreWitness(build_model(task), None, 4).to_json() | damage)
 
 
 def test_rules_that_cost_by_default_are_no_conflict_in_a_core():

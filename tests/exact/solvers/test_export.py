@@ -1,8 +1,8 @@
 import pyscipopt
 import pytest
 
-from fapmip.exact.solvers.export import export_model
 from fapmip.model import InputError, Objective, Problem, Request, Rule, Task
+from fapmip.solve.model_files import export_model
 from tests.support.brute_force import optimum
 from tests.support.networks import small_task
 

@@ -6,10 +6,11 @@ import pytest
 from fapmip.board import Board
 from fapmip.exact.formulations.choice import formulate
 from fapmip.exact.formulations.program import unwatched
-from fapmip.exact.formulations.reduction import Neighbourhood
-from fapmip.exact.solvers.cpsat import CpSat, Goal
+from fapmip.exact.solvers.cpsat import CpSat, Minimisation
 from fapmip.exact.solvers.neighbourhood import NeighbourhoodSearch
 from fapmip.model import Objective, Problem, Progress, Request, Rule, Task, evaluate
+from fapmip.presolve.building import build_model
+from fapmip.presolve.cuts.pin import pin
 from tests.support.brute_force import every_plan
 from tests.support.networks import small_task
 
@@ -24,13 +25,14 @@ def test_a_region_is_solved_as_brute_force_solves_it(model):
         plan = chance.choice(plans[valid])
         free = np.array([chance.random() < 0.6 for _ in plan])
         best = values[valid & (plans == plan)[:, ~free].all(axis=1)].min()
-        made = formulate(
-            task, model, cutoff=evaluate(task, plan).value, neighbourhood=Neighbourhood(plan, free)
-        )
-        found, goal = [], Goal(made.program.objective, None, None, {})
+        part = pin(build_model(task), plan, ~free)
+        if not len(part.carriers):
+            continue
+        made = formulate(part.model, model, cutoff=part.model.score(plan[part.carriers]).value)
+        found, goal = [], Minimisation(made.program.objective, None, None, {})
         solver = CpSat(made.program, unwatched)
-        answer = solver.solve(goal, Board(task), {"num_workers": 1}, found.append)
-        assert (answer.bound, evaluate(task, made.plan(found[-1]))) == (best, (0, best)), seed
+        solver.solve(goal, Board(part.model), {"num_workers": 1}, found.append)
+        assert evaluate(task, part.put(made.plan(found[-1]), plan)) == (0, best), seed
 
 
 def test_it_spends_a_cap_on_closing_the_rare_channels():
@@ -38,7 +40,7 @@ def test_it_spends_a_cap_on_closing_the_rare_channels():
     current = [each % 2 if each % 40 else 2 + each // 40 for each in range(200)]
     requests = [Request(f"r{each}", range(8), 1, at, 0) for each, at in enumerate(current)]
     rules = [Rule(f"r{each}", f"r{each + 1}", 1) for each in range(199)]
-    board = Board(Task(Problem(requests, rules), Objective.ORDER, max_moves=3))
+    board = Board(build_model(Task(Problem(requests, rules), Objective.ORDER, max_moves=3)))
     board.post(Progress(plan=np.array(current)))
     search = NeighbourhoodSearch(board, np.random.default_rng(0))
     for _ in range(10):

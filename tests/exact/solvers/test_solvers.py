@@ -7,11 +7,7 @@ from itertools import combinations
 import pytest
 
 import fapmip
-from fapmip.board import Board
 from fapmip.exact.formulations.assignment import Assignment
-from fapmip.exact.solvers.configurations import Configuration
-from fapmip.exact.solvers.cpsat import Answer, CpSat
-from fapmip.exact.solvers.prover import Prover
 from fapmip.exact.solvers.scip import safe_bound
 from fapmip.model import Objective, Problem, Request, Rule, Task
 from tests.support.brute_force import optimum
@@ -93,21 +89,6 @@ def test_an_infeasible_network_is_narrowed_to_its_conflict(method):
     requests = [Request(name, (1, 2)) for name in "abcde"]
     rules = [Rule(*pair, 1) for pair in ("ab", "bc", "cd", "db", "de")]
     assert fapmip.solve(Problem(requests, rules), method=method).conflict == ("b", "c", "d")
-
-
-@pytest.mark.parametrize(("confirm", "is_refuted"), [(True, True), (False, False)])
-def test_the_second_route_refutes_a_wrong_verdict(monkeypatch, confirm, is_refuted):
-    honest = CpSat.solve
-
-    def wrong_at_first(self, goal, board, settings, *callbacks):
-        if settings["cp_model_presolve"]:
-            return honest(self, goal, board, settings, *callbacks)
-        return Answer(True, None, 0.0)
-
-    monkeypatch.setattr(CpSat, "solve", wrong_at_first)
-    board = Board(Task(crowded(4, 12, [None]), Objective.SPAN))
-    Prover(board, board.post, confirm=confirm).turn(Configuration("sat"))
-    assert (board.conflict is None, board.value is not None) == (is_refuted, is_refuted)
 
 
 @needs_public_networks

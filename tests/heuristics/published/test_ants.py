@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from fapmip.model import Objective, Problem, Request, Rule, Task
-from fapmip.presolve import presolve
+from fapmip.presolve.building import build_model
+from fapmip.presolve.presolved import presolve
 from fapmip.published.ants_starts import share_between_nearest
 from heuristics.compiler.jit import kernel
-from heuristics.published.ants.construction import Colony, attractiveness, new_ant, weigh_moves
-from heuristics.published.ants.descent import descend, new_scan
+from heuristics.published.ants.construction import AntsColony, attractiveness, new_ant, weigh_moves
+from heuristics.published.ants.descent import descend, new_descent_queue
 from heuristics.published.ants.trails import FAINTEST, Trails, trail_change
 from heuristics.state.incremental import load, new_state
 from heuristics.state.landscape import NONE
@@ -20,7 +21,9 @@ def two_requests():
     """With a on 0, b's options 0, 1 and 2 cost 3, 1 and 0."""
     requests = [Request("a", [0, 1, 2]), Request("b", [0, 1, 2])]
     rules = [Rule("a", "b", 1, cost=2), Rule("a", "b", 2, cost=1)]
-    landscape = presolve(Task(Problem(requests, rules), Objective.INTERFERENCE)).landscape
+    landscape = presolve(
+        build_model(Task(Problem(requests, rules), Objective.INTERFERENCE))
+    ).landscape
     return landscape, new_state(landscape)
 
 
@@ -32,7 +35,7 @@ def probabilities(upper, reduced=()):
     rows = np.zeros(len(trails) if reduced else 0)
     rows[row : row + len(reduced)] = reduced
     ant = new_ant(landscape, np.arange(2))
-    weigh(landscape, state, Colony(trails, 0.3, 1.0, rows, 0.0), ant, 1, float(upper))
+    weigh(landscape, state, AntsColony(trails, 0.3, 1.0, rows, 0.0), ant, 1, float(upper))
     return ant.appeal
 
 
@@ -98,7 +101,7 @@ def test_a_fractional_frequency_is_shared_between_its_two_nearest():
 def test_the_local_search_takes_the_first_improvement_in_its_order():
     landscape, state = two_requests()
     load(landscape, state, np.array([0, 0]))
-    scan = new_scan(np.array([1, 0]))
+    scan = new_descent_queue(np.array([1, 0]))
     assert not descend(landscape, state, scan, 1)
     assert state.option.tolist() == [0, 1]
     assert descend(landscape, state, scan, 10)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fapmip.model import Objective, Problem, Request, Rule, Task
-from fapmip.presolve import presolve
+from fapmip.presolve.building import build_model
+from fapmip.presolve.presolved import presolve
 from heuristics.published.colouring.palette import new_palette
 from heuristics.published.colouring.waiting import new_waiting
 from heuristics.published.daco import construction as daco
@@ -21,7 +22,7 @@ def landscape():
     """Three can take frequency 1. Of them only a has a rule with d, which cannot."""
     domains = {"a": [1], "b": [1, 2], "c": [1, 3, 4], "d": [5]}
     problem = Problem([Request(*each) for each in domains.items()], [Rule("a", "d", 1)])
-    return presolve(Task(problem, Objective.ORDER), hard_only=True).landscape
+    return presolve(build_model(Task(problem, Objective.ORDER)), hard_only=True).landscape
 
 
 def first_weights(landscape, by_degree):

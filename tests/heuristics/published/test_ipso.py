@@ -5,7 +5,8 @@ import pytest
 
 from fapmip import Problem, Request, Rule, check, solve
 from fapmip.model import Objective, Task
-from fapmip.presolve import presolve
+from fapmip.presolve.building import build_model
+from fapmip.presolve.presolved import presolve
 from heuristics.published.ipso import flight
 from heuristics.state.chance import new_chance
 from tests.support.brute_force import optimum
@@ -20,7 +21,7 @@ def three_cells():
 
 
 def test_a_particle_has_an_index_for_each_carrier():
-    presolved = presolve(Task(three_cells(), Objective.ORDER), hard_only=True)
+    presolved = presolve(build_model(Task(three_cells(), Objective.ORDER)), hard_only=True)
     plan = presolved.frequencies(np.array([2, 1, 4, 3, 5, 1, 3, 4]) - 1)
     assert plan.tolist() == [35, 20, 55, 45, 70, 20, 55, 66]
 

@@ -1,4 +1,5 @@
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,8 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fapmip import Problem, Request, Rule
-from fapmip.model import SUMS, Objective, Task, evaluate
-from fapmip.presolve import Unservable, presolve, tables
+from fapmip.model import SUMS, Objective, Task
+from fapmip.presolve import tables
+from fapmip.presolve.building import build_model
+from fapmip.presolve.presolved import presolve
+from fapmip.presolve.units import Unservable
 from heuristics.compiler.jit import kernel
 from heuristics.state.chance import new_chance
 from heuristics.state.incremental import cheapest_option, draw_option, load, new_state
@@ -17,10 +21,7 @@ from tests.support.networks import seeds, small_task
 
 
 def judged_cost(presolved, options):
-    uncapped = Task(
-        presolved.task.problem, presolved.task.objective, None, presolved.task.move_cost
-    )
-    score = evaluate(uncapped, presolved.frequencies(options))
+    score = replace(presolved.model, max_moves=None).score(presolved.frequencies(options))
     return score.hard_violations * presolved.landscape.hard_cost + score.value
 
 
@@ -44,7 +45,7 @@ def check_random_moves(presolved, generator):
 def test_the_state_agrees_with_the_evaluator_after_any_moves(seed, objective, grouped, everywhere):
     task = small_task(seed, objective)
     try:
-        presolved = presolve(task, grouped=grouped, all_tables=everywhere)
+        presolved = presolve(build_model(task), grouped=grouped, all_tables=everywhere)
     except Unservable:
         assert optimum(task) is None
     else:
@@ -56,7 +57,7 @@ def test_the_state_agrees_with_the_evaluator_after_any_moves(seed, objective, gr
 def test_links_without_tables_agree_with_the_evaluator(monkeypatch, seed, objective):
     monkeypatch.setattr(tables, "MAX_TABLE_BYTES", 0)
     with suppress(Unservable):
-        presolved = presolve(small_task(seed, objective, links=True, demands=False))
+        presolved = presolve(build_model(small_task(seed, objective, links=True, demands=False)))
         assert not presolved.landscape.tables.size
         check_random_moves(presolved, np.random.default_rng(seed))
 
@@ -64,7 +65,7 @@ def test_links_without_tables_agree_with_the_evaluator(monkeypatch, seed, object
 def test_huge_costs_get_wide_rows_and_stay_exact():
     requests = [Request(name, range(0, 40, 3)) for name in "abcd"]
     rules = [Rule("a", "b", 6, "="), Rule("a", "c", 20, cost=10**14 + 1), Rule("c", "d", 9)]
-    presolved = presolve(Task(Problem(requests, rules), Objective.INTERFERENCE))
+    presolved = presolve(build_model(Task(Problem(requests, rules), Objective.INTERFERENCE)))
     assert presolved.landscape.own.dtype == np.int64
     check_random_moves(presolved, np.random.default_rng(0))
 
@@ -78,7 +79,7 @@ def draw_many(landscape, state, chance, temperature, drawn, cheapest):
 
 def test_draws_follow_boltzmann_and_the_cheapest_are_shared_out():
     problem = Problem([Request("a", range(11)), Request("b", [0])], [Rule("a", "b", 9, cost=1)])
-    landscape = presolve(Task(problem, Objective.INTERFERENCE)).landscape
+    landscape = presolve(build_model(Task(problem, Objective.INTERFERENCE))).landscape
     state, (drawn, cheapest) = new_state(landscape), np.zeros((2, 20_000), np.int64)
     load(landscape, state, np.array([0, 0]))
     chance = new_chance(np.random.default_rng(0), landscape)

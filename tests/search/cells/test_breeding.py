@@ -8,9 +8,10 @@ import fapmip
 from fapmip import Problem, Request, Rule
 from fapmip.board import Board
 from fapmip.model import Objective, Progress, Task
+from fapmip.presolve.building import build_model
 from fapmip.search.cells.annealing import template_below
+from fapmip.search.cells.crossover import PlanCrossover
 from fapmip.search.cells.fields import field_template
-from fapmip.search.cells.kinship import Kinship
 from fapmip.search.cells.population import Pool
 
 
@@ -29,8 +30,8 @@ def sites(count, channels=17, barring=None):
     return Problem(requests, rules)
 
 
-def kinship_of(problem):
-    return Kinship(field_template(Task(problem, Objective.INTERFERENCE)).field)
+def crossover_of(problem):
+    return PlanCrossover(field_template(build_model(Task(problem, Objective.INTERFERENCE))).field)
 
 
 def hamming(plan, others):
@@ -49,20 +50,22 @@ def test_a_pool_keeps_plans_apart_until_the_time_is_up():
 
 
 def test_twins_and_mirror_images_make_no_distance():
-    kinship, plan = kinship_of(sites(2)), np.tile([0, 6, 12, 2, 8, 14, 4, 10, 16], 2)
+    crossover, plan = crossover_of(sites(2)), np.tile([0, 6, 12, 2, 8, 14, 4, 10, 16], 2)
     swapped, moved = plan[[1, 0, *range(2, 18)]], np.r_[1, plan[1:]]
-    assert kinship.distances(plan, np.array([swapped, 16 - plan, moved])).tolist() == [0, 0, 1]
+    assert crossover.distances(plan, np.array([swapped, 16 - plan, moved])).tolist() == [0, 0, 1]
 
 
 def test_interchangeable_channels_are_matched_up():
     requests = [Request(str(each), range(3)) for each in range(4)]
-    kinship = kinship_of(Problem(requests, [Rule(str(a), str(a + 1), 1, cost=1) for a in range(3)]))
+    crossover = crossover_of(
+        Problem(requests, [Rule(str(a), str(a + 1), 1, cost=1) for a in range(3)])
+    )
     plan = np.array([0, 1, 2, 0])
-    assert kinship.matched(plan, (plan + 1) % 3).tolist() == plan.tolist()
+    assert crossover.matched(plan, (plan + 1) % 3).tolist() == plan.tolist()
 
 
 def test_prohibitive_costs_do_not_blur_the_others():
-    board = Board(Task(sites(2, barring=10**9), Objective.INTERFERENCE))
+    board = Board(build_model(Task(sites(2, barring=10**9), Objective.INTERFERENCE)))
     assert template_below(board).factor < 0.01
     board.post(Progress(plan=np.tile([0, 6, 12, 2, 8, 14, 4, 10, 16], 2)))
     assert template_below(board).factor > 100
@@ -78,9 +81,11 @@ def test_children_beat_their_founders():
 
 def test_only_the_channels_in_use_are_matched_up():
     requests = [Request(str(each), range(3000)) for each in range(4)]
-    kinship = kinship_of(Problem(requests, [Rule(str(a), str(a + 1), 1, cost=1) for a in range(3)]))
+    crossover = crossover_of(
+        Problem(requests, [Rule(str(a), str(a + 1), 1, cost=1) for a in range(3)])
+    )
     plan, other = np.array([0, 1, 2999, 0]), np.array([7, 2000, 1, 7])
     tracemalloc.start()
-    matched, (_, peak) = kinship.matched(plan, other), tracemalloc.get_traced_memory()
+    matched, (_, peak) = crossover.matched(plan, other), tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert matched.tolist() == plan.tolist() and peak < 10**6

@@ -10,14 +10,15 @@ from fapmip.board.run import Run
 from fapmip.board.settings import Settings
 from fapmip.generate import hexagonal_cells
 from fapmip.model import BLOCKED, Objective, Problem, Request, Rule, Task, evaluate
-from fapmip.presolve import Unservable
+from fapmip.presolve.building import build_model
+from fapmip.presolve.units import Unservable
 from fapmip.search.cells.annealing import search_by_annealing
 from fapmip.search.cells.fields import field_template
 from fapmip.search.cells.patterns import search_patterns
 from fapmip.search.cells.shrinking import shrink_window
 from fapmip.search.cells.sweeps import search_by_sweeps
-from fapmip.solve.hybrid.table import cellular
-from fapmip.solve.hybrid.traits import Traits
+from fapmip.solve.engines import is_cellular
+from fapmip.solve.traits import Traits
 from heuristics.cells.anneal import BEST_COST, UNPRICED, anneal
 from tests.support.brute_force import optimum
 from tests.support.networks import needs_public_networks, seeds, small_task
@@ -25,8 +26,8 @@ from tests.support.networks import needs_public_networks, seeds, small_task
 
 def searched(search, task, iterations, target=None):
     """The board after one search, and every plan that the search gave."""
-    board = Board(task, target=target)
-    run, plans = Run(board, Settings.of(task, iterations=iterations), None), []
+    board = Board(build_model(task), target=target)
+    run, plans = Run(task, board, Settings.of(task, iterations=iterations), None), []
     for progress in search(run):
         run.iterations += progress.iterations
         board.post(progress)
@@ -101,7 +102,7 @@ def test_a_sweep_serves_many_cells_at_once():
 @pytest.mark.parametrize("objective", ["interference", "blocking"])
 def test_the_field_keeps_count_of_the_cost(objective, seed):
     task = replace(plain_task(seed, objective, is_open=False), max_moves=None)
-    template, generator = field_template(task), np.random.default_rng(seed)
+    template, generator = field_template(build_model(task)), np.random.default_rng(seed)
     annealer = template.new_annealer(1000, None)
     anneal(annealer, template.new_chance(generator), 1e6, 0.01, 10)
     if annealer.tally[BEST_COST] < UNPRICED:
@@ -110,14 +111,12 @@ def test_the_field_keeps_count_of_the_cost(objective, seed):
         assert annealer.tally[BEST_COST] == pytest.approx(score.value * template.factor, abs=50)
 
 
-@settings(max_examples=60)
-@given(seeds)
 @pytest.mark.parametrize("objective", ["interference", "blocking"])
-def test_annealing_finds_the_optimum(objective, seed):
-    task = plain_task(seed, objective, is_open=False, move_limits=False)
-    best = optimum(task)
-    assume(best is not None)
-    assert searched(search_by_annealing, task, 2000, best)[0].value == best
+def test_annealing_finds_the_optimum(objective):
+    for seed in range(60):
+        task = plain_task(seed, objective, is_open=False, move_limits=False)
+        if (best := optimum(task)) is not None:
+            assert searched(search_by_annealing, task, 2000, best)[0].value == best, seed
 
 
 def test_blocked_carriers_of_a_sweep_get_a_channel_under_interference():
@@ -147,9 +146,9 @@ def test_a_seed_and_iterations_give_one_plan(objective):
 
 
 def test_cellular_means_many_plain_carriers_on_a_grid():
-    def is_cellular(problem):
-        return cellular(Traits.of(Task(problem, Objective.INTERFERENCE)))
+    def suits(problem):
+        return is_cellular(Traits.of(build_model(Task(problem, Objective.INTERFERENCE))))
 
-    assert is_cellular(hexagonal_cells(36).with_channels(50))
-    assert not is_cellular(hexagonal_cells(4).with_channels(50))
-    assert not is_cellular(fapmip.generate.radio_links(200, objective="interference").problem)
+    assert suits(hexagonal_cells(36).with_channels(50))
+    assert not suits(hexagonal_cells(4).with_channels(50))
+    assert not suits(fapmip.generate.radio_links(200, objective="interference").problem)

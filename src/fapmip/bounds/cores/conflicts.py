@@ -5,21 +5,17 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from fapmip.board import Board
+from fapmip.board.core import CoreWitness
 from fapmip.bounds.cores.decision import Decisions
-from fapmip.bounds.cores.parts import hard_part
-from fapmip.bounds.cores.witness import CoreWitness
 from fapmip.model import (
     BLOCKED,
     DISTANCES,
     EXACT,
-    HARD,
-    Objective,
-    Problem,
     Progress,
-    Task,
-    evaluate,
 )
 from fapmip.model.pairs import broken_pairs
+from fapmip.presolve.cuts.part import part_of
+from fapmip.presolve.model import Model, Shape
 
 LEAST_SECONDS = 4.0  # it may take this long, or as long as the proof took
 FIRST_EFFORT = 50_000_000  # of the search, to find the conflict again
@@ -36,31 +32,35 @@ def shrink_conflict(board: Board) -> Iterator[Progress]:
         yield from _Shrinker(board, board.conflict).work()
 
 
-def fixed_conflict(task: Task) -> Progress:
-    """Two fixed carriers that break a hard rule, if there are any."""
-    problem = task.problem
-    if problem.fixed.sum() > 1:
-        for pairs in broken_pairs(problem, np.where(problem.fixed, problem.current, BLOCKED)):
-            for at in np.flatnonzero(task.rule_cost[pairs.rule] == HARD)[:1]:
-                owners = problem.carrier_request[[pairs.first[at], pairs.second[at]]]
-                return _conflict(problem, tuple(np.unique(owners).tolist()))
-    return Progress()
+def fixed_conflicts(board: Board) -> Iterator[Progress]:
+    if pair := _fixed_pair(board.model):
+        yield _conflict(board.model, pair)
 
 
-def _conflict(problem: Problem, requests: Requests, found_by: str = "search") -> Progress:
-    witness = CoreWitness(problem, requests, None, found_by=found_by)
+def _fixed_pair(model: Model) -> Requests | None:
+    """Of two fixed carriers that break a hard rule, if there are any."""
+    if model.fixed.sum() > 1:
+        for pairs in broken_pairs(model, np.where(model.fixed, model.current, BLOCKED)):
+            for at in np.flatnonzero(model.hard[pairs.rule])[:1]:
+                owners = model.carrier_request[[pairs.first[at], pairs.second[at]]]
+                return tuple(np.unique(owners).tolist())
+    return None
+
+
+def _conflict(model: Model, requests: Requests, found_by: str = "search") -> Progress:
+    witness = CoreWitness(model, requests, None, found_by=found_by)
     return Progress(conflict=requests, witness=witness)
 
 
 class _Shrinker:
     def __init__(self, board: Board, conflict: Requests) -> None:
-        self.board, self.task, self.kept = board, board.task, conflict
+        self.board, self.model, self.kept = board, board.model, conflict
         self.deadline = board.seconds() + max(LEAST_SECONDS, board.seconds())
         self.found_by = "search"  # of the latest trial
-        self.may_block = self.task.objective is Objective.BLOCKING
+        self.may_block = self.model.may_block
 
     def work(self) -> Iterator[Progress]:
-        if (pair := fixed_conflict(self.task).conflict) and len(pair) < len(self.kept):
+        if (pair := _fixed_pair(self.model)) and len(pair) < len(self.kept):
             yield from self._keep(pair)
         else:
             yield from self._keep((yield from self._search(self.kept, FIRST_EFFORT))[0])
@@ -73,11 +73,11 @@ class _Shrinker:
     def _keep(self, requests: Requests | None) -> Iterator[Progress]:
         if requests is not None and len(requests) < len(self.kept):
             self.kept = requests
-            yield _conflict(self.task.problem, requests, self.found_by)
+            yield _conflict(self.model, requests, self.found_by)
 
     def _links(self) -> list[Requests]:
         """The kept requests, in pairs where an exact rule joins them, the least bound first."""
-        rules, free = self.task.problem.rules.select(self.task.rule_cost == HARD), set(self.kept)
+        rules, free = self.model.rules.select(self.model.hard), set(self.kept)
         rules = rules.select(np.isin(rules.first, self.kept) & np.isin(rules.second, self.kept))
         groups: list[Requests] = []
         for link in np.transpose((rules.first, rules.second))[rules.is_of(EXACT)].tolist():
@@ -85,7 +85,7 @@ class _Shrinker:
                 groups.append(tuple(set(link)))
                 free.difference_update(link)
         ends = np.concatenate((rules.first, rules.second))
-        degree = np.bincount(ends, minlength=len(self.task.problem.requests)).tolist()
+        degree = np.bincount(ends, minlength=len(self.model.demand)).tolist()
         groups += [(each,) for each in sorted(free)]
         return sorted(groups, key=lambda group: sum(degree[each] for each in group))
 
@@ -107,22 +107,22 @@ class _Shrinker:
 
     def _try(self, requests: Requests) -> Trial:
         """A conflict among these requests, if one is found."""
-        if not self.task.problem.demand[list(requests)].any():
+        if not self.model.demand[list(requests)].any():
             return None
         conflict, settled = yield from self._search(requests, TRIAL_EFFORT)
         self.found_by = "search" if settled else "cpsat"
         if settled:
             return conflict
-        from fapmip.exact import TooLarge, solve_subtask
+        from fapmip.exact import TooLarge, solve_part
 
         try:
             part = self._part(requests)
-            any_plan = part.problem.carrier_count + int(part.problem.blocking_cost.sum())
-            verdict = solve_subtask(part, self.board, seconds=TRIAL_SECONDS, target=any_plan)
+            any_plan = part.dearest_plan
+            solved = solve_part(part, self.board, seconds=TRIAL_SECONDS, target=any_plan)
         except TooLarge:
             return None
         yield Progress()
-        return requests if verdict.infeasible else None
+        return None if solved.conflict is None else requests
 
     def _search(
         self, requests: Requests, effort: int
@@ -130,20 +130,18 @@ class _Shrinker:
         """A conflict of hard rules alone, and whether CP-SAT would have nothing to add."""
         part = self._part(requests)
         if self.may_block:
-            found = fixed_conflict(part).conflict
+            found = _fixed_pair(part)
             settled = part.max_moves is None
-        elif part.problem.kinds <= DISTANCES and (decision := Decisions(part).make(None)):
+        elif part.kinds <= DISTANCES and (decision := Decisions(part).make(None)):
             while decision.plan is None and not decision.is_proved and decision.spent < effort:
                 yield from (Progress() for _ in decision.round())
                 if self.board.seconds() > self.deadline:
                     break
             found = decision.proof().conflict if decision.is_proved else None
-            settled = decision.plan is None or not evaluate(part, decision.plan).hard_violations
+            settled = decision.plan is None or not part.score(decision.plan).hard_violations
         else:
             return None, False
         return found and tuple(requests[each] for each in found), settled or bool(found)
 
-    def _part(self, requests: Requests) -> Task:
-        problem = hard_part(self.task, requests)
-        cap = self.task.max_moves if (problem.current != BLOCKED).any() else None
-        return Task(problem, Objective.BLOCKING if self.may_block else Objective.MOVES, cap)
+    def _part(self, requests: Requests) -> Model:
+        return part_of(self.model, requests).model.with_goal(Shape.SUM)

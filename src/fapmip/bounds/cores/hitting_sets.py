@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fapmip.bounds.cores.attempt import Attempt, Question
-from fapmip.bounds.cores.inquiry import SLICE, Hints, Inquiry
-from fapmip.bounds.cores.network import Network, pack
+from fapmip.bounds.cores.backtracking import Backtracking, Question
+from fapmip.bounds.cores.core_search import SLICE, CoreSearch, Hints
+from fapmip.bounds.cores.network import TableNetwork, pack
 from fapmip.bounds.cores.witness import HittingSetWitness
 from fapmip.model.arrays import Integers
-from heuristics.proofs.backtracking.channel_sets import MAX_CHANNELS, new_walk, next_set
+from heuristics.proofs.backtracking.channel_sets import MAX_CHANNELS, new_enumeration, next_set
 from heuristics.proofs.backtracking.csp import REFUTED, SOLVED
 from heuristics.state.landscape import NONE
 
@@ -20,21 +20,21 @@ TRIAL_EFFORT = 40  # for each variable, to show that one more channel does not h
 CALL_EFFORT = 1_000  # what a call from Python counts as
 
 
-def suits_hitting_sets(network: Network) -> bool:
+def suits_hitting_sets(network: TableNetwork) -> bool:
     few = len(network.spectrum) <= MAX_CHANNELS * network.ends
-    return few and not network.task.problem.is_open
+    return few and not network.model.window
 
 
 class RequiredSets:
     """Sets of channels, as bits, of which every plan uses one. They hold for any order."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: TableNetwork) -> None:
         self.network, self.hints = network, Hints.of(network)
         values = np.arange(len(network.spectrum))
         self._channel = np.unique(np.minimum(values, network.image), return_inverse=True)[1]
         self._channels = np.arange(self._channel.max() + 1)
         self._values = pack(self._channel == self._channels[:, None])
-        self._attempt = Attempt(network, Question(values >= 0), np.arange(len(network)))
+        self._attempt = Backtracking(network, Question(values >= 0), np.arange(len(network)))
         self.sets = np.zeros(0, np.int64)
         self.merit = np.zeros(
             len(self._channels), np.int64
@@ -95,7 +95,7 @@ class HittingSetSearch:
                 yield
 
     def _work(self) -> Iterator[None]:
-        required, walk = self.required, new_walk(self.most)
+        required, walk = self.required, new_enumeration(self.most)
         while self.is_open:
             before = int(walk.counters[1])
             verdict = next_set(walk, required.sets, required.merit, SLICE)
@@ -114,12 +114,12 @@ class HittingSetSearch:
         self.spent += required.effort - before
         if learnt:
             return
-        inquiry = Inquiry(required.network, Question(required.usable(chosen)), required.hints)
+        search = CoreSearch(required.network, Question(required.usable(chosen)), required.hints)
         began = self.spent
-        while inquiry.is_open:
-            for _ in inquiry.round():
-                self.spent = began + inquiry.spent
+        while search.is_open:
+            for _ in search.round():
+                self.spent = began + search.spent
                 yield
-        self.values = inquiry.values
-        if inquiry.core is not None:
+        self.values = search.values
+        if search.core is not None:
             required.add(chosen)

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fapmip.bounds.cores.attempt import Question
-from fapmip.bounds.cores.inquiry import Hints
-from fapmip.bounds.cores.network import Network
+from fapmip.bounds.cores.backtracking import Question
+from fapmip.bounds.cores.core_search import Hints
+from fapmip.bounds.cores.network import TableNetwork
 from fapmip.model.arrays import Integers
 
 if TYPE_CHECKING:
@@ -34,10 +34,10 @@ class Core(NamedTuple):
     clique: list[int]
 
 
-class Learning:
+class ClauseSearch:
     """It ends as an `Inquiry` does. What the solver has learnt stays as variables are added."""
 
-    def __init__(self, network: Network, question: Question, hints: Hints) -> None:
+    def __init__(self, network: TableNetwork, question: Question, hints: Hints) -> None:
         self.network, self.question, self.hints = network, question, hints
         self.values: Integers | None = None
         self.core: Core | None = None
@@ -65,8 +65,10 @@ class Learning:
             if verdict is False:
                 self.core = Core(np.array(self._members), [])
             elif verdict and len(self._members) == len(self.network):
-                model = np.array(solver.get_model())
-                above = model[self._ladder(np.arange(len(self.network))[:, None])[:, 1:-1] - 1] > 0
+                solution = np.array(solver.get_model())
+                above = (
+                    solution[self._ladder(np.arange(len(self.network))[:, None])[:, 1:-1] - 1] > 0
+                )
                 self.values = self._usable[above.sum(axis=1)]
             if not self.is_open:
                 self._solver = solver.delete()
@@ -101,8 +103,8 @@ class Learning:
             self._members.append(variable)
             for clauses in self._clauses(variable):
                 solver.append_formula(clauses.tolist())
-            if self.hints.liked is not None:
-                above = np.append(self._usable <= self.hints.liked[variable], False)
+            if self.hints.preferred is not None:
+                above = np.append(self._usable <= self.hints.preferred[variable], False)
                 solver.set_phases((self._ladder(variable) * np.where(above, 1, -1)).tolist())
             yield
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fapmip.bounds.cores.mirror import find_mirror
-from fapmip.model import BLOCKED, EXACT, HARD, MINIMUM, Task
+from fapmip.model import BLOCKED, EXACT, MINIMUM
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.pairs import carrier_pairs
+from fapmip.presolve.model import Model
 
 MAX_VALUES = 1024
 MAX_PAIRS = 60_000
@@ -38,14 +39,14 @@ class BitTables(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class TableNetwork:
     """A variable's value is the place in `spectrum` of its first carrier's frequency.
 
     In a duplex network it has a second carrier, on the `image` of that place. Elsewhere each place
     is its own image.
     """
 
-    task: Task
+    model: Model
     spectrum: Integers
     image: Integers
     carriers: Integers  # by variable and end
@@ -79,11 +80,11 @@ class Network:
         return arcs.select((arcs.source >= 0) & (arcs.target >= 0))
 
     def requests(self, variables: Integers) -> tuple[int, ...]:
-        owners = self.task.problem.carrier_request[self.carriers[variables]]
+        owners = self.model.carrier_request[self.carriers[variables]]
         return tuple(np.unique(owners).tolist())
 
     def plan(self, values: Integers) -> Integers:
-        plan = np.full(self.task.problem.carrier_count, BLOCKED, np.int64)
+        plan = np.full(self.model.carrier_count, BLOCKED, np.int64)
         places = np.stack((values, self.image[values]), axis=1)[:, : self.ends]
         plan[self.carriers] = self.spectrum[places]
         return plan
@@ -106,26 +107,26 @@ def pack_tables(tables: Flags) -> BitTables:
     return BitTables(pack(tables), reach.astype(np.int64))
 
 
-def is_small(task: Task) -> bool:
+def is_small(model: Model) -> bool:
     """Whether the network has few enough carriers and hard rules for tables."""
-    pairs = task.problem.pairs_per_rule[task.rule_cost == HARD].sum()
-    carriers = task.problem.carrier_count
+    pairs = model.pairs_per_rule[model.hard].sum()
+    carriers = model.carrier_count
     most = min(MAX_PAIRS, max(MAX_DENSE_PAIRS, DENSE * carriers))
     return pairs <= most and carriers <= MAX_CARRIERS
 
 
-def build_network(task: Task, spectrum: Integers) -> Network | None:
+def build_network(model: Model, spectrum: Integers) -> TableNetwork | None:
     """None if it would be too large."""
-    if not 0 < len(spectrum) <= MAX_VALUES or not is_small(task):
+    if not 0 < len(spectrum) <= MAX_VALUES or not is_small(model):
         return None
-    carriers, image = np.arange(task.problem.carrier_count)[:, None], np.arange(len(spectrum))
-    if mirror := find_mirror(task):
+    carriers, image = np.arange(model.carrier_count)[:, None], np.arange(len(spectrum))
+    if mirror := find_mirror(model):
         leaders = np.flatnonzero(carriers[:, 0] < mirror.partner)
         carriers = np.stack((leaders, mirror.partner[leaders]), axis=1)
         spectrum, image = mirror.spectrum, mirror.image
     frequencies = np.stack((spectrum, spectrum[image]))
-    allowed = _allowed(task, carriers, frequencies)
-    sources, targets, terms = _terms(task, carriers)
+    allowed = _allowed(model, carriers, frequencies)
+    sources, targets, terms = _terms(model, carriers)
     inner = sources == targets
     for term in np.unique(terms[inner]).tolist():
         allowed[sources[inner & (terms == term)]] &= _table(term, frequencies).diagonal()
@@ -136,28 +137,23 @@ def build_network(task: Task, spectrum: Integers) -> Network | None:
     tables, kind_table = _tables(kinds, frequencies)
     arcs = arcs._replace(table=kind_table[arcs.table])
     binding = np.asarray(~tables.all((1, 2)))[arcs.table]
-    return Network(task, spectrum, image, carriers, allowed, arcs.select(binding), tables)
+    return TableNetwork(model, spectrum, image, carriers, allowed, arcs.select(binding), tables)
 
 
-def _allowed(task: Task, carriers: Integers, frequencies: Integers) -> Flags:
-    problem = task.problem
-    allowed = np.ones((len(carriers), frequencies.shape[1]), np.bool_)
-    for end, on in zip(carriers.T, frequencies, strict=False):
-        listed = np.array([np.isin(on, domain) | problem.is_open for domain in problem.domains])
-        free = listed[problem.request_domain[problem.carrier_request[end]]]
-        allowed &= np.where(problem.fixed[end, None], problem.current[end, None] == on, free)
-    return allowed
+def _allowed(model: Model, carriers: Integers, frequencies: Integers) -> Flags:
+    ends = zip(carriers.T, frequencies, strict=False)
+    return np.logical_and.reduce([model.choices(on)[end] for end, on in ends])
 
 
-def _terms(task: Task, carriers: Integers) -> tuple[Integers, Integers, Integers]:
+def _terms(model: Model, carriers: Integers) -> tuple[Integers, Integers, Integers]:
     """Each hard rule between two carriers, both ways: their variables, and a code for `_table`."""
-    problem, rules = task.problem, task.problem.rules
-    variable, end = np.empty((2, problem.carrier_count), np.int64)
+    rules = model.rules
+    variable, end = np.empty((2, model.carrier_count), np.int64)
     variable[carriers] = np.arange(len(carriers))[:, None]
     end[carriers] = np.arange(carriers.shape[1])
     columns = [np.zeros((3, 0), np.int64)]
-    for rule, one, other in carrier_pairs(problem):
-        columns.append(np.stack((rule, one, other))[:, task.rule_cost[rule] == HARD])
+    for rule, one, other in carrier_pairs(model):
+        columns.append(np.stack((rule, one, other))[:, model.hard[rule]])
     rule, one, other = np.concatenate(columns, axis=1)
     code = np.tile(8 * rules.separation[rule] + 4 * rules.exact[rule], 2)
     one, other = np.concatenate((one, other)), np.concatenate((other, one))

@@ -1,45 +1,9 @@
-"""The witness of a proof on a core."""
+"""The witnesses that rest on cores: hitting sets of channels, and a conflict at a spacing."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
-from fapmip.model import Problem, Witness
-
-
-class Case(NamedTuple):
-    """For a span: the plans whose lowest frequency is from `lowest` up to the next case's."""
-
-    lowest: int | None  # None in the first case
-    requests: tuple[int, ...] | None
-
-
-@dataclass(frozen=True, eq=False)
-class CoreWitness:
-    """These requests, or all, have no valid plan with a value below `bound`, or none at all."""
-
-    kind: ClassVar[str] = "core"
-
-    problem: Problem
-    requests: tuple[int, ...] | None
-    bound: int | None
-    later_cases: tuple[Case, ...] = ()  # with these, `requests` settles only the first case
-    clique: tuple[int, ...] = ()  # a hint for order: carriers that can share no channel
-    found_by: str = "search"  # or a solver, so that the check can take another route
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "bound": self.bound,
-            "requests": self._names(self.requests),
-            "later_cases": [
-                {"lowest": case.lowest, "requests": self._names(case.requests)}
-                for case in self.later_cases
-            ],
-            "clique": [self.problem.carrier_names[each] for each in self.clique],
-            "found_by": self.found_by,
-        }
-
-    def _names(self, requests: tuple[int, ...] | None) -> list[str] | None:
-        return None if requests is None else [self.problem.requests[e].name for e in requests]
+from fapmip.model import Witness
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +27,6 @@ class SpacingWitness:
 
     spacing: int
     conflict: Witness
-
-    @property
-    def found_by(self) -> str:
-        return getattr(self.conflict, "found_by", "search")
 
     def to_json(self) -> dict[str, Any]:
         conflict = {"kind": self.conflict.kind, **self.conflict.to_json()}

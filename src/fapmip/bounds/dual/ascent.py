@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from fapmip.board import Board
 from fapmip.bounds.dual.messages import Dual
 from fapmip.bounds.dual.size import fits
-from fapmip.model import HARD, Objective, Task
 from fapmip.model.arrays import Integers, enumerate_blocks
-from fapmip.presolve import Presolved, presolve
+from fapmip.presolve.model import Model
+from fapmip.presolve.presolved import Presolved, presolve
 from heuristics.compiler.arrays import aligned_copy, aligned_zeros
 from heuristics.proofs import ascent
 from heuristics.state.landscape import NONE
@@ -23,12 +23,12 @@ DESCENTS = 4  # passes over the units that make a plan
 
 def new_ascent(board: Board) -> "Ascent | None":
     """On a landscape with a table on every arc. None if the network is open or too large."""
-    problem = board.task.problem
-    if not fits(problem):
+    model = board.model
+    if not fits(model):
         return None
     ungrouped: dict[str, Any] = {"grouped": False, "all_tables": True}
-    for options in ({}, ungrouped) if problem.demand.max() == 1 else (ungrouped,):
-        presolved = board.once(presolve, board.task, **options)
+    for options in ({}, ungrouped) if model.demand.max() == 1 else (ungrouped,):
+        presolved = board.once(presolve, board.model, **options)
         if (presolved.landscape.arcs["table"] != NONE).all():
             return Ascent(presolved)
     return None
@@ -46,7 +46,7 @@ class Ascent:
         self.messages = aligned_zeros(self.wiring.message[-1], np.float32)
         # In rows: roughly what each option costs more than its unit's best. Padding is huge.
         self.reduced: NDArray[np.float32] = self.landscape.own.astype(np.float32)
-        self.hottest, self.coldest = _heat_range(presolved.task)
+        self.hottest, self.coldest = _heat_range(presolved.model)
 
         self._degree = units["end_arc"] - units["first_arc"]
         options = np.repeat(units["options"], self._degree)
@@ -116,16 +116,11 @@ class Ascent:
         return Dual(self.presolved, self.wiring, scale, whole, total, reduced)
 
 
-def _heat_range(task: Task) -> tuple[float, float]:
+def _heat_range(model: Model) -> tuple[float, float]:
     """From where the dearest costs begin to tell, to where the cheapest are told apart."""
-    problem = task.problem
-    costs = task.rule_cost[task.rule_cost != HARD]
-    if not (costs > 0).any():
-        costs = problem.move_cost if task.objective is Objective.INTERFERENCE else costs
-    if task.objective is Objective.BLOCKING or problem.has_prices:
-        costs = np.append(
-            costs, problem.excluded.costs if problem.has_prices else problem.blocking_cost
-        )
-    costs = task.weight * (costs[costs > 0] if (costs > 0).any() else np.ones(1))
+    costs = np.concatenate((model.rules.cost, model.range_costs, model.unserved))
+    costs = next(
+        each[each > 0] for each in (costs, model.leaving, np.ones(1, np.int64)) if (each > 0).any()
+    )
     hottest = max(0.015 * costs.max(), 0.2 * costs.min())
     return float(hottest), float(max(0.01 * costs.min(), 1e-7 * hottest))

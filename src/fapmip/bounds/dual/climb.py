@@ -88,25 +88,25 @@ def _pack(
     board: Board, ascent: Ascent, dual: Dual, generator: np.random.Generator, rounds: Iterable[int]
 ) -> Iterator[Progress]:
     from fapmip.bounds.dual.packing import Packing
-    from fapmip.bounds.dual.residue import Residue
+    from fapmip.bounds.dual.remaining import RemainingCosts
 
-    residue = Residue(dual)
-    packing, followed, told = Packing(residue, generator), None, 0
+    remaining = RemainingCosts(dual)
+    packing, followed, told = Packing(remaining, generator), None, 0
 
     def steps(number: int) -> Iterator[None]:
         nonlocal followed
         if followed is not board.best:
             followed = board.best
-            yield from residue.follow(np.maximum(dual.presolved.options(followed), 0))
+            yield from remaining.follow(np.maximum(dual.presolved.options(followed), 0))
         if number == 0:
-            yield from residue.weigh_ties()
+            yield from remaining.weigh_ties()
         yield from packing.improve() if number else packing.fill()
         yield
 
     for number in rounds:
         for _ in steps(number):
-            news, told = residue.proved > told, max(told, residue.proved)
-            yield dual.progress(tuple(residue.claimed.values())) if news else Progress()
-        if residue.gap < dual.scale:
+            news, told = remaining.proved > told, max(told, remaining.proved)
+            yield dual.progress(tuple(remaining.claimed.values())) if news else Progress()
+        if remaining.gap < dual.scale:
             return
-        yield Progress(plan=ascent.polished(*residue.patched_plan()))
+        yield Progress(plan=ascent.polished(*remaining.patched_plan()))

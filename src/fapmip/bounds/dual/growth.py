@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import NamedTuple
 
-from fapmip.bounds.dual.residue import Patch, Residue
+from fapmip.bounds.dual.remaining import ClusterDraft, RemainingCosts
 from fapmip.bounds.dual.tree import TreeSearch
 from fapmip.model.arrays import Integers
 
@@ -22,15 +22,15 @@ class GrowthWeights(NamedTuple):
     patience: int  # units to add without a gain before giving up
 
 
-class Growth:
-    def __init__(self, residue: Residue, weights: GrowthWeights, work: float) -> None:
-        self.residue, self.weights, self.work = residue, weights, work
+class ClusterGrowth:
+    def __init__(self, remaining: RemainingCosts, weights: GrowthWeights, work: float) -> None:
+        self.remaining, self.weights, self.work = remaining, weights, work
         self.spent = 0
-        self._gap = residue.gap
+        self._gap = remaining.gap
         self._border: dict[int, list[int]] = {}  # the free arcs from members to each outsider
         self._seen: set[int] = set()
 
-    def grow(self, start: Patch) -> Generator[None, None, Patch]:
+    def grow(self, start: ClusterDraft) -> Generator[None, None, ClusterDraft]:
         """The patch with the highest bound. `start` has only free costs; its bound must hold."""
         best, patch, idle, failures = start, self._priced(start), 0, 0
         self._seen.update(start.members)
@@ -58,29 +58,29 @@ class Growth:
             yield
         return best
 
-    def _priced(self, patch: Patch) -> Patch:
-        return patch._replace(cost=self.residue.tables(patch).cost(patch.options))
+    def _priced(self, patch: ClusterDraft) -> ClusterDraft:
+        return patch._replace(cost=self.remaining.tables(patch).cost(patch.options))
 
     def _widen_border(self, unit: int) -> None:
-        for arc in self.residue.free_arcs(unit):
-            other = self.residue.dual.ends[arc][1]
+        for arc in self.remaining.free_arcs(unit):
+            other = self.remaining.dual.ends[arc][1]
             if other not in self._seen:
                 self._border.setdefault(other, []).append(arc)
 
-    def _with_next_unit(self, patch: Patch) -> Patch:
-        residue, chosen = self.residue, dict(zip(patch.members, patch.options, strict=True))
+    def _with_next_unit(self, patch: ClusterDraft) -> ClusterDraft:
+        remaining, chosen = self.remaining, dict(zip(patch.members, patch.options, strict=True))
 
         def row(unit: int) -> Integers:
-            arcs, ends = self._border[unit], residue.dual.ends
+            arcs, ends = self._border[unit], remaining.dual.ends
             return sum(
-                (residue.table(arc)[chosen[ends[arc][0]]] for arc in arcs), residue.own(unit)
+                (remaining.table(arc)[chosen[ends[arc][0]]] for arc in arcs), remaining.own(unit)
             )
 
         def appeal(unit: int) -> float:
             arcs = self._border[unit]
-            pay = residue.unit_pay[unit] * residue.unit_is_free[unit]
+            pay = remaining.unit_pay[unit] * remaining.unit_is_free[unit]
             ties = sum(
-                residue.tie[arc] + self.weights.paying * residue.arc_pay[arc] for arc in arcs
+                remaining.tie[arc] + self.weights.paying * remaining.arc_pay[arc] for arc in arcs
             )
             return ties + self.weights.paying * pay + self.weights.refuting * row(unit).min()
 
@@ -89,12 +89,14 @@ class Growth:
         self._seen.add(unit)
         members, arcs = (*patch.members, unit), (*patch.arcs, *self._border.pop(unit))
         extended = patch.cost + int(costs.min()), (*patch.options, int(costs.argmin()))
-        planned = residue.pay(members, arcs), tuple(residue.plan[list(members)].tolist())
+        planned = remaining.pay(members, arcs), tuple(remaining.plan[list(members)].tolist())
         cost, options = min(extended, planned)
-        return Patch(members, arcs, options, cost, patch.bound)
+        return ClusterDraft(members, arcs, options, cost, patch.bound)
 
-    def _solve(self, patch: Patch, tolerance: float) -> Generator[None, None, Patch | None]:
-        tables = self.residue.tables(patch)
+    def _solve(
+        self, patch: ClusterDraft, tolerance: float
+    ) -> Generator[None, None, ClusterDraft | None]:
+        tables = self.remaining.tables(patch)
         search = TreeSearch(tables, patch.cost, patch.bound, max(tolerance, 0))
         yield from search.steps(self.work)
         self.spent += search.work + WORK_PER_ARC * len(patch.arcs)

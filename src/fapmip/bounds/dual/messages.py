@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fapmip.bounds.dual.rounding import highest_value, rounded_up
-from fapmip.model import Progress
+from fapmip.model import HARD, Progress
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved
+from fapmip.presolve.model import Model
+from fapmip.presolve.presolved import Presolved
 from heuristics.compiler.arrays import LANES
 
 if TYPE_CHECKING:
-    from heuristics.proofs.ascent import Wiring
+    from heuristics.proofs.ascent import MessageIndex
 
 
 class Cluster(NamedTuple):
@@ -28,10 +28,10 @@ class Cluster(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dual:
-    """All its numbers are `scale` times as large as the task's values."""
+    """All its numbers are `scale` times as large as the model's values."""
 
     presolved: Presolved
-    wiring: Wiring
+    wiring: MessageIndex
     scale: int
     messages: Integers
     total: int
@@ -39,17 +39,16 @@ class Dual:
 
     @property
     def bound(self) -> int:
-        return rounded_up(self.presolved.task, self.total, self.scale)
+        return rounded_up(self.presolved.model, self.total, self.scale)
 
     def progress(self, clusters: tuple[Cluster, ...] = ()) -> Progress:
-        task, witness = self.presolved.task, DualWitness(self, clusters)
+        model, witness = self.presolved.model, DualWitness(self, clusters)
         bound = rounded_up(
-            task, self.total + sum(cluster.bound for cluster in clusters), self.scale
+            model, self.total + sum(cluster.bound for cluster in clusters), self.scale
         )
-        if bound > highest_value(task):
-            return Progress(conflict=tuple(range(len(task.problem.requests))), witness=witness)
-        # The messages were found in floats, and `total` was worked out from them in integers.
-        return Progress(bound=bound, witness=witness, confirmed=not clusters)
+        if bound > model.dearest_plan:
+            return Progress(conflict=tuple(range(len(model.demand))), witness=witness)
+        return Progress(bound=bound, witness=witness)
 
     @cached_property
     def ends(self) -> list[tuple[int, int]]:
@@ -87,7 +86,7 @@ class DualWitness:
 
     def to_json(self) -> dict[str, Any]:
         dual, presolved = self.dual, self.dual.presolved
-        names, back = presolved.task.problem.carrier_names, dual.wiring.back
+        names, back = presolved.model.labels.carriers, dual.wiring.back
         units = map(presolved.carriers, range(len(presolved.landscape.units)))
         arcs = [arc for arc, (one, other) in enumerate(dual.ends) if one < other]
         edge = {each: place for place, arc in enumerate(arcs) for each in (arc, int(back[arc]))}
@@ -106,3 +105,10 @@ class DualWitness:
                 for units, arcs, bound in self.clusters
             ],
         }
+
+
+def rounded_up(model: Model, total: int, scale: int) -> int:
+    """The least value of a plan that is not below `total` / `scale`."""
+    costs = np.concatenate((model.rules.cost, model.leaving, model.unserved, model.range_costs))
+    step = int(np.gcd.reduce(costs[costs != HARD])) or 1
+    return max(0, -(-total // (scale * step)) * step)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fapmip.bounds.dual.growth import Growth, GrowthWeights
-from fapmip.bounds.dual.residue import Patch, Residue
+from fapmip.bounds.dual.growth import ClusterGrowth, GrowthWeights
+from fapmip.bounds.dual.remaining import ClusterDraft, RemainingCosts
 
 LEAST_WORK = 5e6
 WORK_SHARE = 0.25  # of the work so far for each cluster, that one search may take
@@ -15,66 +15,66 @@ NEGLIGIBLE = 0.003  # no cluster starts where the plan pays less than this share
 class Packing:
     """The work allowed for one search rises with the work done, and so clusters get larger."""
 
-    def __init__(self, residue: Residue, generator: np.random.Generator) -> None:
-        self.residue, self.generator = residue, generator
+    def __init__(self, remaining: RemainingCosts, generator: np.random.Generator) -> None:
+        self.remaining, self.generator = remaining, generator
         self.spent = 0
 
     def fill(self, among: np.ndarray | bool = True) -> Iterator[None]:
         """Grow new clusters from those of these units where the plan pays most outside any."""
-        residue, failures = self.residue, 0
-        untried = np.ones(len(residue.units), np.bool_) & among
-        least_pay = NEGLIGIBLE * min(residue.gap, 10 * int(residue.free_pay().max()))
-        while failures < 3 + len(residue.claimed) * (among is True):
-            pay = residue.free_pay() * untried * self.generator.uniform(0.5, 1, len(untried))
+        remaining, failures = self.remaining, 0
+        untried = np.ones(len(remaining.units), np.bool_) & among
+        least_pay = NEGLIGIBLE * min(remaining.gap, 10 * int(remaining.free_pay().max()))
+        while failures < 3 + len(remaining.claimed) * (among is True):
+            pay = remaining.free_pay() * untried * self.generator.uniform(0.5, 1, len(untried))
             seed = int(pay.argmax())
-            if pay[seed] <= least_pay or residue.gap <= 0:
+            if pay[seed] <= least_pay or remaining.gap <= 0:
                 return
-            untried[seed], count = False, len(residue.claimed)
-            yield from self._grow(Patch((seed,), (), (int(residue.own(seed).argmin()),)))
-            failures += len(residue.claimed) == count
+            untried[seed], count = False, len(remaining.claimed)
+            yield from self._grow(ClusterDraft((seed,), (), (int(remaining.own(seed).argmin()),)))
+            failures += len(remaining.claimed) == count
 
     def improve(self) -> Iterator[None]:
         """Where much is unproved, extend a cluster or grow some anew. A loss is undone."""
-        residue, before = self.residue, dict(self.residue.claimed)
-        proved, around = residue.proved, self._neighbourhood(self._draw_unit())
+        remaining, before = self.remaining, dict(self.remaining.claimed)
+        proved, around = remaining.proved, self._neighbourhood(self._draw_unit())
         near = [patch for patch in before if around[list(patch.members)].any()]
         near = [near[each] for each in self.generator.permutation(len(near))]
         near = near[: 1 + (self.generator.random() < 0.5)]
         for patch in near:
-            residue.release(patch)
+            remaining.release(patch)
             around[list(patch.members)] = True
         if near and self.generator.random() < 0.4:
             yield from self._grow(near[0])
         yield from self.fill(around)
-        if residue.proved < proved:
-            for patch in list(residue.claimed):
-                residue.release(patch)
+        if remaining.proved < proved:
+            for patch in list(remaining.claimed):
+                remaining.release(patch)
             for patch, cluster in before.items():
-                residue.claim(patch, cluster)
+                remaining.claim(patch, cluster)
 
-    def _grow(self, start: Patch) -> Iterator[None]:
+    def _grow(self, start: ClusterDraft) -> Iterator[None]:
         refuting, paying, patience = np.exp(self.generator.normal(0, 0.7, 3))
         weights = GrowthWeights(4 * refuting, 1.5 * paying, int(5 + 12 * patience))
-        work = WORK_SHARE * self.spent / max(4, len(self.residue.claimed))
-        growth = Growth(self.residue, weights, max(LEAST_WORK, work))
+        work = WORK_SHARE * self.spent / max(4, len(self.remaining.claimed))
+        growth = ClusterGrowth(self.remaining, weights, max(LEAST_WORK, work))
         patch = yield from growth.grow(start)
         self.spent += growth.spent
         if patch.bound > 0:
-            self.residue.claim(patch, self.residue.cluster(patch))
+            self.remaining.claim(patch, self.remaining.cluster(patch))
 
     def _draw_unit(self) -> int:
-        residue = self.residue
-        unproved = residue.free_pay() / 2 + 1e-9
-        for patch, cluster in residue.claimed.items():
+        remaining = self.remaining
+        unproved = remaining.free_pay() / 2 + 1e-9
+        for patch, cluster in remaining.claimed.items():
             pay = (
-                residue.unit_pay[list(cluster.units)].sum()
-                + residue.arc_pay[list(cluster.arcs)].sum()
+                remaining.unit_pay[list(cluster.units)].sum()
+                + remaining.arc_pay[list(cluster.arcs)].sum()
             )
             unproved[list(patch.members)] += (pay - cluster.bound) / len(patch.members)
         return int(self.generator.choice(len(unproved), p=unproved / unproved.sum()))
 
     def _neighbourhood(self, unit: int) -> np.ndarray:
-        residue = self.residue
-        around = np.zeros(len(residue.units), np.bool_)
-        around[unit] = around[residue.reaches[residue.leaves == unit]] = True
+        remaining = self.remaining
+        around = np.zeros(len(remaining.units), np.bool_)
+        around[unit] = around[remaining.reaches[remaining.leaves == unit]] = True
         return around

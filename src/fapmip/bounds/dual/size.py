@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from fapmip.model import Problem
+from fapmip.presolve.model import Model
 
 MOST_PAIRS = 400_000  # of carriers with a rule
 MOST_ENTRIES = 150_000_000
 
 
-def table_entries(problem: Problem) -> float:
+def table_entries(model: Model) -> float:
     """The pairs of frequencies under all rules, to which the time of a sweep is in proportion."""
-    sizes = np.array([len(each) for each in problem.domains], float)[problem.request_domain]
-    return float(
-        problem.pairs_per_rule @ (sizes[problem.rules.first] * sizes[problem.rules.second])
-    )
+    sizes = np.array([len(each) for each in model.domains], float)[model.request_domain]
+    return float(model.pairs_per_rule @ (sizes[model.rules.first] * sizes[model.rules.second]))
 
 
-def fits(problem: Problem) -> bool:
-    if problem.is_open or problem.pairs_per_rule.sum() > MOST_PAIRS:
+def fits(model: Model) -> bool:
+    if model.window or model.pairs_per_rule.sum() > MOST_PAIRS:
         return False
-    return table_entries(problem) <= MOST_ENTRIES
+    return table_entries(model) <= MOST_ENTRIES

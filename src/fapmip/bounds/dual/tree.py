@@ -8,7 +8,17 @@ from fapmip.bounds.dual.cost_network import CostNetwork
 from fapmip.model.arrays import Integers, starts_of
 from heuristics.compiler.arrays import LANES, aligned_zeros
 from heuristics.proofs import branching
-from heuristics.proofs.branching import ARC, BEST, CUTOFF, DEAD, DEPTH, ENOUGH, UNIT, WORK, Tree
+from heuristics.proofs.branching import (
+    ARC,
+    BEST,
+    CUTOFF,
+    DEAD,
+    DEPTH,
+    ENOUGH,
+    UNIT,
+    WORK,
+    ClusterTree,
+)
 from heuristics.state.landscape import NONE
 
 WORK_PER_SLICE = 5_000_000  # about 10 ms
@@ -90,7 +100,9 @@ def _strongest_first(tables: CostNetwork) -> Integers:
     return np.argsort(-strength, kind="stable")
 
 
-def _plant(tables: CostNetwork, order: Integers, cap: int, slack: int, tolerance: float) -> Tree:
+def _plant(
+    tables: CostNetwork, order: Integers, cap: int, slack: int, tolerance: float
+) -> ClusterTree:
     """The tree's first frame, with the units in this order."""
     place, own = np.argsort(order).tolist(), [tables.own[each] for each in order]
     sides = [(place[u], place[v], table.T) for u, v, table in tables.edges]
@@ -112,7 +124,7 @@ def _plant(tables: CostNetwork, order: Integers, cap: int, slack: int, tolerance
     for (unit, _, table), start, size in zip(sides, arcs["table"], sizes, strict=True):
         flat[start : start + size].reshape(len(table), -1)[:, : counts[unit]] = table
         steps[units["own"][unit] :][: counts[unit] - 1] += np.abs(np.diff(table)).mean(0)
-    return Tree(
+    return ClusterTree(
         units,
         arcs,
         flat,

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from fapmip.bounds.semidefinite.splits import Layer
-from fapmip.model import HARD, Task
 from fapmip.model.arrays import Floats, Integers, distinct_rows
 from fapmip.model.pairs import all_carrier_pairs
+from fapmip.presolve.model import Model
 
 MOST_ROWS, MOST_CARRIERS, MOST_FREQUENCIES = 800, 2000, 1024  # of a part; the last two are verify's
 LOOSE = 0.25  # neighbours for each class
@@ -18,7 +18,7 @@ MOST_ENTRIES = 6_000_000  # of the matrices of all parts
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class DensePart:
     """The free carriers of a request share a row. Matrices hold for all of two rows' carriers.
 
     Y is the share of the splits in which two carriers have one class.
@@ -44,36 +44,36 @@ class Part:
         return len(self.splits) == 1 and len(self.carriers) == len(self.sizes)
 
 
-def dense_parts(task: Task, layer: Layer, end: float) -> Iterator[Part]:
+def dense_parts(model: Model, layer: Layer, end: float) -> Iterator[DensePart]:
     """Among the carriers that must stay within its spectrum. The next layer starts at `end`."""
     least, spectrum, splits = layer
-    problem, count = task.problem, task.problem.carrier_count
-    pairs = all_carrier_pairs(problem)
-    fits = np.array([np.isin(each, spectrum).all() for each in problem.domains])
-    fits = fits[problem.request_domain[problem.carrier_request]]
-    fits = np.where(problem.fixed, np.isin(problem.current, spectrum), fits)
-    pairs, rules = pairs[:, fits[pairs[1:]].all(axis=0)], problem.rules
+    count = model.carrier_count
+    pairs = all_carrier_pairs(model)
+    fits = np.array([np.isin(each, spectrum).all() for each in model.domains])
+    fits = fits[model.carrier_domain]
+    fits = np.where(model.fixed, np.isin(model.current, spectrum), fits)
+    pairs, rules = pairs[:, fits[pairs[1:]].all(axis=0)], model.rules
     shared = (splits[:, :, None] == splits[:, None, :]).sum(axis=0)
     gaps = np.abs(spectrum[:, None] - spectrum)
     example, kind = distinct_rows([rules.relation, rules.distance, rules.tolerance, rules.modulo])
     states = [np.unique(gaps[shared == each]) for each in range(len(splits) + 1)]
     breaks = np.array([[rules.broken(e, 0, state).all() for e in example] for state in states])
-    counts = (task.rule_cost > 0) & (least <= rules.operand) & (rules.operand < end)
-    pairs = pairs[:, (breaks[-1, kind] & (counts | (task.rule_cost == HARD)))[pairs[0]]]
-    row = np.where(problem.fixed, count + np.arange(count), problem.carrier_request)
-    entries = 0
+    counts = (model.rules.cost > 0) & (least <= rules.operand) & (rules.operand < end)
+    pairs = pairs[:, (breaks[-1, kind] & (counts | (model.hard)))[pairs[0]]]
+    row = np.where(model.fixed, count + np.arange(count), model.carrier_request)
+    entries, choices = 0, model.choices(spectrum)
     for carriers in _groups(pairs[1:], row, len(set(splits[0].tolist()))):
         inside = pairs[:, np.isin(pairs[1:], carriers).all(axis=0)]
         entries += len(np.unique(row[carriers])) ** 2
         if entries > MOST_ENTRIES:
             return
-        if (task.rule_cost[inside[0]] > 0).any():
+        if (model.rules.cost[inside[0]] > 0).any():
             carriers = carriers[np.argsort(row[carriers], kind="stable")]
             sizes = np.unique(row[carriers], return_counts=True)[1]
-            may = _choices(task, carriers, spectrum)
-            terms = _terms(task, carriers, may, inside, breaks[:, kind[inside[0]]], shared)
+            may = choices[carriers].astype(float)
+            terms = _terms(model, carriers, may, inside, breaks[:, kind[inside[0]]], shared)
             usable = may.any(axis=0)
-            yield Part(
+            yield DensePart(
                 least,
                 spectrum[usable],
                 splits[:, usable],
@@ -107,17 +107,8 @@ def _groups(ends: Integers, row: Integers, classes: int) -> Iterator[Integers]:
             yield carriers
 
 
-def _choices(task: Task, carriers: Integers, spectrum: Integers) -> Floats:
-    problem = task.problem
-    domain = problem.request_domain[problem.carrier_request[carriers]]
-    may = np.array([np.isin(spectrum, each) for each in problem.domains], float)[domain]
-    fixed = problem.fixed[carriers]
-    may[fixed] = spectrum == problem.current[carriers[fixed], None]
-    return may
-
-
 def _terms(
-    task: Task,
+    model: Model,
     carriers: Integers,
     may: Floats,
     pairs: Integers,
@@ -127,7 +118,7 @@ def _terms(
     """The slope and the limits for each pair of carriers. `breaks` is by state and pair."""
     size, order = len(carriers), np.argsort(carriers)
     one, other = order[np.searchsorted(carriers[order], pairs[1:])]
-    cost = np.where(task.rule_cost[pairs[0]] == HARD, np.inf, task.rule_cost[pairs[0]])
+    cost = np.where(model.hard[pairs[0]], np.inf, model.rules.cost[pairs[0]])
     slope, low, high = np.full((size, size), np.inf), np.ones((size, size)), np.zeros((size, size))
     for state, broken in enumerate(breaks):
         paid, y = np.zeros((size, size)), state / (len(breaks) - 1)

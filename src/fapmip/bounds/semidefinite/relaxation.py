@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapmip.bounds.semidefinite.cutting import MOST_CLASSES, families
-from fapmip.bounds.semidefinite.parts import Part
+from fapmip.bounds.semidefinite.parts import DensePart
 from fapmip.model.arrays import Floats, Integers
 from heuristics.proofs.cuts import project
 
@@ -23,7 +23,7 @@ BALANCE = 0.5  # of the sizes of Z and Y, at which the penalty aims
 
 
 class Leaf(NamedTuple):
-    """A witness. Its bound is in the task's steps of cost, and its cuts begin with a multiplier."""
+    """A witness. Its bound is in the stated steps of cost, and its cuts begin with a multiplier."""
 
     bound: float
     shift: int  # S and the multipliers are in units of 2^-shift
@@ -33,7 +33,7 @@ class Leaf(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: DensePart) -> None:
         self.part, sizes, count = part, part.sizes, len(part.sizes)
         self.floor = float(np.mean([1 / each for each in part.classes]))
         self.pairs, self.own = np.outer(sizes, sizes).astype(float), np.diag(1 / sizes)

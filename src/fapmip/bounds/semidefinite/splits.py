@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapmip.model import MINIMUM, Kind, Task
+from fapmip.model import MINIMUM, Kind
 from fapmip.model.arrays import Integers
 from fapmip.model.kinds import CYCLIC
+from fapmip.presolve.model import Model
 from fapmip.presolve.spectrum import packing
 
 MOST_TERMS = 3
@@ -20,17 +21,17 @@ class Layer(NamedTuple):
     splits: Integers  # one or two rows, with a class for each frequency
 
 
-def ways_to_split(task: Task) -> list[list[Layer]]:
+def ways_to_split(model: Model) -> list[list[Layer]]:
     """Those of the whole spectrum, and of its most crowded list. A way's layers add up."""
-    problem, whole = task.problem, task.problem.spectrum
-    carriers = np.bincount(problem.request_domain, problem.demand, len(problem.domains))
-    crowded = problem.domains[np.argmax(carriers / [len(each) + 1 for each in problem.domains])]
+    whole = model.spectrum
+    carriers = np.bincount(model.request_domain, model.demand, len(model.domains))
+    crowded = model.domains[np.argmax(carriers / [len(each) + 1 for each in model.domains])]
     ways = []
     for spectrum in (whole, *[crowded] * (0 < len(crowded) < 0.8 * len(whole))):
-        for modulo in _dearest(task, CYCLIC, problem.rules.modulo):
+        for modulo in _dearest(model, CYCLIC, model.rules.modulo):
             ways.append([Layer(0, spectrum, (spectrum % modulo)[None])])
         layers: list[Layer] = []
-        for distance in sorted(_dearest(task, MINIMUM, problem.rules.operand)):
+        for distance in sorted(_dearest(model, MINIMUM, model.rules.operand)):
             splits = _blocks(spectrum, distance)
             if not layers or not np.array_equal(splits, layers[-1].splits):
                 layers.append(Layer(distance, spectrum, splits))
@@ -38,10 +39,10 @@ def ways_to_split(task: Task) -> list[list[Layer]]:
     return ways
 
 
-def _dearest(task: Task, kind: Kind, terms: Integers) -> list[int]:
+def _dearest(model: Model, kind: Kind, terms: Integers) -> list[int]:
     """The terms of the rules of this kind that bear the most cost."""
-    worth = task.rule_cost.clip(0) * task.problem.pairs_per_rule.astype(float)
-    values, which = np.unique(terms * task.problem.rules.is_of(kind), return_inverse=True)
+    worth = model.rules.cost.clip(0) * model.pairs_per_rule.astype(float)
+    values, which = np.unique(terms * model.rules.is_of(kind), return_inverse=True)
     sums = np.bincount(which, worth) * (values > 0)
     return values[np.argsort(-sums)[: min(MOST_TERMS, np.count_nonzero(sums))]].tolist()
 

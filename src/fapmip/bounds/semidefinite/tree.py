@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from fapmip.bounds.semidefinite.parts import Part
+from fapmip.bounds.semidefinite.parts import DensePart
 from fapmip.bounds.semidefinite.relaxation import Leaf, Relaxation
 from fapmip.bounds.semidefinite.witness import PartProof, Path
 
@@ -17,8 +17,8 @@ SLOW = 0.15  # the share of its gap that a leaf must close in them, or it is spl
 CONVERGED = 2e-4  # of the bound
 
 
-class Tree:
-    def __init__(self, part: Part, step: int) -> None:
+class SemidefiniteTree:
+    def __init__(self, part: DensePart, step: int) -> None:
         """Costs are multiples of `step`."""
         self.part, self.step, self.root = part, step, Relaxation(part)
         none = np.zeros((0, 0), np.int64)

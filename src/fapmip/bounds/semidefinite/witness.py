@@ -5,15 +5,15 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fapmip.bounds.semidefinite.parts import Part
+from fapmip.bounds.semidefinite.parts import DensePart
 from fapmip.bounds.semidefinite.relaxation import Leaf
-from fapmip.model import Problem
+from fapmip.presolve.model import Model
 
 Path = tuple[tuple[int, int, bool], ...]  # pairs of carriers, and whether they share a class
 
 
 class PartProof(NamedTuple):
-    part: Part
+    part: DensePart
     leaves: dict[Path, Leaf]
 
 
@@ -21,7 +21,7 @@ class PartProof(NamedTuple):
 class SemidefiniteWitness:
     kind: ClassVar[str] = "semidefinite"
 
-    problem: Problem
+    model: Model
     parts: tuple[PartProof, ...]
 
     def to_json(self) -> dict[str, Any]:
@@ -30,7 +30,7 @@ class SemidefiniteWitness:
             layers.setdefault(int(each.part.least), []).append(self._part(*each))
         return {"layers": [{"from": least, "parts": layers[least]} for least in sorted(layers)]}
 
-    def _part(self, part: Part, leaves: dict[Path, Leaf]) -> dict[str, Any]:
+    def _part(self, part: DensePart, leaves: dict[Path, Leaf]) -> dict[str, Any]:
         rows, tree = np.split(part.carriers, part.sizes.cumsum()[:-1]), dict[str, Any]()
         for path, leaf in leaves.items():
             node = tree
@@ -39,5 +39,5 @@ class SemidefiniteWitness:
                 node = node.setdefault("together" if together else "apart", {})
             node["shift"] = leaf.shift
             node |= {key: getattr(leaf, key).tolist() for key in ("factor", "triangles", "cliques")}
-        names = [[self.problem.carrier_names[each] for each in row] for row in rows]
+        names = [[self.model.labels.carriers[each] for each in row] for row in rows]
         return {"rows": names, "splits": part.splits.tolist(), "tree": tree}

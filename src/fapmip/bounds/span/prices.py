@@ -4,14 +4,14 @@ from itertools import product
 from math import floor, inf
 
 from fapmip.board import Board
-from fapmip.bounds.span.walks import Group, Walks
+from fapmip.bounds.span.walks import RequestGroup, Walks
 
 DENOMINATOR = 2**24
 MOST_WORK = 0.3  # in GLOP's deterministic seconds, since the search waits for the worker
 MARGIN = 2  # taken off each price, so that rounding errors leave no cycle that pays
 
 
-def best_prices(board: Board, group: Group, walks: Walks) -> tuple[int, ...] | None:
+def best_prices(board: Board, group: RequestGroup, walks: Walks) -> tuple[int, ...] | None:
     """A flow of one walk and any cycles, which serves each request as often as it must."""
     from ortools.linear_solver.python import model_builder_helper as lp
 

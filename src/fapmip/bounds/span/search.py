@@ -13,7 +13,7 @@ from fapmip.bounds.clique.graph import conflict_graph
 from fapmip.bounds.span.prices import DENOMINATOR, best_prices
 from fapmip.bounds.span.walks import (
     MOST_REQUESTS,
-    Group,
+    RequestGroup,
     Walks,
     full_memory_walks,
     group_of,
@@ -21,10 +21,11 @@ from fapmip.bounds.span.walks import (
     least_length,
     parting_rules,
 )
-from fapmip.bounds.span.witness import PathWitness, consequence
-from fapmip.model import Objective, Progress, Task
+from fapmip.bounds.span.witness import PathWitness, bound_from_span
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.presolve.cliques import Graph, maximum_clique
+from fapmip.presolve.model import Model
 
 CENTRES = 24  # the requests with the heaviest rules, around which groups are sought
 POOL = 48  # neighbours of a centre
@@ -39,29 +40,20 @@ Members = frozenset[int]
 
 def clique_bounds(board: Board) -> Iterator[Progress]:
     """The heaviest clique of carriers, times the least distance in it."""
-    problem = board.task.problem
-    if _has_soft_rules(board.task):
-        return
-    members = _heaviest_clique(conflict_graph(Task(problem, Objective.SPAN)))[:MOST_REQUESTS]
-    group = group_of(problem, parting_rules(problem), members)
+    model = board.model
+    members = _heaviest_clique(conflict_graph(model, also_soft=True))[:MOST_REQUESTS]
+    group = group_of(model, parting_rules(model), members)
     prices = (int(group.distance.min()),) * len(members)
-    yield _proof(board.task, group, last_carrier_walks(group), prices, 1, beyond_next=False)[1]
+    yield _proof(board.model, group, last_carrier_walks(group), prices, 1, beyond_next=False)[1]
 
 
-def path_bounds(board: Board, deep: bool = True) -> Iterator[Progress]:
-    """Rising bounds. If `deep`, the best groups also heed distances beyond the next carrier."""
-    if _has_soft_rules(board.task):
-        return
+def path_bounds(board: Board) -> Iterator[Progress]:
+    """Rising bounds. At last, the best groups also heed distances beyond the next carrier."""
     yield from clique_bounds(board)
-    for progress in _GroupSearch(board).steps(deep):
+    for progress in _GroupSearch(board).steps():
         yield progress
         if board.stopped or progress.conflict is not None:
             return
-
-
-def _has_soft_rules(task: Task) -> bool:
-    """A path counts what it takes to keep every rule."""
-    return task.objective is Objective.INTERFERENCE and task.problem.has_costs
 
 
 def _heaviest_clique(graph: Graph, among: Integers | None = None) -> list[int]:
@@ -69,32 +61,32 @@ def _heaviest_clique(graph: Graph, among: Integers | None = None) -> list[int]:
 
 
 def _proof(
-    task: Task,
-    group: Group,
+    model: Model,
+    group: RequestGroup,
     walks: Walks,
     prices: tuple[int, ...],
     denominator: int,
     beyond_next: bool,
 ) -> tuple[float, Progress]:
-    """The span that the prices prove, and what that means for the task."""
+    """The span that the prices prove, and what that means for the model."""
     length = least_length(group, walks, prices, denominator)
     if length is None:
         return 0.0, Progress()
-    witness = PathWitness(task.problem, group.requests, prices, denominator, beyond_next)
-    bound = consequence(task, group.requests, prices, denominator, length)
+    witness = PathWitness(model, group.requests, prices, denominator, beyond_next)
+    bound = bound_from_span(model, group.requests, prices, denominator, length)
     conflict = group.requests if bound is None else None
     return length / denominator, Progress(bound=bound, conflict=conflict, witness=witness)
 
 
 class _GroupSearch:
     def __init__(self, board: Board) -> None:
-        self.board, self.problem = board, board.task.problem
-        self.rules = parting_rules(self.problem)
+        self.board, self.model = board, board.model
+        self.rules = parting_rules(self.model)
         self.pools: dict[Members, list[int]] = {}  # the requests that each group may gain
         self.spans: dict[Members, float] = {}  # of the groups that have been priced
         self.beyond_next = False
 
-    def steps(self, deep: bool) -> Iterator[Progress]:
+    def steps(self) -> Iterator[Progress]:
         for centre in self._centres():
             pool = self._pool(centre)
             for members in self._cliques(pool):
@@ -102,19 +94,18 @@ class _GroupSearch:
         firsts = self._best()
         for members in firsts[:CLIMBS]:
             yield from self._climb(members)
-        if deep:
-            starts = self._best()[:CLIMBS] + firsts[:FULL_MEMORY_STARTS]
-            self.spans, self.beyond_next = {}, True
-            for members in starts:
-                yield from self._price(members, self.pools[members])
-            for members in self._best()[:FULL_MEMORY_CLIMBS]:
-                yield from self._climb(members)
+        starts = self._best()[:CLIMBS] + firsts[:FULL_MEMORY_STARTS]
+        self.spans, self.beyond_next = {}, True
+        for members in starts:
+            yield from self._price(members, self.pools[members])
+        for members in self._best()[:FULL_MEMORY_CLIMBS]:
+            yield from self._climb(members)
 
     def _best(self) -> list[Members]:
         return sorted(self.spans, key=self.spans.__getitem__, reverse=True)
 
     def _centres(self) -> list[int]:
-        rules, demand = self.rules, self.problem.demand.astype(float)
+        rules, demand = self.rules, self.model.demand.astype(float)
         load = np.bincount(rules.first, rules.separation * demand[rules.second], len(demand))
         load += np.bincount(rules.second, rules.separation * demand[rules.first], len(demand))
         heaviest = np.argsort(-load * (demand > 0), kind="stable")[:CENTRES]
@@ -122,7 +113,7 @@ class _GroupSearch:
 
     def _pool(self, centre: int) -> list[int]:
         """The centre, and then its weightiest neighbours."""
-        rules, demand = self.rules, self.problem.demand
+        rules, demand = self.rules, self.model.demand
         touching = np.flatnonzero((rules.first == centre) | (rules.second == centre))
         others = rules.first[touching] + rules.second[touching] - centre
         order = np.argsort(
@@ -133,7 +124,7 @@ class _GroupSearch:
 
     def _cliques(self, pool: list[int]) -> Iterator[Members]:
         """The centre alone, and with heavy cliques of requests that keep well away from it."""
-        group = group_of(self.problem, self.rules, pool)
+        group = group_of(self.model, self.rules, pool)
         yield frozenset(pool[:1])
         distances = np.unique(group.distance[0, 1:])
         for level in distances[:: len(distances) // LEVELS + 1]:
@@ -156,9 +147,9 @@ class _GroupSearch:
         if members in self.spans:
             return
         self.spans[members], self.pools[members], progress = 0.0, pool, Progress()
-        group = group_of(self.problem, self.rules, sorted(members))
+        group = group_of(self.model, self.rules, sorted(members))
         walks = full_memory_walks(group) if self.beyond_next else last_carrier_walks(group)
         if walks is not None and (prices := best_prices(self.board, group, walks)):
-            proof = _proof(self.board.task, group, walks, prices, DENOMINATOR, self.beyond_next)
+            proof = _proof(self.board.model, group, walks, prices, DENOMINATOR, self.beyond_next)
             self.spans[members], progress = proof
         yield progress

@@ -13,15 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fapmip.bounds.clique.graph import separating_rules
-from fapmip.model import Objective, Problem, RuleTable, Task
+from fapmip.model import RuleTable
 from fapmip.model.arrays import Integers
+from fapmip.presolve.model import Model
 from fapmip.presolve.spectrum import common_step
 
 MOST_STEPS = 60_000  # states times requests, in a graph that remembers
 MOST_REQUESTS = 1000
 
 
-class Group(NamedTuple):
+class RequestGroup(NamedTuple):
     """Requests, with the distance that every carrier of one keeps from every one of another."""
 
     requests: tuple[int, ...]
@@ -36,44 +37,43 @@ class Walks(NamedTuple):
     following: Integers
 
 
-def parting_rules(problem: Problem) -> RuleTable:
+def parting_rules(model: Model) -> RuleTable:
     """The rules that, taken as hard, keep all carriers of their requests apart."""
-    task = Task(problem, Objective.SPAN)  # which drops the rules that are waived
-    return task.problem.rules.select(separating_rules(task))
+    return model.rules.select(separating_rules(model, also_soft=True))
 
 
-def spectrum_step(problem: Problem) -> int:
+def spectrum_step(model: Model) -> int:
     """Any two frequencies are a multiple of this apart."""
-    return 1 if problem.is_open else common_step(problem.spectrum)
+    return 1 if model.window else common_step(model.spectrum)
 
 
-def group_of(problem: Problem, rules: RuleTable, requests: Sequence[int]) -> Group:
+def group_of(model: Model, rules: RuleTable, requests: Sequence[int]) -> RequestGroup:
     """`rules` are among the `parting_rules`."""
-    members, step = np.array(requests), spectrum_step(problem)
-    place = np.full(len(problem.requests), -1)
+    members, step = np.array(requests), spectrum_step(model)
+    place = np.full(len(model.demand), -1)
     place[members] = np.arange(len(members))
     inside = np.flatnonzero((place[rules.first] >= 0) & (place[rules.second] >= 0))
     ends = place[rules.first[inside]], place[rules.second[inside]]
     distance = np.zeros((len(members), len(members)), np.int64)
     np.maximum.at(distance, ends, -(-rules.separation[inside] // step) * step)
     distance = np.maximum(distance, distance.T)
-    demand = problem.demand[members]
+    demand = model.demand[members]
     visits = np.where(distance.diagonal() > 0, demand, np.minimum(demand, 1))
     # A lone carrier cannot follow itself, so any distance is true of that step.
     lone = np.flatnonzero(visits <= 1)
     distance[lone, lone] = 0
     distance[lone, lone] = 2 * distance[lone].max(axis=1, initial=0)
-    return Group(tuple(requests), distance, visits)
+    return RequestGroup(tuple(requests), distance, visits)
 
 
-def last_carrier_walks(group: Group) -> Walks:
+def last_carrier_walks(group: RequestGroup) -> Walks:
     """Only the last carrier counts: the classic path through a clique."""
     count = len(group.requests)
     wait = np.vstack((np.zeros(count, np.int64), group.distance))
     return Walks(wait, np.broadcast_to(np.arange(1, count + 1), wait.shape))
 
 
-def full_memory_walks(group: Group) -> Walks | None:
+def full_memory_walks(group: RequestGroup) -> Walks | None:
     """Every earlier carrier counts. None if that takes more than `MOST_STEPS`."""
     count = len(group.requests)
     waits, following = [np.zeros(count, np.int64)], []
@@ -88,7 +88,9 @@ def full_memory_walks(group: Group) -> Walks | None:
     return Walks(np.array(waits), np.reshape(following, (-1, count)))
 
 
-def least_length(group: Group, walks: Walks, prices: Sequence[int], denominator: int) -> int | None:
+def least_length(
+    group: RequestGroup, walks: Walks, prices: Sequence[int], denominator: int
+) -> int | None:
     """The formula above, times `denominator`. None if the prices make some cycle pay."""
     steps, states = int(group.visits.sum()), len(walks.wait)
     largest = int(walks.wait.max()) * denominator + max(map(abs, prices)) + denominator

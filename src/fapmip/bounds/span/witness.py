@@ -6,9 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fapmip.bounds.clique.graph import separating_rules
 from fapmip.bounds.clique.witness import usable_frequencies
 from fapmip.bounds.span.walks import spectrum_step
-from fapmip.model import Objective, Problem, Task
+from fapmip.presolve.model import Level, Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +17,7 @@ class PathWitness:
     """A price for each request, in scaled frequencies times `denominator`."""
 
     kind: ClassVar[str] = "path"
-    problem: Problem
+    model: Model
     requests: tuple[int, ...]
     prices: tuple[int, ...]
     denominator: int
@@ -24,40 +25,40 @@ class PathWitness:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "requests": [self.problem.requests[each].name for each in self.requests],
+            "requests": self.model.labels.requests[list(self.requests)].tolist(),
             "prices": list(self.prices),
             "denominator": self.denominator,
             "beyond_next": self.beyond_next,
         }
 
 
-def consequence(
-    task: Task, requests: Sequence[int], prices: Sequence[int], denominator: int, length: int
+def bound_from_span(
+    model: Model, requests: Sequence[int], prices: Sequence[int], denominator: int, length: int
 ) -> int | None:
     """The bound from `least_length`, or None if the requests cannot all be served."""
-    problem = task.problem
-    span = _rounded_span(problem, length, denominator)
-    usable = usable_frequencies(problem, requests)
-    if not (problem.is_open or len(usable)):
+    span = _rounded_span(model, length, denominator)
+    usable = usable_frequencies(model, requests)
+    if not (model.window or len(usable)):
         return 0  # exclusions have left them nothing, which needs no such bound
-    lowest = 0 if problem.is_open else int(usable[0])
-    room = span if problem.is_open else int(usable[-1]) - lowest
-    if task.objective in (Objective.BLOCKING, Objective.INTERFERENCE):
-        # Leaving a carrier out saves at most its price, and one carrier mends a broken pair.
-        left_out = max(0, -((room * denominator - length) // max(1, *prices)))
-        unit = 10**problem.cost_decimals
-        if task.objective is Objective.BLOCKING:
-            costs = problem.blocking_cost[np.isin(problem.carrier_request, requests)]
-            return task.weight * int(np.sort(costs)[:left_out].sum())
-        return task.weight * unit * left_out
+    lowest = 0 if model.window else int(usable[0])
+    room = span if model.window else int(usable[-1]) - lowest
+    # Leaving a carrier out saves at most its price, and one carrier mends a broken pair.
+    left_out = max(0, -((room * denominator - length) // max(1, *prices)))
+    if model.may_block:
+        costs = model.unserved[np.isin(model.carrier_request, requests)]
+        return int(np.sort(costs)[:left_out].sum())
+    rules = model.rules
+    soft = separating_rules(model, also_soft=True) & ~model.hard
+    if (soft := soft & np.isin(rules.first, requests) & np.isin(rules.second, requests)).any():
+        return int(rules.cost[soft].min()) * left_out
     if span > room:
         return None
-    if task.objective is Objective.MAX_FREQUENCY:
-        top = span if problem.is_open else int(usable[np.searchsorted(usable, lowest + span)])
-        return task.weight * top
-    return task.weight * span * (task.objective is Objective.SPAN)
+    if model.level is Level.HIGHEST:
+        top = span if model.window else int(usable[np.searchsorted(usable, lowest + span)])
+        return model.weight * top
+    return model.weight * span * (model.level is Level.SPAN)
 
 
-def _rounded_span(problem: Problem, length: int, denominator: int) -> int:
-    step = spectrum_step(problem)
+def _rounded_span(model: Model, length: int, denominator: int) -> int:
+    step = spectrum_step(model)
     return max(0, -(-length // (denominator * step)) * step)

@@ -1,1 +1,1 @@
-"""A task as an integer program that belongs to no solver."""
+"""A model as an integer program that belongs to no solver."""

@@ -6,16 +6,23 @@ from itertools import chain, pairwise
 import numpy as np
 
 from fapmip.exact.formulations import patterns
-from fapmip.exact.formulations.cliques import Clique, covering_cliques, widest_edges
+from fapmip.exact.formulations.cliques import DistanceClique, covering_cliques, widest_edges
 from fapmip.exact.formulations.formulation import Formulation
-from fapmip.exact.formulations.groups import Group, add_demand, form_groups, leaders_of, merge_link
+from fapmip.exact.formulations.groups import (
+    CarrierGroup,
+    add_demand,
+    form_groups,
+    leaders_of,
+    merge_link,
+)
 from fapmip.exact.formulations.intervals import Intervals, rounded_up
 from fapmip.exact.formulations.program import FALSE, Terms
 from fapmip.exact.formulations.reduction import Reduced
-from fapmip.exact.formulations.usage import Usage
-from fapmip.model import BLOCKED, HARD, Objective
+from fapmip.exact.formulations.usage import ChannelUsage
+from fapmip.model import BLOCKED, HARD
 from fapmip.model.arrays import Integers
 from fapmip.model.numbers import to_text
+from fapmip.presolve.model import Shape
 
 
 class Assignment(Formulation):
@@ -40,7 +47,7 @@ class Assignment(Formulation):
         reduced, pairs = self.reduced, self.reduced.pairs
         self.groups = form_groups(reduced)
         self.number = leaders_of([each.carriers for each in self.groups], len(reduced.domains))
-        self.group: list[Group] = [self.groups[each] for each in self.number.tolist()]
+        self.group: list[CarrierGroup] = [self.groups[each] for each in self.number.tolist()]
         served = ~reduced.optional[pairs.first] & ~reduced.optional[pairs.second]
         links = pairs.select(pairs.exact & (pairs.cost == HARD) & served)
         partners = {second: (first, distance) for first, second, distance, _, _ in links.each()}
@@ -55,7 +62,7 @@ class Assignment(Formulation):
             self.blocked.update(zip(group.carriers, group.blocked, strict=False))
         for carrier in np.flatnonzero(reduced.current != BLOCKED).tolist():
             self.moved[carrier] = ~self.group[carrier].literal(reduced.current[carrier])
-        self.usage = Usage(self.program, reduced, self.groups)
+        self.usage = ChannelUsage(self.program, reduced, self.groups)
         self.intervals = Intervals()
 
     def add_constraints(self) -> None:
@@ -93,7 +100,7 @@ class Assignment(Formulation):
     def name_variables(self) -> None:
         for group in reversed(self.groups):
             for frequency, literal in zip(group.domain.tolist(), group.on, strict=True):
-                text = to_text(frequency, self.task.problem.decimals).replace("-", "m")
+                text = to_text(frequency, self.model.rules.distance_decimals).replace("-", "m")
                 self.program.names[literal] = f"x{group.carriers[0]}_{text}"
 
     def _separate_cliques(self) -> None:
@@ -104,11 +111,11 @@ class Assignment(Formulation):
         edges = widest_edges(self.number[pairs.first], self.number[pairs.second], distance)
         for number, group in enumerate(self.groups):
             if len(group.carriers) > 1:
-                self._separate(Clique([number], group.own_distance))
+                self._separate(DistanceClique([number], group.own_distance))
         for clique in covering_cliques(edges, self.watch):
             self._separate(clique)
 
-    def _separate(self, clique: Clique) -> None:
+    def _separate(self, clique: DistanceClique) -> None:
         program, groups = self.program, [self.groups[each] for each in clique.members]
         spans, places = self.intervals.of([group.domain for group in groups], clique.distance)
         columns = [
@@ -153,16 +160,16 @@ class Assignment(Formulation):
                 program.clause(~one.among(program, own), ~other.among(program, theirs), *excuses)
 
     def _price_frequencies(self) -> None:
-        problem = self.task.problem
-        for group in self.groups if problem.has_prices else ():
-            prices = self.task.weight * problem.prices(group.carriers[0], group.domain)
+        model = self.model
+        for group in self.groups if model.has_prices else ():
+            prices = model.prices(group.carriers[0], group.domain)
             self.broken += zip(group.on, prices.tolist(), strict=True)
 
     def _mark_used_frequencies(self) -> None:
         """Constraint 4 of the paper, for a whole clique at once."""
         if self.usage.used:
             for carriers in self.cliques:
-                self._separate(Clique(np.unique(self.number[carriers]).tolist(), 1))
+                self._separate(DistanceClique(np.unique(self.number[carriers]).tolist(), 1))
 
     def _break_symmetry(self) -> None:
         for run in self.runs:
@@ -171,7 +178,7 @@ class Assignment(Formulation):
                     ranks = [(each, rank) for rank, each in enumerate(other.on + other.blocked)]
                     ranks += [(each, -rank) for rank, each in enumerate(one.on + one.blocked)]
                     self.program.row(ranks, low=0)
-        if self.task.objective is Objective.ORDER:
+        if self.model.shape is Shape.COUNT:
             used = self.usage.used
             for channels in self.colours.classes:
                 for lower, higher in pairwise(each for each in channels.tolist() if each in used):

@@ -16,7 +16,7 @@ Bits = int  # a set of vertices
 CLIQUE_PAUSES = 5
 
 
-class Clique(NamedTuple):
+class DistanceClique(NamedTuple):
     members: list[int]
     distance: int  # that any two members keep at least
 
@@ -35,7 +35,7 @@ def widest_edges(first: Integers, second: Integers, distance: Integers) -> Edges
     return Edges(first[kept], second[kept], distance[kept])
 
 
-def covering_cliques(edges: Edges, watch: Watch) -> Iterator[Clique]:
+def covering_cliques(edges: Edges, watch: Watch) -> Iterator[DistanceClique]:
     """Maximal cliques such that each edge lies in one that has its distance."""
     adjacent: dict[int, Bits] = defaultdict(int)
     listed = zip(*(column.tolist() for column in edges), strict=True)
@@ -48,7 +48,7 @@ def covering_cliques(edges: Edges, watch: Watch) -> Iterator[Clique]:
             if uncovered[one] >> other & 1:
                 watch()
                 members = _cover(one, other, adjacent, uncovered)
-                yield Clique(members, distance)
+                yield DistanceClique(members, distance)
 
 
 def large_cliques(edges: Edges, count: int, watch: Watch) -> list[list[int]]:

@@ -13,7 +13,7 @@ def first_fit(reduced: Reduced, watch: Watch) -> Integers:
     pairs = reduced.pairs.select(np.argsort(reduced.pairs.second, kind="stable"))
     starts = starts_of(np.bincount(pairs.second, minlength=len(reduced.domains)))
     plan = np.full(len(reduced.domains), BLOCKED, np.int64)
-    problem, later = reduced.task.problem, np.maximum(*reduced.others[:2])
+    model, later = reduced.model, np.maximum(*reduced.others[:2])
     others = reduced.others.select(np.argsort(later, kind="stable"))
     other_starts = starts_of(np.bincount(later, minlength=len(plan)))
     for carrier, domain in enumerate(reduced.domains):
@@ -27,9 +27,9 @@ def first_fit(reduced: Reduced, watch: Watch) -> Integers:
         if not reduced.is_plain:
             own = others.select(np.arange(other_starts[carrier], other_starts[carrier + 1]))
             ends = (np.where(e == carrier, domain[:, None], plan[e]) for e in own[:2])
-            broken = problem.rules.broken(own.rule, *ends)
+            broken = model.rules.broken(own.rule, *ends)
             hard = hard + broken @ (own.cost == HARD).astype(float)
-            soft = soft + broken @ own.cost.clip(0) + problem.prices(carrier, domain)
+            soft = soft + broken @ own.cost.clip(0) + model.prices(carrier, domain)
         best = np.lexsort((domain != reduced.current[carrier], soft, hard))[0]
         if not (hard[best] and reduced.optional[carrier]):
             plan[carrier] = domain[best]

@@ -12,17 +12,18 @@ from fapmip.exact.formulations.crowding import SoftRules, add_crowding
 from fapmip.exact.formulations.program import Program, Sum, Terms, Watch, ones
 from fapmip.exact.formulations.reduction import Reduced
 from fapmip.exact.formulations.symmetry import ascending_runs, find_colours
-from fapmip.model import BLOCKED, DISTANCES, HARD, WIDTHS, Objective
+from fapmip.model import BLOCKED, DISTANCES, HARD
 from fapmip.model.arrays import Integers
+from fapmip.presolve.model import Level, Shape
 
 
 class Formulation(ABC):
-    """A task as a `Program` with the same optimum, and the way between plans and solutions."""
+    """A model as a `Program` with the same optimum, and the way between plans and solutions."""
 
     name: ClassVar[str]
 
     def __init__(self, reduced: Reduced, watch: Watch) -> None:
-        self.task, self.watch = reduced.task, watch
+        self.model, self.watch = reduced.model, watch
         self.program = Program(watch)
         self.cliques = _unequal_cliques(reduced, watch)  # of carriers, the largest first
         self.colours = find_colours(reduced, self.cliques[0])
@@ -69,7 +70,7 @@ class Formulation(ABC):
     def hint(self, plan: Integers) -> dict[int, int]:
         """A warm start, in the one arrangement of `plan` that symmetry breaking has left."""
         plan, served = self.colours.relabel(plan), plan != BLOCKED
-        if self.reduced.from_zero and self.task.objective in WIDTHS and served.any():
+        if self.reduced.from_zero and self.model.shape is Shape.LEVEL and served.any():
             plan[served] -= plan[served].min()
         for run in self.runs:
             plan[run] = np.sort(plan[run])
@@ -93,40 +94,30 @@ class Formulation(ABC):
     @cached_property
     def least(self) -> int:
         """The bound that the largest clique, or the highest demand, gives at sight."""
-        task, clique, pairs = self.task, self.cliques[0], self.reduced.pairs
-        if task.objective not in WIDTHS:
-            return task.weight * len(clique) * (task.objective is Objective.ORDER)
+        model, clique, pairs = self.model, self.cliques[0], self.reduced.pairs
+        if model.shape is not Shape.LEVEL:
+            return model.weight * len(clique) * (model.shape is Shape.COUNT)
         inside = np.isin(pairs.first, clique) & np.isin(pairs.second, clique)
         gaps = widest_edges(*pairs.select(inside)[:3]).distance.tolist()
-        rules, demand = task.problem.rules, task.problem.demand.tolist()
+        rules, demand = model.rules, model.demand.tolist()
         own = rules.select((rules.first == rules.second) & rules.is_of(*DISTANCES))
         spreads = zip(own.first.tolist(), own.separation.tolist(), strict=True)
         span = max(((demand[request] - 1) * gap for request, gap in spreads), default=0)
         span = max(span, (len(clique) - 1) * min(gaps, default=0))
         lowest = int(self.reduced.spectrum[:1].sum())
-        return task.weight * (span + lowest * (task.objective is Objective.MAX_FREQUENCY))
+        return model.weight * (span + lowest * (model.level is Level.HIGHEST))
 
     def _cap_moves(self) -> None:
-        cap = self.task.max_moves
+        cap = self.model.max_moves
         if cap is not None and cap < len(self.moved):
             self.program.row(ones(self.moved.values()), high=cap)
 
     def _add_objective(self) -> None:
-        task, objective = self.task, self.program.objective
-        terms: Terms
-        match task.objective:
-            case Objective.BLOCKING:
-                prices = task.problem.blocking_cost.tolist()
-                terms = ((literal, prices[carrier]) for carrier, literal in self.blocked.items())
-            case Objective.MOVES:
-                terms = ones(self.moved.values())
-            case Objective.INTERFERENCE:
-                costs = np.maximum(task.problem.move_cost, 0).tolist()
-                terms = ((literal, costs[carrier]) for carrier, literal in self.moved.items())
-            case _:
-                terms = self.spectrum_terms()
-        objective.add((variable, task.weight * factor) for variable, factor in terms)
-        objective.add((literal, task.move_price) for literal in self.moved.values())
+        model, objective = self.model, self.program.objective
+        if model.shape is not Shape.SUM:
+            objective.add((each, model.weight * factor) for each, factor in self.spectrum_terms())
+        for costs, literals in ((model.unserved, self.blocked), (model.leaving, self.moved)):
+            objective.add((literal, int(costs[carrier])) for carrier, literal in literals.items())
         objective.add(self.broken)
         objective.constant += self.reduced.paid
 

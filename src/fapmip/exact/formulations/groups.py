@@ -15,7 +15,7 @@ LONGEST_LISTED = 3  # a longer interval gets a variable, which all its rules the
 
 
 @dataclass(eq=False)
-class Group:
+class CarrierGroup:
     """Interchangeable carriers that must all differ, or a single one."""
 
     carriers: list[int]
@@ -63,7 +63,7 @@ class Group:
         return single or self.domain[end - 1] - self.domain[start] < self.own_distance
 
 
-def form_groups(reduced: Reduced) -> list[Group]:
+def form_groups(reduced: Reduced) -> list[CarrierGroup]:
     """Siblings share variables if all their rules are hard minimum distances, also among them."""
     pairs, count = reduced.pairs, len(reduced.domains)
     plain = (pairs.cost == HARD) & pairs.minimum
@@ -78,9 +78,9 @@ def form_groups(reduced: Reduced) -> list[Group]:
     for carriers in sets:
         first, domain = carriers[0], reduced.domains[carriers[0]]
         if own[first] and not tied[first] and _currents_differ(reduced.current[carriers]):
-            groups.append(Group(carriers, domain, own_distance=int(own[first])))
+            groups.append(CarrierGroup(carriers, domain, own_distance=int(own[first])))
         else:
-            groups += [Group([carrier], domain) for carrier in carriers]
+            groups += [CarrierGroup([carrier], domain) for carrier in carriers]
     return groups
 
 
@@ -91,7 +91,7 @@ def leaders_of(sets: list[list[int]], count: int) -> Integers:
     return number
 
 
-def add_demand(program: Program, group: Group, optional: bool) -> None:
+def add_demand(program: Program, group: CarrierGroup, optional: bool) -> None:
     """Each carrier gets a frequency or is blocked: constraint 5 of the IPSO paper."""
     demand = len(group.carriers)
     group.on = program.binaries(len(group.domain))
@@ -104,7 +104,7 @@ def add_demand(program: Program, group: Group, optional: bool) -> None:
         program.clause(~earlier, later)
 
 
-def merge_link(group: Group, partner: Group, distance: int) -> bool:
+def merge_link(group: CarrierGroup, partner: CarrierGroup, distance: int) -> bool:
     """Give `group` its partner's variables, if each frequency of one decides the other's."""
     if len(group.domain) != len(partner.domain):
         return False

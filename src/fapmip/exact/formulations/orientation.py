@@ -11,8 +11,9 @@ from fapmip.exact.formulations.formulation import Formulation
 from fapmip.exact.formulations.products import count_products, keep_products
 from fapmip.exact.formulations.program import FALSE, TRUE, Spread, Terms, ones
 from fapmip.exact.formulations.reduction import Reduced
-from fapmip.model import BLOCKED, HARD, Objective
+from fapmip.model import BLOCKED, HARD
 from fapmip.model.arrays import Integers
+from fapmip.presolve.model import Level, Shape
 from fapmip.presolve.spectrum import common_step
 from fapmip.presolve.terms import gap_band
 
@@ -26,14 +27,14 @@ class Orientation(Formulation):
 
     @staticmethod
     def estimate(reduced: Reduced) -> int:
-        count, rules = len(reduced.domains), reduced.task.problem.rules
+        count, rules = len(reduced.domains), reduced.model.rules
         listed = np.bincount(rules.pair_sets.rows[:, 0], minlength=1)[
             rules.pairs[reduced.others.rule]
         ]
         pairs = len(reduced.pairs.first) + len(listed) + int(listed.sum()) // 3
-        if reduced.task.objective is Objective.ORDER:
+        if reduced.model.shape is Shape.COUNT:
             pairs = max(pairs, count * count // 2)
-        return ENTRIES_PER_PAIR * (pairs + count + count_products(reduced.task.problem))
+        return ENTRIES_PER_PAIR * (pairs + count + count_products(reduced.model))
 
     def add_variables(self) -> None:
         reduced, program = self.reduced, self.program
@@ -61,18 +62,18 @@ class Orientation(Formulation):
             self._orient(*pair)
         for other in self.reduced.others.each():
             self._keep_other(*other)
-        keep_products(self)
+        keep_products(self.model, self.program, self)
         self._price_frequencies()
         self._spread_cliques()
         self._break_symmetry()
 
     def spectrum_terms(self) -> Terms:
-        if self.task.objective is Objective.ORDER:
+        if self.model.shape is Shape.COUNT:
             return ones(self._first_users())
         program, highest = self.program, self.program.integer(0, self.top)
         for place in self.place:
             program.row(((highest, 1), (place, -1)), low=0)
-        if self.task.objective is Objective.MAX_FREQUENCY or self.reduced.from_zero:
+        if self.model.level is Level.HIGHEST or self.reduced.from_zero:
             self._make_room(highest)
             return (highest, self.step), (TRUE, self.base)
         lowest, span = program.integer(0, self.top), program.integer(0, self.top)
@@ -134,7 +135,7 @@ class Orientation(Formulation):
 
     def _keep_other(self, first: int, second: int, rule: int, cost: int) -> None:
         """The difference of the two, or its rest, lies in one of the ranges that are allowed."""
-        program, rules, step = self.program, self.task.problem.rules, self.step
+        program, rules, step = self.program, self.model.rules, self.step
         excuses = [*self.excuses(cost), ~self.served[first], ~self.served[second]]
         if rules.pairs[rule]:
             for one, other in rules.pair_sets.of(rules.pairs[rule]).tolist():
@@ -177,12 +178,11 @@ class Orientation(Formulation):
         return self._ranges[carrier, start, end]
 
     def _price_frequencies(self) -> None:
-        problem = self.task.problem
-        for carrier, request in enumerate(problem.carrier_request if problem.has_prices else ()):
-            ranges = problem.excluded.ranges(problem.views[problem.request_domain[request]])
-            for low, high, row in ranges.T.tolist():
-                if (cost := int(problem.excluded.costs[row])) > 0:
-                    self.broken.append((self._inside(carrier, low, high), self.task.weight * cost))
+        model = self.model
+        for carrier, request in enumerate(model.carrier_request if model.has_prices else ()):
+            for low, high, cost in model.ranges[model.request_domain[request]].T.tolist():
+                if cost > 0:
+                    self.broken.append((self._inside(carrier, low, high), cost))
 
     def _spread_cliques(self) -> None:
         """Tell the solver of cliques, so that it can count the room which they need."""

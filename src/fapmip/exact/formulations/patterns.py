@@ -14,7 +14,7 @@ class Patterns:
     """Remembers them, since most rules repeat a few domains and terms."""
 
     def __init__(self, reduced: Reduced) -> None:
-        self._rules = reduced.task.problem.rules
+        self._rules = reduced.model.rules
         self._known: dict[tuple, list[Block]] = {}
 
     def of(self, rule: int, ones: Integers, others: Integers) -> list[Block]:
@@ -30,7 +30,7 @@ class Patterns:
 
 def estimate(reduced: Reduced) -> int:
     """About how many entries the blocks of all rules take in the assignment model."""
-    others, rules = reduced.others, reduced.task.problem.rules
+    others, rules = reduced.others, reduced.model.rules
     sizes, rule = reduced.sizes[others.first], others.rule
     step = common_step(reduced.spectrum)
     is_cyclic = rules.is_of(CYCLIC)[rule]

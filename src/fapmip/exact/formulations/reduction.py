@@ -1,4 +1,4 @@
-"""A task cut down to the frequencies and pairs of carriers that a model needs."""
+"""A model cut down to the frequencies and pairs of carriers that a model needs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model import BLOCKED, DISTANCES, EXACT, GAPS, HARD, MINIMUM, WIDTHS, Objective, Task
+from fapmip.model import BLOCKED, DISTANCES, EXACT, GAPS, HARD, MINIMUM
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.pairs import carrier_pairs
-from fapmip.presolve.spectrum import highest_named, safe_ceiling, search_domains
+from fapmip.presolve.cuts.level import listed
+from fapmip.presolve.model import Level, Model, Shape
 
 
 class Pairs(NamedTuple):
@@ -39,7 +40,7 @@ class Pairs(NamedTuple):
         return zip(*(column.tolist() for column in self), strict=True)
 
 
-class Others(NamedTuple):
+class OtherPairs(NamedTuple):
     """Pairs of carriers under rules that are no distances, in the order of their rules."""
 
     first: Integers
@@ -47,37 +48,30 @@ class Others(NamedTuple):
     rule: Integers
     cost: Integers
 
-    def select(self, which: NDArray) -> "Others":
-        return Others(*(column[which] for column in self))
+    def select(self, which: NDArray) -> "OtherPairs":
+        return OtherPairs(*(column[which] for column in self))
 
     def each(self) -> "zip[tuple[int, int, int, int]]":
         return zip(*(column.tolist() for column in self), strict=True)
 
 
-class Neighbourhood(NamedTuple):
-    """Only the `free` carriers may leave their place in `plan`."""
-
-    plan: Integers
-    free: Flags
-
-
 @dataclass(frozen=True, eq=False)
 class Reduced:
-    """Some optimal plan of the task keeps to these domains, unless it is above the cutoff."""
+    """Some optimal plan of the model keeps to these domains, unless it is above the cutoff."""
 
-    task: Task
+    model: Model
     domains: list[Integers]  # by carrier; equal ones are one object
     optional: Flags  # which carriers may be blocked
     pairs: Pairs
     paid: int  # for rules between carriers that have no choice
     from_zero: bool  # whether plans can slide down to channel 0, so that span is the highest one
-    others: Others
+    others: OtherPairs
 
     @property
     def is_plain(self) -> bool:
         """Whether distances are all that tells frequencies apart."""
-        problem = self.task.problem
-        return not (len(self.others.rule) or problem.has_prices or problem.show)
+        model = self.model
+        return not (len(self.others.rule) or model.has_prices or model.show)
 
     @cached_property
     def spectrum(self) -> Integers:
@@ -89,14 +83,12 @@ class Reduced:
 
     @cached_property
     def counts_moves(self) -> bool:
-        task = self.task
-        paying = task.objective is Objective.INTERFERENCE and (task.problem.move_cost > 0).any()
-        return bool(paying or task.limits_moves or task.objective is Objective.MOVES)
+        return bool(self.model.leaving.any()) or self.model.max_moves is not None
 
     @cached_property
     def current(self) -> Integers:
         """The current frequencies, or BLOCKED where leaving one does not matter."""
-        current = self.task.problem.current
+        current = self.model.current
         return current if self.counts_moves else np.full(len(current), BLOCKED)
 
 
@@ -109,31 +101,24 @@ def spectrum_of(domains: list[Integers]) -> Integers:
     return np.unique(np.concatenate(distinct_domains(domains)))
 
 
-def reduce_task(
-    task: Task, cutoff: int | None = None, neighbourhood: Neighbourhood | None = None
-) -> Reduced:
-    """Keep an optimal plan, among those of the neighbourhood that are worth at most `cutoff`."""
-    problem = task.problem
-    listed = search_domains(task, _ceiling(task, cutoff, neighbourhood))
-    domains = [listed[each] for each in problem.request_domain[problem.carrier_request].tolist()]
-    place, held = problem.current, problem.fixed
-    if neighbourhood is not None:
-        place, held = neighbourhood.plan, held | ~neighbourhood.free
-    for carrier in np.flatnonzero(held).tolist():
-        domains[carrier] = place[carrier : carrier + int(place[carrier] != BLOCKED)]
-    absent = held & (place == BLOCKED)
-    optional = absent | (~held & (task.objective is Objective.BLOCKING))
+def reduce_model(model: Model, cutoff: int | None = None) -> Reduced:
+    """Keep an optimal plan, among those that are worth at most `cutoff`."""
+    lists = listed(model, _ceiling(model, cutoff)).domains
+    domains = [lists[each] for each in model.carrier_domain.tolist()]
+    for carrier in np.flatnonzero(model.fixed).tolist():
+        domains[carrier] = model.current[carrier : carrier + 1]
+    optional = ~model.fixed & model.may_block
 
-    pairs, others = _pairs(task)
-    others = others.select(~absent[others.first] & ~absent[others.second])
-    others, also_paid = _settle_others(task, domains, optional, others)
-    pairs = pairs.select(~absent[pairs.first] & ~absent[pairs.second])
+    pairs, others = _pairs(model)
+    others, also_paid = _settle_others(model, domains, optional, others)
     _follow_links(domains, optional, pairs)
     pairs, paid = _settle(domains, optional, pairs)
     _follow_links(domains, optional, pairs)
-    from_zero = problem.is_open and neighbourhood is None and not (held.any() or task.limits_moves)
-    from_zero &= problem.kinds <= GAPS
-    return Reduced(task, share_equal(domains), optional, pairs, paid + also_paid, from_zero, others)
+    from_zero = bool(model.window) and not (model.fixed.any() or model.limits_moves)
+    from_zero &= model.kinds <= GAPS
+    return Reduced(
+        model, share_equal(domains), optional, pairs, paid + also_paid, from_zero, others
+    )
 
 
 def share_equal(domains: list[Integers]) -> list[Integers]:
@@ -142,49 +127,42 @@ def share_equal(domains: list[Integers]) -> list[Integers]:
     return [shared[id(each)] for each in domains]
 
 
-def _ceiling(task: Task, cutoff: int | None, neighbourhood: Neighbourhood | None) -> int | None:
-    problem = task.problem
-    if cutoff is None or task.objective not in WIDTHS:
+def _ceiling(model: Model, cutoff: int | None) -> int | None:
+    if cutoff is None or model.shape is not Shape.LEVEL:
         return None
-    ceiling = cutoff // task.weight
-    if not problem.is_open:
-        return ceiling if task.objective is Objective.MAX_FREQUENCY else None
-    if task.objective is Objective.SPAN:
-        # A plan that keeps none of these frequencies can slide down to channel 0.
-        kept = (
-            problem.current
-            if neighbourhood is None
-            else np.append(problem.current, neighbourhood.plan)
-        )
-        top = int(kept[kept != BLOCKED].max(initial=0))
-        ceiling += top if problem.kinds <= GAPS else max(top, highest_named(problem) + 1)
-    return min(ceiling, safe_ceiling(task)) if neighbourhood is None else ceiling
+    ceiling = cutoff // model.weight
+    if not model.window:
+        return ceiling if model.level is Level.HIGHEST else None
+    if model.level is Level.SPAN:
+        # A plan that keeps none of the named frequencies can slide down.
+        ceiling += model.highest_named + (not model.kinds <= GAPS)
+    return min(ceiling, model.window[-1])
 
 
-def _pairs(task: Task) -> tuple[Pairs, Others]:
-    """Those that can be broken at a price."""
-    rules = task.problem.rules
-    rule, one, other = map(np.concatenate, zip(*carrier_pairs(task.problem), strict=True))
-    cost = task.rule_cost[rule]
+def _pairs(model: Model) -> tuple[Pairs, OtherPairs]:
+    """Those that can be broken."""
+    rules = model.rules
+    rule, one, other = map(np.concatenate, zip(*carrier_pairs(model), strict=True))
+    cost = model.rules.cost[rule]
     pairs = Pairs(
         np.minimum(one, other),
         np.maximum(one, other),
         rules.operand[rule],
         rules.is_of(EXACT)[rule],
-        np.where(cost == HARD, HARD, cost * task.weight),
+        cost,
     )
     is_distance = rules.is_of(*DISTANCES)[rule]
-    others = Others(one, other, rule, pairs.cost).select((cost != 0) & ~is_distance)
-    return pairs.select((cost != 0) & is_distance & (pairs.exact | (pairs.distance > 0))), others
+    others = OtherPairs(one, other, rule, pairs.cost).select(~is_distance)
+    return pairs.select(is_distance & (pairs.exact | (pairs.distance > 0))), others
 
 
 def _settle_others(
-    task: Task, domains: list[Integers], optional: Flags, others: Others
-) -> tuple[Others, int]:
+    model: Model, domains: list[Integers], optional: Flags, others: OtherPairs
+) -> tuple[OtherPairs, int]:
     """As `_settle`. In a neighbourhood, this leaves few of a large network's rules."""
     settled = np.array([len(each) == 1 for each in domains]) & ~optional
     place = np.array([e[0] if len(e) else BLOCKED for e in domains])
-    broken = task.problem.rules.broken
+    broken = model.rules.broken
     first, second, hard = settled[others.first], settled[others.second], others.cost == HARD
     both = others.select(first & second)
     both = both.select(broken(both.rule, place[both.first], place[both.second]))

@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fapmip.exact.formulations.reduction import Reduced, distinct_domains, share_equal
-from fapmip.model import BLOCKED, WIDTHS, Objective
+from fapmip.model import BLOCKED
 from fapmip.model.arrays import Integers
+from fapmip.presolve.model import Level, Shape
 from fapmip.presolve.spectrum import packing
 
 
 def siblings(reduced: Reduced) -> list[list[int]]:
     """The carriers, in sets that neither a rule nor a domain tells apart."""
-    problem, rules = reduced.task.problem, reduced.task.problem.rules
+    model, rules = reduced.model, reduced.model.rules
     scoped = np.concatenate((rules.first[rules.scoped], rules.second[rules.scoped]))
-    leads = set(problem.first_carrier[scoped].tolist())
+    leads = set(model.first_carrier[scoped].tolist())
     sets = defaultdict(list)
-    for carrier, request in enumerate(problem.carrier_request.tolist()):
+    for carrier, request in enumerate(model.carrier_request.tolist()):
         domain = reduced.domains[carrier]
         alone = carrier if carrier in leads or len(domain) < 2 else None
         sets[request, alone, id(domain), bool(reduced.optional[carrier])].append(carrier)
@@ -38,7 +39,7 @@ def with_packed_channels(reduced: Reduced) -> Reduced:
     pairs, domain = reduced.pairs, reduced.domains[0]
     uniform = len(pairs.first) and not pairs.exact.any() and np.ptp(pairs.distance) == 0
     alike = all(each is domain for each in reduced.domains) and (reduced.current == BLOCKED).all()
-    sliding = reduced.task.objective is not Objective.SPAN or reduced.from_zero
+    sliding = reduced.model.level is not Level.SPAN or reduced.from_zero
     if not (uniform and alike and sliding and reduced.is_plain):
         return reduced
     return replace(reduced, domains=[packing(domain, pairs.distance[0])] * len(reduced.domains))
@@ -53,7 +54,7 @@ class Colours:
 
     def restrict(self, reduced: Reduced) -> Reduced:
         """The n-th carrier that can use a class needs only its first n channels."""
-        domains, request = list(reduced.domains), reduced.task.problem.carrier_request
+        domains, request = list(reduced.domains), reduced.model.carrier_request
         for channels in self.classes:
             has = {id(each): channels[0] in each for each in distinct_domains(reduced.domains)}
             users = [each for each in self.order if has[id(reduced.domains[each])]]
@@ -79,7 +80,7 @@ def find_colours(reduced: Reduced, clique: list[int]) -> Colours:
     """Channels are mere colours if rules only forbid sharing one. `clique` chooses first."""
     pairs, spectrum = reduced.pairs, reduced.spectrum
     if (
-        reduced.task.objective in WIDTHS
+        reduced.model.shape is Shape.LEVEL
         or len(spectrum) < 2
         or not reduced.is_plain
         or pairs.exact.any()
@@ -91,7 +92,7 @@ def find_colours(reduced: Reduced, clique: list[int]) -> Colours:
         kind = np.unique(2 * kind + np.isin(spectrum, domain), return_inverse=True)[1]
     classes = [spectrum[kind == each] for each in np.flatnonzero(np.bincount(kind) > 1)]
 
-    request = reduced.task.problem.carrier_request
+    request = reduced.model.carrier_request
     degree = np.bincount(request[np.append(pairs.first, pairs.second)], minlength=request[-1] + 1)
     order = np.lexsort((request, -degree[request], ~np.isin(request, request[clique])))
     return Colours(classes, order.tolist())

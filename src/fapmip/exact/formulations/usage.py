@@ -5,28 +5,28 @@ from itertools import pairwise
 
 import numpy as np
 
-from fapmip.exact.formulations.groups import Group
+from fapmip.exact.formulations.groups import CarrierGroup
 from fapmip.exact.formulations.program import TRUE, Program, Terms, ones
 from fapmip.exact.formulations.reduction import Reduced
-from fapmip.model import WIDTHS, Objective
+from fapmip.presolve.model import Level, Shape
 
 
-class Usage:
+class ChannelUsage:
     """`used[f]` holds if a carrier has the frequency f, and `reached[f]` if one has f or more."""
 
-    def __init__(self, program: Program, reduced: Reduced, groups: list[Group]) -> None:
+    def __init__(self, program: Program, reduced: Reduced, groups: list[CarrierGroup]) -> None:
         self.program, self.spectrum = program, reduced.spectrum.tolist()
         self.used: dict[int, int] = {}
         self.reached: dict[int, int] = {}
         self.terms: Terms = ()
         gaps = np.diff(reduced.spectrum).tolist()
-        objective = reduced.task.objective
-        if objective is Objective.ORDER:
+        model = reduced.model
+        if model.shape is Shape.COUNT:
             self.used = _used_variables(program, groups)
             self.terms = list(ones(self.used.values()))
-        elif objective is Objective.SPAN and not reduced.from_zero:
+        elif model.level is Level.SPAN and not reduced.from_zero:
             self.terms = list(zip(self._spanned_gaps(groups), gaps, strict=True))
-        elif objective in WIDTHS:
+        elif model.shape is Shape.LEVEL:
             self.used = self.reached = self._ladder(self.spectrum)
             self.terms = list(zip(self.reached.values(), self.spectrum[:1] + gaps, strict=True))
 
@@ -42,7 +42,7 @@ class Usage:
             self.program.clause(~later, earlier)
         return dict(zip(frequencies, rungs, strict=False))
 
-    def _spanned_gaps(self, groups: list[Group]) -> list[int]:
+    def _spanned_gaps(self, groups: list[CarrierGroup]) -> list[int]:
         """For each two neighbouring frequencies, whether the plan reaches across them."""
         program = self.program
         self.used, self.reached = _used_variables(program, groups), self._ladder(self.spectrum)
@@ -56,7 +56,7 @@ class Usage:
         return spanned
 
 
-def _used_variables(program: Program, groups: list[Group]) -> dict[int, int]:
+def _used_variables(program: Program, groups: list[CarrierGroup]) -> dict[int, int]:
     """Frequencies that merged links only ever use together share one."""
     users = defaultdict(set)
     for group in groups:

@@ -2,10 +2,10 @@
 
 from typing import Any, Literal, NamedTuple
 
-from fapmip.model import SUMS, Objective, Task
+from fapmip.presolve.model import Model, Shape
 
 Search = Literal["core", "lp", "sat"]
-# The model that suits the task at first sight, the other one, or the one with the stronger LP.
+# The model that suits the model at first sight, the other one, or the one with the stronger LP.
 ModelRole = Literal["suited", "other", "linear"]
 Settings = dict[str, Any]  # CP-SAT's own parameters
 
@@ -18,7 +18,7 @@ SEARCHES: dict[Search, Settings] = {
 SUBSOLVERS: dict[Search, str] = {"core": "core", "lp": "max_lp", "sat": "no_lp"}
 
 # CP-SAT 9.15's presolve has called a feasible network infeasible, so no proof rests on it.
-FIRST_ROUTE: Settings = {
+NO_PRESOLVE: Settings = {
     "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
@@ -26,21 +26,20 @@ FIRST_ROUTE: Settings = {
     "use_sat_inprocessing": False,
     "new_linear_propagation": False,
 }
-SECOND_ROUTE: Settings = {"cp_model_presolve": True, "max_presolve_iterations": 1}
 
 
 class Configuration(NamedTuple):
     search: Search
     share: float = 1.0  # of a round's budget
-    model: ModelRole = "suited"
+    role: ModelRole = "suited"
 
 
-def configurations_for(task: Task) -> list[Configuration]:
-    """Those worth a turn, the likeliest to close the task first."""
-    summed = task.objective in SUMS
-    if summed or task.limits_moves:
+def configurations_for(model: Model) -> list[Configuration]:
+    """Those worth a turn, the likeliest to close the model first."""
+    summed = model.shape is Shape.SUM
+    if summed or model.limits_moves:
         # A cap makes moves compete, which the LP sees and small cores do not.
-        capped = task.max_moves is not None and task.objective is not Objective.MOVES
+        capped = model.max_moves is not None and not model.counts_only_moves
         linear = Configuration("lp", 1.0 if capped else 0.4, "linear")
         improving = [] if summed else [Configuration("sat", 0.4)]
         return [Configuration("core"), linear, Configuration("core", 0.5, "other"), *improving]

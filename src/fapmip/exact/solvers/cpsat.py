@@ -20,7 +20,7 @@ LOWEST, HIGHEST = -(2**63), 2**63 - 1
 WATCH_EVERY = 2_000  # constraints
 
 
-class Goal(NamedTuple):
+class Minimisation(NamedTuple):
     """Minimise `objective`, whose optimum is at least `low`, among solutions up to `high`."""
 
     objective: Sum
@@ -49,7 +49,7 @@ class CpSat:
 
     def solve(
         self,
-        goal: Goal,
+        goal: Minimisation,
         board: Board,
         settings: dict[str, Any],
         on_solution: Callable[[Sequence[int]], object],
@@ -86,7 +86,7 @@ class CpSat:
         # An unfinished response holds a bound of 0 even when none was proved.
         return Answer(False, None, work)
 
-    def _set_goal(self, goal: Goal) -> bool:
+    def _set_goal(self, goal: Minimisation) -> bool:
         """Say whether any value lies in its range."""
         factors = goal.objective.factors
         constant = goal.objective.constant

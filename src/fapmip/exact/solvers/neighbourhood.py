@@ -8,13 +8,12 @@ from fapmip.board import Board
 from fapmip.exact.formulations.choice import formulate, watch_of
 from fapmip.exact.formulations.formulation import Formulation
 from fapmip.exact.formulations.program import Stopped, Sum, TooLarge, ones
-from fapmip.exact.formulations.reduction import Neighbourhood
-from fapmip.exact.solvers.configurations import FIRST_ROUTE, SEARCHES
-from fapmip.exact.solvers.cpsat import CpSat, Goal
-from fapmip.exact.solvers.destroy import Destroyer
-from fapmip.model import evaluate
+from fapmip.exact.solvers.configurations import NO_PRESOLVE, SEARCHES
+from fapmip.exact.solvers.cpsat import CpSat, Minimisation
+from fapmip.exact.solvers.destroy import RegionChooser
 from fapmip.model.arrays import Integers
-from fapmip.model.evaluator import moved
+from fapmip.presolve.cuts.part import Part
+from fapmip.presolve.cuts.pin import pin
 
 FIRST_SIZE, LEAST_SIZE = 30.0, 4.0  # requests
 GROWTH, SHRINKAGE = 1.1, 0.75  # after a neighbourhood that was solved, and one that was not
@@ -26,8 +25,8 @@ class NeighbourhoodSearch:
     """Of two plans of equal value it prefers fewer moves, which leaves room under a cap."""
 
     def __init__(self, board: Board, generator: np.random.Generator) -> None:
-        self.board, self.task, self.generator = board, board.task, generator
-        self.destroyer = Destroyer(board.task, generator)
+        self.board, self.model, self.generator = board, board.model, generator
+        self.destroyer = RegionChooser(board.model, generator)
         self.size = FIRST_SIZE
         self.plan: Integers | None = None
 
@@ -37,45 +36,42 @@ class NeighbourhoodSearch:
         assert posted is not None
         plan = self.plan = posted if self.plan is None else min(self.plan, posted, key=self._rank)
         try:
-            solved = self._solve(Neighbourhood(plan, self.destroyer.choose(plan, int(self.size))))
+            solved = self._solve(
+                plan, pin(self.model, plan, ~self.destroyer.choose(plan, int(self.size)))
+            )
         except (TooLarge, Stopped):
             solved = False
         size = self.size * (GROWTH if solved else SHRINKAGE)
-        self.size = max(LEAST_SIZE, min(size, len(self.task.problem.requests)))
+        self.size = max(LEAST_SIZE, min(size, len(self.model.demand)))
         return self.plan
 
     def _rank(self, plan: Integers) -> tuple[int, int, int]:
-        return *evaluate(self.task, plan), int(moved(self.task.problem, plan).sum())
+        return *self.model.score(plan), int(self.model.moved(plan).sum())
 
-    def _solve(self, neighbourhood: Neighbourhood) -> bool:
-        watch, (_, value, _) = watch_of(self.board), self._rank(neighbourhood.plan)
-        made = formulate(
-            self.task,
-            cutoff=value,
-            neighbourhood=neighbourhood,
-            most_entries=MOST_ENTRIES,
-            watch=watch,
-        )
+    def _solve(self, plan: Integers, part: Part) -> bool:
+        watch, start = watch_of(self.board), plan[part.carriers]
+        if not len(start):
+            return True
+        value = part.model.score(start).value
+        made = formulate(part.model, cutoff=value, most_entries=MOST_ENTRIES, watch=watch)
 
         def take(solution: Sequence[int]) -> None:
             assert self.plan is not None
-            self.plan = min(made.plan(solution), self.plan, key=self._rank)
+            self.plan = min(part.put(made.plan(solution), plan), self.plan, key=self._rank)
 
         search = SEARCHES["core" if self.generator.random() < 0.5 else "sat"]
         limits = {"num_workers": 1, "max_deterministic_time": WORK, "max_time_in_seconds": SECONDS}
         seed = int(self.generator.integers(2**31))
-        settings = search | FIRST_ROUTE | limits | {"random_seed": seed}
+        settings = search | NO_PRESOLVE | limits | {"random_seed": seed}
         solver = CpSat(made.program, watch)
-        return solver.solve(
-            _goal(made, neighbourhood.plan, value), self.board, settings, take
-        ).finished
+        return solver.solve(_goal(made, start, value), self.board, settings, take).finished
 
 
-def _goal(made: Formulation, plan: Integers, value: int) -> Goal:
+def _goal(made: Formulation, plan: Integers, value: int) -> Minimisation:
     """The value first and the moves second, both in one sum."""
     objective, scale = made.program.objective, len(made.moved) + 1
     step = objective.step
     both = Sum().add((each, scale * cost // step) for each, cost in objective.factors.items())
     both.add(ones(made.moved.values()))
     high = scale * ((value - objective.constant) // step) + len(made.moved)
-    return Goal(both, None, high, made.hint(plan))
+    return Minimisation(both, None, high, made.hint(plan))

@@ -1,4 +1,4 @@
-"""CP-SAT on a whole task, in turns that start from the board and post to it."""
+"""CP-SAT on a whole model, in turns that start from the board and post to it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -8,23 +8,22 @@ from itertools import count
 from math import inf
 
 from fapmip.board import Board
-from fapmip.exact.formulations.choice import MAX_ENTRIES, ModelName
+from fapmip.exact.formulations.choice import MAX_ENTRIES, FormulationName
 from fapmip.exact.formulations.formulation import Formulation
 from fapmip.exact.formulations.program import Stopped, Sum
 from fapmip.exact.solvers.configurations import (
-    FIRST_ROUTE,
-    SECOND_ROUTE,
+    NO_PRESOLVE,
     Configuration,
     Settings,
     configurations_for,
     settings_for,
 )
-from fapmip.exact.solvers.cpsat import Answer, Goal
-from fapmip.exact.solvers.model_cache import Built, ModelCache
-from fapmip.model import SUMS, WIDTHS, Objective, Progress, Task
+from fapmip.exact.solvers.cpsat import Answer, Minimisation
+from fapmip.exact.solvers.model_cache import BuiltModel, ModelCache
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
+from fapmip.presolve.model import Shape
 
-LEAST_CONFIRMING, MOST_CONFIRMING = 0.02, 1.0  # deterministic seconds
 LEAST_WORK = 1e-4  # that a search counts for, so that every budget runs out
 GROWTH = 2  # of the budget, from one round of configurations to the next
 
@@ -35,21 +34,19 @@ class Prover:
 
     board: Board
     claim: Callable[[Progress], object]
-    model: ModelName = "auto"
+    formulation: FormulationName = "auto"
     start: Integers | None = None  # guides the search while the board has no plan
     seed: int = 0
     workers: int = 1
-    confirm: bool = True
     most_entries: float = MAX_ENTRIES
 
     def __post_init__(self) -> None:
         self.work = 0.0  # deterministic seconds so far
-        task, limits = self.board.task, (self.board, self.model, self.most_entries)
-        self._whole = self._bare = ModelCache(task, *limits)
-        if task.objective not in SUMS:  # the same plans are valid, and the model is smaller
-            self._bare = ModelCache(Task(task.problem, Objective.MOVES, task.max_moves), *limits)
+        model, limits = self.board.model, (self.board, self.formulation, self.most_entries)
+        self._whole = self._bare = ModelCache(model, *limits)
+        if model.shape is not Shape.SUM:  # the same plans are valid, and the model is smaller
+            self._bare = ModelCache(model.with_goal(Shape.SUM), *limits)
         self._turns = 0
-        self._bound = 0  # of the turn under way
 
     @property
     def over(self) -> bool:
@@ -58,7 +55,7 @@ class Prover:
     def rounds(self, first: float) -> Iterator[tuple[Configuration, float]]:
         """Each configuration with its budget, again and again with more, until the run is over."""
         for number in count():
-            for configuration in configurations_for(self.board.task):
+            for configuration in configurations_for(self.board.model):
                 if self.over:
                     return
                 yield configuration, first * configuration.share * GROWTH**number
@@ -68,25 +65,25 @@ class Prover:
 
         Raises `TooLarge` if no model fits.
         """
-        task, self._turns = self.board.task, self._turns + 1
+        model, self._turns = self.board.model, self._turns + 1
         limits = {
             "max_deterministic_time": work,
             "max_time_in_seconds": seconds,
             "random_seed": (self.seed * 1009 + self._turns) % 2**31,
         }
-        capped = task.max_moves is not None and task.objective is not Objective.MOVES
-        first = self.board.value is None and (capped or task.objective not in SUMS)
+        capped = model.max_moves is not None and not model.counts_only_moves
+        first = self.board.value is None and (capped or model.shape is not Shape.SUM)
         search = (
             "core" if first and capped and configuration.search == "sat" else configuration.search
         )
         settings = settings_for(search, self.workers, repeatable=work < inf) | limits
         with suppress(Stopped):
             if first:
-                if built := self._bare.take(configuration.model, None):
+                if built := self._bare.take(configuration.role, None):
                     self._find_first_plan(built, settings)
             else:
-                cutoff = self._highest_wanted() if task.objective in WIDTHS else None
-                if built := self._whole.take(configuration.model, cutoff):
+                cutoff = self._highest_wanted() if model.shape is Shape.LEVEL else None
+                if built := self._whole.take(configuration.role, cutoff):
                     self._optimise(built, settings)
 
     def _highest_wanted(self) -> int | None:
@@ -99,33 +96,30 @@ class Prover:
         guide = self.start if board.value is None and self.start is not None else board.best
         return {} if guide is None else made.hint(guide)
 
-    def _find_first_plan(self, built: Built, settings: Settings) -> None:
+    def _find_first_plan(self, built: BuiltModel, settings: Settings) -> None:
         """Without the objective, a plan or the proof that there is none comes much sooner."""
-        moves = Sum() if self.board.task.max_moves is None else built.made.moves()
-        goal = Goal(moves, None, None, self._hint(built.made))
-        answer = self._solve(built, goal, settings | FIRST_ROUTE)
+        moves = Sum() if self.board.model.max_moves is None else built.made.moves()
+        goal = Minimisation(moves, None, None, self._hint(built.made))
+        answer = self._solve(built, goal, settings | NO_PRESOLVE)
         if answer.finished and answer.bound is None:
-            self._conclude(built, goal, settings, answer)
+            self._conclude(goal, answer)
 
-    def _optimise(self, built: Built, settings: Settings) -> None:
+    def _optimise(self, built: BuiltModel, settings: Settings) -> None:
         # A model that was cut down says nothing of plans above its cutoff.
         high = self._highest_wanted() if built.cutoff is None else built.cutoff
         low = max(self.board.bound, built.made.least)
-        goal = Goal(built.made.program.objective, low, high, self._hint(built.made))
+        goal = Minimisation(built.made.program.objective, low, high, self._hint(built.made))
         self._claim_bound(goal, low)
         if self.over:
             return
-        self._bound = low
-        answer = self._solve(built, goal, settings | FIRST_ROUTE, partial(self._note_bound, goal))
+        answer = self._solve(built, goal, settings | NO_PRESOLVE, partial(self._claim_bound, goal))
         if answer.finished:
-            self._conclude(built, goal, settings, answer)
-        else:
-            self._claim_bound(goal, self._bound)
+            self._conclude(goal, answer)
 
     def _solve(
         self,
-        built: Built,
-        goal: Goal,
+        built: BuiltModel,
+        goal: Minimisation,
         settings: Settings,
         on_bound: Callable[[int], None] | None = None,
     ) -> Answer:
@@ -139,32 +133,17 @@ class Prover:
         self.work += max(answer.work, LEAST_WORK)
         return answer
 
-    def _note_bound(self, goal: Goal, bound: int) -> None:
-        """A bound is posted one short, so that it cannot end the run before it is confirmed."""
-        self._bound = max(self._bound, bound)
-        self._claim_bound(goal, bound, short=int(self.confirm))
-
-    def _claim_bound(self, goal: Goal, bound: int, short: int = 0) -> None:
+    def _claim_bound(self, goal: Minimisation, bound: int) -> None:
         # What the solver proves holds for the plans up to `high` only.
-        bound = (bound if goal.high is None else min(bound, goal.high + 1)) - short
+        bound = bound if goal.high is None else min(bound, goal.high + 1)
         if bound > self.board.bound:
             self.claim(Progress(bound=bound))
 
-    def _conclude(self, built: Built, goal: Goal, settings: Settings, answer: Answer) -> None:
-        """Post a verdict, unless a second search, through presolve, finds what it rules out."""
-        high = goal.high if answer.bound is None else answer.bound - 1
-        confirmed = False
-        if self.confirm and not self.over:
-            work = min(max(2 * answer.work, LEAST_CONFIRMING), MOST_CONFIRMING)
-            settings = settings | SECOND_ROUTE | {"max_deterministic_time": work}
-            confirmed = self._solve(
-                built, goal._replace(low=None, high=high, hint={}), settings
-            ).finished
-        value = self.board.value
+    def _conclude(self, goal: Minimisation, answer: Answer) -> None:
+        high, value = goal.high if answer.bound is None else answer.bound - 1, self.board.value
         if value is not None and (high is None or value <= high):
             return
         if high is None:
-            everyone = tuple(range(len(self.board.task.problem.requests)))
-            self.claim(Progress(conflict=everyone, confirmed=confirmed))
+            self.claim(Progress(conflict=tuple(range(len(self.board.model.demand)))))
         elif high >= self.board.bound:
-            self.claim(Progress(bound=high + 1, confirmed=confirmed))
+            self.claim(Progress(bound=high + 1))

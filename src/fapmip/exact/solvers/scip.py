@@ -1,4 +1,4 @@
-"""SCIP on a whole task: it starts from the board and posts to it."""
+"""SCIP on a whole model: it starts from the board and posts to it."""
 
 import ctypes
 from collections.abc import Callable
@@ -11,12 +11,13 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
 from fapmip.board import Board
-from fapmip.exact.formulations.choice import ModelName, formulate, watch_of
+from fapmip.exact.formulations.choice import FormulationName, formulate, watch_of
 from fapmip.exact.formulations.formulation import Formulation
 from fapmip.exact.formulations.program import TooLarge
 from fapmip.exact.solvers.linear import Linear, to_scip
-from fapmip.model import WIDTHS, Progress
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
+from fapmip.presolve.model import Shape
 from fapmip.presolve.spectrum import common_step
 
 MAX_ENTRIES = 4_000_000  # SCIP needs several times CP-SAT's memory for each
@@ -30,7 +31,7 @@ MAX_COST_IN_CUT = 10**4
 def run_scip(
     board: Board,
     claim: Callable[[Progress], object],
-    model: ModelName = "auto",
+    formulation: FormulationName = "auto",
     *,
     start: Integers | None = None,
     seed: int = 0,
@@ -39,7 +40,9 @@ def run_scip(
     """Search until the run ends, and give the count of nodes. May raise `TooLarge` or `Stopped`."""
     watch, value, plan = watch_of(board), board.value, board.plan
     most = min(MAX_ENTRIES, ENTRIES_PER_SECOND * max(board.time_limit, 1))
-    made = formulate(board.task, model, cutoff=value, most_entries=most, watch=watch, linear=True)
+    made = formulate(
+        board.model, formulation, cutoff=value, most_entries=most, watch=watch, linear=True
+    )
     _refuse_wide_spectrum(made)
     claim(Progress(bound=made.least))
     linear = to_scip(made.program, watch)
@@ -73,7 +76,7 @@ def safe_bound(bound: float, largest_cost: int) -> int:
 
 def _refuse_wide_spectrum(made: Formulation) -> None:
     spectrum = made.reduced.spectrum
-    has_gaps_as_numbers = made.name == "orientation" or made.task.objective in WIDTHS
+    has_gaps_as_numbers = made.name == "orientation" or made.model.shape is Shape.LEVEL
     if has_gaps_as_numbers and len(spectrum) > 1:
         steps = np.ptp(spectrum) // common_step(spectrum)
         if steps >= MAX_STEPS:
@@ -168,7 +171,7 @@ class _Reporter(pyscipopt.Eventhdlr):
         if self.model.getStatus() != "infeasible":
             self._claim_bound()
         elif not had_plan:
-            self.claim(Progress(conflict=tuple(range(len(self.board.task.problem.requests)))))
+            self.claim(Progress(conflict=tuple(range(len(self.board.model.demand)))))
 
     def _post_plan(self) -> None:
         best = self.model.getBestSol()

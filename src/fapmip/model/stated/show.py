@@ -31,7 +31,6 @@ class Show:
         place = {key: at for at, key in enumerate(dict.fromkeys(keys))}
         refuse_above(len(place), MAX_SHOW_SETUPS, "combinations of equipment and zone")
         self.setup: Integers = np.array([place[key] for key in keys])  # by request
-        self.kit = self.setup  # its former name
         self.equipment, self.zones = [key[0] for key in place], [key[1] for key in place]
 
         def steps(distance: NumberLike) -> Decimal:

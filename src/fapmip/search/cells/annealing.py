@@ -7,11 +7,10 @@ import numpy as np
 
 from fapmip.board import Board
 from fapmip.board.run import Run
-from fapmip.model import BLOCKED, Objective, Progress
+from fapmip.model import BLOCKED, Progress
 from fapmip.model.arrays import Integers
-from fapmip.model.evaluator import moved
 from fapmip.model.pairs import broken_pairs
-from fapmip.search.cells.fields import FieldTemplate, field_template, move_costs
+from fapmip.search.cells.fields import FieldTemplate, field_template
 from heuristics.cells.anneal import BEST_COST, UNPRICED, VISITS, Annealer, anneal
 
 FROZEN = 0.03  # a temperature at which chance only breaks ties
@@ -31,16 +30,16 @@ SHORTEST_GAP = 0.25  # seconds between two plans for the judge, who reads every 
 
 
 def shared_template(run: Run) -> FieldTemplate:
-    return run.board.once(field_template, run.task)
+    return run.board.once(field_template, run.model)
 
 
 def template_below(board: Board) -> FieldTemplate:
     """Rules that cost far more than the whole of the best plan are taken as hard."""
-    costs, value = board.task.rule_cost, board.value
-    dear = costs[costs > (inf if value is None else BARRING * value / board.task.weight)]
+    costs, value = board.model.rules.cost, board.value
+    dear = costs[costs > (inf if value is None else BARRING * value)]
     if not len(dear):
-        return board.once(field_template, board.task)
-    return board.once(field_template, board.task, barring=int(dear.min()))
+        return board.once(field_template, board.model)
+    return board.once(field_template, board.model, barring=int(dear.min()))
 
 
 def search_by_annealing(run: Run) -> Iterator[Progress]:
@@ -53,7 +52,7 @@ def search_by_annealing(run: Run) -> Iterator[Progress]:
     yield from last.cool(counts)
     # Where a mere quench keeps the hard rules, passing through them only spoils a long round.
     is_roomy = last.annealer.tally[BEST_COST] < UNPRICED
-    walls = RIGID if is_roomy and run.task.objective is Objective.INTERFERENCE else YIELDING
+    walls = RIGID if is_roomy and not run.model.may_block else YIELDING
     length = iterations_for(template, FIRST_PASSES)
     while not run.finished:
         is_last = last.budget_share() * length / last.length > LAST_ROUND
@@ -78,15 +77,14 @@ def complete(run: Run, plan: Integers | None, passes: int = QUENCH_PASSES) -> In
 
 def temperatures(template: FieldTemplate, plan: Integers) -> tuple[float, float]:
     """From what a good plan pays: hot enough to undo its dear costs, cold enough for the cheap."""
-    task = template.cells.task
-    problem = task.problem
-    rules = [task.rule_cost[pairs.rule] for pairs in broken_pairs(problem, plan)]
-    costs = task.weight * np.concatenate((*rules, plan == BLOCKED)).astype(float)
-    paid = template.factor * np.r_[costs, move_costs(task)[moved(problem, plan) & ~problem.fixed]]
+    model = template.cells.model
+    rules = [model.rules.cost[pairs.rule] for pairs in broken_pairs(model, plan)]
+    costs = np.concatenate((*rules, model.unserved[plan == BLOCKED])).astype(float)
+    paid = template.factor * np.r_[costs, model.leaving[model.moved(plan)]]
     paid = np.sort(paid[paid > 0])
     if not len(paid):  # only hard rules are broken, and any scale serves those
         paid = np.array([template.heaviest / 1000])
-    if task.objective is Objective.BLOCKING:
+    if model.may_block:
         paid *= BLOCKING_HEAT
     summed = np.cumsum(paid)
     cheap, middle, dear = paid[np.searchsorted(summed, np.array([0.1, 0.5, 0.9]) * summed[-1])]

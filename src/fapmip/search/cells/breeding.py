@@ -19,8 +19,8 @@ from fapmip.search.cells.annealing import (
     temperatures,
     template_below,
 )
+from fapmip.search.cells.crossover import PlanCrossover
 from fapmip.search.cells.fields import FieldTemplate
-from fapmip.search.cells.kinship import Kinship
 from fapmip.search.cells.population import Pool
 from heuristics.cells.anneal import BEST_COST, UNPRICED, VISITS, anneal
 from heuristics.state.landscape import NONE
@@ -36,8 +36,8 @@ VISITS_PER_SECOND = 2e6  # that a worker gives to this search, roughly
 def search_by_breeding(run: Run) -> Iterator[Progress]:
     """The workers share one pool, unless the run counts iterations."""
     given, is_timed = (run.board, _pool_size(run)), run.settings.iterations is None
-    template, hot, cold, kinship, pool = (
-        run.board.once(_nursery, *given) if is_timed else _nursery(*given)
+    template, hot, cold, crossover, pool = (
+        run.board.once(_breeding_setup, *given) if is_timed else _breeding_setup(*given)
     )
     chance, founders, least = template.new_chance(run.generator), 0, inf
     while not run.finished:
@@ -46,7 +46,7 @@ def search_by_breeding(run: Run) -> Iterator[Progress]:
             heat, passes, founders = hot, FOUNDER_PASSES, founders + 1
         else:
             one, other = pool.parents(run.generator)
-            start = kinship.child(one, other, run.generator)
+            start = crossover.child(one, other, run.generator)
             heat, passes = max(CHILD_HEAT * hot, cold), CHILD_PASSES
         annealer = template.annealer_on(HARD_WEIGHT * hot, start)
         each = iterations_for(template, passes // STAGES)
@@ -59,17 +59,19 @@ def search_by_breeding(run: Run) -> Iterator[Progress]:
         least = min(least, cost)
 
 
-def _nursery(board: Board, size: int) -> tuple[FieldTemplate, float, float, Kinship, Pool]:
+def _breeding_setup(
+    board: Board, size: int
+) -> tuple[FieldTemplate, float, float, PlanCrossover, Pool]:
     """The best plan's costs set the temperatures."""
     template, plan = template_below(board), board.plan
     assert plan is not None
-    kinship = Kinship(template.field)
-    return template, *temperatures(template, plan), kinship, Pool(size, kinship.distances)
+    crossover = PlanCrossover(template.field)
+    return template, *temperatures(template, plan), crossover, Pool(size, crossover.distances)
 
 
 def _pool_size(run: Run) -> int:
     """A pool of n plans needs some 8n² children, whose crossing takes as long as their passes."""
     is_timed = run.settings.iterations is None
     visits = run.budget() * (run.settings.workers * VISITS_PER_SECOND if is_timed else VISITS)
-    children = visits / (2 * CHILD_PASSES * run.task.problem.carrier_count)
+    children = visits / (2 * CHILD_PASSES * run.model.carrier_count)
     return int(np.clip((children / 8) ** 0.5, *SIZES))

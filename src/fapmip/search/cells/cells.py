@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from fapmip.model import Task
 from fapmip.model.arrays import Flags, Integers
+from fapmip.presolve.model import Model
 from fapmip.presolve.terms import bind, group_starts
 from fapmip.search.cells.grid import Grid
 
@@ -16,7 +16,7 @@ from fapmip.search.cells.grid import Grid
 class Cells:
     """Each rule gives an arc in both directions, or one arc from a cell to itself."""
 
-    task: Task
+    model: Model
     grid: Grid
     first_carrier: Integers  # one more than there are cells
     source: Integers  # by arc, ascending
@@ -24,19 +24,19 @@ class Cells:
     rule: Integers
 
     @classmethod
-    def of(cls, task: Task, apart: Flags | None = None) -> Self:
+    def of(cls, model: Model, apart: Flags | None = None) -> Self:
         """`apart` marks carriers that need a cell of their own, as fixed ones always do."""
-        starts = group_starts(task, grouped=True)
+        starts = group_starts(model, grouped=True)
         if apart is not None:
             starts = starts | apart | np.r_[False, apart[:-1]]
         cell = np.cumsum(starts) - 1
-        rule, one, other, _ = bind(task, starts, task.rule_cost != 0)
+        rule, one, other, _ = bind(model, starts, model.rules.cost != 0)
         back = one != other
         source, target = cell[np.r_[one, other[back]]], cell[np.r_[other, one[back]]]
         order = np.argsort(source * len(starts) + target, kind="stable")
         first_carrier = np.r_[np.flatnonzero(starts), len(starts)]
         arcs = source[order], target[order], np.r_[rule, rule[back]][order]
-        return cls(task, Grid.of(task.problem), first_carrier, *arcs)
+        return cls(model, Grid.of(model), first_carrier, *arcs)
 
     def __len__(self) -> int:
         return len(self.first_carrier) - 1
@@ -52,21 +52,21 @@ class Cells:
     @cached_property
     def separation(self) -> Integers:
         """By arc, in channels."""
-        return self.grid.separations(self.task.problem.rules.separation[self.rule])
+        return self.grid.separations(self.model.rules.separation[self.rule])
 
     @cached_property
     def fixed(self) -> Flags:
-        return self.task.problem.fixed[self.first_carrier[:-1]]
+        return self.model.fixed[self.first_carrier[:-1]]
 
     @cached_property
     def current(self) -> Integers:
         """The current frequency of each cell's first carrier."""
-        return self.task.problem.current[self.first_carrier[:-1]]
+        return self.model.current[self.first_carrier[:-1]]
 
     @cached_property
     def domain(self) -> Integers:
-        problem = self.task.problem
-        return problem.request_domain[problem.carrier_request[self.first_carrier[:-1]]]
+        model = self.model
+        return model.request_domain[model.carrier_request[self.first_carrier[:-1]]]
 
     @cached_property
     def opens_pair(self) -> Flags:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model import BLOCKED, HARD, Objective, Task
-from fapmip.model.arrays import Flags, Floats, Integers, enumerate_blocks, starts_of
+from fapmip.model import BLOCKED
+from fapmip.model.arrays import Flags, Integers, enumerate_blocks, starts_of
+from fapmip.presolve.model import Model
 from fapmip.search.cells.cells import Cells
 from heuristics.cells.anneal import Annealer, new_annealer
 from heuristics.cells.field import ARC, CELL, FORBIDDEN, PIECE, Field
@@ -28,7 +29,7 @@ class FieldTemplate(NamedTuple):
     field: Field
     partners: Integers
     heaviest: int  # the most that a hard rule may weigh
-    factor: float  # from a task's steps of cost to the field's
+    factor: float  # from a model's steps of cost to the field's
 
     def new_annealer(self, weight: float, start: Integers | None) -> Annealer:
         """Every hard rule gets this weight, and carriers start where the plan allows."""
@@ -55,34 +56,32 @@ class FieldTemplate(NamedTuple):
         return np.where(channels == self.field.off, BLOCKED, self.cells.grid.frequencies(channels))
 
     def _channels(self, plan: Integers | None) -> Integers:
-        field, problem = self.field, self.cells.task.problem
-        plan = problem.current if plan is None else np.where(problem.fixed, problem.current, plan)
+        field, model = self.field, self.cells.model
+        plan = model.current if plan is None else np.where(model.fixed, model.current, plan)
         channel = self.cells.grid.channels(plan)
         known = (self.cells.grid.frequencies(channel) == plan) & (channel >= 0)
         known &= (channel < field.width) & (channel != field.off)
         return np.where(known, channel, NONE)
 
 
-def field_template(task: Task, width: int | None = None, barring: float = inf) -> FieldTemplate:
+def field_template(model: Model, width: int | None = None, barring: float = inf) -> FieldTemplate:
     """With a `width`, for a network whose plans can slide, only so many channels are used.
 
     Rules that cost `barring` or more count as hard, which leaves finer steps for the others.
     """
-    problem = task.problem
-    leaving = move_costs(task) * ((problem.current != BLOCKED) & ~problem.fixed)
-    cells = Cells.of(task, apart=leaving > 0)
-    leaving = leaving[cells.first_carrier[:-1]]
-    blocking = task.objective is Objective.BLOCKING
-    unserved = float(blocking * task.weight) * problem.blocking_cost[cells.first_carrier[:-1]]
-    hard = ((task.rule_cost == HARD) | (task.rule_cost >= barring))[cells.rule]
-    cost = np.where(hard, 0.0, task.rule_cost[cells.rule] * float(task.weight))
+    cells = Cells.of(model, apart=model.leaving > 0)
+    leaving = model.leaving[cells.first_carrier[:-1]].astype(float)
+    blocking = model.may_block
+    unserved = model.unserved[cells.first_carrier[:-1]].astype(float)
+    hard = ((model.hard) | (model.rules.cost >= barring))[cells.rule]
+    cost = np.where(hard, 0.0, model.rules.cost[cells.rule])
     heaviest, factor = _scale(cells, hard, cost, leaving + BLOCKING_ROOM * unserved)
 
     def rounded(costs: NDArray) -> NDArray[np.int32]:
         return np.maximum(np.rint(factor * costs), costs > 0).astype(np.int32)
 
     arcs, rule_arc = _arcs(cells, hard)
-    width = width or int(cells.grid.channels(problem.spectrum)[-1]) + 1
+    width = width or int(cells.grid.channels(model.spectrum)[-1]) + 1
     off = width + int(arcs["reach"].max(initial=0)) if blocking else NONE
     width = max(width, off + 1)
     records, offset = _lay_out(cells, arcs, width)
@@ -91,7 +90,7 @@ def field_template(task: Task, width: int | None = None, barring: float = inf) -
     own = _own_rows(cells, records["row"], width, rounded(leaving))
     if blocking:
         own[records["row"][~cells.fixed] + off] = rounded(leaving + unserved)[~cells.fixed]
-    channel = np.full(problem.carrier_count, NONE, np.int64)
+    channel = np.full(model.carrier_count, NONE, np.int64)
     field = Field(
         records, arcs, offset, profiles, own, own, cells.carrier_cell, channel, width, off
     )
@@ -106,12 +105,6 @@ def _scale(cells: Cells, hard: NDArray, cost: NDArray, own: NDArray) -> tuple[in
 
     heaviest = int(0.75 * FORBIDDEN / max(per_carrier(hard).max(), 8))
     return heaviest, min(DEAREST_ROW, 0.9 * heaviest) / max((per_carrier(cost) + own).max(), 1)
-
-
-def move_costs(task: Task) -> Floats:
-    """By carrier, what leaving a current frequency adds to the task's value."""
-    counted = task.weight * (task.objective is Objective.INTERFERENCE)
-    return float(counted) * np.maximum(task.problem.move_cost, 0) + task.move_price
 
 
 def _spread(arcs: NDArray, separation: NDArray) -> tuple[Integers, Integers]:
@@ -154,16 +147,15 @@ def _lay_out(cells: Cells, arcs: NDArray, width: int) -> tuple[NDArray, NDArray[
 
 
 def _own_rows(cells: Cells, row: NDArray, width: int, leaving: NDArray) -> NDArray[np.int32]:
-    grid, problem = cells.grid, cells.task.problem
+    grid, model = cells.grid, cells.model
     stride = padded(width) + row[0]
     own = np.full(row[0] + len(cells) * stride, FORBIDDEN, np.int32)
     table = own[row[0] :].reshape(len(cells), stride)
-    allowed = np.zeros((len(problem.domains), stride), np.bool_)
-    for index, domain in enumerate(problem.domains):
-        channels = np.arange(width) if problem.is_open else grid.channels(domain)
-        allowed[index, channels[channels < width]] = True
+    allowed = np.zeros((len(model.domains), stride), np.bool_)
+    for domain, row_of_domain in enumerate(allowed):
+        row_of_domain[:width] = model.allows(domain, grid.frequencies(np.arange(width)))
     np.copyto(table, leaving[:, None], where=allowed[cells.domain] & ~cells.fixed[:, None])
-    home = np.flatnonzero(np.isin(cells.current, problem.spectrum))
+    home = np.flatnonzero(np.isin(cells.current, model.spectrum))
     channel = grid.channels(cells.current[home])
     stays = cells.fixed[home] | allowed[cells.domain[home], channel]
     table[home[stays], channel[stays]] = 0

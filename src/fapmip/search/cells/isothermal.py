@@ -26,15 +26,15 @@ GROWTH = 1.15  # of a try, after a failure
 
 def search_isothermally(run: Run) -> Iterator[Progress]:
     """For a network whose plans can slide, and that has no exact rules."""
-    board, grid, counts = run.board, Grid.of(run.task.problem), run.slices(steady=50)
+    board, grid, counts = run.board, Grid.of(run.model), run.slices(steady=50)
     weight, passes = FIRM, float(FIRST_PASSES)
     while not run.finished:
         plan, value = board.plan, board.value
         assert plan is not None
         width = max(1, int(np.ptp(plan)) // grid.step)
-        if width * len(run.task.problem.requests) > limits.MAX_OPTIONS // 4:
+        if width * len(run.model.demand) > limits.MAX_OPTIONS // 4:
             return
-        template = field_template(run.task, width)
+        template = field_template(run.model, width)
         annealer = template.new_annealer(weight * TEMPERATURE, plan - plan.min() + grid.lowest)
         fading = LEAST_FADING * (MOST_FADING / LEAST_FADING) ** run.generator.random()
         fading /= FEWEST_ARCS + len(annealer.hard_arcs)

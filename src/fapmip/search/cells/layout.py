@@ -6,12 +6,12 @@ import numpy as np
 
 from fapmip.model.arrays import Integers, starts_of
 from fapmip.search.cells.cells import Cells
-from heuristics.cells.sweep import FAR, Layout
+from heuristics.cells.sweep import FAR, SweepLayout
 
 Runs = list[tuple[int, int]]  # ascending ranges of channels, each without its end
 
 
-def build_layout(cells: Cells) -> Layout:
+def build_layout(cells: Cells) -> SweepLayout:
     """For a network without exact rules, all of whose rules count as hard."""
     opening = np.flatnonzero(cells.opens_pair)
     source, target = cells.source[opening], cells.target[opening]
@@ -23,14 +23,14 @@ def build_layout(cells: Cells) -> Layout:
     taken = cells.grid.channels(cells.current[target[pinned]])
     for cell, channel, width in np.c_[source[pinned], taken, separation[pinned]].tolist():
         holes[cell].append((channel - width + 1, channel + width))
-    lists = [_runs(cells.grid.channels(each)) for each in cells.task.problem.domains]
+    lists = [_runs(cells.grid.channels(each)) for each in cells.model.domains]
     which = cells.domain.copy()
     for cell, barred in holes.items():
         lists.append(_without(lists[which[cell]], barred))
         which[cell] = len(lists) - 1
     runs = np.array([run for each in lists for run in (*each, (FAR, 2 * FAR))], np.int64)
 
-    return Layout(
+    return SweepLayout(
         cells.first_carrier,
         cells.demand * ~cells.fixed,
         cells.first_of(source[free]),

@@ -10,14 +10,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from fapmip.board.run import Run
-from fapmip.model import WIDTHS, Domain, Objective, Problem, Progress, Request, RuleTable, Task
+from fapmip.model import Progress, RuleTable
 from fapmip.model.arrays import Integers, enumerate_blocks, starts_of
 from fapmip.model.kinds import AT_LEAST, EXACTLY
-from fapmip.presolve import presolve
+from fapmip.presolve.building import plain_model
+from fapmip.presolve.model import Level, Model, Shape
+from fapmip.presolve.presolved import presolve
 from fapmip.search.cells.cells import Cells
 from fapmip.search.cells.sweeps import shared_layout
 from fapmip.search.repair.batch_repair import BatchRepair
-from heuristics.cells.sweep import Layout
+from heuristics.cells.sweep import SweepLayout
 
 MOST_WASTE = 0.06  # the share of carriers that rounding the demands up may add
 MOST_PAIRS = 50_000  # of carriers with a rule, on the circle
@@ -49,7 +51,7 @@ def search_patterns(run: Run) -> Iterator[Progress]:
                     yield Progress(count, plan)
 
 
-def _repeat_counts(layout: Layout) -> list[int]:
+def _repeat_counts(layout: SweepLayout) -> list[int]:
     """Those that waste little and make a small circle, the largest first."""
     demand, source = layout.demand, _sources(layout)
     counts = []
@@ -63,20 +65,18 @@ def _repeat_counts(layout: Layout) -> list[int]:
 
 def _channels_to_fill(run: Run, cells: Cells) -> int:
     """The most channels in which serving every carrier would be a gain."""
-    plan, problem = run.board.plan, run.task.problem
-    if plan is not None and run.task.objective in WIDTHS:
-        top = plan.max() - (
-            plan.min() if run.task.objective is Objective.SPAN else cells.grid.lowest
-        )
+    plan, model = run.board.plan, run.model
+    if plan is not None and run.model.shape is Shape.LEVEL:
+        top = plan.max() - (plan.min() if run.model.level is Level.SPAN else cells.grid.lowest)
         return int(top) // cells.grid.step
-    return 0 if run.board.value == 0 else len(problem.spectrum)
+    return 0 if run.board.value == 0 else len(model.spectrum)
 
 
-def _sources(layout: Layout) -> Integers:
+def _sources(layout: SweepLayout) -> Integers:
     return enumerate_blocks(np.diff(layout.first_arc))[0]
 
 
-def _circle(layout: Layout, shares: Integers, period: int) -> Task:
+def _circle(layout: SweepLayout, shares: Integers, period: int) -> Model:
     """Request i is a carrier on the circle, and request `count` + i is its twin."""
     source, target, first = _sources(layout), layout.neighbour, starts_of(shares)
     arc, place = enumerate_blocks(shares[source] * shares[target])
@@ -90,9 +90,8 @@ def _circle(layout: Layout, shares: Integers, period: int) -> Task:
         np.r_[np.full(count, period), separation[once], separation[apart]],
         np.r_[np.full(count, EXACTLY), np.full(once.sum() + apart.sum(), AT_LEAST)],
     )
-    domains = Domain(range(period)), Domain(range(period, 2 * period))
-    requests = [Request(str(each), domains[each >= count]) for each in range(2 * count)]
-    return Task(Problem(requests, rules), Objective.SPAN)
+    domains = np.arange(period), np.arange(period, 2 * period)
+    return plain_model(rules, domains, np.repeat((0, 1), count))
 
 
 def _laid_out(cells: Cells, shares: Integers, circle: Integers, period: int) -> Integers:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fapmip.board.run import Run
-from fapmip.model import BLOCKED, HARD, Progress, Task
+from fapmip.model import BLOCKED, Progress
 from fapmip.model.arrays import Flags, Integers, distinct_rows, enumerate_blocks, starts_of
 from fapmip.model.pairs import all_carrier_pairs
-from fapmip.search.cells.fields import move_costs
+from fapmip.presolve.model import Model
 from fapmip.search.cells.grid import Grid, count_residues
 from heuristics.cells import residues as kernels
 from heuristics.cells.residues import (
@@ -35,7 +35,7 @@ TIGHT = 1.01  # if giving out values raises the cost by more, they are annealed 
 CELLS_AT_ONCE = 20_000  # whose turns make one iteration
 
 
-class Layout(NamedTuple):
+class ResidueLayout(NamedTuple):
     """What the workers share."""
 
     cyclic: Rules
@@ -48,17 +48,17 @@ class Layout(NamedTuple):
     cheapest: float
 
 
-def lay_out(task: Task) -> Layout:
-    problem, rules, count = task.problem, task.problem.rules, count_residues(task.problem)
-    unit = gcd(lcm(*np.unique(rules.modulo[rules.modulo > 0]).tolist()), Grid.of(problem).step)
-    residue = (problem.spectrum - problem.spectrum[0]) // unit % count
+def lay_out(model: Model) -> ResidueLayout:
+    rules, count = model.rules, count_residues(model)
+    unit = gcd(lcm(*np.unique(rules.modulo[rules.modulo > 0]).tolist()), Grid.of(model).step)
+    residue = (model.spectrum - model.spectrum[0]) // unit % count
     sizes = np.bincount(residue, minlength=count)
     frequencies = np.full((count, sizes.max()), BLOCKED)
-    frequencies[enumerate_blocks(sizes)] = problem.spectrum[np.argsort(residue, kind="stable")]
-    soft = task.rule_cost[task.rule_cost > 0] * float(task.weight)
-    factor = DEAREST / max(soft.max(initial=1), move_costs(task).max())
-    cost = np.where(task.rule_cost == HARD, -1, np.ceil(task.rule_cost * (factor * task.weight)))
-    rule, one, other = all_carrier_pairs(problem)
+    frequencies[enumerate_blocks(sizes)] = model.spectrum[np.argsort(residue, kind="stable")]
+    soft = model.rules.cost[model.rules.cost > 0].astype(float)
+    factor = DEAREST / max(soft.max(initial=1), model.leaving.max())
+    cost = np.where(model.hard, -1, np.ceil(model.rules.cost * factor))
+    rule, one, other = all_carrier_pairs(model)
     is_cyclic = rules.modulo[rule] > 0
     columns = cost, rules.relation, rules.distance, rules.tolerance, rules.modulo
     example, profile = distinct_rows([column[rule[is_cyclic]] for column in columns])
@@ -67,19 +67,19 @@ def lay_out(task: Task) -> Layout:
     paid = cost[rule]
     is_equal = ~is_cyclic & (rules.operand[rule] > 0)
     soft = soft * factor if len(soft) else np.array([DEAREST])
-    return Layout(
+    return ResidueLayout(
         _both_ways(
-            problem.carrier_count, one[is_cyclic], other[is_cyclic], profile, paid[is_cyclic] < 0
+            model.carrier_count, one[is_cyclic], other[is_cyclic], profile, paid[is_cyclic] < 0
         ),
         _both_ways(
-            problem.carrier_count,
+            model.carrier_count,
             one[is_equal],
             other[is_equal],
             paid[is_equal],
             paid[is_equal] < 0,
         ),
         np.hstack((cost[example] < 0, broken)).astype(np.int32),
-        _own_costs(task, frequencies.ravel(), factor),
+        _own_costs(model, frequencies.ravel(), factor),
         frequencies.ravel(),
         count,
         float(soft.mean()),
@@ -96,24 +96,19 @@ def _both_ways(count: int, one: Integers, other: Integers, terms: Integers, hard
     return Rules(starts_of(np.bincount(source, minlength=count)), edges[order].astype(np.int32))
 
 
-def _own_costs(task: Task, frequencies: Integers, factor: float) -> np.ndarray:
-    problem = task.problem
-    allowed = np.array([np.isin(frequencies, domain) for domain in problem.domains])
-    allowed = allowed[problem.request_domain[problem.carrier_request]]
-    away = frequencies != problem.current[:, None]
-    allowed[problem.fixed] = ~away[problem.fixed]
-    leaving = move_costs(task) * (problem.current != BLOCKED)
-    own = away * np.ceil(factor * leaving).astype(np.int32)[:, None]
-    for carrier in range(len(own) * problem.has_prices):
-        paid = np.ceil(factor * task.weight * problem.prices(carrier, frequencies))
+def _own_costs(model: Model, frequencies: Integers, factor: float) -> np.ndarray:
+    allowed, away = model.choices(frequencies), frequencies != model.current[:, None]
+    own = away * np.ceil(factor * model.leaving).astype(np.int32)[:, None]
+    for carrier in range(len(own) * model.has_prices):
+        paid = np.ceil(factor * model.prices(carrier, frequencies))
         own[carrier] += np.minimum(paid, ABSENT // 4).astype(np.int32)
     return np.where(allowed, own, ABSENT).astype(np.int32)
 
 
-class _Search:
+class _ResidueSearch:
     def __init__(self, run: Run) -> None:
         self.run, self.chance = run, new_chance(run.generator)
-        self.layout = layout = run.board.once(lay_out, run.task)
+        self.layout = layout = run.board.once(lay_out, run.model)
         cells, self.width = len(layout.own), len(layout.frequencies) // layout.residues
         self.state = Residues(
             Rules(layout.cyclic.starts, layout.cyclic.edges.copy()),
@@ -244,4 +239,4 @@ class _Search:
 
 
 def search_residues(run: Run) -> Iterator[Progress]:
-    return _Search(run).rounds()
+    return _ResidueSearch(run).rounds()

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fapmip.model import Objective
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved
-from fapmip.search.cells.grid import can_slide
+from fapmip.presolve.model import Level
+from fapmip.presolve.presolved import Presolved
 
 WINDOWS_COMPARED = 12
 
@@ -27,10 +26,10 @@ class Windows:
     """Offers the windows in which every unit has an option and that no other one contains."""
 
     def __init__(self, presolved: Presolved, generator: np.random.Generator) -> None:
-        task = presolved.task
+        model = presolved.model
         self.spectrum, self.generator = presolved.spectrum, generator
-        self.anchored = task.objective is Objective.MAX_FREQUENCY
-        self.only_lowest = self.anchored or can_slide(task.problem)
+        self.anchored = model.level is Level.HIGHEST
+        self.only_lowest = self.anchored or model.can_slide
         self.needed = _lowest_tops(presolved)
         self.width: int | None = None
         self.known: dict[int, Window] = {}

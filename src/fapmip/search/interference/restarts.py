@@ -14,7 +14,7 @@ import numpy as np
 from fapmip.board.run import Run
 from fapmip.model import Progress
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved
+from fapmip.presolve.presolved import Presolved
 from heuristics.compiler.arrays import Costs, Indices
 from heuristics.interference.guided import mirror_terms, new_guided_search, search_guided
 from heuristics.interference.regions import connected_units
@@ -60,7 +60,7 @@ class Restarts:
 
     def first(self, start: Integers | None = None) -> Iterator[Progress]:
         """Go on from `start`, the best plan so far, the warm start or the plan on the air."""
-        known = start, self.run.board.plan, self.run.start, self.run.task.problem.current
+        known = start, self.run.board.plan, self.run.start, self.run.model.current
         options = self.presolved.options(next(each for each in known if each is not None))
         load(self.landscape, self.state, options)
         waiting = np.flatnonzero(options == NONE)
@@ -121,7 +121,7 @@ class Restarts:
         """Some restarts lean towards the options that the dual ascent finds cheap."""
         own, run = self.landscape.own, self.run
         reduced = run.board.reduced_costs.read()
-        other_task = self.presolved.task is not run.task
+        other_task = self.presolved.model is not run.model
         if reduced is None or other_task or run.generator.random() > BIASED_SHARE:
             return np.zeros_like(own)
         bias = self._between(*BIAS_STRENGTHS) * reduced.astype(float)

@@ -11,10 +11,10 @@ from math import gcd, isqrt
 import numpy as np
 
 from fapmip.board.run import Run
-from fapmip.model import Objective, Progress
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.presolve.spectrum import common_step
-from fapmip.search.intermodulation.staging import Staging
+from fapmip.search.intermodulation.template import ShowTemplate
 from heuristics.intermodulation.bars import IM3, IM3_THREE, NOWHERE
 
 LARGEST_ORDER = 64
@@ -70,20 +70,22 @@ def shortest_cuts(order: int, marks: int) -> Integers:
 
 
 def start_from_rulers(run: Run) -> Iterator[Progress]:
-    staging, problem = run.board.once(Staging, run.task, np.inf), run.task.problem
-    spectrum, margins = staging.spectrum, staging.show.margins[staging.kit]
+    template, model = run.board.once(ShowTemplate, run.model, np.inf), run.model
+    spectrum, margins = template.spectrum, template.show.margins[template.setup]
     step = common_step(spectrum)
     unit = -(-int(margins[:, [IM3, IM3_THREE]].max()) // step) * step or step
-    room, wanted = int(np.ptp(spectrum)) // unit, problem.carrier_count
+    room, wanted = int(np.ptp(spectrum)) // unit, model.carrier_count
     sizes = [wanted]
-    if run.task.objective is Objective.BLOCKING:  # n marks need a little less than n² steps
+    if run.model.may_block:  # n marks need a little less than n² steps
         sizes = sorted({min(wanted, isqrt(room) + more) for more in range(1, 5)})
     for marks in sizes:
         for order in range(max(marks - 1, 2), min(marks + ORDERS_TRIED, LARGEST_ORDER + 1)):
             for cut in shortest_cuts(order, marks)[:CUTS_TRIED]:
-                cells = staging.cells(spectrum[0] + unit * cut)
-                placed = staging.bars(np.argsort(-problem.blocking_cost)[:marks], cells).cell
-                plan = staging.plan(placed)
-                if NOWHERE not in placed or run.task.objective is Objective.BLOCKING:
+                cells = template.cells(spectrum[0] + unit * cut)
+                placed = template.bars(
+                    np.argsort(-model.unserved, kind="stable")[:marks], cells
+                ).cell
+                plan = template.plan(placed)
+                if NOWHERE not in placed or run.model.may_block:
                     yield Progress(plan=plan)
             yield Progress()

@@ -1,4 +1,4 @@
-"""Rounds of the walk over valid plans, each in a mood of its own, for any objective."""
+"""Rounds of the walk over valid plans, each with settings of its own, for any objective."""
 
 from collections.abc import Generator, Iterator
 from itertools import count, cycle
@@ -7,12 +7,12 @@ from math import exp, inf, log
 import numpy as np
 
 from fapmip.board.run import Run
-from fapmip.model import BLOCKED, WIDTHS, Objective, Progress
+from fapmip.model import BLOCKED, Progress
 from fapmip.model.arrays import Flags, Integers, starts_of
-from fapmip.search.cells.fields import move_costs
-from fapmip.search.intermodulation.staging import Staging
+from fapmip.presolve.model import Level, Shape
+from fapmip.search.intermodulation.template import ShowTemplate
 from heuristics.intermodulation.bars import NOWHERE
-from heuristics.intermodulation.walk import LEAST, Mood, Walk, walk_on
+from heuristics.intermodulation.walk import LEAST, Walk, WalkSettings, walk_on
 from heuristics.state.chance import new_chance
 
 STEPS = (150, 1500)  # of a round, for each carrier in place
@@ -26,24 +26,24 @@ THRESHOLDS = 4  # among the costs of rules
 
 class _Rounds:
     def __init__(self, run: Run) -> None:
-        self.run, self.board, self.task, self.random = run, run.board, run.task, run.generator
-        problem = self.problem = run.task.problem
+        self.run, self.board, self.model, self.random = run, run.board, run.model, run.generator
+        model = self.model = run.model
         self.chance, self.slices = new_chance(run.generator), run.slices(steady=16)
-        self.may_block = self.task.objective is Objective.BLOCKING
-        self.movable = np.flatnonzero(~problem.fixed)
-        self.waiting = problem.blocking_cost * float(self.task.weight)
+        self.may_block = self.model.may_block
+        self.movable = np.flatnonzero(~model.fixed)
+        self.waiting = model.unserved.astype(float)
         if not self.may_block:
-            self.waiting = np.ones(problem.carrier_count)
+            self.waiting = np.ones(model.carrier_count)
         self.unit = float(np.min(self.waiting[self.waiting > 0], initial=self.waiting.max() or 1))
-        self.latest = problem.current if run.start is None else run.start
+        self.latest = model.current if run.start is None else run.start
         self.failures, self.posting_due = 0, 0.0
 
     def search(self) -> Iterator[Progress]:
-        costs = np.append(self.task.rule_cost, self.problem.excluded.costs)
+        costs = np.append(self.model.rules.cost, self.model.range_costs)
         costs = np.unique(costs[costs > 0])
         kept = [*costs[:: len(costs) // THRESHOLDS + 1].tolist(), inf]
         for number, least_kept in zip(count(), cycle(kept)):
-            self.staging = self.board.once(Staging, self.task, least_kept)
+            self.template = self.board.once(ShowTemplate, self.model, least_kept)
             had_plan = yield from self._round(number)
             self.failures = 0 if had_plan else self.failures + 1
             yield Progress(1)
@@ -52,15 +52,23 @@ class _Rounds:
 
     def _round(self, number: int) -> Generator[Progress, None, bool]:
         start, ends = self._start(number), self._ends()
-        cells = self.staging.cells(start)
+        cells = self.template.cells(start)
         cells[(cells < ends[0]) | (cells >= ends[1])] = NOWHERE
         order = np.lexsort((self.random.random(len(cells)), -self.waiting))
-        bars = self.staging.bars(order, cells[order], self._awake(cells, number))
+        bars = self.template.bars(order, cells[order], self._awake(cells, number))
         walk = self._walk(ends, is_whole=NOWHERE not in bars.cell)
-        walk_on(self.staging.stage, bars, walk, self.chance, Mood(1.0, 0.0, 0.0, 0.0, 0.0), 1, 0.0)
+        walk_on(
+            self.template.arrays,
+            bars,
+            walk,
+            self.chance,
+            WalkSettings(1.0, 0.0, 0.0, 0.0, 0.0),
+            1,
+            0.0,
+        )
         placed = int(bars.filled.sum())
         steps = placed * exp(self.random.uniform(*np.log(STEPS))) * min(1, (number + 1) / 4)
-        mood, done, posted = self._mood(placed, ends), 0, inf
+        settings, done, posted = self._settings(placed, ends), 0, inf
         coolness = min(1, (SMALL / max(placed, 1)) ** 0.4)
         for batches in self.slices:
             is_over = done >= steps or walk.cost[LEAST] <= 1e-6
@@ -69,13 +77,15 @@ class _Rounds:
                 yield from self._post(walk.best)
             if is_over:
                 break
-            heat = self.unit * coolness * mood.heat * (COLD / mood.heat) ** (done / steps)
+            heat = self.unit * coolness * settings.heat * (COLD / settings.heat) ** (done / steps)
             batches = min(batches, int(steps) // STEPS_AT_ONCE // 8 + 1)
-            now = mood._replace(heat=heat)
-            walk_on(self.staging.stage, bars, walk, self.chance, now, batches * STEPS_AT_ONCE, 0.0)
+            now = settings._replace(heat=heat)
+            walk_on(
+                self.template.arrays, bars, walk, self.chance, now, batches * STEPS_AT_ONCE, 0.0
+            )
             done += batches * STEPS_AT_ONCE
             yield Progress(batches)
-        self.latest = self.staging.plan(walk.best)
+        self.latest = self.template.plan(walk.best)
         return self.may_block or NOWHERE not in walk.best
 
     def _may_post(self) -> bool:
@@ -85,7 +95,7 @@ class _Rounds:
 
     def _post(self, cells: Integers) -> Iterator[Progress]:
         """The judge is slow on a large show, so it sees only plans that may be the best."""
-        plan, board, began = self.staging.plan(cells), self.board, self.board.seconds()
+        plan, board, began = self.template.plan(cells), self.board, self.board.seconds()
         if board.value is not None:
             missing = self.waiting[cells == NOWHERE].sum()
             if missing >= board.value if self.may_block else missing:
@@ -99,20 +109,20 @@ class _Rounds:
             return self.latest if best is None else best
         is_small = np.count_nonzero(self.latest != BLOCKED) <= SMALL
         if is_small and self.random.random() < FRESH_SHARE:
-            return self.problem.current
+            return self.model.current
         return self.latest if best is None or self.random.random() < 0.3 else best
 
     def _ends(self) -> Integers:
         """For a width, the cells of a range in which any whole plan beats the best."""
-        spectrum, best = self.staging.spectrum, self.board.plan
-        if best is None or self.task.objective not in WIDTHS:
+        spectrum, best = self.template.spectrum, self.board.plan
+        if best is None or self.model.shape is not Shape.LEVEL:
             return np.array([0, len(spectrum)])
-        if self.task.objective is Objective.MAX_FREQUENCY:
+        if self.model.level is Level.HIGHEST:
             return np.array([0, max(1, spectrum.searchsorted(best.max()))])
-        span, fixed = np.ptp(best), self.problem.current[self.problem.fixed]
-        tops = [each[-1] for each in self.problem.domains if len(each)] or spectrum[-1:]
+        span, fixed = np.ptp(best), self.model.current[self.model.fixed]
+        tops = [each[-1] for each in self.model.domains if len(each)] or spectrum[-1:]
         last = min(*tops, *fixed, max(spectrum[-1] - span + 1, spectrum[0]))
-        first = max([*(each[0] for each in self.problem.domains if len(each)), *fixed]) - span + 1
+        first = max([*(each[0] for each in self.model.domains if len(each)), *fixed]) - span + 1
         lows = np.flatnonzero((first <= spectrum) & (spectrum <= last))
         low = spectrum.searchsorted(best.min())
         if len(lows) and (low not in lows or self.random.random() < 0.4):
@@ -120,18 +130,20 @@ class _Rounds:
         return np.array([low, max(low + 1, spectrum.searchsorted(spectrum[low] + span))])
 
     def _awake(self, cells: Integers, number: int) -> Flags:
-        """The row of a kit that has found no place is costly, and mostly of no use."""
-        placed = np.bincount(self.staging.kit, cells != NOWHERE, len(self.staging.show.window)) > 0
+        """The row of a setup that has found no place is costly, and mostly of no use."""
+        placed = (
+            np.bincount(self.template.setup, cells != NOWHERE, len(self.template.show.window)) > 0
+        )
         is_settled = self.may_block and number and placed.any()
         return placed | (self.random.random(len(placed)) < (0.2 if is_settled else 1))
 
     def _walk(self, ends: Integers, is_whole: bool) -> Walk:
-        staging, count = self.staging, self.problem.carrier_count
-        home, leaving = staging.cells(self.problem.current), self._leaving_costs(is_whole)
-        members = self.movable[np.argsort(staging.group[self.movable], kind="stable")]
+        template, count = self.template, self.model.carrier_count
+        home, leaving = template.cells(self.model.current), self._leaving_costs(is_whole)
+        members = self.movable[np.argsort(template.group[self.movable], kind="stable")]
         return Walk(
             self.movable,
-            starts_of(np.bincount(staging.group[members], minlength=len(staging.leaders))),
+            starts_of(np.bincount(template.group[members], minlength=len(template.leaders))),
             members,
             self.waiting * (count if is_whole and not self.may_block else 1),
             leaving * (home != NOWHERE),
@@ -139,22 +151,22 @@ class _Rounds:
             ends,
             np.array([0, inf]),
             np.full(count, NOWHERE),
-            np.zeros(len(staging.leaders), np.int64),
+            np.zeros(len(template.leaders), np.int64),
             np.full(int(exp(self.random.uniform(log(30), log(1000)))), NOWHERE),
             np.zeros(4 * count + 9, np.int64),
         )
 
     def _leaving_costs(self, is_whole: bool) -> np.ndarray:
         """While carriers wait, moves get cheaper with each round that fails."""
-        costs = move_costs(self.task) + (self.task.objective is Objective.MOVES)
-        if self.task.max_moves is not None:
+        costs = self.model.leaving.astype(float)
+        if self.model.max_moves is not None:
             costs += self.unit * self.random.uniform(0.01, 1)
         if self.may_block or not costs.any():
             return costs
         return costs / costs.max() * (1 if is_whole else 0.4 / (1 + self.failures))
 
-    def _mood(self, placed: int, ends: Integers) -> Mood:
-        random, on_air = self.random, (self.problem.current[self.movable] != BLOCKED).any()
+    def _settings(self, placed: int, ends: Integers) -> WalkSettings:
+        random, on_air = self.random, (self.model.current[self.movable] != BLOCKED).any()
         pull = (
             0.0
             if on_air
@@ -162,10 +174,10 @@ class _Rounds:
         )
         heat = random.uniform(0.6, 1) * HOT
         second = random.uniform(0.1, 0.7) * (1 if on_air or placed <= SMALL else 0.4)
-        return Mood(heat, pull / (ends[1] - ends[0]), second, 0.5, random.uniform(0, 0.6))
+        return WalkSettings(heat, pull / (ends[1] - ends[0]), second, 0.5, random.uniform(0, 0.6))
 
 
 def search_by_walking(run: Run) -> Iterator[Progress]:
-    if run.task.problem.fixed.all():
-        return iter([Progress(plan=run.task.problem.current)])
+    if run.model.fixed.all():
+        return iter([Progress(plan=run.model.current)])
     return _Rounds(run).search()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
-from fapmip.presolve import Presolved
+from fapmip.presolve.presolved import Presolved
 
 
 def open_options(presolved: Presolved, frequencies: Integers) -> list[Flags]:

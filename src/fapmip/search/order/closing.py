@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fapmip.board.run import Run
 from fapmip.model import Progress
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved
-from fapmip.search.repair.batch_repair import hardest_first, share_trouble
+from fapmip.presolve.presolved import Presolved
+from fapmip.search.repair.batch_repair import hardest_first, share_stuck_counts
 from heuristics.order.search import BEST_ORDER, MANY, OrderSearch, new_order_search, search_order
 from heuristics.state.chance import new_chance
 
@@ -22,9 +22,9 @@ def search_few_frequencies(run: Run) -> Iterator[Progress]:
     behind = 0
     for count in run.slices():
         before = search.tally[BEST_ORDER]
-        enough = 0 if run.task.limits_moves else max(board.bound, board.target or 0)
+        enough = 0 if run.model.limits_moves else max(board.bound, board.target or 0)
         done = search_order(landscape, search, chance, count, enough)
-        share_trouble(board, presolved, search.repair.trouble)
+        share_stuck_counts(board, presolved, search.repair.stuck)
         order = search.tally[BEST_ORDER]
         if order < before:
             yield Progress(done, presolved.frequencies(search.best))
@@ -32,7 +32,7 @@ def search_few_frequencies(run: Run) -> Iterator[Progress]:
             yield Progress(done, presolved.frequencies(search.repair.state.option))
         else:
             yield Progress(done)
-        lags = board.value is not None and board.value < order and not run.task.limits_moves
+        lags = board.value is not None and board.value < order and not run.model.limits_moves
         behind = behind + 1 if lags else 0
         if behind > SLICES_BEHIND:
             search, behind = new_search(run, presolved, board.plan), 0

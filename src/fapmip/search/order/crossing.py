@@ -10,11 +10,12 @@ from math import inf
 import numpy as np
 
 from fapmip.board.run import Run
-from fapmip.model import HARD, Progress, Task
+from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.model.pairs import all_carrier_pairs
+from fapmip.presolve.model import Model
 from fapmip.search.order.choosing import one_fewer
-from heuristics.order.tabu import BARRED, Graph, cross_classes, improve, new_tabu
+from heuristics.order.tabu import BARRED, ClashGraph, cross_classes, improve, new_tabu
 from heuristics.state.arcs import padded
 from heuristics.state.chance import new_chance
 from heuristics.state.landscape import NONE
@@ -28,7 +29,7 @@ FIRST_PATIENCE = 60  # cycles without a gain, before another start
 def search_by_crossing(run: Run) -> Iterator[Progress]:
     """An iteration is one tabu search."""
     presolved, board = run.presolved(hard_only=True), run.board
-    neighbours, failures = board.once(_Neighbours, run.task), 0
+    neighbours, failures = board.once(_Neighbours, run.model), 0
     while not run.finished:
         plan, value = board.plan, board.value
         assert plan is not None
@@ -47,7 +48,7 @@ def search_by_crossing(run: Run) -> Iterator[Progress]:
 
 
 def _generations(
-    graph: Graph, start: Integers, steps: int, patience: int, generator: np.random.Generator
+    graph: ClashGraph, start: Integers, steps: int, patience: int, generator: np.random.Generator
 ) -> Iterator[Integers | None]:
     """Yield after each search, and end with a plan if one has no clash."""
     tabu, chance = new_tabu(graph), new_chance(generator)
@@ -85,29 +86,29 @@ def _are_alike(one: Integers, other: Integers) -> bool:
 class _Neighbours:
     """The pairs of carriers under a hard minimum distance, in both directions."""
 
-    def __init__(self, task: Task) -> None:
-        self.problem = problem = task.problem
-        rule, one, other = all_carrier_pairs(problem)
-        distance = problem.rules.separation[rule] * (task.rule_cost[rule] == HARD)
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        rule, one, other = all_carrier_pairs(model)
+        distance = model.rules.separation[rule] * model.hard[rule]
         one, other, distance = (each[distance > 0] for each in (one, other, distance))
         source = np.r_[one, other]
         order = np.argsort(source, kind="stable")
-        self.first = np.searchsorted(source[order], np.arange(problem.carrier_count + 1))
+        self.first = np.searchsorted(source[order], np.arange(model.carrier_count + 1))
         self.other = np.r_[other, one][order]
         self.distances, self.reach = np.unique(np.tile(distance, 2)[order], return_inverse=True)
 
-    def on(self, frequencies: Integers) -> Graph:
-        problem, count = self.problem, len(frequencies)
+    def on(self, frequencies: Integers) -> ClashGraph:
+        model, count = self.model, len(frequencies)
         stride, apart = padded(count), self.distances[:, None]
         ends = np.stack((frequencies - apart + 1, frequencies + apart), axis=2)
         bars = np.searchsorted(frequencies, ends).astype(np.int32)
-        listed = np.array([np.isin(frequencies, each) for each in problem.domains])
-        allowed = listed[problem.request_domain[problem.carrier_request]] | problem.is_open
-        allowed[problem.fixed] = problem.current[problem.fixed, None] == frequencies
-        own = np.full((problem.carrier_count, stride), BARRED, np.int32)
+        allowed = model.choices(frequencies)
+        own = np.full((model.carrier_count, stride), BARRED, np.int32)
         own[:, :count][allowed] = 0
         is_alone = (np.diff(bars)[..., 0] == 1).all(axis=0)
         _, family = np.unique(allowed, axis=1, return_inverse=True)
         family = np.where(is_alone, family.ravel(), count + np.arange(count))
         rows, reach = (self.other * stride).astype(np.uint32), self.reach.astype(np.int32)
-        return Graph(self.first, rows, reach, bars, own.ravel(), stride, family, is_alone.all())
+        return ClashGraph(
+            self.first, rows, reach, bars, own.ravel(), stride, family, is_alone.all()
+        )

@@ -1,16 +1,17 @@
 """Large networks: choose the channels on one region, and grow a plan on them from there."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fapmip.board.run import Run
-from fapmip.model import BLOCKED, Objective, Progress
+from fapmip.model import BLOCKED, Progress
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved, presolve
+from fapmip.presolve.cuts.part import part_of
+from fapmip.presolve.model import Shape
+from fapmip.presolve.presolved import Presolved, presolve
 from fapmip.search.order.choosing import one_fewer, open_options
 from fapmip.search.order.closing import new_search
 from heuristics.order.channels import new_channels
@@ -30,13 +31,13 @@ Solving = Generator[Progress, None, Integers | None]
 
 
 def search_by_growing(run: Run) -> Iterator[Progress]:
-    """Under objectives other than order, it ends with the first valid plan."""
+    """Unless channels are counted, it ends with the first valid plan."""
     presolved, board = run.presolved(hard_only=True), run.board
     adjacency = _adjacency(presolved)
     roots, thinned = _in_large_parts(adjacency), None
     if not run.worker:
         yield from _grow(run, presolved, presolved.spectrum, run.start, 0)
-    wants_few = run.task.objective is Objective.ORDER
+    wants_few = run.model.shape is Shape.COUNT
     while len(roots) and not run.finished and (board.value is None or wants_few):
         root, plan = int(run.generator.choice(roots)), board.plan
         if plan is not None and plan is not thinned:
@@ -63,7 +64,7 @@ def _in_large_parts(adjacency: csr_array) -> Integers:
 
 def _solve_regions(run: Run, whole: Presolved, outward: Integers) -> Solving:
     """Ever more of the units `outward`. Channels that suit only the first are given up early."""
-    plan, most = np.full(run.task.problem.carrier_count, BLOCKED), MANY
+    plan, most = np.full(run.model.carrier_count, BLOCKED), MANY
     for size in REGIONS:
         wider = yield from _solve_region(run, whole, outward[:size], plan)
         if wider is None or len(np.unique(wider)) > most:
@@ -74,14 +75,12 @@ def _solve_regions(run: Run, whole: Presolved, outward: Integers) -> Solving:
 
 def _solve_region(run: Run, whole: Presolved, units: Integers, start: Integers) -> Solving:
     """A plan on few frequencies for these units, with all other carriers BLOCKED."""
-    problem = run.task.problem
-    requests = np.unique(problem.carrier_request[np.isin(whole.units.carrier_unit, units)])
-    region = problem.subnetwork(requests)
-    task = replace(run.task, problem=region, max_moves=None, move_cost=0)
-    part = presolve(task, hard_only=True)
-    inside = np.isin(problem.carrier_request, requests)
+    model = run.model
+    requests = np.unique(model.carrier_request[np.isin(whole.units.carrier_unit, units)])
+    region = part_of(model, requests)
+    part, inside = presolve(region.model, hard_only=True), region.carriers
     search, chance = new_search(run, part, start[inside]), new_chance(run.generator, part.landscape)
-    enough, stalled = run.board.bound * (task.objective is Objective.ORDER), 0
+    enough, stalled = run.board.bound * (model.shape is Shape.COUNT), 0
     for count in run.even_slices(10):
         before = search.tally[BEST_ORDER]
         done = search_order(part.landscape, search, chance, count, enough)
@@ -91,7 +90,7 @@ def _solve_region(run: Run, whole: Presolved, units: Integers, start: Integers) 
             break
     if search.tally[BEST_ORDER] == MANY:
         return None
-    plan = np.full(problem.carrier_count, BLOCKED)
+    plan = np.full(model.carrier_count, BLOCKED)
     plan[inside] = part.frequencies(search.best)
     return plan
 
@@ -112,17 +111,17 @@ def _grow(
     """A channel opens at each stall. Give up after too many, or once the plan cannot be best."""
     landscape, board, count = presolved.landscape, run.board, len(presolved.landscape.units)
     repair, chance = new_repair(landscape), new_chance(run.generator, landscape)
-    liked, channels = presolved.options(plan), new_channels(repair)
+    preferred, channels = presolved.options(plan), new_channels(repair)
     growth = new_growth(np.roll(np.arange(count), -root))
     repair.is_open[:] = np.isin(presolved.spectrum, frequencies)
     settle_channels(landscape, repair, channels, chance, False)
     reached = stalled = stalls = 0
     while not run.finished and stalls <= 1 + reached // UNITS_PER_STALL:
         if board.value is not None and (
-            run.task.objective is not Objective.ORDER or repair.is_open.sum() >= board.value
+            run.model.shape is not Shape.COUNT or repair.is_open.sum() >= board.value
         ):
             return
-        if grow(landscape, repair, growth, chance, liked, TURNS):
+        if grow(landscape, repair, growth, chance, preferred, TURNS):
             yield Progress(1, presolved.frequencies(repair.state.option))
             return
         placed = count - growth.tally[WAITING]

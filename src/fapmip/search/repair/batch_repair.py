@@ -4,7 +4,7 @@ import numpy as np
 
 from fapmip.board import Board
 from fapmip.model.arrays import Integers
-from fapmip.presolve import Presolved
+from fapmip.presolve.presolved import Presolved
 from heuristics.compiler.arrays import Indices
 from heuristics.state.chance import new_chance
 from heuristics.state.landscape import NONE, Landscape
@@ -23,7 +23,7 @@ class BatchRepair:
         self.repair, self.chance = new_repair(landscape), new_chance(generator, landscape)
         self.window = np.array([0, len(presolved.spectrum) - 1])
         self.waiting = self.start = np.zeros(0, np.int64)
-        self.trouble = self.repair.trouble
+        self.stuck = self.repair.stuck
         self.steps = _steps_per_iteration(landscape)
 
     def start_from(self, plan: Integers | None) -> None:
@@ -70,8 +70,8 @@ def hardest_first(landscape: Landscape, start: Indices, generator: np.random.Gen
     return np.lexsort((-pressure, units["options"] > 1, start == NONE))
 
 
-def share_trouble(board: Board, presolved: Presolved, trouble: Indices) -> None:
+def share_stuck_counts(board: Board, presolved: Presolved, stuck: Indices) -> None:
     """Tell the proofs which requests the repair struggles with."""
-    problem = board.task.problem
-    by_carrier = trouble[presolved.units.carrier_unit]
-    board.trouble.tell(np.bincount(problem.carrier_request, by_carrier, len(problem.requests)))
+    model = board.model
+    by_carrier = stuck[presolved.units.carrier_unit]
+    board.stuck.tell(np.bincount(model.carrier_request, by_carrier, len(model.demand)))

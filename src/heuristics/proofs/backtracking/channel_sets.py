@@ -19,7 +19,7 @@ MAX_CHANNELS = 63
 FIRST_TRY = 20  # times the effort, for the channels that a set starts from
 
 
-class Walk(NamedTuple):
+class SetEnumeration(NamedTuple):
     """A depth-first walk through the hitting sets. Required sets may be added on the way."""
 
     chosen: Indices  # by depth
@@ -27,9 +27,9 @@ class Walk(NamedTuple):
     counters: Indices  # the depth, and the effort so far
 
 
-def new_walk(most_channels: int) -> Walk:
+def new_enumeration(most_channels: int) -> SetEnumeration:
     chosen, barred = np.zeros((2, most_channels + 1), np.int64)
-    return Walk(chosen, barred, np.zeros(2, np.int64))
+    return SetEnumeration(chosen, barred, np.zeros(2, np.int64))
 
 
 @inline
@@ -47,7 +47,7 @@ def tightest_set(required: Indices, chosen: int, barred: int, is_last: bool) -> 
 
 
 @kernel
-def next_set(walk: Walk, required: Indices, merit: Indices, effort: int) -> int:
+def next_set(walk: SetEnumeration, required: Indices, merit: Indices, effort: int) -> int:
     """Walk on. If SOLVED, the set at the walk's depth is a hitting set; if REFUTED, none is."""
     most, limit = len(walk.chosen) - 1, walk.counters[1] + effort
     while walk.counters[1] < limit:

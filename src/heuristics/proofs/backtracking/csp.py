@@ -52,7 +52,7 @@ class Search(NamedTuple):
     domains: Words
     sizes: Indices
     weights: Floats  # how often each variable took part in a failure
-    liked: Indices  # the value to try first, or NONE
+    preferred: Indices  # the value to try first, or NONE
     queue: Indices  # a ring whose length is a power of two
     queued: Flags
     trail: Records

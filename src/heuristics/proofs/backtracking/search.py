@@ -40,17 +40,19 @@ def choose_variable(csp: Csp, search: Search) -> int:
 @helper
 def decide(csp: Csp, search: Search, variable: int) -> None:
     """Confine a member to half of its values, or a colour to one."""
-    at, liked, size = search.counters[0], search.liked[variable], search.sizes[variable]
+    at, preferred, size = search.counters[0], search.preferred[variable], search.sizes[variable]
     decision = search.decisions[at.depth]
     decision.variable, decision.height, decision.fresh = variable, at.height, at.fresh
     at.depth += 1
     if variable < csp.members and size > 2:
         middle = nth_value(search, variable, size // 2)
-        first, end = (middle, BEYOND) if liked >= middle else (0, middle)
+        first, end = (middle, BEYOND) if preferred >= middle else (0, middle)
     else:
         first = nth_value(search, variable, 0)
-        if has_value(search, variable, liked) and (variable < csp.members or liked < at.fresh):
-            first = liked
+        if has_value(search, variable, preferred) and (
+            variable < csp.members or preferred < at.fresh
+        ):
+            first = preferred
         end = first + 1
     decision.first, decision.end = first, end
     if variable >= csp.members and first >= at.fresh:
@@ -74,7 +76,7 @@ def restart(search: Search) -> None:
     for variable in range(len(search.sizes)):
         search.weights[variable] = 1 + (search.weights[variable] - 1) * MEMORY
         if search.sizes[variable] == 1:
-            search.liked[variable] = nth_value(search, variable, 0)
+            search.preferred[variable] = nth_value(search, variable, 0)
     at.restarts += 1
     at.restart_at = 2 * at.failures + FIRST_FAILURES
     if at.depth:

@@ -10,20 +10,20 @@ from heuristics.state.incremental import State, copy_into, cost_of, least_cost, 
 from heuristics.state.landscape import NONE, Landscape
 
 
-class Tree(NamedTuple):
+class AntsTree(NamedTuple):
     path: Indices  # the unit that each level branches on
     depth: Indices  # one number; NONE once the whole tree is searched
     upper: Indices  # one number: only plans that cost less are sought
     best: Indices  # the options of the plan that last lowered `upper`
 
 
-def new_tree(landscape: Landscape, upper: int) -> Tree:
+def new_tree(landscape: Landscape, upper: int) -> AntsTree:
     path, best = np.full((2, len(landscape.units)), NONE, np.int64)
-    return Tree(path, np.zeros(1, np.int64), np.array([upper], np.int64), best)
+    return AntsTree(path, np.zeros(1, np.int64), np.array([upper], np.int64), best)
 
 
 @helper
-def room_left(landscape: Landscape, state: State, tree: Tree) -> int:
+def room_left(landscape: Landscape, state: State, tree: AntsTree) -> int:
     """How far the bound on any completion of the partial plan lies below `upper`."""
     room = tree.upper[0] - state.total[0]
     for unit in range(len(state.option)):
@@ -61,7 +61,7 @@ def next_option(landscape: Landscape, state: State, unit: int, last: int, room: 
 
 
 @kernel
-def branch(landscape: Landscape, state: State, tree: Tree, nodes: int) -> int:
+def branch(landscape: Landscape, state: State, tree: AntsTree, nodes: int) -> int:
     """Visit up to `nodes` nodes, and say how many there were."""
     for visited in range(nodes):
         depth = tree.depth[0]

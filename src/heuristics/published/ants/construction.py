@@ -11,7 +11,7 @@ from heuristics.state.incremental import State, cost_of, least_cost, move
 from heuristics.state.landscape import NONE, Landscape
 
 
-class Colony(NamedTuple):
+class AntsColony(NamedTuple):
     """What guides every ant."""
 
     trails: Floats  # rows
@@ -51,7 +51,7 @@ def probability(alpha: float, trail: float, appeal: float) -> float:
 
 @inline
 def completion_bound(
-    landscape: Landscape, state: State, colony: Colony, ant: Ant, unit: int, option: int
+    landscape: Landscape, state: State, colony: AntsColony, ant: Ant, unit: int, option: int
 ) -> float:
     """No complete plan with the ant's moves so far, and this one, costs less."""
     others = ant.ahead[0] - ant.least[unit]
@@ -65,7 +65,7 @@ def completion_bound(
 
 @helper
 def weigh_moves(
-    landscape: Landscape, state: State, colony: Colony, ant: Ant, unit: int, upper: float
+    landscape: Landscape, state: State, colony: AntsColony, ant: Ant, unit: int, upper: float
 ) -> None:
     """Fill `ant.appeal` with the probability of each option."""
     row, options = landscape.units[unit].row, landscape.units[unit].options
@@ -119,7 +119,7 @@ def construct(
     landscape: Landscape,
     state: State,
     chance: Chance,
-    colony: Colony,
+    colony: AntsColony,
     ant: Ant,
     upper: float,
     moves: int,

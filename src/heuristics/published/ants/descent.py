@@ -10,13 +10,13 @@ from heuristics.state.incremental import State, cost_of, current_cost, least_cos
 from heuristics.state.landscape import NONE, Landscape
 
 
-class Scan(NamedTuple):
+class DescentQueue(NamedTuple):
     order: Indices
     settled: Flags  # had no cheaper option, and no neighbour has moved since
 
 
-def new_scan(order: Indices) -> Scan:
-    return Scan(order, np.zeros(len(order), np.bool_))
+def new_descent_queue(order: Indices) -> DescentQueue:
+    return DescentQueue(order, np.zeros(len(order), np.bool_))
 
 
 @inline
@@ -30,14 +30,14 @@ def first_cheaper_option(landscape: Landscape, state: State, unit: int) -> int:
 
 
 @inline
-def unsettle_neighbours(landscape: Landscape, scan: Scan, unit: int) -> None:
+def unsettle_neighbours(landscape: Landscape, scan: DescentQueue, unit: int) -> None:
     for index in range(landscape.units[unit].first_arc, landscape.units[unit].end_arc):
         for other in range(landscape.arcs[index].first, landscape.arcs[index].end):
             scan.settled[other] = False
 
 
 @kernel
-def descend(landscape: Landscape, state: State, scan: Scan, moves: int) -> bool:
+def descend(landscape: Landscape, state: State, scan: DescentQueue, moves: int) -> bool:
     """Take up to `moves` improving moves, and say whether none is left."""
     position = 0
     while position < len(scan.order) and moves > 0:

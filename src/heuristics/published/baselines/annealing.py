@@ -4,7 +4,7 @@ from math import exp, log1p
 
 from heuristics.compiler.arrays import Floats
 from heuristics.compiler.jit import inline, kernel
-from heuristics.published.baselines.record import Record, keep_if_best
+from heuristics.published.baselines.record import BestState, keep_if_best
 from heuristics.state.chance import Chance, below, uniform
 from heuristics.state.incremental import State, cost_of, current_cost, move
 from heuristics.state.landscape import Landscape
@@ -29,7 +29,7 @@ def metropolis(
     landscape: Landscape,
     state: State,
     chance: Chance,
-    record: Record,
+    record: BestState,
     moments: Floats,
     temperature: float,
     trials: int,

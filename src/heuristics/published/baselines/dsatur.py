@@ -13,15 +13,15 @@ STALE = -1
 URGENT = 2**62  # the key of a unit with one option
 
 
-class Keys(NamedTuple):
+class SaturationKeys(NamedTuple):
     twin: Indices  # the first unit whose row equals this one's while both lack an option
     key: Indices  # by twin
     bad: int
 
 
-def new_keys(landscape: Landscape, twin: Indices, bad: int) -> Keys:
+def new_keys(landscape: Landscape, twin: Indices, bad: int) -> SaturationKeys:
     summable = URGENT // (int(landscape.units["options"].max()) + 1)
-    return Keys(twin, np.full(len(twin), STALE, np.int64), min(bad, summable))
+    return SaturationKeys(twin, np.full(len(twin), STALE, np.int64), min(bad, summable))
 
 
 @helper
@@ -34,7 +34,7 @@ def saturation(landscape: Landscape, state: State, unit: int, bad: int) -> int:
 
 
 @inline
-def most_saturated(landscape: Landscape, state: State, keys: Keys) -> int:
+def most_saturated(landscape: Landscape, state: State, keys: SaturationKeys) -> int:
     chosen, highest = NONE, -1
     for unit in range(len(state.option)):
         if state.option[unit] == NONE:
@@ -47,7 +47,7 @@ def most_saturated(landscape: Landscape, state: State, keys: Keys) -> int:
 
 
 @kernel
-def saturate(landscape: Landscape, state: State, keys: Keys, moves: int) -> bool:
+def saturate(landscape: Landscape, state: State, keys: SaturationKeys, moves: int) -> bool:
     """Serve up to `moves` units, and say whether the plan is complete."""
     for _ in range(moves):
         unit = most_saturated(landscape, state, keys)

@@ -9,17 +9,17 @@ from heuristics.compiler.jit import inline
 from heuristics.state.incremental import State, copy_into
 
 
-class Record(NamedTuple):
+class BestState(NamedTuple):
     option: Indices
     total: Indices  # one number
 
 
-def new_record(state: State) -> Record:
-    return Record(state.option.copy(), np.array(state.total))
+def new_best_state(state: State) -> BestState:
+    return BestState(state.option.copy(), np.array(state.total))
 
 
 @inline
-def keep_if_best(record: Record, state: State) -> None:
+def keep_if_best(record: BestState, state: State) -> None:
     if state.total[0] < record.total[0]:
         record.total[0] = state.total[0]
         copy_into(record.option, state.option)

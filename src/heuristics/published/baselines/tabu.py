@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from heuristics.compiler.arrays import Indices
 from heuristics.compiler.jit import helper, inline, kernel
-from heuristics.published.baselines.record import Record, keep_if_best
+from heuristics.published.baselines.record import BestState, keep_if_best
 from heuristics.state.chance import Chance, below
 from heuristics.state.incremental import State, cost_of, current_cost, least_cost, move
 from heuristics.state.landscape import NONE, Landscape
@@ -56,7 +56,7 @@ def tabu_search(
     state: State,
     chance: Chance,
     tabu: TabuList,
-    record: Record,
+    record: BestState,
     iterations: int,
 ) -> None:
     for _ in range(iterations):

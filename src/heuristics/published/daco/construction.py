@@ -21,7 +21,7 @@ from heuristics.state.incremental import State, cost_of
 from heuristics.state.landscape import NONE, Landscape
 
 
-class Colony(NamedTuple):
+class DacoColony(NamedTuple):
     trails: Floats  # rows, or with `by_request` a flat matrix of units by units
     by_request: bool
     by_degree: bool
@@ -112,7 +112,7 @@ def greediest_bundle(
 
 
 @inline
-def join(colony: Colony, found: Candidates, member: int) -> None:
+def join(colony: DacoColony, found: Candidates, member: int) -> None:
     """Add a unit to H."""
     found.members[0] += 1
     for place in range(found.length[0]):
@@ -125,7 +125,7 @@ def list_candidates(
     state: State,
     palette: Palette,
     waiting: Waiting,
-    colony: Colony,
+    colony: DacoColony,
     found: Candidates,
     bundle: int,
 ) -> None:
@@ -150,7 +150,7 @@ def list_candidates(
 
 @helper
 def weigh_candidates(
-    landscape: Landscape, state: State, waiting: Waiting, colony: Colony, found: Candidates
+    landscape: Landscape, state: State, waiting: Waiting, colony: DacoColony, found: Candidates
 ) -> float:
     """Fill `found.weight`, and return the denominator of Formula 3."""
     total, seen, visibility = 0.0, NONE, 0.0
@@ -191,7 +191,7 @@ def construct(
     chance: Chance,
     palette: Palette,
     waiting: Waiting,
-    colony: Colony,
+    colony: DacoColony,
     found: Candidates,
     moves: int,
 ) -> bool:

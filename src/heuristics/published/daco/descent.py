@@ -3,7 +3,7 @@
 from heuristics.compiler.jit import helper, inline, kernel
 from heuristics.published.colouring.palette import Palette, bundle_of, is_open
 from heuristics.published.colouring.reassignment import ANY, Preference, preferred_option
-from heuristics.published.dmns.kempe import Chain
+from heuristics.published.dmns.kempe import KempeChain
 from heuristics.state.chance import Chance, below
 from heuristics.state.incremental import State, current_cost, move
 from heuristics.state.landscape import NONE, Landscape
@@ -25,7 +25,7 @@ def _push(
     state: State,
     chance: Chance,
     palette: Palette,
-    chain: Chain,
+    chain: KempeChain,
     unit: int,
     option: int,
 ) -> int:
@@ -45,7 +45,12 @@ def _push(
 
 @kernel
 def push_aside(
-    landscape: Landscape, state: State, chance: Chance, palette: Palette, chain: Chain, trials: int
+    landscape: Landscape,
+    state: State,
+    chance: Chance,
+    palette: Palette,
+    chain: KempeChain,
+    trials: int,
 ) -> None:
     """Try random open options for units in a violation, and undo what adds violations."""
     for _ in range(trials):

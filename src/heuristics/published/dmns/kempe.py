@@ -13,14 +13,14 @@ from heuristics.state.incremental import State, cost_of, current_cost, move
 from heuristics.state.landscape import NONE, Landscape
 
 
-class Chain(NamedTuple):
+class KempeChain(NamedTuple):
     units: Indices
     former: Indices  # by unit: its option before it joined the chain, or NONE
 
 
-def new_chain(landscape: Landscape) -> Chain:
+def new_chain(landscape: Landscape) -> KempeChain:
     units, former = np.full((2, len(landscape.units)), NONE, np.int64)
-    return Chain(units, former)
+    return KempeChain(units, former)
 
 
 @inline
@@ -37,7 +37,7 @@ def _cheapest_in(
 
 @helper
 def exchange(
-    landscape: Landscape, state: State, palette: Palette, chain: Chain, first: int, option: int
+    landscape: Landscape, state: State, palette: Palette, chain: KempeChain, first: int, option: int
 ) -> int:
     """Move `first`, send those it then clashes with the other way, and so on. Says how many."""
     chain.units[0], chain.former[first], length, place = first, state.option[first], 1, 0
@@ -63,7 +63,12 @@ def exchange(
 
 @kernel
 def try_chains(
-    landscape: Landscape, state: State, chance: Chance, palette: Palette, chain: Chain, moves: int
+    landscape: Landscape,
+    state: State,
+    chance: Chance,
+    palette: Palette,
+    chain: KempeChain,
+    moves: int,
 ) -> bool:
     """Keep the first chain that lowers the violations, giving up after about `moves` moves."""
     before, count = state.total[0], len(state.option)

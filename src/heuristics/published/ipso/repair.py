@@ -15,18 +15,18 @@ from heuristics.state.landscape import Landscape
 NOISE = 50  # one new index in this many is drawn blindly, which ends cycles
 
 
-class Repair(NamedTuple):
+class ParticleRepair(NamedTuple):
     visits: Indices  # one number: to slots so far
     most_visits: int
     popularity: Indices  # by channel; ties go to the highest
 
 
-def new_repair(landscape: Landscape, sweeps: int, popularity: Indices) -> Repair:
-    return Repair(np.zeros(1, np.int64), sweeps * len(landscape.units), popularity)
+def new_particle_repair(landscape: Landscape, sweeps: int, popularity: Indices) -> ParticleRepair:
+    return ParticleRepair(np.zeros(1, np.int64), sweeps * len(landscape.units), popularity)
 
 
 @inline
-def _popularity(landscape: Landscape, repair: Repair, unit: int, option: int) -> int:
+def _popularity(landscape: Landscape, repair: ParticleRepair, unit: int, option: int) -> int:
     total = 0
     for end in range(landscape.units[unit].ends):
         total += repair.popularity[channel_of(landscape, unit, option, end)]
@@ -34,7 +34,9 @@ def _popularity(landscape: Landscape, repair: Repair, unit: int, option: int) ->
 
 
 @helper
-def new_index(landscape: Landscape, state: State, chance: Chance, repair: Repair, unit: int) -> int:
+def new_index(
+    landscape: Landscape, state: State, chance: Chance, repair: ParticleRepair, unit: int
+) -> int:
     """One of the options that break the fewest rules."""
     options = landscape.units[unit].options
     if below(chance, NOISE) == 0:
@@ -51,7 +53,9 @@ def new_index(landscape: Landscape, state: State, chance: Chance, repair: Repair
 
 
 @kernel
-def mend(landscape: Landscape, state: State, chance: Chance, repair: Repair, moves: int) -> bool:
+def mend(
+    landscape: Landscape, state: State, chance: Chance, repair: ParticleRepair, moves: int
+) -> bool:
     """Replace up to `moves` indices, and say whether the repair is over."""
     unit = repair.visits[0] % len(state.option)
     while state.total[0] and repair.visits[0] < repair.most_visits:

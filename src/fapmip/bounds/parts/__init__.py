@@ -1,1 +1,0 @@
-"""Parts of a network that share no rule, solved apart."""

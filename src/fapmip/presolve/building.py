@@ -1,0 +1,82 @@
+"""From a task to its model. Only here do the seven objectives become costs and shapes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fapmip.model import BLOCKED, HARD, Objective, RuleTable, Task
+from fapmip.model.arrays import Integers
+from fapmip.model.limits import MAX_TOTAL_COST, refuse_above
+from fapmip.presolve.model import NO_RANGES, Labels, Level, Model, Shape
+
+LEVELS = {
+    Objective.MAX_FREQUENCY: Level.HIGHEST,
+    Objective.SPAN: Level.SPAN,
+    Objective.SPACING: Level.SPACING,
+}
+
+
+def build_model(task: Task) -> Model:
+    """It has the task's carriers in their order, and gives every valid plan the task's value."""
+    problem, objective, weight = task.problem, task.objective, task.weight
+    movable = (problem.current != BLOCKED) & ~problem.fixed
+    leaving = np.full(problem.carrier_count, int(objective is Objective.MOVES))
+    if objective is Objective.INTERFERENCE:
+        leaving = problem.move_cost * movable
+    unserved = problem.blocking_cost * (objective is Objective.BLOCKING)
+    total = int(task.rule_cost.clip(0) @ problem.pairs_per_rule) + problem.dearest_prices
+    total += sum(leaving.tolist()) + sum(unserved.tolist())
+    refuse_above(weight * total, MAX_TOTAL_COST, "steps of cost")
+
+    rules = replace(problem.rules, cost=weighted(task.rule_cost, weight))
+    names = [each.name for each in problem.requests], problem.carrier_names
+    shape = Shape.COUNT if objective is Objective.ORDER else Shape.SUM
+    return Model(
+        problem.demand,
+        problem.domains,
+        problem.request_domain,
+        problem.current,
+        problem.fixed,
+        rules if rules.cost.all() else rules.select(rules.cost != 0),
+        movable * (weight * leaving + task.move_price),
+        weight * unserved,
+        tuple(_ranges(task, domain) for domain in range(len(problem.domains))),
+        Labels(*(np.array(each, object) for each in names)),
+        Shape.LEVEL if objective in LEVELS else shape,
+        LEVELS.get(objective),
+        weight,
+        may_block=objective is Objective.BLOCKING,
+        max_moves=task.max_moves,
+        show=problem.show,
+        is_unlimited=problem.is_open,
+    )
+
+
+def plain_model(rules: RuleTable, domains: tuple[Integers, ...], request_domain: Integers) -> Model:
+    """For an engine's own small networks: one free carrier for each request, and no costs."""
+    count = len(request_domain)
+    nothing, labels = np.zeros(count, np.int64), np.full(count, "", object)
+    return Model(
+        nothing + 1,
+        domains,
+        request_domain,
+        nothing + BLOCKED,
+        nothing > 0,
+        rules,
+        nothing,
+        nothing,
+        (NO_RANGES,) * len(domains),
+        Labels(labels, labels),
+    )
+
+
+def weighted(costs: Integers, weight: int) -> Integers:
+    return costs if weight == 1 else np.where(costs == HARD, HARD, weight * costs)
+
+
+def _ranges(task: Task, domain: int) -> Integers:
+    """A list of frequencies has lost those of the hard exclusions already."""
+    problem = task.problem
+    lows, highs, rows = problem.excluded.ranges(problem.views[domain])
+    costs = weighted(problem.excluded.costs[rows], task.weight)
+    return np.array((lows, highs, costs))[:, costs != 0 if problem.is_open else costs > 0]

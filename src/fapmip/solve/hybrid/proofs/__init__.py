@@ -1,1 +1,0 @@
-"""The bounds and the exact models, as strategies."""
