@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from fapmip.formats import read_current, read_plan, write_plan
+from fapmip.formats import put_on_air, read_plan, write_plan
 from fapmip.model import Problem, Request
 from fapmip.model.errors import InputWarning
 from tests.formats.support import refusal
@@ -70,6 +70,6 @@ def test_a_warm_start_may_lack_carriers(tmp_path):
 
 def test_the_plan_on_the_air_may_be_of_an_earlier_network(tmp_path):
     with pytest.warns(InputWarning, match="names 'Bass', which the network lacks"):
-        plan = read_current(saved(tmp_path, "Vocals,471\nBass,471\n"), STAGE)
-    assert plan == {"Vocals/0": 471}
-    assert "another network" in refusal(saved(tmp_path, "Bass,471\n"), STAGE, call=read_current)
+        on_air = put_on_air(saved(tmp_path, "Vocals,471\nBass,471\n"), STAGE)
+    assert on_air.decode(on_air.current) == {"Vocals/0": 471, "Vocals/1": None, "Guitar": None}
+    assert "another network" in refusal(saved(tmp_path, "Bass,471\n"), STAGE, call=put_on_air)

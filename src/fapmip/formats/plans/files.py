@@ -42,12 +42,6 @@ def read_plan(path: PathLike, problem: Problem, partial: bool = False) -> Plan:
     return Plan((name, entry.frequency) for name, entry in entries.items())
 
 
-def read_current(path: PathLike, problem: Problem) -> Plan:
-    """The plan on the air, which may lack new requests and name former ones."""
-    entries = _read(Path(path), problem, partial=True, former=True)
-    return Plan((name, entry.frequency) for name, entry in entries.items())
-
-
 def put_on_air(path: PathLike, problem: Problem) -> Problem:
     """`problem` with this plan on the air. What an assignment calls unchangeable becomes fixed."""
     entries = _read(Path(path), problem, partial=True, former=True)
