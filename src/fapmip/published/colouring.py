@@ -81,13 +81,13 @@ class Colouring(Workspace):
         """For steps that may look at every option of every unit."""
         return max(1, min(self.stride, 30_000_000 // len(self.landscape.own)))
 
-    def plan_news(self, order: int, iterations: int = 0) -> Progress:
+    def plan_news(self, order: int) -> Progress:
         """The state's plan, if it is complete and the best so far."""
         options = self.state.option
         if options.min() == NONE:
-            return Progress(iterations)
+            return Progress()
         model = self.run.model
         if model.limits_moves:  # which the landscape knows nothing of
             moved = model.moved(self.presolved.frequencies(options))
             order = model.weight * order + int(model.leaving[moved].sum())
-        return self.news(options, self.total, order, iterations=iterations)
+        return self.news(options, self.total, order)

@@ -132,7 +132,7 @@ def _retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
     if rows:
         yield Heading("Retunes")
         caption = f"{counted(len(rows), 'carrier')} must change frequency."
-        yield ReportTable(caption, ["carrier", "from", "to"], rows, 1, _piece_length(len(rows), 2))
+        yield ReportTable(caption, ["carrier", "from", "to"], rows, 1, _piece_length(len(rows)))
 
 
 def _maps(problem: Problem, result: Result) -> Iterator[Block]:
@@ -165,13 +165,13 @@ def _broken_rule_blocks(checked: Check, unit: str) -> Iterator[Block]:
             f"{number_text(len(broken))} in all, the worst first.{_omitted_rows_note(len(broken))}"
         )
         yield ReportTable(
-            caption, ["rule", with_unit("cost", unit)], rows, 1, _piece_length(len(rows), 2)
+            caption, ["rule", with_unit("cost", unit)], rows, 1, _piece_length(len(rows))
         )
 
 
-def _piece_length(rows: int, side_by_side: int = 3) -> int:
-    """A piece of a table fits on a printed page."""
-    return min(max(-(-rows // side_by_side), 12), 50)
+def _piece_length(rows: int) -> int:
+    """Two pieces of a table stand side by side, and each fits on a printed page."""
+    return min(max(-(-rows // 2), 12), 50)
 
 
 def _omitted_rows_note(count: int) -> str:

@@ -15,9 +15,9 @@ class Linear(NamedTuple):
     model: Any  # with no objective yet
     variables: list[Any]  # the program's, in order
 
-    def minimise(self, factors: dict[int, float], constant: float = 0) -> None:
+    def minimise(self, factors: dict[int, float]) -> None:
         terms = {Term(self.variables[variable]): factor for variable, factor in factors.items()}
-        self.model.setObjective(Expr(terms | {Term(): constant}))
+        self.model.setObjective(Expr(terms))
 
 
 def to_scip(program: Program, watch: Watch, name: str = "fapmip") -> Linear:
