@@ -69,3 +69,20 @@ def test_verbose_shows_what_ran_on_each_part(cli, tmp_path):
         "Part 2: 53 requests, from 1-r0",
     ]
     assert all(lines[at + 2].split()[0] in ("closing", "clique") for at in heads)
+
+
+def chain(count, frequencies, cost=None):
+    rules = [Rule(str(at), str(at + 1), 5, cost=cost) for at in range(count - 1)]
+    return Problem([Request(str(at), frequencies) for at in range(count)], rules)
+
+
+def test_a_start_off_the_list_is_mended_in_a_split_network():
+    problem = side_by_side(*[chain(50, (1, 6, 11))] * 2)
+    start = {name: (1, 6, 11)[at % 3] for at, name in enumerate(problem.carrier_names)}
+    result = fapmip.solve(problem, "order", start=start | {problem.carrier_names[0]: 3}, workers=1)
+    assert (result.status, result.value, len(result.parts)) == ("optimal", 2, 2)
+
+
+def test_requests_that_need_no_search_are_counted(cli, tmp_path):
+    fapmip.write(path := tmp_path / "chain.json", chain(30, range(0, 99, 5), cost=1))
+    assert "30 requests always have a free frequency" in cli("solve", path, "--verbose")[1]

@@ -47,3 +47,14 @@ def test_a_fault_in_the_second_search_costs_no_plan(monkeypatch, cli, tmp_path):
         cli("solve", "links", "--then", "span", "-o", tmp_path / "plan.csv")
     problem = fapmip.read("links")
     assert fapmip.check(problem, fapmip.read_plan(tmp_path / "plan.csv", problem)).valid
+
+
+def test_a_job_that_fails_tells_its_end_too():
+    def failing(run):
+        yield Progress(plan=np.arange(5))
+        raise IndexError
+
+    events = []
+    with pytest.raises(IndexError):
+        fapmip.solve(ring(range(6)), method=Method("failing", failing), job=Job(events.append))
+    assert events[-1].change is Change.END

@@ -68,6 +68,7 @@ class Board:
         self._stopped = False
         self.lock: RLock = whole.lock if whole else RLock()
         self.parts: list[Board] = []  # once the model is split
+        self.placed_last = 0  # the requests that are in none of them
         self._interrupts: list[Callable[[], object]] = []
         self._relaxations: dict[Kinds, Board] = {}
 
@@ -190,7 +191,6 @@ class Board:
                 return False
             self.conflict = tuple(sorted(progress.conflict))
             self.witness = progress.witness or self._core(self.conflict, None)
-            self.confirmed = progress.confirmed
             return True
         if self.conflict is not None or progress.bound is None or progress.bound <= self.bound:
             return False

@@ -22,6 +22,7 @@ class PartBoard(Board):
 
 def split_board(whole: Board, split: Split) -> None:
     whole.parts = [PartBoard(whole, split, part) for part in split.parts]
+    whole.placed_last = len(split.peeled)
     for board in whole.parts:
         board.settle_without_choices()
     join_parts(whole, split, True)

@@ -51,7 +51,7 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
         )
     else:
         bound = max(bounds, default=trivial_bound(task))
-        said = f"the best bound of {len(bounds)} parts holds for the whole"
+        said = "the best bound of a part holds for the whole"
     return Confirmed(bound, (said, *dict.fromkeys(exactly)), (*dict.fromkeys(by_solver),))
 
 

@@ -168,9 +168,10 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
 
 def _strategies(result: Result) -> list[str]:
     """Plans and bounds count where they were the best so far."""
+    easy = f"{result.placed_last} requests always have a free frequency, and were placed last."
+    lines = [easy] * bool(result.placed_last)
     if not result.strategies:
-        return [f"{result.method} ran no strategies."]
-    lines = []
+        return [*lines, f"{result.method} ran no strategies."]
     for number, part in enumerate(result.parts or [None], 1):
         if part:
             lines.append(

@@ -109,6 +109,7 @@ class Result:
     then_witness: Witness | None = field(default=None, repr=False)  # a hint for the checker
     then_confirmed: bool = False  # the checker has confirmed the second objective's bound
     parts: tuple[PartSummary, ...] = field(default=(), repr=False)  # none unless it was split
+    placed_last: int = field(default=0, repr=False)  # the requests that needed no search
 
     @property
     def evidence(self) -> str:

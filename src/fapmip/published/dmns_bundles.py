@@ -21,8 +21,8 @@ class DomainBounds:
     def __init__(self, space: Colouring, wanted: bool) -> None:
         self.model = model = space.run.model
         spectrum = space.presolved.spectrum
-        crowded = np.argsort(-np.bincount(model.request_domain), kind="stable")
-        self.domains = crowded[: MOST_DOMAINS * wanted]
+        busiest = np.argsort(-np.bincount(model.request_domain), kind="stable")
+        self.domains = busiest[: MOST_DOMAINS * wanted]
         self.holds = np.zeros((len(self.domains), len(spectrum)), np.int64)
         self.counts = np.ones(len(model.demand), np.bool_)
         for place, domain in enumerate(self.domains):

@@ -71,5 +71,6 @@ def _schedules(board: Board, params: HybridParams, is_timed: bool) -> tuple[list
         schedules.append(Schedule(each, [e for e in suited if params.allows(e.name)], traits))
     if idle := [name for name in _names(params.only) if name not in names]:
         offer = f"these suit the network and the limits: {', '.join(names)}"
+        offer = offer if names else "the network needs no search"
         warnings.warn(f"{', '.join(idle)} will not run; {offer}", stacklevel=1)
     return schedules, parts.adds_up

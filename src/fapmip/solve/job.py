@@ -66,6 +66,8 @@ class Job:
                     result = self._rescued()
                     is_refuted = any(isinstance(e, SolverError) for e in (error, error.__context__))
                     vars(error)["result"] = without_proof(result, task) if is_refuted else result
+                    with suppress(Exception):  # a listener may be what failed
+                        self._tell(Change.END)
                 raise
         finally:
             self._outwait()

@@ -66,6 +66,7 @@ def summarise(task: Task, board: Board, method: str, seed: int) -> Result:
         lacks_model=board.lacks_model and status in (Status.FEASIBLE, Status.UNKNOWN),
         strategies=tuple(_contributions(task, board)),
         parts=tuple(_part_summary(task, each) for each in board.parts),
+        placed_last=board.placed_last,
         max_moves=task.max_moves,
         move_cost=task.number(task.move_price),
     )

@@ -35,7 +35,7 @@ class Core(NamedTuple):
 
 
 class ClauseSearch:
-    """It ends as an `Inquiry` does. What the solver has learnt stays as variables are added."""
+    """It ends as a `CoreSearch` does. What the solver has learnt stays as variables are added."""
 
     def __init__(self, network: TableNetwork, question: Question, hints: Hints) -> None:
         self.network, self.question, self.hints = network, question, hints

@@ -22,12 +22,12 @@ class Layer(NamedTuple):
 
 
 def ways_to_split(model: Model) -> list[list[Layer]]:
-    """Those of the whole spectrum, and of its most crowded list. A way's layers add up."""
+    """Those of the whole spectrum, and of its busiest list. A way's layers add up."""
     whole = model.spectrum
     carriers = np.bincount(model.request_domain, model.demand, len(model.domains))
-    crowded = model.domains[np.argmax(carriers / [len(each) + 1 for each in model.domains])]
+    busiest = model.domains[np.argmax(carriers / [len(each) + 1 for each in model.domains])]
     ways = []
-    for spectrum in (whole, *[crowded] * (0 < len(crowded) < 0.8 * len(whole))):
+    for spectrum in (whole, *[busiest] * (0 < len(busiest) < 0.8 * len(whole))):
         for modulo in _dearest(model, CYCLIC, model.rules.modulo):
             ways.append([Layer(0, spectrum, (spectrum % modulo)[None])])
         layers: list[Layer] = []

@@ -63,7 +63,9 @@ class Split:
         if whole.level is Level.SPAN:
             return plan - plan.min() + whole.spectrum[:1].sum()
         rank = np.unique(plan, return_inverse=True)[1]
-        return rank * whole.window.step if whole.window else whole.spectrum[rank]
+        if whole.window:
+            return rank * whole.window.step
+        return whole.spectrum.take(rank, mode="clip")  # an invalid plan may use more than there are
 
     @cached_property
     def _placer(self) -> Placer:
