@@ -40,6 +40,17 @@ def test_the_bound_of_a_chain_is_its_optimum():
     assert (dual.total + dual.reduced[8:10]) / dual.scale == pytest.approx([3, 5], abs=0.01)
 
 
+def test_huge_costs_count_in_their_common_step():
+    rules = [Rule("a", "b", 1, cost=3 * 10**12), Rule("b", "c", 1, cost=5 * 10**12)]
+    task = Task(Problem(CHAIN.requests, rules), Objective.INTERFERENCE)
+    board, dual = climbed(task)
+    witness = stored(board.witness)
+    assert dual.step == 10**12
+    assert board.bound == confirm(task, "dual", witness).bound == 3 * 10**12
+    for step in (1, 10**12 - 1, 2 * 10**12, 10**13):
+        assert confirm(task, "dual", witness | {"step": step}).bound <= 3 * 10**12
+
+
 @pytest.mark.parametrize("objective", ["interference", "blocking", "moves"])
 @settings(max_examples=70)
 @given(seeds)

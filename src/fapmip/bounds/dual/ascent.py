@@ -1,14 +1,16 @@
 """The dual ascent: messages found in floating point, and their bound in whole numbers."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fapmip.board import Board
-from fapmip.bounds.dual.messages import Dual
+from fapmip.bounds.dual.messages import Dual, common_cost
 from fapmip.bounds.dual.size import fits
+from fapmip.model import HARD
 from fapmip.model.arrays import Integers, enumerate_blocks
 from fapmip.presolve.model import Model
 from fapmip.presolve.presolved import Presolved, presolve
@@ -18,6 +20,7 @@ from heuristics.state.landscape import NONE
 
 ENTRIES_PER_SLICE = 20_000_000  # about 10 ms
 FINEST_SCALE = 2**16
+FINE_COSTS = 2**31  # of the dearest plan
 DESCENTS = 4  # passes over the units that make a plan
 
 
@@ -26,19 +29,35 @@ def new_ascent(board: Board) -> "Ascent | None":
     model = board.model
     if not fits(model):
         return None
+    # A part's costs have as many decimals as any other part needs, and may overflow a sum.
+    step = common_cost(model) if model.dearest_plan > FINE_COSTS else 1
+    model = model if step == 1 else _in_steps(model, step)
     ungrouped: dict[str, Any] = {"grouped": False, "all_tables": True}
     for options in ({}, ungrouped) if model.demand.max() == 1 else (ungrouped,):
-        presolved = board.once(presolve, board.model, **options)
+        presolved = board.once(presolve, model, **options)
         if (presolved.landscape.arcs["table"] != NONE).all():
-            return Ascent(presolved)
+            return Ascent(presolved, step)
     return None
+
+
+def _in_steps(model: Model, step: int) -> Model:
+    def divided(costs: Integers) -> Integers:
+        return np.where(costs == HARD, HARD, costs // step)
+
+    return replace(
+        model,
+        rules=replace(model.rules, cost=divided(model.rules.cost)),
+        ranges=tuple(np.vstack((each[:2], divided(each[2]))) for each in model.ranges),
+        leaving=model.leaving // step,
+        unserved=model.unserved // step,
+    )
 
 
 class Ascent:
     """Messages on a landscape of tables. Nothing here follows the clock or chance."""
 
-    def __init__(self, presolved: Presolved) -> None:
-        self.presolved, self.landscape = presolved, presolved.landscape
+    def __init__(self, presolved: Presolved, step: int = 1) -> None:
+        self.presolved, self.landscape, self.step = presolved, presolved.landscape, step
         units, arcs = self.landscape.units, self.landscape.arcs
         self.best: Dual | None = None  # of the coolings so far
         self.wiring = ascent.wire(self.landscape)
@@ -113,7 +132,7 @@ class Ascent:
         whole = np.rint(messages * scale).astype(np.int64)
         reduced = np.zeros(len(self.reduced), np.int64)
         total = ascent.exact_bound(self.landscape, self.wiring, whole, scale, reduced)
-        return Dual(self.presolved, self.wiring, scale, whole, total, reduced)
+        return Dual(self.presolved, self.wiring, scale, self.step, whole, total, reduced)
 
 
 def _heat_range(model: Model) -> tuple[float, float]:

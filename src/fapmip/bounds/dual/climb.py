@@ -75,7 +75,7 @@ def _cooling(
             yield Progress()
             continue
         if not left or not ascent.best:
-            board.reduced_costs.tell(ascent.reduced)
+            board.reduced_costs.tell(ascent.reduced * np.float32(ascent.step))
         yield Progress(plan=ascent.plan(heat))
         yield Progress(plan=ascent.plan())
     dual = ascent.dual()

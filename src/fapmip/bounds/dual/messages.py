@@ -28,18 +28,19 @@ class Cluster(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Dual:
-    """All its numbers are `scale` times as large as the model's values."""
+    """All its numbers are `scale` times as large as its own model's values."""
 
     presolved: Presolved
     wiring: MessageIndex
     scale: int
+    step: int  # the board's values are so many times as large again
     messages: Integers
     total: int
     reduced: Integers  # rows: a plan with this option costs at least this much above `total`
 
     @property
     def bound(self) -> int:
-        return rounded_up(self.presolved.model, self.total, self.scale)
+        return self.step * rounded_up(self.presolved.model, self.total, self.scale)
 
     def progress(self, clusters: tuple[Cluster, ...] = ()) -> Progress:
         model, witness = self.presolved.model, DualWitness(self, clusters)
@@ -48,7 +49,7 @@ class Dual:
         )
         if bound > model.dearest_plan:
             return Progress(conflict=tuple(range(len(model.demand))), witness=witness)
-        return Progress(bound=bound, witness=witness)
+        return Progress(bound=self.step * bound, witness=witness)
 
     @cached_property
     def ends(self) -> list[tuple[int, int]]:
@@ -96,6 +97,7 @@ class DualWitness:
 
         return {
             "scale": dual.scale,
+            "step": dual.step,
             "hard_cost": int(presolved.landscape.hard_cost),
             "units": [[names[carrier] for carrier in unit] for unit in units],
             "edges": [list(dual.ends[arc]) for arc in arcs],
@@ -109,6 +111,10 @@ class DualWitness:
 
 def rounded_up(model: Model, total: int, scale: int) -> int:
     """The least value of a plan that is not below `total` / `scale`."""
-    costs = np.concatenate((model.rules.cost, model.leaving, model.unserved, model.range_costs))
-    step = int(np.gcd.reduce(costs[costs != HARD])) or 1
+    step = common_cost(model)
     return max(0, -(-total // (scale * step)) * step)
+
+
+def common_cost(model: Model) -> int:
+    costs = np.concatenate((model.rules.cost, model.leaving, model.unserved, model.range_costs))
+    return int(np.gcd.reduce(costs[costs != HARD])) or 1

@@ -19,12 +19,17 @@ MOST_ENTRIES = 1 << 28
 class UnitCosts:
     """For any disjoint groups of carriers as units, with costs `scale` times the task's.
 
+    Those are first counted in whole `step`s, rounded down, which can only lower a bound.
+
     A unit's options are all its ways to keep its hard rules, in ascending order. Between units a
     hard rule costs `hard_cost`: whatever that is, a valid plan does not pay it.
     """
 
-    def __init__(self, task: Task, units: list[list[int]], scale: int, hard_cost: int) -> None:
-        self.task, self.units, self.scale, self.hard_cost = task, units, scale, hard_cost
+    def __init__(
+        self, task: Task, units: list[list[int]], scale: int, hard_cost: int, step: int = 1
+    ) -> None:
+        self.task, self.units, self.scale, self.step = task, units, scale, step
+        self.hard_cost = hard_cost * step
         self._move_costs = move_costs(task)
         self._rules: dict[tuple[int, int], list[int]] = defaultdict(list)
         for pairs in carrier_pairs(task.problem):
@@ -66,10 +71,9 @@ class UnitCosts:
         return self._sum(terms, shape)
 
     def _sum(self, terms: list[tuple[int, NDArray]], shape: tuple[int, ...]) -> Integers:
-        most = self.scale * sum(cost for cost, where in terms if where.any())
-        require(most <= LARGEST, "the scaled costs are too large")
-        paid = (self.scale * cost * where for cost, where in terms if where.any())
-        return sum(paid, np.zeros(shape, np.int64))
+        terms = [(cost // self.step * self.scale, where) for cost, where in terms if where.any()]
+        require(sum(cost for cost, _ in terms) <= LARGEST, "the scaled costs are too large")
+        return sum((cost * where for cost, where in terms), np.zeros(shape, np.int64))
 
     def _rules_between(self, one: int, other: int) -> list[int]:
         return self._rules.get((min(one, other), max(one, other)), [])

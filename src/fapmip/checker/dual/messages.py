@@ -26,9 +26,11 @@ class ShiftedCosts:
         problem = task.problem
         self.scale, hard_cost = whole_number(witness["scale"]), whole_number(witness["hard_cost"])
         require(self.scale > 0 and hard_cost >= 0, "the scale or the hard cost is out of range")
+        self.step = whole_number(witness.get("step", 1))
+        require(self.step > 0, "the step is out of range")
         carriers_named(problem, [name for unit in witness["units"] for name in unit])
         units = [carriers_named(problem, unit) for unit in witness["units"]]
-        self._plain = UnitCosts(task, units, self.scale, hard_cost)
+        self._plain = UnitCosts(task, units, self.scale, hard_cost, self.step)
         self.edges = [tuple(distinct_places(edge, len(units), "unit")) for edge in witness["edges"]]
         require(len(set(map(frozenset, self.edges))) == len(self.edges), "an edge counts twice")
         self.own = [self._plain.own(unit) for unit in range(len(units))]
@@ -79,7 +81,7 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
         said.append(
             f"the bounds of {len(clusters)} clusters that share no cost, by branch and bound"
         )
-    if (bound := least_value_from(task, Fraction(total, left.scale))) is None:
+    if (bound := least_value_from(task, Fraction(total * left.step, left.scale))) is None:
         carriers = carriers_named(task.problem, [e for unit in witness["units"] for e in unit])
         conflict = task.problem.carrier_request[carriers].tolist()
         return Confirmed(None, (*said, "only a broken hard rule costs that much"), (), conflict)
