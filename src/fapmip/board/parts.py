@@ -1,7 +1,8 @@
-"""The boards of a model's parts, whose plans and bounds are joined on the board of the whole."""
+"""The boards of a model's parts, which pass on what holds for the whole."""
 
 from fapmip.board.board import Board
 from fapmip.model import Progress
+from fapmip.model.arrays import Integers
 from fapmip.presolve.cuts.part import Part
 from fapmip.presolve.cuts.split import PartsWitness, Split
 
@@ -17,6 +18,28 @@ class PartBoard(Board):
         if has_gained := super().post(progress):
             assert self.whole
             join_parts(self.whole, self.split, progress.plan is not None)
+        return has_gained
+
+
+class PinnedBoard(Board):
+    """Its plans are put into the one that it was pinned to. Its proofs go no further."""
+
+    def __init__(self, whole: Board, part: Part, plan: Integers) -> None:
+        super().__init__(part.model, whole=whole)
+        self.part, self._pinned_to, self.start = part, plan, plan[part.carriers]
+        self.shrinks = False
+        super().post(Progress(plan=self.start))
+        self.settle_without_choices()
+
+    @property
+    def whole_plan(self) -> Integers:
+        assert self.best is not None
+        return self.part.put(self.best, self._pinned_to)
+
+    def post(self, progress: Progress) -> bool:
+        assert self.whole
+        if has_gained := super().post(progress):
+            self.whole.post(Progress(plan=self.whole_plan))
         return has_gained
 
 

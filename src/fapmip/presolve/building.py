@@ -46,7 +46,7 @@ def build_model(task: Task) -> Model:
         LEVELS.get(objective),
         weight,
         may_block=objective is Objective.BLOCKING,
-        max_moves=task.max_moves,
+        max_moves=task.max_moves if (task.max_moves or 0) < movable.sum() else None,
         show=problem.show,
         is_unlimited=problem.is_open,
     )

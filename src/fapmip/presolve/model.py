@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.model import BLOCKED, DISTANCES, GAPS, HARD, PRODUCTS, Kinds, RuleTable, Score
+from fapmip.model import BLOCKED, DISTANCES, EXACT, GAPS, HARD, PRODUCTS, Kinds, RuleTable, Score
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.carriers import Carriers
 from fapmip.model.kinds import EXCLUSIONS
@@ -72,6 +72,9 @@ class Model(Carriers):
         if not self.kinds <= DISTANCES:
             return window_of_any_rules(self, self.highest_named)
         window = window_of_distances(self, self.shape is Shape.COUNT)
+        if self.shape is Shape.COUNT and EXACT in self.kinds:
+            stop = min(window.stop, window_of_any_rules(self, self.highest_named).stop)
+            return range(0, stop, window.step)
         # Searches for a level narrow the spectrum channel by channel.
         return range(window.stop) if self.shape is Shape.LEVEL else window
 
@@ -85,6 +88,17 @@ class Model(Carriers):
     def kinds(self) -> Kinds:
         has_ranges = any(each.size for each in self.ranges)
         return self.rules.kinds.union([EXCLUSIONS] * has_ranges, [PRODUCTS] * bool(self.show))
+
+    @property
+    def has_triples(self) -> bool:
+        """Whether products of three carriers count."""
+        return bool(self.show and self.show.margins[:, 1].any())
+
+    @cached_property
+    def free_spectrum(self) -> Integers:
+        """The frequencies of the carriers that are not fixed, ascending."""
+        used = (self.domains[each] for each in np.unique(self.carrier_domain[~self.fixed]))
+        return np.unique(np.concatenate([np.zeros(0, np.int64), *used]))
 
     @cached_property
     def hard(self) -> Flags:

@@ -9,6 +9,8 @@ from fapmip.model.arrays import Integers
 from fapmip.model.carriers import Carriers
 from fapmip.presolve.components import component_labels
 
+USUAL = 0.95  # the share of the minimum distances that count as such
+
 
 def common_step(frequencies: Integers) -> int:
     """Any two of the frequencies are a multiple of this apart."""
@@ -25,11 +27,20 @@ def packing(frequencies: Integers, distance: int) -> Integers:
 
 
 def window_of_any_rules(network: Carriers, named: int) -> range:
-    """Past the highest frequency that is `named`, a gap wider than every rule can be narrowed."""
-    rules = network.rules
+    """Past the highest frequency that is `named`, a gap wider than every rule can be narrowed.
+
+    That keeps the residues if it loses whole circles. Most carriers may have only minimum distances
+    of some `usual` width at most. Then they need no more room than that between the others.
+    """
+    rules, count = network.rules, network.carrier_count
     circle = lcm(*np.unique(rules.modulo[rules.modulo > 0]).tolist())
     widest = int((rules.operand + rules.tolerance).max(initial=0))
-    return range(named + network.carrier_count * (widest + circle) + 1)
+    minimums = rules.operand[rules.is_of(MINIMUM)]
+    usual = int(np.quantile(np.append(minimums, 1), USUAL, method="higher")) or 1
+    is_other = ~rules.is_of(MINIMUM) | (rules.operand > usual)
+    others = int(network.demand[np.union1d(rules.first[is_other], rules.second[is_other])].sum())
+    room = min(count * (widest + circle), count * usual + others * (widest + circle))
+    return range(named + room + 1)
 
 
 def window_of_distances(network: Carriers, counts_channels: bool) -> range:

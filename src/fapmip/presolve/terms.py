@@ -90,18 +90,28 @@ def build_arcs(
 
 
 def _describe_others(rules: RuleTable, terms: Records, request: Integers) -> Integers:
-    """Point the terms that are no distances to their numbers, which equal rules share."""
-    if rules.kinds <= DISTANCES:
-        return np.zeros(0, np.int64)
+    """Point the terms that are no distances to their numbers."""
     others = np.flatnonzero(~rules.is_of(*DISTANCES)[terms["rule"]])
     rule = terms["rule"][others]
-    turned = (rules.pairs[rule] > 0) & (rules.first[rule] != request[others])
+    described = describe_rules(rules, rule, rules.first[rule] != request[others])
+    terms["form"][others], terms["distance"][others], numbers = described
+    return numbers
+
+
+def describe_rules(
+    rules: RuleTable, rule: Integers, is_turned: Flags
+) -> tuple[Integers, Integers, Integers]:
+    """For kernels: each one's form, where its numbers start, and those. Equal rules share them.
+
+    A rule that `is_turned` is seen from its second request.
+    """
+    is_listed = rules.pairs[rule] > 0
+    turned = is_listed & is_turned
     columns = rules.relation, rules.distance, rules.tolerance, rules.modulo, rules.pairs
     example, kind = distinct_rows([turned, *(column[rule] for column in columns)])
     numbers = [_numbers(rules, rule[at], turned[at]) for at in example]
-    terms["distance"][others] = starts_of(np.array(list(map(len, numbers))))[kind]
-    terms["form"][others] = np.where(rules.pairs[rule] > 0, LISTED, BAND)
-    return np.concatenate([np.zeros(0, np.int64), *numbers])
+    starts = starts_of(np.array(list(map(len, numbers)), np.int64))[kind]
+    return np.where(is_listed, LISTED, BAND), starts, np.concatenate([starts[:0], *numbers])
 
 
 def _numbers(rules: RuleTable, rule: int, turned: bool) -> Integers:

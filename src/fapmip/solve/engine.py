@@ -47,13 +47,17 @@ class Engine:
     is_cheap: bool = False  # so it is worth running even where products leave it little to prove
     params: str = ""  # of a method: their dataclass, in its module
 
+    @property
+    def is_bound(self) -> bool:
+        return self.home.startswith("bounds.")
+
     def find(self, name: str) -> Any:
         """Its module is imported only now, since loading kernels takes time."""
         return getattr(import_module(f"fapmip.{self.home.partition(':')[0]}"), name)
 
     def work(self, run: Run) -> Iterator[Progress]:
         function = self.find(self.home.partition(":")[2])
-        steps = function(run.board if self.home.startswith("bounds.") else run)
+        steps = function(run.board if self.is_bound else run)
         yield from islice(
             steps, COUNTED_TURNS if self.is_cheap and run.settings.iterations else None
         )

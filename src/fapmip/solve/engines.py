@@ -16,18 +16,37 @@ SUM, ALL = Goal.SUM, ~SPACING
 QUICK, FINITE, ENDLESS, _ = Phase
 
 SMALL, MEDIUM, LARGE, HUGE = 300, 3_000, 150_000, 1_000_000  # pairs of carriers with a rule
+FEW = 0.2  # a share of the rules or of the carriers
+PINNED_SHARE, PINNING_FROM = 0.4, 50  # of the carriers; and the carriers of the whole
 HEAD_START = 0.15  # seconds in which cliques and the searches finish an easy network
 
 
+def is_nearly_plain(t: Traits) -> bool:
+    """Whether all but a few rules are minimum distances."""
+    return t.other_share <= FEW and t.linked_share <= FEW
+
+
 def has_narrow_rules(t: Traits) -> bool:
-    """Whether all rules are minimum distances of a few channels."""
-    return t.widest_rule <= 16 and t.is_plain and not t.has_links
+    """Whether all but a few rules are minimum distances of a few channels."""
+    return is_nearly_plain(t) and t.other_share + t.wide_share <= FEW
+
+
+def fills_grid(t: Traits) -> bool:
+    return t.grid_density >= 1 / 4
 
 
 def is_cellular(t: Traits) -> bool:
     """Whether many plain carriers share a grid of channels, so that annealing cells suits them."""
-    on_grid = not t.is_open and t.grid_density >= 1 / 4 and has_narrow_rules(t)
-    return on_grid and t.goal in COSTS | BLOCKING and t.carriers >= 100 and not t.caps_moves
+    on_grid = not t.is_open and fills_grid(t) and has_narrow_rules(t)
+    has_other_search = suits_residues(t) or suits_pinning(t)
+    return on_grid and t.goal in COSTS | BLOCKING and t.carriers >= 100 and not has_other_search
+
+
+def suits_pinning(t: Traits) -> bool:
+    """Whether a few requests would keep a fast search from all the others."""
+    is_on_grid = t.goal in COSTS | BLOCKING and is_nearly_plain(t)
+    has_fast_search = t.has_products or is_on_grid or t.cyclic_share > 0
+    return has_fast_search and 0 < t.unusual_share <= PINNED_SHARE and t.carriers >= PINNING_FROM
 
 
 def has_high_demands(t: Traits) -> bool:
@@ -40,14 +59,13 @@ def affords_carriers(t: Traits) -> bool:
 
 
 def suits_residues(t: Traits) -> bool:
-    suits = t.goal in COSTS and affords_carriers(t) and not t.caps_moves
-    return suits and 0 < t.residues <= 120
+    suits = t.goal in COSTS and affords_carriers(t) and not (t.is_open or suits_pinning(t))
+    return suits and t.cyclic_share > 0 and t.off_circle_share <= FEW and t.grid_density > 0
 
 
 def suits_restarts(t: Traits) -> bool:
-    return (
-        affords_carriers(t) and not is_cellular(t) and not (suits_residues(t) and t.pairs > MEDIUM)
-    )
+    has_own_search = is_cellular(t) or suits_pinning(t) or (suits_residues(t) and t.pairs > MEDIUM)
+    return affords_carriers(t) and not has_own_search
 
 
 def has_hard_rules(t: Traits) -> bool:
@@ -56,20 +74,20 @@ def has_hard_rules(t: Traits) -> bool:
 
 
 def suits_repair(t: Traits) -> bool:
-    has_own_search = is_cellular(t) or suits_residues(t)
+    has_own_search = is_cellular(t) or suits_residues(t) or suits_pinning(t)
     return not has_own_search and (has_hard_rules(t) or not affords_carriers(t))
 
 
 def suits_sweeps(t: Traits) -> bool:
-    if t.has_links or not t.is_plain or t.goal in LEVEL:
-        return t.is_plain and not t.has_links
+    if not is_nearly_plain(t) or t.goal in LEVEL:
+        return is_nearly_plain(t)
     return has_high_demands(t) if is_cellular(t) else t.goal in BLOCKING and t.has_demands
 
 
 def is_colouring(t: Traits) -> bool:
     """Whether order is the colouring of a graph, with distances and domains."""
-    plain = t.is_plain and not t.has_links and t.has_hard_minimums
-    return plain and t.carriers >= 50 and not t.limits_moves and affords_carriers(t)
+    plain = is_nearly_plain(t) and t.has_hard_minimums
+    return plain and t.carriers >= 50 and t.held_share <= 0.5 and affords_carriers(t)
 
 
 def is_large_and_sparse(t: Traits) -> bool:
@@ -113,7 +131,7 @@ def exact_delay(t: Traits) -> float:
 
 
 def suits_semidefinite(t: Traits) -> bool:
-    listed = not (t.is_open or t.has_links)
+    listed = not t.is_open and t.linked_share <= FEW
     return t.goal in COSTS and listed and 20 <= t.carriers <= 20_000
 
 
@@ -196,7 +214,11 @@ STRATEGIES = (
     Engine("rulers", "search.intermodulation.rulers:start_from_rulers", LEVEL | BLOCKING,
            lambda t: t.has_triples and not t.has_fixed, phase=QUICK, accepts=EVERY_KIND),
     Engine("walk", "search.intermodulation.walking:search_by_walking", ALL,
-           lambda t: t.has_products,
+           lambda t: t.has_products and not suits_pinning(t),
+           share=10, phase=ENDLESS, every_worker=True, accepts=EVERY_KIND),
+    Engine("walk", "search.intermodulation.walking:search_by_walking", ALL,
+           lambda t: t.has_products, delay=1.0, ready=lacks_plan, accepts=EVERY_KIND),
+    Engine("pinning", "solve.pinning:search_by_pinning", ALL, suits_pinning,
            share=10, phase=ENDLESS, every_worker=True, accepts=EVERY_KIND),
     Engine("differences", "bounds.differences:difference_bounds", ALL, lambda t: t.has_triples,
            phase=QUICK, accepts=EVERY_KIND),
@@ -222,7 +244,7 @@ STRATEGIES = (
     Engine("fewest-moves", "search.interference.repricing:search_fewest_moves", COUNT | LEVEL,
            lambda t: t.limits_moves and affords_carriers(t), phase=FINITE),
     Engine("priced-moves", "search.interference.repricing:search_under_cap", COSTS | BLOCKING,
-           lambda t: t.caps_moves and affords_carriers(t), share=2, phase=FINITE),
+           lambda t: t.caps_moves and suits_restarts(t), share=2, phase=FINITE),
     Engine("growing", "search.order.growing:search_by_growing", COUNT, is_large_and_sparse,
            share=10, phase=ENDLESS, every_worker=True),
     Engine("growing", "search.order.growing:search_by_growing", LEVEL | COSTS,
@@ -244,13 +266,13 @@ STRATEGIES = (
     Engine("sweeps", "search.cells.sweeps:search_by_sweeps", LEVEL | COSTS | BLOCKING, suits_sweeps,
            share=lambda t: 3 if has_high_demands(t) else 0.2, phase=ENDLESS, every_worker=True),
     Engine("patterns", "search.cells.patterns:search_patterns", LEVEL | COSTS | BLOCKING,
-           lambda t: suits_sweeps(t) and t.has_demands and t.can_slide,
+           lambda t: suits_sweeps(t) and t.has_demands and t.list_share >= 1 - FEW,
            share=0.5, ready=after_sweep, phase=ENDLESS),
     Engine("window", "search.cells.shrinking:shrink_window", LEVEL,
            share=lambda t: 0.5 if has_high_demands(t) else 2,
            ready=after_sweep, phase=ENDLESS, every_worker=True),
     Engine("isothermal", "search.cells.isothermal:search_isothermally", LEVEL,
-           lambda t: t.can_slide and has_narrow_rules(t) and t.rules <= 2 * LARGE,
+           lambda t: (t.is_open or fills_grid(t)) and has_narrow_rules(t) and t.rules <= 2 * LARGE,
            share=lambda t: 1 if has_high_demands(t) else 3,
            delay=2 * HEAD_START, ready=has_plan, phase=ENDLESS, every_worker=True),
     Engine("clique", "bounds.clique.order:clique_bounds", COUNT,
@@ -295,8 +317,9 @@ RETIRED: tuple[str, ...] = ()  # names that `--set` still accepts
 def strategies_for(traits: Traits) -> list[Engine]:
     chosen: dict[str, Engine] = {}
     for strategy in STRATEGIES:
-        # A plan that ignores products is of no use, though a quick bound may be.
-        helps = not traits.has_products or PRODUCTS in strategy.accepts or strategy.is_cheap
+        # A plan that ignores products is of no use. A bound is, if they are few or it is quick.
+        relaxes = strategy.is_cheap or (strategy.is_bound and suits_pinning(traits))
+        helps = not traits.has_products or PRODUCTS in strategy.accepts or relaxes
         if helps and traits.goal in strategy.goals and strategy.suits(traits):
             chosen.setdefault(strategy.name, strategy)
     return list(chosen.values())

@@ -31,7 +31,11 @@ class HybridParams:
             require(is_known, f"hybrid has no strategy {name!r}; it has {', '.join(NAMES)}")
 
     def allows(self, name: str) -> bool:
-        return name in (_names(self.only) or NAMES) and name not in _names(self.without)
+        return name in (_names(self.only) or NAMES) and self.allows_inside(name)
+
+    def allows_inside(self, name: str) -> bool:
+        """For the searches that `pinning` runs, which `only` does not choose among."""
+        return name not in _names(self.without)
 
 
 def _names(listed: str) -> list[str]:

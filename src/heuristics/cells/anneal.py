@@ -12,23 +12,30 @@ import numpy as np
 from heuristics.cells.field import (
     FORBIDDEN,
     Field,
-    add_pieces,
+    add_carrier,
+    add_to_neighbours,
+    add_to_own_row,
     breaks_hard_rule,
+    breaks_rare_rule,
     cost_at,
     pair_cost,
     retune,
     reweigh,
+    reweigh_rare,
+    share_rare_rule,
     total_cost,
 )
 from heuristics.compiler.arrays import Indices
 from heuristics.compiler.jit import helper, inline, kernel
-from heuristics.state.chance import NOISE_STARTS, Chance, below, uniform
+from heuristics.state.cap import Cap, adapt_reward, count_staying
+from heuristics.state.chance import NOISE_STARTS, Chance, below, random_bits, uniform
 from heuristics.state.incremental import copy_into
 from heuristics.state.landscape import NONE
 from heuristics.state.rows import noisy_argmin, row_min
 
 VISITS = 256  # to a carrier, in one iteration
 EXCHANGES = 4  # tried at each visit
+PARTNERS = 32  # arcs that a cell may exchange channels along, with repeats
 PASSES = 4  # over all carriers, between two looks at the hard rules
 RAISE = 0.3  # the share that the weight of a broken rule gains at a look
 HOPELESS = 12  # temperatures: an exchange that costs more is not worth a random draw
@@ -40,6 +47,7 @@ NEXT, PASSES_DONE, BEST_COST, PLACED = range(4)
 
 class Annealer(NamedTuple):
     field: Field
+    cap: Cap
     hard_arcs: Indices
     partners: Indices  # a row of arcs for each cell, with the dear ones repeated
     heaviest: int  # the cap on a weight
@@ -47,10 +55,10 @@ class Annealer(NamedTuple):
     tally: Indices
 
 
-def new_annealer(field: Field, partners: Indices, heaviest: int) -> Annealer:
+def new_annealer(field: Field, cap: Cap, partners: Indices, heaviest: int) -> Annealer:
     """The field's carriers start on its `channel`, or for NONE on a cheap one."""
     hard_arcs, tally = np.flatnonzero(field.arcs["hard"]), np.array([0, 0, UNPRICED, 0])
-    return Annealer(field, hard_arcs, partners, heaviest, field.channel.copy(), tally)
+    return Annealer(field, cap, hard_arcs, partners, heaviest, field.channel.copy(), tally)
 
 
 @kernel
@@ -79,7 +87,8 @@ def anneal(
 @inline
 def _draw(field: Field, chance: Chance, row: int, base: int, temperature: float) -> int:
     start = below(chance, NOISE_STARTS)
-    return noisy_argmin(field.rows, row, field.width, base, chance.noise, start, temperature)
+    drawn = noisy_argmin(field.rows, row, field.width, base, chance.noise, start, temperature)
+    return min(drawn, field.width - 1)  # fixed neighbours may leave a row nothing but its padding
 
 
 @helper
@@ -87,35 +96,65 @@ def _place_all(field: Field, chance: Chance, temperature: float) -> None:
     for carrier, channel in enumerate(field.channel):
         cell = field.cells[field.carrier_cell[carrier]]
         if channel != NONE:
-            add_pieces(field, cell.first_piece, cell.end_piece, channel, 1)
+            add_carrier(field, cell, channel, 1)
     for carrier in range(len(field.channel)):
         cell = field.cells[field.carrier_cell[carrier]]
         if field.channel[carrier] == NONE:
             least = row_min(field.rows, cell.row, field.width)
             field.channel[carrier] = _draw(field, chance, cell.row, least, temperature)
-            add_pieces(field, cell.first_piece, cell.end_piece, field.channel[carrier], 1)
+            add_carrier(field, cell, field.channel[carrier], 1)
 
 
 @inline
 def _redraw(field: Field, chance: Chance, carrier: int, temperature: float) -> None:
     cell, old = field.cells[field.carrier_cell[carrier]], field.channel[carrier]
-    add_pieces(field, cell.first_piece, cell.own_end, old, -1)
+    add_to_own_row(field, cell, old, -1)
     new = _draw(field, chance, cell.row, field.rows[cell.row + old], temperature)
-    add_pieces(field, cell.first_piece, cell.own_end, new, 1)
+    add_to_own_row(field, cell, new, 1)
     if new != old:
-        add_pieces(field, cell.own_end, cell.end_piece, old, -1)
-        add_pieces(field, cell.own_end, cell.end_piece, new, 1)
+        add_to_neighbours(field, cell, old, -1)
+        add_to_neighbours(field, cell, new, 1)
         field.channel[carrier] = new
+    for index in range(cell.own_rare_end, cell.end_rare):
+        if field.rare.arcs[index].link != NONE:
+            _redraw_link(field, chance, carrier, index, temperature)
+
+
+@helper
+def _redraw_link(
+    field: Field, chance: Chance, carrier: int, index: int, temperature: float
+) -> None:
+    """Neither end of a link can move alone. Each one's row counts the other as staying."""
+    arc = field.rare.arcs[index]
+    other, back = field.cells[arc.target].first_carrier, field.rare.arcs[arc.opposite]
+    here, there = field.channel[carrier], field.channel[other]
+    if here == field.off or there == field.off:
+        return
+    own_row, other_row = field.cells[arc.source].row, field.cells[arc.target].row
+    least, chosen = float(FORBIDDEN), (here, there)
+    for gap in (-arc.link, arc.link):
+        start = below(chance, NOISE_STARTS)
+        for own in range(max(0, -gap), field.width - max(0, gap)):
+            cost = field.rows[own_row + own] - back.weight * (abs(own - there) != arc.link)
+            cost += field.rows[other_row + own + gap]
+            cost -= arc.weight * (abs(own + gap - here) != arc.link)
+            shaken = cost + temperature * chance.noise[start + own]
+            if shaken < least and cost < FORBIDDEN and max(own, own + gap) != field.off:
+                least, chosen = shaken, (own, own + gap)
+    if chosen != (here, there):
+        retune(field, carrier, chosen[0])
+        retune(field, other, chosen[1])
 
 
 @inline
 def _try_exchange(annealer: Annealer, chance: Chance, carrier: int, temperature: float) -> None:
     field, partners = annealer.field, annealer.partners
-    index = partners[field.carrier_cell[carrier], below(chance, partners.shape[1])]
+    drawn = random_bits(chance)  # its low bits choose the arc, and its high ones the carrier
+    index = partners[field.carrier_cell[carrier], drawn % PARTNERS]
     if index == NONE:
         return
     arc = field.arcs[index]
-    other = field.cells[arc.target].first_carrier + below(chance, field.cells[arc.target].demand)
+    other = field.cells[arc.target].first_carrier + (drawn * field.cells[arc.target].demand >> 31)
     here, there = field.channel[carrier], field.channel[other]
     if here == there:
         return
@@ -126,24 +165,41 @@ def _try_exchange(annealer: Annealer, chance: Chance, carrier: int, temperature:
     change += on_air * (pair_cost(field, arc, abs(here - there)) - field.profiles[arc.centre])
     if change > HOPELESS * temperature or max(going, coming) >= FORBIDDEN:
         return
-    if change < -temperature * log(uniform(chance)):
+    is_accepted = change < -temperature * log(uniform(chance))
+    if is_accepted and not share_rare_rule(field, field.cells[arc.source], arc.target):
         retune(field, carrier, there)
         retune(field, other, here)
+
+
+@inline
+def _raised(annealer: Annealer, weight: int, temperature: float) -> int:
+    return min(int(weight + RAISE * (weight + temperature) + 1), annealer.heaviest)
 
 
 @helper
 def _look(annealer: Annealer, temperature: float, loss: float) -> None:
     """Adapt the weights of the hard rules. If all are kept, see whether the plan is the best."""
-    field, broken = annealer.field, 0
+    field, cap, broken = annealer.field, annealer.cap, 0
     for index in annealer.hard_arcs:
         arc = field.arcs[index]
         if breaks_hard_rule(field, arc):
             broken += 1
-            raised = arc.weight + RAISE * (arc.weight + temperature) + 1
-            reweigh(field, arc, min(int(raised), annealer.heaviest))
+            reweigh(field, arc, _raised(annealer, arc.weight, temperature))
         elif loss:
             reweigh(field, arc, int(arc.weight * (1 - loss)))
-    cost = UNPRICED if broken else total_cost(field)
+    for index in range(len(field.rare.arcs)):
+        rare = field.rare.arcs[index]
+        if rare.is_hard and breaks_rare_rule(field, rare):
+            broken += 1
+            reweigh_rare(field, index, _raised(annealer, rare.weight, temperature))
+        elif rare.is_hard and loss:
+            reweigh_rare(field, index, int(rare.weight * (1 - loss)))
+    staying = count_staying(cap, field.channel)
+    change = adapt_reward(cap, staying, temperature, annealer.heaviest)
+    for at, carrier in enumerate(cap.carriers):
+        field.rows[field.cells[field.carrier_cell[carrier]].row + cap.homes[at]] -= change
+    is_valid = not broken and staying >= cap.staying
+    cost = total_cost(field, staying * cap.reward[0]) if is_valid else UNPRICED
     if cost < annealer.tally[BEST_COST]:
         annealer.tally[BEST_COST] = cost
         copy_into(annealer.best, field.channel)

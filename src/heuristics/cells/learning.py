@@ -19,6 +19,7 @@ from heuristics.state.landscape import NONE
 
 SMALLEST_SCALE, LARGEST_SCALE = 0.02, 8.0  # in mean separations
 SLOPE = 0.3  # of lateness, for each further channel
+MISSING = 10  # channels by which a carrier without room is late, once some sweep has served all
 TEMPERATURE = 0.2
 PATIENCE = 80  # sweeps without a gain, for each cell, before the first climb is given up
 LEADERS_PATIENCE = 2  # times as much for a climb that has matched the best
@@ -145,7 +146,7 @@ def _lateness(layout: SweepLayout, learner: Learner, blame: bool) -> float:
             channel = learner.sweep.channel[layout.first_carrier[cell + 1] - 1 - late]
             if channel != NONE and channel < top:
                 break
-            total += 1 + SLOPE * max(channel - top, 0)
+            total += 1 + SLOPE * (MISSING * (top < FAR) if channel == NONE else channel - top)
             late += 1
         if blame:
             learner.late[cell] = late

@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from heuristics.compiler.arrays import Floats, Indices, Narrow
 from heuristics.compiler.jit import helper, inline, kernel
+from heuristics.state.cap import Cap, adapt_reward, count_staying
 from heuristics.state.chance import Chance, below, uniform
+from heuristics.state.rare import RareRules, add_rule, is_broken
 
 ABSENT = 1 << 28  # the cost of a slot that holds no frequency of the cell
 BROKEN_RESIDUES, BROKEN_VALUES, PAID, LEAST = range(4)
@@ -32,6 +34,9 @@ class Residues(NamedTuple):
 
     cyclic: Rules
     equal: Rules
+    rare: RareRules  # which count as those on equal values do
+    cap: Cap
+    frequencies: Indices  # by slot
     profiles: Narrow  # by rule: 1 if it is hard, then its cost for each difference of residues
     by_residue: Narrow  # by cell, soft or hard, and residue
     own: Narrow  # by cell and slot, with the soft rules on equal values
@@ -63,6 +68,13 @@ def set_residue(state: Residues, cell: int, new: int) -> None:
 
 
 @helper
+def _add_rare(state: Residues, index: int, slot: int, cost: int) -> None:
+    arc = state.rare.arcs[index]
+    row = (state.clashes if arc.is_hard else state.own)[arc.target]
+    add_rule(state.rare, arc, state.frequencies[slot], state.frequencies, row, 0, cost)
+
+
+@helper
 def set_slot(state: Residues, cell: int, new: int) -> None:
     old, state.slot[cell] = state.slot[cell], new
     for slot, sign in ((old, -1), (new, 1)):
@@ -75,6 +87,8 @@ def set_slot(state: Residues, cell: int, new: int) -> None:
                     state.clashes[other, slot] += sign * state.equal.edges[edge, WEIGHT]
                 else:
                     state.own[other, slot] += sign * cost
+            for index in range(state.rare.starts[cell], state.rare.starts[cell + 1]):
+                _add_rare(state, index, slot, sign * state.rare.arcs[index].weight)
 
 
 @inline
@@ -122,6 +136,20 @@ def _gains_weight(rules: Rules, edge: int) -> bool:
     return True
 
 
+@inline
+def _raise_rare_weights(state: Residues, cell: int) -> None:
+    rare, frequencies, slot = state.rare, state.frequencies, state.slot[cell]
+    for index in range(rare.starts[cell], rare.starts[cell + 1]):
+        arc = rare.arcs[index]
+        theirs = state.slot[arc.target]
+        can_gain = arc.is_hard and theirs >= 0 and arc.weight < MOST_WEIGHT
+        if can_gain and is_broken(rare, arc, frequencies[slot], frequencies[theirs]):
+            state.tally[BROKEN_VALUES] += 1
+            for each, source in ((index, slot), (arc.opposite, theirs)):
+                rare.arcs[each].weight += 1
+                _add_rare(state, each, source, 1)
+
+
 @helper
 def _raise_weights(state: Residues, cell: int) -> None:
     """Of the hard rules that the cell breaks."""
@@ -143,6 +171,7 @@ def _raise_weights(state: Residues, cell: int) -> None:
                 state.tally[BROKEN_VALUES] += 1
                 state.clashes[cell, slot] += 1
                 state.clashes[other, slot] += 1
+        _raise_rare_weights(state, cell)
 
 
 @inline
@@ -150,6 +179,17 @@ def _is_broken(state: Residues, cell: int) -> bool:
     slot = state.slot[cell]
     clashes = slot >= 0 and state.clashes[cell, slot] > 0
     return clashes or state.by_residue[cell, 1, state.residue[cell]] > 0
+
+
+@inline
+def _reward_staying(state: Residues, heat: float) -> int:
+    """Return how many stay."""
+    cap, staying = state.cap, count_staying(state.cap, state.slot)
+    change = adapt_reward(cap, staying, heat, ABSENT // 4)
+    for at, cell in enumerate(cap.carriers):
+        state.own[cell, cap.homes[at]] -= change
+    state.tally[PAID] -= change * staying
+    return staying
 
 
 @kernel
@@ -190,10 +230,11 @@ def anneal(
                 set_slot(state, cell, _cheapest_slot(state, chance, cell, residue, penalty))
             if growth and _is_broken(state, cell) and uniform(chance) < growth:
                 _raise_weights(state, cell)
-        tally = state.tally
+        tally, staying = state.tally, _reward_staying(state, heat)
+        paid = tally[PAID] + staying * state.cap.reward[0]
         is_valid = with_values and tally[BROKEN_RESIDUES] + tally[BROKEN_VALUES] == 0
-        if is_valid and tally[PAID] < tally[LEAST]:
-            tally[LEAST] = tally[PAID]
+        if is_valid and staying >= state.cap.staying and paid < tally[LEAST]:
+            tally[LEAST] = paid
             for cell in range(len(state.slot)):
                 state.best[cell] = state.slot[cell]
 

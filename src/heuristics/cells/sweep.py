@@ -6,6 +6,9 @@ A cell's *front* is its lowest channel that nothing bars. The cell with the leas
 
 takes its front next. Small priorities only settle who gets a channel that several cells could
 use. A lead of some channels lets a cell book ahead, so that its neighbours must fit around it.
+
+Rare rules bar nothing ahead: a cell checks them when it is about to take a channel. The lower end
+of a link books the upper end's channel at once, so all rules of linked cells are checked too.
 """
 
 from typing import Any, NamedTuple
@@ -17,6 +20,7 @@ from numpy.typing import NDArray
 from heuristics.compiler.arrays import Floats, Indices
 from heuristics.compiler.jit import helper, inline
 from heuristics.state.landscape import NONE
+from heuristics.state.rare import RareRules, is_broken
 
 FAR = 2**58  # a channel beyond every domain
 WINDOW = 62  # channels above its front for which a cell knows whether they are barred
@@ -36,6 +40,9 @@ class SweepLayout(NamedTuple):
     first_run: Indices
     run_start: Indices  # a cell's runs of channels ascend, and its last one starts at FAR
     run_end: Indices
+    rare: RareRules
+    lowest: int  # the frequency of channel 0
+    step: int
 
 
 class Sweep(NamedTuple):
@@ -86,9 +93,51 @@ def run_sweep(layout: SweepLayout, sweep: Sweep, floor: int) -> None:
             about.left = 0
         elif start > about.front:
             _bar(about, about.front, start)
-        else:
+        elif layout.rare.starts[cell] == layout.rare.starts[cell + 1] or _book(layout, sweep, cell):
             _place(layout, sweep, cell)
+        else:
+            _bar(about, about.front, about.front + 1)
         _rank(sweep, cell)
+
+
+@helper
+def _fits(layout: SweepLayout, sweep: Sweep, cell: int, channel: int) -> bool:
+    """Whether the channel keeps the cell's rare rules with the carriers that are placed."""
+    rare, frequency = layout.rare, layout.lowest + layout.step * channel
+    for index in range(rare.starts[cell], rare.starts[cell + 1]):
+        arc = rare.arcs[index]
+        end = layout.first_carrier[arc.target + 1] - sweep.cells[arc.target].left
+        for theirs in sweep.channel[layout.first_carrier[arc.target] : end][::-1]:
+            if theirs != NONE and is_broken(
+                rare, arc, frequency, layout.lowest + layout.step * theirs
+            ):
+                return False
+    return True
+
+
+@helper
+def _book(layout: SweepLayout, sweep: Sweep, cell: int) -> bool:
+    """Whether the cell may take its front. If so, a waiting partner gets its channel."""
+    about, rare = sweep.cells[cell], layout.rare
+    if not _fits(layout, sweep, cell, about.front):
+        return False
+    for index in range(rare.starts[cell], rare.starts[cell + 1]):
+        other, apart = rare.arcs[index].target, rare.arcs[index].link
+        partner, channel = sweep.cells[other], about.front + apart
+        if apart != NONE and other != cell and partner.left:
+            run = layout.first_run[other]
+            while layout.run_end[run] <= channel:
+                run += 1
+            sweep.channel[layout.first_carrier[cell + 1] - about.left] = about.front
+            about.left -= 1
+            has_room = layout.run_start[run] <= channel and _fits(layout, sweep, other, channel)
+            about.left += 1
+            if has_room:
+                sweep.channel[layout.first_carrier[other + 1] - partner.left] = channel
+                partner.left -= 1
+                _rank(sweep, other)
+            return has_room
+    return True
 
 
 @inline

@@ -1,7 +1,7 @@
 """Tabu search on a fixed set of channels, and crossover of whole channel classes.
 
 These are TabuCol (Hertz and de Werra, 1987) and the greedy partition crossover (Galinier and Hao,
-1999). Ours are minimum distances, which bar a range of channels, and domains.
+1999). Ours are minimum distances, which bar a range of channels, domains and rare rules.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from heuristics.compiler.vectors import integers, least, lesser, load, next_offs
 from heuristics.state.chance import Chance, below
 from heuristics.state.incremental import copy_into
 from heuristics.state.landscape import NONE
+from heuristics.state.rare import RareRules, add_rule
 
 BARRED = 2**24  # in a row: a channel outside the domain
 HELD = 2**31 - 1  # the tenure of a carrier's own channel
@@ -27,9 +28,11 @@ class ClashGraph(NamedTuple):
     neighbour_row: np.ndarray  # unsigned, so that numba tests for no negative index
     reach: Narrow  # by neighbour: the line of `bars` for its distance
     bars: Narrow  # by reach and channel: the first channel that is too near, and the end
+    rare: RareRules
+    frequencies: Indices  # by channel
     own: Narrow  # rows of `stride` entries: 0 or BARRED
     stride: int
-    family: Indices  # by channel; those of one family are interchangeable
+    family: Indices  # by channel; those of one family are interchangeable, but for a few carriers
     is_plain: bool  # a channel bars only itself
 
 
@@ -58,6 +61,16 @@ def _list(tabu: Tabu, carrier: int) -> None:
 
 
 @helper
+def _spread_rare(graph: ClashGraph, tabu: Tabu, carrier: int, channel: int, sign: int) -> None:
+    rare, frequencies = graph.rare, graph.frequencies
+    for index in range(rare.starts[carrier], rare.starts[carrier + 1]):
+        arc = rare.arcs[index]
+        row = arc.target * graph.stride
+        add_rule(rare, arc, frequencies[channel], frequencies, tabu.rows, row, sign)
+        _list(tabu, arc.target)
+
+
+@helper
 def _spread(graph: ClashGraph, tabu: Tabu, carrier: int, channel: int, sign: int) -> None:
     for index in range(graph.first[carrier], graph.first[carrier + 1]):
         row, bars = np.int64(graph.neighbour_row[index]), graph.bars[graph.reach[index], channel]
@@ -65,6 +78,7 @@ def _spread(graph: ClashGraph, tabu: Tabu, carrier: int, channel: int, sign: int
             tabu.rows[at] += sign
             if tabu.held[at]:
                 _list(tabu, int(row) // graph.stride)
+    _spread_rare(graph, tabu, carrier, channel, sign)
 
 
 @inline
@@ -77,6 +91,9 @@ def _move(graph: ClashGraph, tabu: Tabu, carrier: int, new: int) -> None:
             rows[other + coming] += 1
             if tabu.held[other + coming]:
                 _list(tabu, int(np.int64(other)) // graph.stride)
+        if graph.rare.starts[carrier] < graph.rare.starts[carrier + 1]:
+            _spread_rare(graph, tabu, carrier, old, -1)
+            _spread_rare(graph, tabu, carrier, new, 1)
     else:
         _spread(graph, tabu, carrier, old, -1)
         _spread(graph, tabu, carrier, new, 1)
@@ -85,14 +102,14 @@ def _move(graph: ClashGraph, tabu: Tabu, carrier: int, new: int) -> None:
 
 @helper
 def _load(graph: ClashGraph, tabu: Tabu, chance: Chance, plan: Indices) -> int:
-    """Carriers without a channel get a cheap one. Return the number of clashes."""
+    """Carriers without an allowed channel get a cheap one. Return the number of clashes."""
     copy_into(tabu.rows, graph.own)
     tabu.until[:], tabu.held[:], tabu.is_listed[:], tabu.listed[0] = 0, 0, False, 0
     clashes = 0
     for is_late in (False, True):
         for carrier, channel in enumerate(plan):
-            if (channel == NONE) == is_late:
-                row = carrier * graph.stride
+            row = carrier * graph.stride
+            if (channel == NONE or graph.own[row + channel] > 0) == is_late:
                 if is_late:
                     channel = _any_at(graph, tabu, chance, row, 0, _cheapest(graph, tabu, row, 0))
                 clashes += tabu.rows[row + channel]

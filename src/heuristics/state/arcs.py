@@ -26,7 +26,7 @@ def channel_of(landscape: Landscape, unit: int, option: int, end: int) -> int:
 
 
 @helper
-def _breaks_other(numbers: Indices, form: int, at: int, one: int, other: int) -> bool:
+def breaks_other(numbers: Indices, form: int, at: int, one: int, other: int) -> bool:
     if form == LISTED:
         for pair in range(at + 1, at + 1 + 2 * numbers[at], 2):
             if numbers[pair] == one and numbers[pair + 1] == other:
@@ -42,7 +42,7 @@ def _breaks_other(numbers: Indices, form: int, at: int, one: int, other: int) ->
 def breaks(landscape: Landscape, term: Any, one: int, other: int) -> bool:
     apart = abs(one - other)
     if term.form > EXACTLY:
-        wrong = _breaks_other(landscape.ranks, term.form, term.distance, one, other)
+        wrong = breaks_other(landscape.ranks, term.form, term.distance, one, other)
     else:
         wrong = apart != term.distance if term.form == EXACTLY else apart < term.distance
     return wrong & (one != BLOCKED) & (other != BLOCKED)

@@ -89,3 +89,23 @@ def test_only_the_channels_in_use_are_matched_up():
     matched, (_, peak) = crossover.matched(plan, other), tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert matched.tolist() == plan.tolist() and peak < 10**6
+
+
+def test_only_carriers_with_the_same_rules_become_one_cell():
+    def demands(problem):
+        model = build_model(Task(problem, Objective.INTERFERENCE))
+        return field_template(model).field.cells["demand"].tolist()
+
+    requests = [Request(name, range(9)) for name in "abcd"]
+    rules = [Rule(*pair, 2, cost=1) for pair in combinations("abc", 2)]
+    rules += [Rule(name, "d", 1, cost=5) for name in "ab"]
+    assert demands(sites(2)) == [3] * 6
+    assert demands(Problem(requests, rules)) == [2, 1, 1]
+    assert demands(Problem(requests, [*rules, Rule("a", "d", 4, "!=")])) == [1] * 4
+
+
+def test_carriers_that_pay_nothing_hardly_set_plans_apart():
+    field = field_template(build_model(Task(sites(6), Objective.INTERFERENCE))).field
+    crossover, plan = PlanCrossover(field, 1.0 * (np.arange(54) < 9)), np.arange(54) % 3
+    paying, idle = crossover.distances(plan, np.array([[7, *plan[1:]], [*plan[:-1], 7]]))
+    assert paying > 5 * idle

@@ -1,40 +1,20 @@
-from dataclasses import replace
-
-import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
 import fapmip
-from fapmip.board import Board
-from fapmip.board.run import Run
-from fapmip.board.settings import Settings
 from fapmip.generate import hexagonal_cells
 from fapmip.model import BLOCKED, Objective, Problem, Request, Rule, Task, evaluate
 from fapmip.presolve.building import build_model
 from fapmip.presolve.units import Unservable
 from fapmip.search.cells.annealing import search_by_annealing
-from fapmip.search.cells.fields import field_template
 from fapmip.search.cells.patterns import search_patterns
 from fapmip.search.cells.shrinking import shrink_window
 from fapmip.search.cells.sweeps import search_by_sweeps
 from fapmip.solve.engines import is_cellular
 from fapmip.solve.traits import Traits
-from heuristics.cells.anneal import BEST_COST, UNPRICED, anneal
 from tests.support.brute_force import optimum
 from tests.support.networks import needs_public_networks, seeds, small_task
-
-
-def searched(search, task, iterations, target=None):
-    """The board after one search, and every plan that the search gave."""
-    board = Board(build_model(task), target=target)
-    run, plans = Run(task, board, Settings.of(task, iterations=iterations), None), []
-    for progress in search(run):
-        run.iterations += progress.iterations
-        board.post(progress)
-        plans += [] if progress.plan is None else [progress.plan]
-        if run.finished:
-            break
-    return board, plans
+from tests.support.searches import searched
 
 
 def plain_task(seed, objective, **features):
@@ -95,20 +75,6 @@ def test_a_pattern_of_nine_channels_serves_equal_demands():
 def test_a_sweep_serves_many_cells_at_once():
     task = Task(hexagonal_cells(2000), Objective.SPAN)
     assert searched(search_by_sweeps, task, 1)[0].value < 130
-
-
-@settings(max_examples=60)
-@given(seeds)
-@pytest.mark.parametrize("objective", ["interference", "blocking"])
-def test_the_field_keeps_count_of_the_cost(objective, seed):
-    task = replace(plain_task(seed, objective, is_open=False), max_moves=None)
-    template, generator = field_template(build_model(task)), np.random.default_rng(seed)
-    annealer = template.new_annealer(1000, None)
-    anneal(annealer, template.new_chance(generator), 1e6, 0.01, 10)
-    if annealer.tally[BEST_COST] < UNPRICED:
-        score = evaluate(task, template.plan(annealer.best))
-        assert not score.hard_violations
-        assert annealer.tally[BEST_COST] == pytest.approx(score.value * template.factor, abs=50)
 
 
 @pytest.mark.parametrize("objective", ["interference", "blocking"])

@@ -14,12 +14,14 @@ def pin(model: Model, plan: Integers, held: Flags) -> Part:
     """The held carriers of a valid plan are fixed, or left out if it blocks them.
 
     A plan of the part, put into `plan`, is as valid, and its value differs by what the held
-    carriers pay for having moved or being blocked. Bounds have no way back.
+    carriers pay by themselves and among each other. Bounds have no way back.
     """
     held = held & ~model.fixed
     spent = int((held & model.moved(plan)).sum())
+    is_free = np.bincount(model.carrier_request, ~(held | model.fixed), len(model.demand)) > 0
     pinned = replace(
         model,
+        rules=model.rules.select(is_free[model.rules.first] | is_free[model.rules.second]),
         current=np.where(held, plan, model.current),
         fixed=model.fixed | held,
         leaving=model.leaving * ~held,

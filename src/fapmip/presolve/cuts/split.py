@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from fapmip.model import BLOCKED, MINIMUM, Witness
-from fapmip.model.arrays import Integers, starts_of
+from fapmip.model.arrays import Flags, Integers, starts_of
 from fapmip.presolve.components import component_labels
 from fapmip.presolve.cuts.part import Part, part_of
 from fapmip.presolve.cuts.peel import Placer, peel
@@ -92,9 +92,8 @@ def components(model: Model, absent: Integers) -> Integers:
     is_present[absent] = False
     if not _can_split(model):
         return np.where(is_present, 0, -1)
-    edges = [
-        np.array((rules.first, rules.second))[:, is_present[rules.first] & is_present[rules.second]]
-    ]
+    joins = is_present[rules.first] & is_present[rules.second] & ~_always_kept(model)
+    edges = [np.array((rules.first, rules.second))[:, joins]]
     top = count
     if show := model.show:  # a vertex for each setup that hears or is heard
         members = np.flatnonzero(model.in_products & is_present)
@@ -111,6 +110,18 @@ def components(model: Model, absent: Integers) -> Integers:
             edges.append(np.array((np.full(len(domain), vertex), channels)))
         top = first_channel + len(spectrum)
     return np.where(is_present, component_labels(top, *np.hstack(edges))[:count], -1)
+
+
+def _always_kept(model: Model) -> Flags:
+    """The minimum distances between requests whose bands lie at least that far apart."""
+    rules, fixed = model.rules, model.carrier_request[model.fixed]
+    ends = np.array([each[[0, -1]] if len(each) else (0, BLOCKED) for each in model.domains])
+    lowest, highest = ends[model.request_domain].T.copy()
+    np.minimum.at(lowest, fixed, model.current[model.fixed])
+    np.maximum.at(highest, fixed, model.current[model.fixed])
+    one, other = rules.first, rules.second
+    gap = np.maximum(lowest[one] - highest[other], lowest[other] - highest[one])
+    return rules.is_of(MINIMUM) & (gap >= rules.operand)
 
 
 def grouped(label: Integers) -> list[Integers]:

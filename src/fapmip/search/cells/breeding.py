@@ -13,6 +13,7 @@ import numpy as np
 from fapmip.board import Board
 from fapmip.board.run import Run
 from fapmip.model import Progress
+from fapmip.model.pairs import broken_pairs
 from fapmip.search.cells.annealing import (
     HARD_WEIGHT,
     iterations_for,
@@ -25,8 +26,9 @@ from fapmip.search.cells.population import Pool
 from heuristics.cells.anneal import BEST_COST, UNPRICED, VISITS, anneal
 from heuristics.state.landscape import NONE
 
-FOUNDER_PASSES, CHILD_PASSES = 500, 32  # over all carriers
-CHILD_HEAT = 0.125  # of the heat that melts a plan
+FOUNDER_PASSES = 500  # over all carriers
+# A child's annealing is the hotter and longer, the more children fail to keep the hard rules.
+CHILD_HEAT, CHILD_PASSES = (0.07, 0.25), (32, 64)  # the heat is a share of that which melts a plan
 FADING = 0.005
 STAGES = 8
 SIZES = (6, 150)  # of the pool
@@ -40,6 +42,7 @@ def search_by_breeding(run: Run) -> Iterator[Progress]:
         run.board.once(_breeding_setup, *given) if is_timed else _breeding_setup(*given)
     )
     chance, founders, least = template.new_chance(run.generator), 0, inf
+    tightness = 0.0
     while not run.finished:
         if not len(pool) or (len(pool) < pool.size and founders < 2 * pool.size):
             start = np.full(len(template.field.channel), NONE)
@@ -47,12 +50,14 @@ def search_by_breeding(run: Run) -> Iterator[Progress]:
         else:
             one, other = pool.parents(run.generator)
             start = crossover.child(one, other, run.generator)
-            heat, passes = max(CHILD_HEAT * hot, cold), CHILD_PASSES
+            heat = max(hot * np.interp(tightness, (0, 0.3), CHILD_HEAT), cold)
+            passes = int(np.interp(tightness, (0, 0.3), CHILD_PASSES))
         annealer = template.annealer_on(HARD_WEIGHT * hot, start)
         each = iterations_for(template, passes // STAGES)
         for temperature in (*np.geomspace(heat, cold, STAGES - 1), cold / 10):
             anneal(annealer, chance, temperature, FADING * (temperature > 2 * cold), each)
         cost = annealer.tally[BEST_COST]
+        tightness += 0.02 * ((cost == UNPRICED) - tightness)
         if cost < UNPRICED:
             pool.offer(annealer.best, cost, 1 - run.spent() / run.budget())
         yield Progress(STAGES * each, template.plan(annealer.best) if cost < least else None)
@@ -65,7 +70,11 @@ def _breeding_setup(
     """The best plan's costs set the temperatures."""
     template, plan = template_below(board), board.plan
     assert plan is not None
-    crossover = PlanCrossover(template.field)
+    load = np.zeros(len(plan))
+    for rule, *ends in broken_pairs(board.model, plan):
+        for end in ends:
+            load += np.bincount(end, board.model.rules.cost[rule].clip(0), len(plan))
+    crossover = PlanCrossover(template.field, load)
     return template, *temperatures(template, plan), crossover, Pool(size, crossover.distances)
 
 
@@ -73,5 +82,5 @@ def _pool_size(run: Run) -> int:
     """A pool of n plans needs some 8n² children, whose crossing takes as long as their passes."""
     is_timed = run.settings.iterations is None
     visits = run.budget() * (run.settings.workers * VISITS_PER_SECOND if is_timed else VISITS)
-    children = visits / (2 * CHILD_PASSES * run.model.carrier_count)
+    children = visits / (2 * CHILD_PASSES[0] * run.model.carrier_count)
     return int(np.clip((children / 8) ** 0.5, *SIZES))

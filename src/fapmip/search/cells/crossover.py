@@ -1,10 +1,10 @@
 """How alike two plans of cells are, and what a child takes from each."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from fapmip.model.arrays import Integers, enumerate_blocks, starts_of
-from fapmip.presolve.components import component_labels
 from heuristics.cells.field import Field
 from heuristics.state.landscape import NONE
 
@@ -14,35 +14,41 @@ SLIGHT = 0.1  # a share of the costs on neighbouring channels that leaves channe
 
 
 class PlanCrossover:
-    """Plans are given as channels. Cells that can stand in for each other count as one."""
+    """Plans are given as channels. Carriers matter by their `load` in a good plan, or all alike.
 
-    def __init__(self, field: Field) -> None:
+    In a roomy part of the network two plans may differ everywhere and still be as good as one.
+    """
+
+    def __init__(self, field: Field, load: NDArray | None = None) -> None:
         arcs, self.width = field.arcs, field.width
         shared = field.profiles[arcs["centre"]].astype(float)
         beside = field.profiles[arcs["centre"] + (arcs["reach"] > 0)] * (arcs["reach"] > 0)
         own = field.own[field.cells["row"][:, None] + np.arange(field.width)]
-        label = _twins(arcs, shared + np.pi * beside + np.e * arcs["hard"], own)
-        self.cell, count = label[field.carrier_cell], label.max() + 1
-        self._carriers, self._demand = np.argsort(self.cell, kind="stable"), np.bincount(self.cell)
+        self.cell, self._demand, count = field.carrier_cell, field.cells["demand"], len(own)
         dear = np.quantile(np.append(shared, 1), 0.95) + 1
         self._ties = np.zeros((count, count))
-        ends = label[arcs["source"]], label[arcs["target"]]
+        ends = arcs["source"], arcs["target"]
         self._ties[ends] = np.where(arcs["hard"] > 0, HARD_TIE * dear, np.minimum(shared, dear))
         self._ties /= self._ties.sum(axis=1, keepdims=True) + 1
+        paid = np.ones(count)
+        if load is not None and load.any():
+            paid = np.bincount(self.cell, load, count) / self._demand
+            paid += self._ties @ paid
+        self._focus, self._weight = paid / paid.sum(), paid[self.cell] / paid.mean()
         self._can_mirror = bool((own == own[:, ::-1]).all())
         is_slight = arcs["hard"].max(initial=0) <= 1 and beside.sum() <= SLIGHT * shared.sum()
         family = np.unique(own, axis=1, return_inverse=True)[1].ravel()
         self._family = family if is_slight else None  # channels of one family can be swapped
 
-    def distances(self, plan: Integers, others: Integers) -> Integers:
+    def distances(self, plan: Integers, others: Integers) -> NDArray:
         """The carriers that differ, once the channels are matched up."""
         held = self._held(plan)
         if self._family is not None:
             others = np.array([self.matched(plan, each) for each in others])
-        same = held[self.cell, others].sum(axis=1)
+        same = held[self.cell, others] @ self._weight
         if self._can_mirror:
-            same = np.maximum(same, held[self.cell, self.width - 1 - others].sum(axis=1))
-        return len(plan) - same
+            same = np.maximum(same, held[self.cell, self.width - 1 - others] @ self._weight)
+        return self._weight.sum() - same
 
     def matched(self, plan: Integers, other: Integers) -> Integers:
         """The other plan, with its channels renamed to agree with `plan`, where that is cheap."""
@@ -71,13 +77,13 @@ class PlanCrossover:
         order = np.argsort(cell, kind="stable")
         cell, channel = cell[order], channel[order]
         fits, child = place < self._demand[cell], np.full(len(one), NONE)
-        child[self._carriers[(starts_of(self._demand)[cell] + place)[fits]]] = channel[fits]
+        child[(starts_of(self._demand)[cell] + place)[fits]] = channel[fits]
         return child
 
     def _region(self, share: float, generator: np.random.Generator) -> np.ndarray:
         """The cells that a short random walk along the ties most likely leads to one cell."""
         count = len(self._ties)
-        nearness = step = np.arange(count) == generator.integers(count)
+        nearness = step = np.arange(count) == generator.choice(count, p=self._focus)
         for _ in range(3):
             step = np.einsum("ij,j", self._ties, step)
             nearness = nearness + step
@@ -87,14 +93,3 @@ class PlanCrossover:
         held = np.zeros((len(self._ties), self.width), np.bool_)
         held[self.cell, plan] = True
         return held
-
-
-def _twins(arcs: np.ndarray, terms: np.ndarray, own: np.ndarray) -> Integers:
-    """A label for each cell. Equal random sums only suggest twins, and no proof rests on them."""
-    source, target, count = arcs["source"], arcs["target"], len(own)
-    noise = np.random.default_rng(0).random(count)
-    sums = np.bincount(source, terms * noise[target], count)
-    rest, others_rest = sums[source] - terms * noise[target], sums[target] - terms * noise[source]
-    kind = np.unique(own, axis=0, return_inverse=True)[1].ravel()
-    alike = np.isclose(rest, others_rest, 1e-12) & (kind[source] == kind[target])
-    return np.unique(component_labels(count, source[alike], target[alike]), return_inverse=True)[1]

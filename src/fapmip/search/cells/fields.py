@@ -1,5 +1,6 @@
 """Cells as the annealing sees them, with costs rounded to fit 32 bits."""
 
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -10,16 +11,18 @@ from fapmip.model import BLOCKED
 from fapmip.model.arrays import Flags, Integers, enumerate_blocks, starts_of
 from fapmip.presolve.model import Model
 from fapmip.search.cells.cells import Cells
-from heuristics.cells.anneal import Annealer, new_annealer
+from fapmip.search.cells.grid import WIDEST, Grid
+from heuristics.cells.anneal import PARTNERS, Annealer, new_annealer
 from heuristics.cells.field import ARC, CELL, FORBIDDEN, PIECE, Field
 from heuristics.compiler.arrays import LANES, aligned_copy
 from heuristics.state.arcs import padded
+from heuristics.state.cap import Cap
 from heuristics.state.chance import NOISE_STARTS, Chance
 from heuristics.state.landscape import NONE
+from heuristics.state.rare import RareRules
 
 DEAREST_ROW = 2**23  # what all the costs of one carrier add up to, at most
 BLOCKING_ROOM = 64  # blocked carriers in that sum, so that a hard rule can outweigh one
-PARTNERS = 32  # arcs that a cell may exchange channels along, with repeats
 
 
 class FieldTemplate(NamedTuple):
@@ -27,6 +30,7 @@ class FieldTemplate(NamedTuple):
 
     cells: Cells
     field: Field
+    cap: Cap
     partners: Integers
     heaviest: int  # the most that a hard rule may weigh
     factor: float  # from a model's steps of cost to the field's
@@ -37,64 +41,91 @@ class FieldTemplate(NamedTuple):
 
     def annealer_on(self, weight: float, channel: Integers) -> Annealer:
         """`new_annealer` from channels."""
-        field, arcs = self.field, self.field.arcs.copy()
-        arcs["weight"] = min(int(weight), self.heaviest)
+        field, arcs, weight = self.field, self.field.arcs.copy(), min(int(weight), self.heaviest)
+        rare = field.rare._replace(arcs=field.rare.arcs.copy())
+        arcs["weight"] = rare.arcs["weight"][rare.arcs["is_hard"] > 0] = weight
         arc, at = _spread(arcs, arcs["hard"])
         profiles = aligned_copy(field.profiles)
         profiles[at] += arcs["weight"][arc]
         rows = aligned_copy(field.own)
         allowed = rows[field.cells["row"][field.carrier_cell] + channel] < FORBIDDEN
         channel = np.where(allowed, channel, NONE)
-        field = field._replace(arcs=arcs, profiles=profiles, rows=rows, channel=channel)
-        return new_annealer(field, self.partners, self.heaviest)
+        cap = self.cap._replace(reward=np.array([weight]))
+        rows[field.cells["row"][field.carrier_cell[cap.carriers]] + cap.homes] -= weight
+        field = field._replace(arcs=arcs, rare=rare, profiles=profiles, rows=rows, channel=channel)
+        return new_annealer(field, cap, self.partners, self.heaviest)
 
     def new_chance(self, generator: np.random.Generator) -> Chance:
         noise = -generator.gumbel(size=NOISE_STARTS + self.field.width + LANES)
         return Chance(generator.integers(2**63, size=1).astype(np.uint64), noise.astype(np.float32))
 
     def plan(self, channels: Integers) -> Integers:
-        return np.where(channels == self.field.off, BLOCKED, self.cells.grid.frequencies(channels))
+        model = self.cells.model
+        return np.where(model.fixed, model.current, self.field.frequencies[channels])
 
     def _channels(self, plan: Integers | None) -> Integers:
         field, model = self.field, self.cells.model
-        plan = model.current if plan is None else np.where(model.fixed, model.current, plan)
+        plan = model.current if plan is None else plan
         channel = self.cells.grid.channels(plan)
         known = (self.cells.grid.frequencies(channel) == plan) & (channel >= 0)
         known &= (channel < field.width) & (channel != field.off)
         return np.where(known, channel, NONE)
 
 
-def field_template(model: Model, width: int | None = None, barring: float = inf) -> FieldTemplate:
-    """With a `width`, for a network whose plans can slide, only so many channels are used.
+def field_template(
+    model: Model, channels: range | None = None, barring: float = inf
+) -> FieldTemplate:
+    """On these `channels` of the model's grid, or on all.
 
     Rules that cost `barring` or more count as hard, which leaves finer steps for the others.
     """
-    cells = Cells.of(model, apart=model.leaving > 0)
-    leaving = model.leaving[cells.first_carrier[:-1]].astype(float)
-    blocking = model.may_block
-    unserved = model.unserved[cells.first_carrier[:-1]].astype(float)
-    hard = ((model.hard) | (model.rules.cost >= barring))[cells.rule]
+    apart = (model.leaving > 0) | (model.movable & (model.max_moves is not None))
+    cells = Cells.of(model, apart).with_twins_joined(apart)
+    channels = channels or range(cells.grid.channels(model.free_spectrum).max(initial=0) + 1)
+    lowest, step = cells.grid
+    cells = replace(cells, grid=Grid(lowest + step * channels.start, step))
+    hard = (model.hard | (model.rules.cost >= barring))[cells.rule]
     cost = np.where(hard, 0.0, model.rules.cost[cells.rule])
-    heaviest, factor = _scale(cells, hard, cost, leaving + BLOCKING_ROOM * unserved)
+    is_common = cells.is_free & cells.is_minimum & (cells.separation <= WIDEST)
+    is_rare, common = cells.is_free & ~is_common, cells.with_arcs(is_common)
+    arcs, rule_arc = _arcs(common, hard[is_common])
+    frequencies, off = cells.grid.frequencies(np.arange(len(channels))), NONE
+    if model.may_block:
+        frequencies = np.r_[frequencies, np.full(arcs["reach"].max(initial=0) + 1, BLOCKED)]
+        off = len(frequencies) - 1
+    costs, firsts = cells.own_costs(frequencies), cells.first_carrier[:-1]
+    costs[:, len(channels) :] = inf
+    if model.may_block:
+        costs[:, off] = np.where(cells.fixed, inf, (model.leaving + model.unserved)[firsts])
+    allowed = costs < inf
+    dearest = costs.max(axis=1, initial=0, where=allowed)
+    room = dearest + BLOCKING_ROOM * model.unserved[firsts].astype(float)
+    heaviest, factor = _scale(cells, hard, cost * cells.is_free, room)
 
     def rounded(costs: NDArray) -> NDArray[np.int32]:
-        return np.maximum(np.rint(factor * costs), costs > 0).astype(np.int32)
+        return np.maximum(np.rint(factor * costs), costs > 0).clip(0, FORBIDDEN).astype(np.int32)
 
-    arcs, rule_arc = _arcs(cells, hard)
-    width = width or int(cells.grid.channels(model.spectrum)[-1]) + 1
-    off = width + int(arcs["reach"].max(initial=0)) if blocking else NONE
-    width = max(width, off + 1)
-    records, offset = _lay_out(cells, arcs, width)
-    rule, at = _spread(arcs[rule_arc], cells.separation)
-    profiles = np.bincount(at, rounded(cost)[rule], PIECE * len(offset)).astype(np.int32)
-    own = _own_rows(cells, records["row"], width, rounded(leaving))
-    if blocking:
-        own[records["row"][~cells.fixed] + off] = rounded(leaving + unserved)[~cells.fixed]
-    channel = np.full(model.carrier_count, NONE, np.int64)
+    rare = cells.with_arcs(is_rare).as_rare(hard[is_rare], rounded(cost[is_rare]))
+    records, offset = _lay_out(cells, arcs, rare, len(frequencies))
+    rule, at = _spread(arcs[rule_arc], common.separation)
+    profiles = np.bincount(at, rounded(cost[is_common])[rule], PIECE * len(offset))
+    own = _own_rows(rounded(costs), records["row"][0])
     field = Field(
-        records, arcs, offset, profiles, own, own, cells.carrier_cell, channel, width, off
+        cells=records,
+        arcs=arcs,
+        rare=rare,
+        frequencies=frequencies,
+        offset=offset,
+        profiles=profiles.astype(np.int32),
+        own=own,
+        rows=own,
+        carrier_cell=cells.carrier_cell,
+        channel=np.full(model.carrier_count, NONE, np.int64),
+        width=len(frequencies),
+        off=off,
     )
-    return FieldTemplate(cells, field, _partners(cells, field), heaviest, factor)
+    cap = cells.cap(frequencies, allowed)
+    return FieldTemplate(cells, field, cap, _partners(cells, field), heaviest, factor)
 
 
 def _scale(cells: Cells, hard: NDArray, cost: NDArray, own: NDArray) -> tuple[int, float]:
@@ -124,7 +155,9 @@ def _arcs(cells: Cells, hard: Flags) -> tuple[NDArray, Integers]:
     return arcs[order], np.argsort(order)[np.cumsum(cells.opens_pair) - 1]
 
 
-def _lay_out(cells: Cells, arcs: NDArray, width: int) -> tuple[NDArray, NDArray[np.int32]]:
+def _lay_out(
+    cells: Cells, arcs: NDArray, rare: RareRules, width: int
+) -> tuple[NDArray, NDArray[np.int32]]:
     """The cells' records and the pieces' offsets. It also sets the arcs' centres."""
     margin = padded(int(arcs["reach"].max(initial=0)) + PIECE)
     pieces = 2 * arcs["reach"] // PIECE + 1
@@ -136,7 +169,12 @@ def _lay_out(cells: Cells, arcs: NDArray, width: int) -> tuple[NDArray, NDArray[
     records["row"] = margin + np.arange(len(cells)) * (padded(width) + margin)
     records["first_carrier"], records["demand"] = cells.first_carrier[:-1], cells.demand
     records["first_arc"], records["end_arc"] = first_arc[:-1], first_arc[1:]
-    loops = np.bincount(arcs["source"][arcs["source"] == arcs["target"]], minlength=len(cells))
+    loops, rare_loops = (
+        np.bincount(each["source"][each["source"] == each["target"]], minlength=len(cells))
+        for each in (arcs, rare.arcs)
+    )
+    records["first_rare"], records["end_rare"] = rare.starts[:-1], rare.starts[1:]
+    records["own_rare_end"] = rare.starts[:-1] + rare_loops
     records["first_piece"] = first_piece[first_arc[:-1]]
     records["own_end"] = first_piece[first_arc[:-1] + loops]
     records["end_piece"] = first_piece[first_arc[1:]]
@@ -146,19 +184,10 @@ def _lay_out(cells: Cells, arcs: NDArray, width: int) -> tuple[NDArray, NDArray[
     return records, offset.astype(np.int32)
 
 
-def _own_rows(cells: Cells, row: NDArray, width: int, leaving: NDArray) -> NDArray[np.int32]:
-    grid, model = cells.grid, cells.model
-    stride = padded(width) + row[0]
-    own = np.full(row[0] + len(cells) * stride, FORBIDDEN, np.int32)
-    table = own[row[0] :].reshape(len(cells), stride)
-    allowed = np.zeros((len(model.domains), stride), np.bool_)
-    for domain, row_of_domain in enumerate(allowed):
-        row_of_domain[:width] = model.allows(domain, grid.frequencies(np.arange(width)))
-    np.copyto(table, leaving[:, None], where=allowed[cells.domain] & ~cells.fixed[:, None])
-    home = np.flatnonzero(np.isin(cells.current, model.spectrum))
-    channel = grid.channels(cells.current[home])
-    stays = cells.fixed[home] | allowed[cells.domain[home], channel]
-    table[home[stays], channel[stays]] = 0
+def _own_rows(costs: NDArray[np.int32], margin: int) -> NDArray[np.int32]:
+    count, width = costs.shape
+    own = np.full(margin + count * (padded(width) + margin), FORBIDDEN, np.int32)
+    own[margin:].reshape(count, -1)[:, :width] = costs
     return own
 
 

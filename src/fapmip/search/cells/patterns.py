@@ -5,7 +5,7 @@ carriers one at a time seldom finds them. The circle is a small network of links
 has a twin one period above it, which its neighbours must avoid too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -17,9 +17,8 @@ from fapmip.presolve.building import plain_model
 from fapmip.presolve.model import Level, Model, Shape
 from fapmip.presolve.presolved import presolve
 from fapmip.search.cells.cells import Cells
-from fapmip.search.cells.sweeps import shared_layout
+from fapmip.search.cells.shrinking import landscape_up_to
 from fapmip.search.repair.batch_repair import BatchRepair
-from heuristics.cells.sweep import SweepLayout
 
 MOST_WASTE = 0.06  # the share of carriers that rounding the demands up may add
 MOST_PAIRS = 50_000  # of carriers with a rule, on the circle
@@ -29,36 +28,60 @@ ROUNDS = 8  # over all numbers of repeats, each with twice the steps of the last
 
 
 def search_patterns(run: Run) -> Iterator[Progress]:
-    """For a network whose plans can slide, and that has no exact rules."""
-    cells, layout = shared_layout(run)
-    counts, choices = run.even_slices(4), _repeat_counts(layout)
+    """A pattern knows only the minimum distances. A repair then sees to the few other terms."""
+    cells = run.board.once(Cells.of, run.model)
+    cells = cells.with_arcs(cells.is_minimum & cells.is_free)
+    counts, demand = run.even_slices(4), cells.demand * ~cells.fixed
     for doublings in range(ROUNDS):
-        for repeats in choices:
-            found = True
-            while found and (period := _channels_to_fill(run, cells) // repeats):
-                if not layout.separation.max(initial=1) <= period <= LONGEST_PERIOD:
+        for repeats in _repeat_counts(cells, demand):
+            shares, steps, has_gained = -(-demand // repeats), FIRST_STEPS << doublings, True
+            while has_gained and not run.finished:
+                value, period = run.board.value, _channels_to_fill(run, cells) // repeats
+                if not cells.separation.max(initial=1) <= period <= LONGEST_PERIOD:
                     break
-                shares = -(-layout.demand // repeats)
-                repair = BatchRepair(
-                    presolve(_circle(layout, shares, period), hard_only=True), run.generator
+                circle = presolve(_circle(cells, shares, period), hard_only=True)
+                found = yield from _repaired(
+                    BatchRepair(circle, run.generator), None, steps, counts
                 )
-                repair.start_from(None)
-                steps, found = FIRST_STEPS << doublings, False
-                while steps > 0 and not found and (count := next(counts, 0)):
-                    repair.work(count)
-                    steps, found = steps - count * repair.steps, repair.is_valid
-                    plan = _laid_out(cells, shares, repair.plan(), period) if found else None
-                    yield Progress(count, plan)
+                if found is not None:
+                    plan = _laid_out(cells, shares, found, period)
+                    yield from _mended(run, plan, steps, counts)
+                has_gained = run.board.value != value
 
 
-def _repeat_counts(layout: SweepLayout) -> list[int]:
+def _repaired(
+    repair: BatchRepair, start: Integers | None, steps: int, counts: Iterator[int]
+) -> Generator[Progress, None, Integers | None]:
+    repair.start_from(start)
+    while steps > 0 and (count := next(counts, 0)):
+        repair.work(count)
+        steps -= count * repair.steps
+        yield Progress(count)
+        if repair.is_valid:
+            return repair.plan()
+    return None
+
+
+def _mended(run: Run, plan: Integers, steps: int, counts: Iterator[int]) -> Iterator[Progress]:
+    """The plan, and if it breaks a rule, a repair of it in its own band."""
+    yield Progress(0, plan)
+    if run.model.score(plan).hard_violations and (best := run.board.plan) is not None:
+        ceiling = int(max(plan.max(), best.max())) if run.model.window else None
+        presolved = landscape_up_to(run, ceiling)
+        repair = BatchRepair(presolved, run.generator)
+        if run.model.shape is Shape.LEVEL:
+            ends = plan.min(), plan.max()
+            repair.window = presolved.spectrum.searchsorted(ends).clip(*repair.window)
+        yield Progress(0, (yield from _repaired(repair, plan, steps // 4, counts)))
+
+
+def _repeat_counts(cells: Cells, demand: Integers) -> list[int]:
     """Those that waste little and make a small circle, the largest first."""
-    demand, source = layout.demand, _sources(layout)
     counts = []
     for repeats in np.unique(demand.max() // np.arange(1, 13))[::-1].tolist():
         shares = -(-demand // max(repeats, 1))
         frugal = repeats * shares.sum() <= (1 + MOST_WASTE) * demand.sum()
-        if repeats > 1 and frugal and shares[source] @ shares[layout.neighbour] <= 2 * MOST_PAIRS:
+        if repeats > 1 and frugal and shares[cells.source] @ shares[cells.target] <= 2 * MOST_PAIRS:
             counts.append(repeats)
     return counts
 
@@ -72,18 +95,14 @@ def _channels_to_fill(run: Run, cells: Cells) -> int:
     return 0 if run.board.value == 0 else len(model.spectrum)
 
 
-def _sources(layout: SweepLayout) -> Integers:
-    return enumerate_blocks(np.diff(layout.first_arc))[0]
-
-
-def _circle(layout: SweepLayout, shares: Integers, period: int) -> Model:
+def _circle(cells: Cells, shares: Integers, period: int) -> Model:
     """Request i is a carrier on the circle, and request `count` + i is its twin."""
-    source, target, first = _sources(layout), layout.neighbour, starts_of(shares)
+    source, target, first = cells.source, cells.target, starts_of(shares)
     arc, place = enumerate_blocks(shares[source] * shares[target])
     row, column = np.divmod(place, shares[target[arc]])
     one, other = first[source[arc]] + row, first[target[arc]] + column
     count, once, apart = int(first[-1]), one < other, one != other
-    every, separation = np.arange(count), layout.separation[arc]
+    every, separation = np.arange(count), cells.separation[arc]
     rules = RuleTable.of(
         np.r_[every, one[once], one[apart]],
         np.r_[every + count, other[once], other[apart] + count],
@@ -96,5 +115,6 @@ def _circle(layout: SweepLayout, shares: Integers, period: int) -> Model:
 
 def _laid_out(cells: Cells, shares: Integers, circle: Integers, period: int) -> Integers:
     cell, place = enumerate_blocks(cells.demand)
-    lap, seat = np.divmod(place, shares[cell])
-    return cells.grid.frequencies(circle[starts_of(shares)[cell] + seat] + lap * period)
+    lap, seat = np.divmod(place, np.maximum(shares[cell], 1))
+    laid = cells.grid.frequencies(circle[starts_of(shares)[cell] + seat] + lap * period)
+    return np.where(cells.model.fixed, cells.model.current, laid)

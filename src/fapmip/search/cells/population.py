@@ -7,16 +7,17 @@ from collections.abc import Callable
 from threading import Lock
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fapmip.model.arrays import Integers
 
-FIRST_RADIUS = 0.7  # of the mean distance between the first plans
+FIRST_RADIUS = 0.5  # of the mean distance between the first plans
 
 
 class Pool:
     """`distances` takes a plan and rows of plans. Any thread may use a pool."""
 
-    def __init__(self, size: int, distances: Callable[[Integers, Integers], Integers]) -> None:
+    def __init__(self, size: int, distances: Callable[[Integers, Integers], NDArray]) -> None:
         self.size, self._distances = size, distances
         self.plans, self.costs = np.zeros((0, 0), np.int64), np.zeros(0)
         self._usual, self._lock = 0.0, Lock()

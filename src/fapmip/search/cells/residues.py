@@ -1,30 +1,17 @@
 """Rounds of annealing on residues, each longer than the last, and the last as long as is left."""
 
 from collections.abc import Generator, Iterator
-from math import gcd, lcm
-from typing import NamedTuple
 
 import numpy as np
 
 from fapmip.board.run import Run
-from fapmip.model import BLOCKED, Progress
-from fapmip.model.arrays import Flags, Integers, distinct_rows, enumerate_blocks, starts_of
-from fapmip.model.pairs import all_carrier_pairs
-from fapmip.presolve.model import Model
-from fapmip.search.cells.grid import Grid, count_residues
+from fapmip.model import Progress
+from fapmip.model.arrays import Integers
+from fapmip.search.cells.residue_layout import lay_out
 from heuristics.cells import residues as kernels
-from heuristics.cells.residues import (
-    ABSENT,
-    BROKEN_RESIDUES,
-    BROKEN_VALUES,
-    FIRST_WEIGHT,
-    LEAST,
-    Residues,
-    Rules,
-)
+from heuristics.cells.residues import BROKEN_RESIDUES, BROKEN_VALUES, LEAST, Residues, Rules
 from heuristics.state.chance import new_chance
 
-DEAREST = 1 << 12  # of the rules, in the kernel's steps
 FIRST_SWEEPS, MOST_SWEEPS, GROWTH = 100, 60_000, 3  # of the rounds
 HOT, COLD = 0.85, 0.14  # times a usual cost, and times the cheapest
 RESIDUE_PENALTY, VALUE_PENALTY = 2.5, 1.0  # for a hard rule, in usual costs
@@ -35,76 +22,6 @@ TIGHT = 1.01  # if giving out values raises the cost by more, they are annealed 
 CELLS_AT_ONCE = 20_000  # whose turns make one iteration
 
 
-class ResidueLayout(NamedTuple):
-    """What the workers share."""
-
-    cyclic: Rules
-    equal: Rules
-    profiles: np.ndarray
-    own: np.ndarray
-    frequencies: Integers  # by slot; BLOCKED where it has none
-    residues: int
-    usual: float  # of the costs
-    cheapest: float
-
-
-def lay_out(model: Model) -> ResidueLayout:
-    rules, count = model.rules, count_residues(model)
-    unit = gcd(lcm(*np.unique(rules.modulo[rules.modulo > 0]).tolist()), Grid.of(model).step)
-    residue = (model.spectrum - model.spectrum[0]) // unit % count
-    sizes = np.bincount(residue, minlength=count)
-    frequencies = np.full((count, sizes.max()), BLOCKED)
-    frequencies[enumerate_blocks(sizes)] = model.spectrum[np.argsort(residue, kind="stable")]
-    soft = model.rules.cost[model.rules.cost > 0].astype(float)
-    factor = DEAREST / max(soft.max(initial=1), model.leaving.max())
-    cost = np.where(model.hard, -1, np.ceil(model.rules.cost * factor))
-    rule, one, other = all_carrier_pairs(model)
-    is_cyclic = rules.modulo[rule] > 0
-    columns = cost, rules.relation, rules.distance, rules.tolerance, rules.modulo
-    example, profile = distinct_rows([column[rule[is_cyclic]] for column in columns])
-    example = rule[is_cyclic][example, None]
-    broken = rules.broken(example, 0, unit * np.arange(-count, count)) * np.abs(cost[example])
-    paid = cost[rule]
-    is_equal = ~is_cyclic & (rules.operand[rule] > 0)
-    soft = soft * factor if len(soft) else np.array([DEAREST])
-    return ResidueLayout(
-        _both_ways(
-            model.carrier_count, one[is_cyclic], other[is_cyclic], profile, paid[is_cyclic] < 0
-        ),
-        _both_ways(
-            model.carrier_count,
-            one[is_equal],
-            other[is_equal],
-            paid[is_equal],
-            paid[is_equal] < 0,
-        ),
-        np.hstack((cost[example] < 0, broken)).astype(np.int32),
-        _own_costs(model, frequencies.ravel(), factor),
-        frequencies.ravel(),
-        count,
-        float(soft.mean()),
-        float(np.quantile(soft, 0.1)),
-    )
-
-
-def _both_ways(count: int, one: Integers, other: Integers, terms: Integers, hard: Flags) -> Rules:
-    source, target = np.append(one, other), np.append(other, one)
-    order = np.lexsort((target, source))
-    mirror = np.roll(np.argsort(order), len(one))
-    weights = np.where(hard, FIRST_WEIGHT, 1)
-    edges = np.column_stack((target, np.tile(terms, 2), np.tile(weights, 2), mirror))
-    return Rules(starts_of(np.bincount(source, minlength=count)), edges[order].astype(np.int32))
-
-
-def _own_costs(model: Model, frequencies: Integers, factor: float) -> np.ndarray:
-    allowed, away = model.choices(frequencies), frequencies != model.current[:, None]
-    own = away * np.ceil(factor * model.leaving).astype(np.int32)[:, None]
-    for carrier in range(len(own) * model.has_prices):
-        paid = np.ceil(factor * model.prices(carrier, frequencies))
-        own[carrier] += np.minimum(paid, ABSENT // 4).astype(np.int32)
-    return np.where(allowed, own, ABSENT).astype(np.int32)
-
-
 class _ResidueSearch:
     def __init__(self, run: Run) -> None:
         self.run, self.chance = run, new_chance(run.generator)
@@ -113,6 +30,9 @@ class _ResidueSearch:
         self.state = Residues(
             Rules(layout.cyclic.starts, layout.cyclic.edges.copy()),
             Rules(layout.equal.starts, layout.equal.edges.copy()),
+            layout.rare._replace(arcs=layout.rare.arcs.copy()),
+            layout.cap._replace(reward=layout.cap.reward.copy()),
+            layout.frequencies,
             layout.profiles,
             np.zeros((cells, 2, layout.residues), np.int32),
             layout.own.copy(),
@@ -126,11 +46,11 @@ class _ResidueSearch:
         )
         self.bare = layout.own.reshape(cells, layout.residues, -1).min(axis=2)
         self.sweeps_at_once = max(1, CELLS_AT_ONCE // cells)
-        self.is_tight = False  # the values leave the residues no freedom
+        self.is_tight = run.model.max_moves is not None  # the values leave the residues no freedom
 
     def rounds(self) -> Iterator[Progress]:
         run, sweeps, rate = self.run, float(FIRST_SWEEPS), None
-        if run.board.plan is not None and run.start is not None:
+        if run.board.plan is not None and (run.start is not None or self.is_tight):
             yield from self._polish(run.board.plan)
         while True:
             began = run.board.seconds()
@@ -147,6 +67,7 @@ class _ResidueSearch:
         state, layout = self.state, self.layout
         residues, slots = state.residue.copy(), state.slot.copy()
         state.cyclic.edges[:], state.equal.edges[:] = layout.cyclic.edges, layout.equal.edges
+        state.rare.arcs[:], state.cap.reward[:] = layout.rare.arcs, 0
         state.residue[:] = state.slot[:] = -1
         state.by_residue[:] = state.clashes[:] = state.tally[:LEAST] = 0
         state.own[:] = layout.own
@@ -182,12 +103,13 @@ class _ResidueSearch:
             yield self._anneal(True, cold / (2 + step), MENDING, 2, 1, HARDEST)
         self.is_tight |= bool(self._broken or self._paid_by_residues > TIGHT * before)
         if self._broken and self.run.board.value is None:
-            yield Progress(plan=self.layout.frequencies[state.slot])
+            yield Progress(plan=self._plan(state.slot))
 
     def _polish(self, plan: Integers) -> Iterator[Progress]:
         """From a valid plan, by moves that cost nothing, towards the current frequencies."""
         order = np.argsort(self.layout.frequencies, kind="stable")
-        slots = order[self.layout.frequencies[order].searchsorted(plan)]
+        free = np.where(self.run.model.fixed, self.layout.frequencies[0], plan)
+        slots = order[self.layout.frequencies[order].searchsorted(free)]
         for is_matched in (False, True):
             kernels.load(self.state, slots // self.width, slots)
             if is_matched and not self._match_current():
@@ -204,12 +126,17 @@ class _ResidueSearch:
         if np.delete(self.layout.profiles[:, 1:], (0, count), axis=1).any():
             return False
         costs = np.zeros((count, count))
-        np.add.at(costs, state.residue, self.bare)
+        free = ~self.run.model.fixed
+        np.add.at(costs, state.residue[free], self.bare[free])
         renamed = linear_sum_assignment(costs)[1]
         if costs[np.arange(count), renamed].sum() >= costs.trace():
             return False
         kernels.load(state, renamed[state.residue], np.full_like(state.slot, -1))
         return True
+
+    def _plan(self, slots: Integers) -> Integers:
+        model = self.run.model
+        return np.where(model.fixed, model.current, self.layout.frequencies[slots])
 
     @property
     def _paid_by_residues(self) -> int:
@@ -235,7 +162,7 @@ class _ResidueSearch:
             state, self.chance, self.bare, with_values, heat, penalties, growth, sweeps, focus
         )
         is_better = state.tally[LEAST] < least
-        return Progress(1, self.layout.frequencies[state.best] if is_better else None)
+        return Progress(1, self._plan(state.best) if is_better else None)
 
 
 def search_residues(run: Run) -> Iterator[Progress]:

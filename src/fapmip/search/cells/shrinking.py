@@ -31,7 +31,7 @@ def shrink_window(run: Run) -> Iterator[Progress]:
         if model.window and _too_wide(model, ceiling or 0):
             return
         try:
-            presolved = _landscape(run, ceiling)
+            presolved = landscape_up_to(run, ceiling)
         except CeilingTooLow:
             again = not model.window or ceiling != model.window[-1]
             yield Progress(1)
@@ -56,7 +56,7 @@ class _Landscapes:
             return self._latest
 
 
-def _landscape(run: Run, ceiling: int | None) -> Presolved:
+def landscape_up_to(run: Run, ceiling: int | None) -> Presolved:
     if ceiling is None:
         return run.presolved(hard_only=True)
     return run.board.once(_Landscapes, run.model).up_to(ceiling)

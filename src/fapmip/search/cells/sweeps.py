@@ -1,4 +1,4 @@
-"""Channel sweeps with learned priorities, for networks without exact rules."""
+"""Channel sweeps with learned priorities."""
 
 from collections.abc import Iterator
 
@@ -12,14 +12,8 @@ from fapmip.search.cells.annealing import complete
 from fapmip.search.cells.cells import Cells
 from fapmip.search.cells.layout import build_layout
 from heuristics.cells.learning import learn, new_learner
-from heuristics.cells.sweep import SweepLayout
 from heuristics.state.chance import new_chance
 from heuristics.state.landscape import NONE
-
-
-def shared_layout(run: Run) -> tuple[Cells, SweepLayout]:
-    cells = run.board.once(Cells.of, run.model)
-    return cells, run.board.once(build_layout, cells)
 
 
 def search_by_sweeps(run: Run) -> Iterator[Progress]:
@@ -27,7 +21,8 @@ def search_by_sweeps(run: Run) -> Iterator[Progress]:
 
     Under interference, those are then put where they cost least.
     """
-    cells, layout = shared_layout(run)
+    cells = run.board.once(Cells.of, run.model)
+    layout = run.board.once(build_layout, cells)
     chance, learner = new_chance(run.generator), new_learner(layout)
     floor = 0
     if run.model.level is Level.SPAN and cells.fixed.any():
@@ -51,4 +46,4 @@ def plan_of(cells: Cells, channels: Integers) -> Integers:
 def _floor_near_fixed(cells: Cells, width: int) -> int:
     """Where to start, so that a sweep this wide ends at the highest fixed channel."""
     fixed = cells.grid.channels(cells.current[cells.fixed])
-    return int(np.clip(fixed.max() - width, 0, fixed.min()))
+    return max(0, int(min(fixed.max() - width, fixed.min())))

@@ -2,7 +2,8 @@
 
 from collections.abc import Generator, Iterator
 from itertools import count, cycle
-from math import exp, inf, log
+from math import exp, inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,27 @@ from heuristics.intermodulation.bars import NOWHERE
 from heuristics.intermodulation.walk import LEAST, Walk, WalkSettings, walk_on
 from heuristics.state.chance import new_chance
 
-STEPS = (150, 1500)  # of a round, for each carrier in place
 STEPS_AT_ONCE = 16  # in one iteration
-HOT, COLD = 0.26, 0.12  # times the cost of a waiting carrier, for a few dozen carriers
 FRESH_SHARE = 0.6  # of the rounds in a small show, those that begin with nothing in place
 SMALL = 150  # carriers in place
 POSTING_SHARE = 0.1  # of the time, that the judge may take
 THRESHOLDS = 4  # among the costs of rules
+
+
+class _Gait(NamedTuple):
+    """Each round draws its settings from these ranges."""
+
+    steps: tuple[int, int]  # for each carrier in place
+    tabu: tuple[int, int]  # steps for which a frequency that was left stays barred
+    hot: tuple[float, float]  # times the cost of a waiting carrier, for a few dozen carriers
+    cold: float
+    pulls: tuple[float, ...]
+    neighbour: float
+
+
+# Without products of three, many more carriers fit, and each has few other places to go to.
+WITH_TRIPLES = _Gait((150, 1500), (30, 1000), (0.16, 0.26), 0.12, (0, 0.5, 1, 1.5), 0.5)
+WITHOUT_TRIPLES = _Gait((1000, 3000), (5, 12), (0.25, 0.3), 0.17, (0.3, 0.6), 0.2)
 
 
 class _Rounds:
@@ -37,6 +52,7 @@ class _Rounds:
         self.unit = float(np.min(self.waiting[self.waiting > 0], initial=self.waiting.max() or 1))
         self.latest = model.current if run.start is None else run.start
         self.failures, self.posting_due = 0, 0.0
+        self.gait = WITH_TRIPLES if model.has_triples or not model.show else WITHOUT_TRIPLES
 
     def search(self) -> Iterator[Progress]:
         costs = np.append(self.model.rules.cost, self.model.range_costs)
@@ -67,7 +83,7 @@ class _Rounds:
             0.0,
         )
         placed = int(bars.filled.sum())
-        steps = placed * exp(self.random.uniform(*np.log(STEPS))) * min(1, (number + 1) / 4)
+        steps = placed * self._draw(self.gait.steps) * min(1, (number + 1) / 4)
         settings, done, posted = self._settings(placed, ends), 0, inf
         coolness = min(1, (SMALL / max(placed, 1)) ** 0.4)
         for batches in self.slices:
@@ -77,7 +93,8 @@ class _Rounds:
                 yield from self._post(walk.best)
             if is_over:
                 break
-            heat = self.unit * coolness * settings.heat * (COLD / settings.heat) ** (done / steps)
+            cooled = (self.gait.cold / settings.heat) ** (done / steps)
+            heat = self.unit * coolness * settings.heat * cooled
             batches = min(batches, int(steps) // STEPS_AT_ONCE // 8 + 1)
             now = settings._replace(heat=heat)
             walk_on(
@@ -87,6 +104,9 @@ class _Rounds:
             yield Progress(batches)
         self.latest = self.template.plan(walk.best)
         return self.may_block or NOWHERE not in walk.best
+
+    def _draw(self, between: tuple[float, float]) -> float:
+        return exp(self.random.uniform(*np.log(between)))
 
     def _may_post(self) -> bool:
         board = self.board
@@ -152,7 +172,7 @@ class _Rounds:
             np.array([0, inf]),
             np.full(count, NOWHERE),
             np.zeros(len(template.leaders), np.int64),
-            np.full(int(exp(self.random.uniform(log(30), log(1000)))), NOWHERE),
+            np.full(int(self._draw(self.gait.tabu)), NOWHERE),
             np.zeros(4 * count + 9, np.int64),
         )
 
@@ -167,14 +187,10 @@ class _Rounds:
 
     def _settings(self, placed: int, ends: Integers) -> WalkSettings:
         random, on_air = self.random, (self.model.current[self.movable] != BLOCKED).any()
-        pull = (
-            0.0
-            if on_air
-            else self.unit * random.choice((0, 0.5, 1, 1.5)) * min(1, SMALL / (placed + 1))
-        )
-        heat = random.uniform(0.6, 1) * HOT
+        pull = self.unit * random.choice(self.gait.pulls) * min(1, SMALL / (placed + 1))
+        pull, heat = (not on_air) * pull / (ends[1] - ends[0]), self._draw(self.gait.hot)
         second = random.uniform(0.1, 0.7) * (1 if on_air or placed <= SMALL else 0.4)
-        return WalkSettings(heat, pull / (ends[1] - ends[0]), second, 0.5, random.uniform(0, 0.6))
+        return WalkSettings(heat, pull, second, self.gait.neighbour, random.uniform(0, 0.6))
 
 
 def search_by_walking(run: Run) -> Iterator[Progress]:

@@ -1,8 +1,9 @@
-"""Which channel of a plan to do without."""
+"""Which channel of a plan to do without, and which names to give the others."""
 
 import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
+from fapmip.presolve.model import Model
 from fapmip.presolve.presolved import Presolved
 
 
@@ -21,3 +22,18 @@ def one_fewer(
         if all(each.any() for each in open_options(presolved, left)):
             return left
     return None
+
+
+def nearest_to_current(model: Model, plan: Integers) -> Integers:
+    """Under a cap on moves, the plan with its channels renamed so that most carriers stay."""
+    if not model.limits_moves:
+        return plan
+    from scipy.optimize import linear_sum_assignment
+
+    used, channel = np.unique(plan, return_inverse=True)
+    names = np.union1d(used, model.current[model.movable])
+    gain = (model.current[:, None] == names) - len(plan) * ~model.choices(names)
+    gains = np.zeros((len(used), len(names)))
+    np.add.at(gains, channel, gain)
+    renamed = names[linear_sum_assignment(gains, maximize=True)[1]][channel]
+    return min(plan, renamed, key=model.score)

@@ -12,9 +12,9 @@ import numpy as np
 from fapmip.board.run import Run
 from fapmip.model import Progress
 from fapmip.model.arrays import Integers
-from fapmip.model.pairs import all_carrier_pairs
 from fapmip.presolve.model import Model
-from fapmip.search.order.choosing import one_fewer
+from fapmip.search.cells.cells import Cells
+from fapmip.search.order.choosing import nearest_to_current, one_fewer
 from heuristics.order.tabu import BARRED, ClashGraph, cross_classes, improve, new_tabu
 from heuristics.state.arcs import padded
 from heuristics.state.chance import new_chance
@@ -22,6 +22,7 @@ from heuristics.state.landscape import NONE
 
 STEPS_PER_CARRIER = 16  # of tabu search on a child, at first
 MOST_STEPS = 100_000
+RARE = 0.05  # the share of the widest distances, and of the carriers with other domains
 CYCLE = 10  # generations
 FIRST_PATIENCE = 60  # cycles without a gain, before another start
 
@@ -41,7 +42,8 @@ def search_by_crossing(run: Run) -> Iterator[Progress]:
         patience = FIRST_PATIENCE * (1 + failures // 3)
         graph = neighbours.on(frequencies)
         for found in _generations(graph, start, steps, patience, run.generator):
-            yield Progress(1, None if found is None else frequencies[found])
+            plan = None if found is None else nearest_to_current(run.model, frequencies[found])
+            yield Progress(1, plan)
             if board.value != value or run.finished:
                 break
         failures = failures + 1 if board.value == value else 0
@@ -84,18 +86,16 @@ def _are_alike(one: Integers, other: Integers) -> bool:
 
 
 class _Neighbours:
-    """The pairs of carriers under a hard minimum distance, in both directions."""
+    """The pairs of carriers under a rule, in both directions."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
-        rule, one, other = all_carrier_pairs(model)
-        distance = model.rules.separation[rule] * model.hard[rule]
-        one, other, distance = (each[distance > 0] for each in (one, other, distance))
-        source = np.r_[one, other]
-        order = np.argsort(source, kind="stable")
-        self.first = np.searchsorted(source[order], np.arange(model.carrier_count + 1))
-        self.other = np.r_[other, one][order]
-        self.distances, self.reach = np.unique(np.tile(distance, 2)[order], return_inverse=True)
+        self.model, cells = model, Cells.of(model, apart=True)
+        distance = model.rules.operand[cells.rule]
+        usual = np.quantile(np.append(distance[cells.is_minimum], 0), 1 - RARE, method="higher")
+        is_common = cells.is_minimum & (distance <= usual)
+        self.first, self.other = cells.first_of(cells.source[is_common]), cells.target[is_common]
+        self.distances, self.reach = np.unique(distance[is_common], return_inverse=True)
+        self.rare = cells.with_arcs(~is_common).as_rare()
 
     def on(self, frequencies: Integers) -> ClashGraph:
         model, count = self.model, len(frequencies)
@@ -106,9 +106,13 @@ class _Neighbours:
         own = np.full((model.carrier_count, stride), BARRED, np.int32)
         own[:, :count][allowed] = 0
         is_alone = (np.diff(bars)[..., 0] == 1).all(axis=0)
-        _, family = np.unique(allowed, axis=1, return_inverse=True)
+        # The tabu search soon mends what renaming a channel does to a few carriers.
+        kinds, sizes = np.unique(allowed, axis=0, return_counts=True)
+        usual = kinds[sizes >= min(RARE * model.carrier_count, sizes.max())]
+        _, family = np.unique(usual, axis=1, return_inverse=True)
         family = np.where(is_alone, family.ravel(), count + np.arange(count))
         rows, reach = (self.other * stride).astype(np.uint32), self.reach.astype(np.int32)
+        common = self.first, rows, reach, bars
         return ClashGraph(
-            self.first, rows, reach, bars, own.ravel(), stride, family, is_alone.all()
+            *common, self.rare, frequencies, own.ravel(), stride, family, is_alone.all()
         )

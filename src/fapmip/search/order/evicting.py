@@ -6,7 +6,7 @@ import numpy as np
 
 from fapmip.board.run import Run
 from fapmip.model import Progress
-from fapmip.search.order.choosing import one_fewer, open_options
+from fapmip.search.order.choosing import nearest_to_current, one_fewer, open_options
 from fapmip.search.repair.batch_repair import hardest_first
 from heuristics.order.eviction import evict, new_eviction, opposite_arcs
 from heuristics.state.chance import new_chance
@@ -33,7 +33,8 @@ def search_by_eviction(run: Run) -> Iterator[Progress]:
         while left > 0 and board.value == value and (count := next(counts, 0)):
             done = evict(landscape, search, chance, count * STEPS)
             if done < count * STEPS:
-                yield Progress(1 + done // STEPS, presolved.frequencies(search.option))
+                plan = nearest_to_current(run.model, presolved.frequencies(search.option))
+                yield Progress(1 + done // STEPS, plan)
                 break
             left -= count
             yield Progress(count)

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
 from fapmip.board.run import Run
 from fapmip.model import BLOCKED, Progress
@@ -21,59 +21,86 @@ from heuristics.state.chance import new_chance
 from heuristics.state.repair import new_repair
 
 REGIONS = (100, 150, 220, 330, 500)  # units
+ROOTS = 0.05  # the share of the units, the tightest, that a region may start from
 SLACK = 2  # frequencies that a wider region may need beyond the first
 EFFORT = 150  # iterations of the search on a region without a gain
 TURNS = 100  # of growth in one iteration
 PATIENCE = 12  # iterations without a larger plan, which make a stall
 UNITS_PER_STALL = 300  # a growth that has got further may stall more often
 
-Solving = Generator[Progress, None, Integers | None]
-
 
 def search_by_growing(run: Run) -> Iterator[Progress]:
     """Unless channels are counted, it ends with the first valid plan."""
     presolved, board = run.presolved(hard_only=True), run.board
-    adjacency = _adjacency(presolved)
-    roots, thinned = _in_large_parts(adjacency), None
+    ties = board.once(_ties, presolved)
+    roots, thinned, nearness = _tightest(ties), None, 0.0
     if not run.worker:
         yield from _grow(run, presolved, presolved.spectrum, run.start, 0)
     wants_few = run.model.shape is Shape.COUNT
     while len(roots) and not run.finished and (board.value is None or wants_few):
         root, plan = int(run.generator.choice(roots)), board.plan
-        if plan is not None and plan is not thinned:
+        # Where regions need far fewer channels than the plan, one channel less is little gain.
+        if plan is not None and plan is not thinned and run.generator.random() < nearness**2:
             thinned = plan
             if (frequencies := one_fewer(presolved, plan, run.generator)) is not None:
                 yield from _grow(run, presolved, frequencies, plan, root)
-        outward = breadth_first_order(adjacency, root, False, False)
-        seed = yield from _solve_regions(run, presolved, outward)
+        seed, order = yield from _solve_regions(run, presolved, _outward(ties, root))
+        nearness = order / (board.value or order)
         if seed is not None:
             yield from _grow(run, presolved, _frequencies_for(presolved, seed), seed, root)
 
 
-def _adjacency(presolved: Presolved) -> csr_array:
-    count = len(presolved.landscape.units)
-    ends = presolved.leaves, presolved.landscape.arcs["first"]
-    return csr_array((np.ones(len(ends[0]), np.bool_), ends), shape=(count, count))
+def _ties(presolved: Presolved) -> csr_array:
+    """Between two units, about the share of the spectrum that one bars to the other."""
+    model, unit = presolved.model, presolved.units.carrier_unit
+    rules, spectrum = model.rules, presolved.spectrum
+    one, other = (unit[model.first_carrier[each]] for each in (rules.first, rules.second))
+    barred = (2 * rules.operand / (np.ptp(spectrum) + 1)).clip(1 / len(spectrum), 0.5)
+    shape = (len(presolved.landscape.units),) * 2
+    ties = csr_array((barred * (one != other), (one, other)), shape)
+    return csr_array(ties + ties.T)
 
 
-def _in_large_parts(adjacency: csr_array) -> Integers:
-    """A small part says little about the channels that the others need."""
-    _, part = connected_components(adjacency, directed=False)
-    return np.flatnonzero(np.bincount(part)[part] >= REGIONS[0])
+def _tightest(ties: csr_array) -> Integers:
+    """Few sets of channels suit the surroundings of these units, so they tell the most."""
+    _, part = connected_components(ties, directed=False)
+    able = np.flatnonzero(np.bincount(part)[part] >= REGIONS[0])
+    tightness = ties @ (ties @ ties.sum(axis=1))
+    return able[np.argsort(-tightness[able], kind="stable")[: int(ROOTS * len(able)) + 1]]
 
 
-def _solve_regions(run: Run, whole: Presolved, outward: Integers) -> Solving:
-    """Ever more of the units `outward`. Channels that suit only the first are given up early."""
+def _outward(ties: csr_array, root: int) -> Integers:
+    """Each next unit is the one that is tied most to those before it."""
+    pull, found = np.zeros(ties.shape[0]), [root]
+    while len(found) < REGIONS[-1]:
+        own = slice(*ties.indptr[found[-1] : found[-1] + 2])
+        pull[ties.indices[own]] += ties.data[own]
+        pull[found[-1]] = -np.inf
+        if pull[following := int(pull.argmax())] <= 0:
+            break
+        found.append(following)
+    return np.array(found)
+
+
+def _solve_regions(
+    run: Run, whole: Presolved, outward: Integers
+) -> Generator[Progress, None, tuple[Integers | None, int]]:
+    """Ever more of the units `outward`. Channels that suit only the first are given up early.
+
+    Return the widest region's plan, and the frequencies that a region may need.
+    """
     plan, most = np.full(run.model.carrier_count, BLOCKED), MANY
     for size in REGIONS:
         wider = yield from _solve_region(run, whole, outward[:size], plan)
         if wider is None or len(np.unique(wider)) > most:
-            return plan if size > REGIONS[2] else None
+            return plan if size > REGIONS[2] else None, most
         plan, most = wider, min(most, len(np.unique(wider)) + SLACK)
-    return plan
+    return plan, most
 
 
-def _solve_region(run: Run, whole: Presolved, units: Integers, start: Integers) -> Solving:
+def _solve_region(
+    run: Run, whole: Presolved, units: Integers, start: Integers
+) -> Generator[Progress, None, Integers | None]:
     """A plan on few frequencies for these units, with all other carriers BLOCKED."""
     model = run.model
     requests = np.unique(model.carrier_request[np.isin(whole.units.carrier_unit, units)])
