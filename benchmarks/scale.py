@@ -2,6 +2,7 @@
 
 import argparse
 import random
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,12 +30,39 @@ def read_building() -> None:
             print_row(f"and {name}", run.status, run.seconds, round(run.megabytes))
 
 
+def group_cases() -> Iterator[tuple[str, str, float, dict[str, str]]]:
+    """Each with its objective, its time limit and its sheets."""
+    everyone = "first,second,distance\n*,*,2\n"
+    for count in (5_000, 50_000):
+        requests = "request,frequencies\n" + "".join(f"r{each},open\n" for each in range(count))
+        yield f"`*,*,2` among {count:,}", "span", 30, {"requests": requests, "rules": everyone}
+    kit = "equipment,frequencies,spacing,im3\nkit,470-698:0.025,0.35,0.075\n"
+    for count, zones in ((5_000, 1), (1_000, 40)):
+        rows = "".join(f"mic {each},kit,zone {each % zones}\n" for each in range(count))
+        sheets = {"requests": "request,equipment,zone\n" + rows, "equipment": kit}
+        yield f"{count:,} microphones in {zones} zones", "blocking", 3, sheets
+
+
+def solve_groups() -> None:
+    print_header(["network", "limit s", "value", "bound", "confirmed", "s", "s in all", "MB"])
+    for name, objective, seconds, sheets in group_cases():
+        with TemporaryDirectory() as folder:
+            for sheet, text in sheets.items():
+                Path(folder, f"{sheet}.csv").write_text(text)
+            run = solve(folder, "--objective", objective, "--time-limit", seconds)
+        found = (run.summary[key] for key in ("value", "bound", "confirmed", "seconds"))
+        print_row(name, seconds, *found, run.seconds, round(run.megabytes))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--objective", default="order", choices=("order", "interference"))
     parser.add_argument("--reading", action="store_true", help="only read a building's tables")
+    parser.add_argument("--groups", action="store_true", help="only solve large groups and shows")
     given = parser.parse_args()
+    if given.groups:
+        return solve_groups()
     if given.reading:
         return read_building()
     print_header(["requests", "rules", "optimum", "value", "bound", "s to best", "s in all", "MB"])

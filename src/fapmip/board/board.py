@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from math import inf
 from threading import RLock
 from time import perf_counter
@@ -19,7 +20,7 @@ from fapmip.model.arrays import Integers
 from fapmip.model.errors import SolverError
 from fapmip.model.evaluator import Score
 from fapmip.model.result import Witness
-from fapmip.presolve.cuts.relax import relax
+from fapmip.presolve.cuts.relax import UngroupedWitness, expand, relax
 from fapmip.presolve.model import Model
 
 
@@ -70,7 +71,7 @@ class Board:
         self.parts: list[Board] = []  # once the model is split
         self.placed_last = 0  # the requests that are in none of them
         self._interrupts: list[Callable[[], object]] = []
-        self._relaxations: dict[Kinds, Board] = {}
+        self._relaxations: dict[Kinds | None, Board] = {}  # None has the expansion
 
     @property
     def value(self) -> int | None:
@@ -125,8 +126,20 @@ class Board:
             return self
         with self.lock:
             if understood not in self._relaxations:
-                self._relaxations[understood] = _Relaxation(self, understood)
+                self._relaxations[understood] = _Relaxation(self, relax(self.model, understood))
             return self._relaxations[understood]
+
+    def expanded(self) -> "Board":
+        """The board of the same model, with a rule for each pair of its large groups."""
+        model = self.once(expand, self.model)
+        with self.lock:
+            if None not in self._relaxations:
+                self._relaxations[None] = _Relaxation(self, model, is_equal=True)
+            return self._relaxations[None]
+
+    @property
+    def is_expanded(self) -> bool:
+        return None in self._relaxations
 
     def settle_without_choices(self) -> bool:
         """Where a carrier has no frequency to choose from, there may be nothing to search for."""
@@ -211,14 +224,19 @@ class Board:
 class _Relaxation(Board):
     """Its bounds and conflicts hold for the whole model, whose board judges its plans again."""
 
-    def __init__(self, whole: Board, kinds: Kinds) -> None:
-        super().__init__(relax(whole.model, kinds), whole=whole)
+    def __init__(self, whole: Board, model: Model, is_equal: bool = False) -> None:
+        super().__init__(model, judge=whole.judge if is_equal else None, whole=whole)
         self.ledger, self.start = whole.ledger, whole.start
+        self.lacks_groups = bool(whole.model.groups) and not (model.groups or is_equal)
         super().post(Progress(plan=whole.best))
 
     def post(self, progress: Progress) -> bool:
         assert self.whole
-        return self.whole.post(progress) | super().post(progress)
+        passed = progress
+        if self.lacks_groups and (progress.bound is not None or progress.conflict is not None):
+            core = self._core(progress.conflict, None if progress.conflict else progress.bound)
+            passed = replace(progress, witness=UngroupedWitness(progress.witness or core))
+        return self.whole.post(passed) | super().post(progress)
 
     def _record(self, now: float, new_plan: bool, new_bound: bool) -> None:
         """Only what holds for the whole model is traced and credited."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fapmip.checker.claims import Confirmed, requests_named, require
+from fapmip.checker.groups import least_gap
 from fapmip.model import HARD, MINIMUM, WIDTHS, Objective, Task
 
 
@@ -63,21 +64,24 @@ def _bound(task: Task, crowd: list[int]) -> int | None:
 
 def _spacing(task: Task, crowd: list[int]) -> int:
     """That hard rules keep between any two carriers of the crowd."""
-    problem, rules = task.problem, task.problem.rules
+    problem, rules = task.problem, task.problem.pair_rules
     place = np.full(len(problem.requests), -1)
     place[crowd] = np.arange(len(crowd))
     first, second = place[rules.first], place[rules.second]
     binds = (
         rules.is_of(MINIMUM)
-        & (task.rule_cost == HARD)
+        & (task.costs_of(rules) == HARD)
         & ~rules.scoped
         & (first >= 0)
         & (second >= 0)
     )
+    in_groups = least_gap(task, crowd)
+    if binds.sum() < len(crowd) * (len(crowd) - 1) // 2:
+        return in_groups
     apart = np.zeros((len(crowd),) * 2, np.int64)
     np.maximum.at(apart, (first[binds], second[binds]), rules.operand[binds])
     has_pair = ~np.diag(problem.demand[crowd] < 2)
-    return int(np.maximum(apart, apart.T)[has_pair].min()) if has_pair.any() else 0
+    return int(np.maximum(apart, apart.T)[has_pair].min().clip(in_groups)) if has_pair.any() else 0
 
 
 def _round_up(distance: int, step: int) -> int:

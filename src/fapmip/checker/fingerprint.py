@@ -2,17 +2,22 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fapmip.model import DISTANCES, EXACT, Problem, RuleTable
-from fapmip.model.arrays import Flags, Integers
+from fapmip.model import DISTANCES, EXACT, HARD, Problem, RuleTable
+from fapmip.model.arrays import AT_ONCE, Flags, Integers
+from fapmip.model.groups import Groups
 from fapmip.model.kinds import EXCLUSIONS, RELATIONS
+from fapmip.model.limits import MAX_RULES
 
 
 def fingerprint(problem: Problem) -> str:
     """SHA-256 of all that decides a plan's validity and value. Positions do not."""
-    names, rules = [request.name for request in problem.requests], problem.rules
+    names, rules = [request.name for request in problem.requests], problem.pair_rules
     by_name = sorted(range(len(names)), key=names.__getitem__)
     rank = np.argsort(by_name)
     domains = [hashlib.sha256(each.astype("<i8").data).hexdigest()[:32] for each in problem.domains]
@@ -62,9 +67,49 @@ def fingerprint(problem: Problem) -> str:
             show.hears[np.ix_(setups, setups)],
         ):
             digest.update(numbers.astype("<i8").data)
-    for column in columns:
-        digest.update(column[order].astype("<i8").data)
+    for numbers in _merged([column[order] for column in columns], problem.groups, rank):
+        digest.update(np.ascontiguousarray(numbers, "<i8").data)
     return digest.hexdigest()
+
+
+def _merged(columns: list[NDArray], groups: Groups | None, rank: Integers) -> Iterator[NDArray]:
+    """The sorted columns in pieces, as they would be with a rule for each pair of the groups.
+
+    Groups that could never be listed count by their classes.
+    """
+    if not groups:
+        yield from columns
+        return
+    label, demand = (each[np.argsort(rank)] for each in (groups.label, groups.demand))
+    groups = Groups(label, demand, groups.rules)
+    rules = groups.rules
+    if groups.plain_count > MAX_RULES:
+        leader = np.unique(label, return_index=True)[1]
+        ends = np.sort((leader[rules.first], leader[rules.second]), axis=0)
+        between = np.vstack((ends, rules.operand))[:, groups.plain_per_rule > 0]
+        yield from (*columns, leader[label], between[:, np.lexsort(between)])
+        return
+    # The hard minimum distances come first, in order of their distance.
+    is_plain = np.logical_and.reduce([columns[2] == HARD, *(each == 0 for each in columns[3:])])
+    keys, distances = columns[1][: is_plain.sum()], np.unique(rules.operand).tolist()
+    for at, column in enumerate(columns):
+        done = 0
+        for distance in distances:
+            low, high = keys.searchsorted((2 * distance, 2 * distance + 1))
+            yield column[done:low]
+            alike, done = replace(groups, rules=rules.select(rules.operand == distance)), high
+            if at:
+                piece = np.full(AT_ONCE, (2 * distance, HARD, 0)[min(at, 3) - 1])
+                count = alike.plain_count + high - low
+                yield from (piece[: count - each] for each in range(0, count, AT_ONCE))
+                continue
+            for _, first, second in alike.plain_pairs():
+                ends = 4 * first << 32 | 4 * second
+                until = low + column[low:high].searchsorted(ends.max(initial=-1), "right")
+                yield np.sort(np.append(column[low:until], ends))
+                low = until
+            yield column[low:high]
+        yield column[done:]
 
 
 def _pair_hashes(rules: RuleTable, turned: Flags) -> Integers:

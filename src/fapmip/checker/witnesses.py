@@ -32,6 +32,7 @@ CHECKERS = {
     "needs": KindOfWitness("cores.hitting_set", DISTANCES),
     "parts": KindOfWitness("parts", EVERY_KIND),
     "differences": KindOfWitness("differences", EVERY_KIND),
+    "group": KindOfWitness("groups", DISTANCES),
     "staying": KindOfWitness("staying", EVERY_KIND),
     "spacing": KindOfWitness("spacing", EVERY_KIND),
 }
@@ -82,6 +83,7 @@ def confirm(task: Task, kind: str, witness: dict[str, Any]) -> Confirmed:
     if (kind == "spacing") != (task.objective is Objective.SPACING):
         raise Refused(f"a {kind} witness does not bound {task.objective}")
     try:
+        task = task.ungrouped if witness.get("ungrouped") else task
         return import_module(f"fapmip.checker.{module}").confirm(task.relaxed(kinds), witness)
     except MALFORMED as error:
         raise Refused(f"the {kind} witness is malformed ({error!r})") from error

@@ -134,7 +134,7 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
             losses.drop(any(each.zone for each in stated.requests), "zones")
             losses.refuse(problem.stranded.any(), "requests that exclusions leave no frequency")
             is_general = (
-                stated.reuse or len(stated.listed) != len(problem.rules) or problem.exclusions
+                stated.reuse or len(stated.listed) != problem.rule_count or problem.exclusions
             )
             losses.drop(
                 is_general, "reuse, groups or exclusions, which become plain rules and lists"

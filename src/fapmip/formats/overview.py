@@ -25,7 +25,7 @@ MOST_NAMED = 10
 def describe(problem: Problem) -> dict[str, Any]:
     """A network's sizes. Those of an open spectrum are None."""
     bare, spectrum = _without_equipment(problem), problem.spectrum
-    rules, stated = bare.rules, problem.stated.requests
+    rules, groups, stated = bare.pair_rules, bare.groups, problem.stated.requests
     hard = rules.cost == HARD
     linking = hard & rules.is_of(EXACT) & (rules.first != rules.second)
     ends = np.sort(np.column_stack((rules.first[linking], rules.second[linking])))
@@ -36,9 +36,9 @@ def describe(problem: Problem) -> dict[str, Any]:
         "requests": len(problem.requests),
         "carriers": problem.carrier_count,
         "links": len(np.unique(ends, axis=0)),
-        "rules": len(rules),
-        "hard_rules": int(hard.sum()),
-        "carrier_pairs": int(bare.pairs_per_rule.sum()),
+        "rules": bare.rule_count,
+        "hard_rules": bare.rule_count - int((~hard).sum()),
+        "carrier_pairs": int(bare.pairs_under(rules).sum()) + (groups.pair_count if groups else 0),
         "domains": len(problem.domains) if listed else None,
         "frequencies": len(spectrum) if listed else None,
         "lowest": unscale(spectrum[0], problem.decimals) if listed else None,

@@ -7,6 +7,8 @@ Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+AT_ONCE = 1 << 20
+
 
 def starts_of(counts: NDArray) -> Integers:
     """Where each of consecutive blocks begins, followed by where the last one ends."""
@@ -17,6 +19,12 @@ def enumerate_blocks(counts: NDArray) -> tuple[Integers, Integers]:
     """For blocks of the given lengths, each element's block and its place in that block."""
     block = np.repeat(np.arange(len(counts)), counts)
     return block, np.arange(len(block)) - starts_of(counts)[block]
+
+
+def batches(counts: NDArray) -> list[Integers]:
+    """Runs of blocks of the given lengths, each small enough to enumerate at once."""
+    cuts = np.flatnonzero(np.diff(np.cumsum(counts) // AT_ONCE)) + 1
+    return np.split(np.arange(len(counts)), cuts)
 
 
 def frozen(array: NDArray) -> NDArray:

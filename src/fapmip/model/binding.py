@@ -13,6 +13,7 @@ import numpy as np
 
 from fapmip.model.arrays import Flags, Integers, starts_of
 from fapmip.model.errors import warn
+from fapmip.model.groups import Groups
 from fapmip.model.kinds import EXACT, EXACTLY, MAXIMUM, MINIMUM
 from fapmip.model.network import PlainNetwork
 from fapmip.model.pairs import broken_pairs
@@ -23,12 +24,11 @@ from fapmip.model.rules import ALL, HARD, RuleTable
 from fapmip.model.splitting import AnyNetwork, split_up
 
 
-def rule_costs(network: PlainNetwork, is_interference: bool) -> Integers:
+def rule_costs(network: PlainNetwork, rules: RuleTable, is_interference: bool) -> Integers:
     """What a pair of carriers pays for breaking each rule, or HARD.
 
     Under interference, a network with neither costs nor equipment pays 1 for any rule but `=`.
     """
-    rules = network.rules
     if not is_interference:
         return np.full(len(rules), HARD, np.int64)
     if network.keeps_hard_rules:
@@ -38,18 +38,22 @@ def rule_costs(network: PlainNetwork, is_interference: bool) -> Integers:
 
 def without_waived(network: AnyNetwork, is_interference: bool) -> AnyNetwork:
     """Without the waived rules that would be hard. Only interference lets exclusions be paid."""
-    rules, exclusions = network.rules, None
+    rules, groups, exclusions = network.pair_rules, network.groups, None
     if network.has_prices and not is_interference:
         exclusions = [replace(each, cost=None) for each in network.exclusions]
-    dropped = rules.waived & (rule_costs(network, is_interference) == HARD)
-    if not (exclusions or dropped.any()):
+
+    def binding(rules: RuleTable) -> Flags:
+        return ~rules.waived | (rule_costs(network, rules, is_interference) != HARD)
+
+    if not exclusions and binding(rules).all() and (not groups or binding(groups.rules).all()):
         return network
-    return network.changed(None, rules.select(~dropped), exclusions)
+    groups = groups and groups.select(binding(groups.rules))
+    return network.changed(None, rules.select(binding(rules)), exclusions, groups=groups)
 
 
 def spaced_rules(network: PlainNetwork, is_interference: bool) -> Flags:
     """The hard minimum distances. Spacing counts them all, once `without_fixed_pairs`."""
-    is_hard = rule_costs(network, is_interference) == HARD
+    is_hard = rule_costs(network, network.rules, is_interference) == HARD
     return is_hard & network.rules.is_of(MINIMUM) & (network.pairs_per_rule > 0)
 
 
@@ -67,9 +71,9 @@ def without_fixed_pairs(network: AnyNetwork, is_interference: bool) -> AnyNetwor
     return network.changed(rules=network.rules.select(~dropped)) if dropped.any() else network
 
 
-def with_waivers(network: PlainNetwork) -> tuple[tuple[Request, ...], RuleTable]:
-    """Its requests, split where need be, and its rules with `waived` filled in."""
-    network = _with_links_apart(network)
+def with_waivers(whole: PlainNetwork) -> tuple[tuple[Request, ...], RuleTable, Groups | None]:
+    """Its requests, split where need be, and its rules and groups with `waived` filled in."""
+    network = _with_links_apart(whole.ungrouped)
     network = _with_fixed_apart(network, broken_by_fixed(network))
     rules, fixed, linked = network.rules, broken_by_fixed(network), _broken_by_links(network)
     for clashing, cause in ((fixed, "are fixed"), (linked, "are held by a rule with =")):
@@ -82,7 +86,31 @@ def with_waivers(network: PlainNetwork) -> tuple[tuple[Request, ...], RuleTable]
             )
     is_free = _has_free_carrier(network)
     settled = rules.general & (rules.cost == HARD) & ~is_free[rules.first] & ~is_free[rules.second]
-    return network.requests, replace(rules, waived=fixed | linked | settled)
+    origin = (e.name if e.name in whole.index else str(e.split_from) for e in network.requests)
+    groups = whole.groups and whole.groups.among(
+        np.array([whole.index[each] for each in origin]), network.demand
+    )
+    if groups and not is_free.all():
+        groups, is_fixed = groups.set_apart(~is_free)
+        waived = is_fixed[groups.rules.first] & is_fixed[groups.rules.second]
+        groups = replace(groups, rules=replace(groups.rules, waived=waived))
+    return network.requests, replace(rules, waived=fixed | linked | settled), groups
+
+
+def with_clashes_listed(network: AnyNetwork) -> AnyNetwork:
+    """With plain rules in place of the groups' for each request that may need a waiver."""
+    if not (groups := network.groups):
+        return network
+    links, may_clash = _links(network.ungrouped), np.zeros(len(network.requests), np.bool_)
+    near = links.select(links.distance < groups.rules.operand.max())
+    may_clash[near.first] = may_clash[near.second] = True
+    may_clash[network.carrier_request[groups.breaking(_fixed_plan(network))]] = True
+    groups, is_apart = groups.set_apart(may_clash)
+    touched = is_apart[groups.rules.first] | is_apart[groups.rules.second]
+    if not (listed := groups.select(touched)):
+        return network
+    rules = RuleTable.joined([network.pair_rules, listed.plain_rules()])
+    return network.changed(rules=rules, groups=groups.select(~touched))
 
 
 def warn_of_fixed_products(network: PlainNetwork) -> None:

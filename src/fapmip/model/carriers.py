@@ -52,8 +52,10 @@ class Carriers:
 
     @cached_property
     def pairs_per_rule(self) -> Integers:
+        return self.pairs_under(self.rules)
+
+    def pairs_under(self, rules: RuleTable) -> Integers:
         """How many pairs of carriers each rule binds."""
-        rules = self.rules
         _, ones = self.carriers_in_scope(rules.first, rules.first_scope)
         _, others = self.carriers_in_scope(rules.second, rules.second_scope)
         return np.where(rules.first == rules.second, ones * (ones - 1) // 2, ones * others)

@@ -1,6 +1,6 @@
 """A plan's verdict in the planner's own names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 from functools import partial
@@ -15,15 +15,15 @@ from fapmip.model.evaluator import evaluate, misplaced, moved, prices_paid
 from fapmip.model.kinds import AT_LEAST, RELATIONS
 from fapmip.model.numbers import Number, NumberLike, scale, to_text, unscale
 from fapmip.model.objective import Objective, Task, choose_objective
-from fapmip.model.pairs import broken_pairs
+from fapmip.model.pairs import CarrierPairs, broken_pairs
 from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.products import FACTORS, hits
-from fapmip.model.rules import HARD
+from fapmip.model.rules import HARD, RuleTable
 
 MOST_PAIRS = 6  # that are named of one rule
 FORMULAS = ("2 × {} − {}", "{} + {} − {}", "3 × {} − 2 × {}")
-MOST_HITS = 100_000  # that are named; an evenly spaced plan has millions
+MOST_HITS = 100_000  # that are named, of products and of large groups; a plan may have millions
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ class Check:
             price = "hard" if each.cost is None else f"cost {each.cost}"
             lines.append(f"  {each.message} ({price})")
         if unnamed := self.hard_violations - sum(each.cost is None for each in self.broken):
-            lines.append(f"  and {unnamed:,} more products (hard)")
+            are_products = sum(each.kind == "rule" for each in self.broken) < MOST_HITS
+            lines.append(f"  and {unnamed:,} more{' products' * are_products} (hard)")
         return "\n".join(lines)
 
 
@@ -79,9 +80,16 @@ def check(
     """Score `plan` and list all that it breaks, the hard violations first."""
     task = Task(problem, choose_objective(problem, objective), max_moves, move_cost)
     frequencies = problem.encode(plan)
+    listed, groups, in_groups = task.problem.ungrouped, task.problem.groups, []
+    if groups:
+        named = _broken_rules(
+            task, plan, frequencies, groups.rules, groups.broken_pairs(frequencies)
+        )
+        in_groups = list(islice(named, MOST_HITS))
     broken = [
         *_misplaced_carriers(task, plan, frequencies),
-        *_broken_rules(task, plan, frequencies),
+        *_broken_rules(task, plan, frequencies, listed.rules, broken_pairs(listed, frequencies)),
+        *in_groups,
         *islice(_products(problem, plan, frequencies), MOST_HITS),
         *_prices(task, plan, frequencies),
         *_moves(task, frequencies),
@@ -89,36 +97,39 @@ def check(
     broken.sort(key=lambda each: each.cost is not None)
     hard = sum(each.cost is None and each.kind != "product" for each in broken)
     hard += sum(len(each.sources) for each in hits(problem, frequencies))
+    if groups and task.group_cost == HARD:
+        hard += groups.count_broken(frequencies) - len(in_groups)
     value = task.number(evaluate(task, frequencies).value)
     return Check(task.objective, value, hard, tuple(broken))
 
 
-def describe_rule(problem: Problem, rule: int) -> str:
-    """A rule in words."""
+def describe_rule(problem: Problem, rule: int, rules: RuleTable | None = None) -> str:
+    """A rule in words. It is one of the network's own, unless other `rules` are given."""
+    rules = problem.rules if rules is None else rules
     first, second = (
         ("{}", "the first carrier of {}", "the later carriers of {}")[scope[rule]].format(
             problem.requests[request[rule]].name
         )
         for request, scope in (
-            (problem.rules.first, problem.rules.first_scope),
-            (problem.rules.second, problem.rules.second_scope),
+            (rules.first, rules.first_scope),
+            (rules.second, rules.second_scope),
         )
     )
     who = f"the carriers of {first}" if first == second else f"{first} and {second}"
-    if number := problem.rules.pairs[rule]:
-        pairs = problem.rules.pair_sets.of(number).tolist()
+    if number := rules.pairs[rule]:
+        pairs = rules.pair_sets.of(number).tolist()
         named = [" and ".join(map(problem.frequency_text, each)) for each in pairs[:MOST_PAIRS]]
         more = f", or on {len(pairs) - MOST_PAIRS} more pairs" * (len(pairs) > MOST_PAIRS)
         return f"{who} may not be on {', or '.join(named)}{more}"
-    return f"{who} {_demanded(problem, rule)}"
+    return f"{who} {_demanded(problem, rules, rule)}"
 
 
 def _with_unit(problem: Problem, scaled: int) -> str:
     return f"{to_text(scaled, problem.decimals)} {problem.units.frequency}".rstrip()
 
 
-def _demanded(problem: Problem, rule: int) -> str:
-    relation, distance, tolerance, modulo, pairs = problem.rules.terms(rule)
+def _demanded(problem: Problem, rules: RuleTable, rule: int) -> str:
+    relation, distance, tolerance, modulo, pairs = rules.terms(rule)
 
     text = partial(_with_unit, problem)
     if pairs:
@@ -142,13 +153,19 @@ def _broken(problem: Problem, kind: str, carriers: list[int], cost: int, message
     )
 
 
-def _broken_rules(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
-    problem = task.problem
-    for pairs in broken_pairs(problem, frequencies):
+def _broken_rules(
+    task: Task,
+    plan: PlanLike,
+    frequencies: Integers,
+    rules: RuleTable,
+    found: Iterable[CarrierPairs],
+) -> Iterator[Broken]:
+    problem, costs = task.problem, task.costs_of(rules)
+    for pairs in found:
         for rule, *carriers in zip(*(column.tolist() for column in pairs), strict=True):
             first, second = (_placed(problem, plan, each, frequencies[each]) for each in carriers)
-            message = f"{first} and {second} {_demanded(problem, rule)}"
-            yield _broken(task.given, "rule", carriers, task.rule_cost[rule], message)
+            message = f"{first} and {second} {_demanded(problem, rules, rule)}"
+            yield _broken(task.given, "rule", carriers, costs[rule], message)
 
 
 def _products(problem: Problem, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:

@@ -24,8 +24,11 @@ def evaluate(task: Task, frequencies: Integers) -> Score:
     """Score a plan, given as a scaled frequency or BLOCKED for each carrier."""
     problem = task.problem
     hard, rule_costs = 0, 0
-    for pairs in broken_pairs(problem, frequencies):
-        costs = task.rule_cost[pairs.rule]
+    if problem.groups:
+        count = problem.groups.count_broken(frequencies)
+        hard, rule_costs = (count, 0) if task.group_cost == HARD else (0, count * task.group_cost)
+    for pairs in broken_pairs(task.ungrouped.problem, frequencies):
+        costs = task.ungrouped.rule_cost[pairs.rule]
         hard += int((costs == HARD).sum())
         rule_costs += int(costs[costs != HARD].sum())
     hard += sum(len(each.sources) for each in hits(problem, frequencies))

@@ -14,7 +14,8 @@ from fapmip.model.arrays import Flags, Integers, frozen
 from fapmip.model.carriers import Carriers
 from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError
-from fapmip.model.kinds import EXCLUSIONS, PRODUCTS, Kinds
+from fapmip.model.groups import Groups
+from fapmip.model.kinds import EXCLUSIONS, MINIMUM, PRODUCTS, Kinds
 from fapmip.model.numbers import most_decimals, rescale, scale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.request import Domain, Request
@@ -37,6 +38,8 @@ class PlainNetwork(Carriers):
     """Its arrays hold frequencies in steps of 10^-decimals and costs in steps of 10^-cost_decimals.
 
     `rules` and `domains` are plain: groups, reuse and exclusions have been worked into them.
+    Large groups are kept as `groups`, beside the other rules in `pair_rules`. Code that reads
+    `rules` gets both, at the cost of listing every pair.
     """
 
     # The attributes that every copy takes over.
@@ -47,17 +50,45 @@ class PlainNetwork(Carriers):
     _has_products: bool
     _whole: Interpretation
 
-    def _build(self, requests: Iterable[Request], rules: RuleTable) -> None:
+    def _build(
+        self, requests: Iterable[Request], rules: RuleTable, groups: Groups | None = None
+    ) -> None:
         self.requests = tuple(requests)
         self.index = {request.name: place for place, request in enumerate(self.requests)}
         self.demand: Integers = frozen(np.array([each.demand for each in self.requests], np.int64))
         self._check_requests()
-        self.rules = rules
+        self.pair_rules = rules
         self._choose_decimals()
-        self.rules = rules.rescaled(self.decimals, self.cost_decimals)
+        self.pair_rules = rules.rescaled(self.decimals, self.cost_decimals)
+        self.groups = groups and replace(
+            groups, rules=groups.rules.rescaled(self.decimals, self.cost_decimals)
+        )
         self._store_domains()
         self._store_currents()
         self._check_size()
+
+    @cached_property
+    def rules(self) -> RuleTable:  # type: ignore[override]
+        if not self.groups:
+            return self.pair_rules
+        limits.refuse_above(self.groups.pair_count, limits.MAX_CARRIER_PAIRS, "pairs of carriers")
+        return self._with_every_pair(self.groups)
+
+    def _with_every_pair(self, groups: Groups) -> RuleTable:
+        return RuleTable.joined([self.pair_rules, groups.plain_rules()])
+
+    @property
+    def rule_count(self) -> int:
+        return len(self.pair_rules) + (self.groups.plain_count if self.groups else 0)
+
+    @property
+    def ungrouped(self) -> Self:
+        """Less its `groups`."""
+        return self._ungrouped if self.groups else self
+
+    @cached_property
+    def _ungrouped(self) -> Self:
+        return self.changed(rules=self.pair_rules)
 
     def _blank(self) -> Self:
         """A network that still lacks its requests and rules."""
@@ -72,15 +103,18 @@ class PlainNetwork(Carriers):
         exclusions: Iterable[Exclusion] | None = None,
         *,
         has_products: bool = True,
+        groups: Groups | None = None,
     ) -> Self:
-        """A copy with other plain requests or rules. It keeps this network's `Interpretation`."""
+        """A copy with other plain requests or rules. It keeps this network's `Interpretation`.
+
+        `groups` go beside the given `rules`.
+        """
         other = self._blank()
         other._whole = Interpretation(*(getattr(self, key) for key in Interpretation._fields))
         other.exclusions = self.exclusions if exclusions is None else tuple(exclusions)
         other._has_products &= has_products
-        other._build(
-            self.requests if requests is None else requests, self.rules if rules is None else rules
-        )
+        requests = self.requests if requests is None else requests
+        other._build(requests, self.rules if rules is None else rules, groups)
         return other
 
     def subnetwork(self, requests: Iterable[int]) -> Self:
@@ -88,9 +122,11 @@ class PlainNetwork(Carriers):
         kept = np.fromiter(requests, np.int64)
         place = np.full(len(self.requests), -1, np.int32)
         place[kept] = np.arange(len(kept))
-        rules = self.rules.select((place[self.rules.first] >= 0) & (place[self.rules.second] >= 0))
+        rules = self.pair_rules
+        rules = rules.select((place[rules.first] >= 0) & (place[rules.second] >= 0))
         rules = replace(rules, first=place[rules.first], second=place[rules.second])
-        return self.changed((self.requests[each] for each in kept), rules)
+        groups = self.groups and self.groups.among(kept, self.demand[kept])
+        return self.changed((self.requests[each] for each in kept), rules, groups=groups)
 
     @property
     def is_open(self) -> bool:
@@ -99,7 +135,7 @@ class PlainNetwork(Carriers):
 
     @cached_property
     def has_costs(self) -> bool:
-        own = (self.rules.cost != HARD).any() or (self.move_cost > 0).any()
+        own = (self.pair_rules.cost != HARD).any() or (self.move_cost > 0).any()
         return bool(own or self.has_prices or self._whole.has_costs)
 
     @cached_property
@@ -117,7 +153,7 @@ class PlainNetwork(Carriers):
         """Of its rules. Hard exclusions from a list of frequencies have become shorter lists."""
         is_left = self.has_prices or (self.is_open and self.exclusions)
         others = [EXCLUSIONS] * bool(is_left) + [PRODUCTS] * bool(self.show)
-        return self.rules.kinds.union(others)
+        return self.pair_rules.kinds.union(others, [MINIMUM] * bool(self.groups))
 
     @cached_property
     def show(self) -> Show | None:  # type: ignore[override]
@@ -193,13 +229,13 @@ class PlainNetwork(Carriers):
                 raise InputError(f"request {bare.name} has no frequencies, though others have")
 
     def _choose_decimals(self) -> None:
-        rules, whole = self.rules, self._whole
+        rules, whole = self.pair_rules, self._whole
         moves = [each for request in self.requests for each in request.move_cost if each]
         moves += [Decimal(each.cost) for each in self.exclusions if each.cost]
         self.decimals: int = max(
             rules.distance_decimals, frequency_decimals(self.requests), whole.decimals
         )
-        total = self.pairs_per_rule.astype(float) @ np.maximum(rules.cost, 0)
+        total = self.pairs_under(rules).astype(float) @ np.maximum(rules.cost, 0)
         total = total / 10**rules.cost_decimals + float(sum(moves))
         room = int(np.log10(limits.MAX_TOTAL_COST / max(total, 1)))
         needed = max(most_decimals(moves), whole.cost_decimals)
@@ -243,13 +279,13 @@ class PlainNetwork(Carriers):
             raise InputError("channels start at 0, so a current one cannot be negative")
 
     def _check_size(self) -> None:
-        pairs = self.pairs_per_rule.astype(float)
+        pairs = self.pairs_under(self.pair_rules).astype(float)
         limits.refuse_above(int(pairs.sum()), limits.MAX_CARRIER_PAIRS, "pairs of carriers")
         sizes = np.array([len(domain) for domain in self.domains])[self.request_domain]
         limits.refuse_above(
             int(sizes @ self.demand), limits.MAX_OPTIONS, "choices of a frequency for a carrier"
         )
-        total = pairs @ np.maximum(self.rules.cost, 0) + self.move_cost.sum(dtype=float)
+        total = pairs @ np.maximum(self.pair_rules.cost, 0) + self.move_cost.sum(dtype=float)
         total += self.dearest_prices if self.has_prices else 0
         if max(total, self.blocking_cost.sum(dtype=float)) > limits.MAX_TOTAL_COST:
             raise InputError("the costs add up to more than 17 digits; round them")

@@ -11,11 +11,12 @@ import numpy as np
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.binding import rule_costs, spaced_rules, without_fixed_pairs, without_waived
 from fapmip.model.errors import InputError
-from fapmip.model.kinds import EXCLUSIONS, PRODUCTS, Kinds
+from fapmip.model.kinds import EXCLUSIONS, MINIMUM, PRODUCTS, Kinds
 from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
 from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_decimal, unscale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
+from fapmip.model.rules import HARD, RuleTable
 
 
 class Objective(StrEnum):
@@ -119,7 +120,25 @@ class Task:
     @cached_property
     def rule_cost(self) -> Integers:
         """What a pair of carriers pays for breaking each rule under this objective, or HARD."""
-        return rule_costs(self.problem, self._is_interference)
+        return self.costs_of(self.problem.rules)
+
+    def costs_of(self, rules: RuleTable) -> Integers:
+        return rule_costs(self.problem, rules, self._is_interference)
+
+    @cached_property
+    def group_cost(self) -> int:
+        """Likewise for the rules of its large groups, which all have the same."""
+        groups = self.problem.groups
+        return int(self.costs_of(groups.rules)[0]) if groups else HARD
+
+    @property
+    def ungrouped(self) -> "Task":
+        """Less its large groups. A bound or a conflict of it holds for this task too."""
+        return self._ungrouped if self.problem.groups else self
+
+    @cached_property
+    def _ungrouped(self) -> "Task":
+        return replace(self, problem=self.problem.ungrouped, is_part=True)
 
     @cached_property
     def decimals(self) -> int:
@@ -138,13 +157,14 @@ class Task:
 
         A bound or a conflict of it holds for this task too. A plan must be judged again.
         """
-        problem, rules = self.problem, self.problem.rules
+        problem, rules = self.problem, self.problem.pair_rules
         if problem.kinds <= kinds:
             return self
         listed = (e for e in problem.exclusions if e.cost is None and not problem.is_open)
         exclusions = None if EXCLUSIONS in kinds else listed
+        rules, groups = rules.relaxed(kinds), problem.groups if MINIMUM in kinds else None
         kept = problem.changed(
-            None, rules.relaxed(kinds), exclusions, has_products=PRODUCTS in kinds
+            None, rules, exclusions, has_products=PRODUCTS in kinds, groups=groups
         )
         return replace(self, problem=kept)
 

@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fapmip.model.arrays import Integers, enumerate_blocks
+from fapmip.model.arrays import Integers, batches, enumerate_blocks
 from fapmip.model.carriers import Carriers
-
-PAIRS_AT_ONCE = 1 << 20
 
 
 class CarrierPairs(NamedTuple):
@@ -34,8 +32,7 @@ def carrier_pairs(network: Carriers) -> Iterator[CarrierPairs]:
     # Within one request, a carrier meets only the later ones.
     skipped = np.where((rules.first == rules.second)[row_rule], place + 1, 0)
     partners = second_count[row_rule] - skipped
-    cuts = np.flatnonzero(np.diff(np.cumsum(partners) // PAIRS_AT_ONCE)) + 1
-    for rows in np.split(np.arange(len(row_rule)), cuts):
+    for rows in batches(partners):
         row, place = enumerate_blocks(partners[rows])
         row = rows[row]
         rule = row_rule[row]

@@ -1,15 +1,17 @@
 """A network as the planner states it: requests, and the tables that give rules."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fapmip.model.binding import warn_of_fixed_products, with_waivers
+from fapmip.model.binding import warn_of_fixed_products, with_clashes_listed, with_waivers
 from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
+from fapmip.model.groups import Groups
 from fapmip.model.naming import NamedNetwork
 from fapmip.model.network import Interpretation, frequency_decimals
 from fapmip.model.numbers import NumberLike, to_decimal
@@ -89,14 +91,33 @@ class Problem(NamedNetwork):
             raise InputError("a rule names a request that does not exist")
         if not any(each.demand for each in requests):
             raise InputError("a network needs at least one request with a demand")
-        rules = plain_rules(stated, frequency_decimals(requests), self.units.length, self.zones)
-        if rules.general.any():
-            draft = self._blank()
-            draft._build(requests, rules)
-            requests, rules = with_waivers(draft)
-        self._build(requests, rules)
+        self._build(*self._plain(stated, lists_all=False))
         self.stated, self.is_derived = stated, False
         warn_of_fixed_products(self)
+
+    def _plain(
+        self, stated: StatedTables, lists_all: bool
+    ) -> tuple[tuple[Request, ...], RuleTable, Groups | None]:
+        requests, decimals = stated.requests, frequency_decimals(stated.requests)
+        work_out = partial(plain_rules, stated, decimals, self.units.length, self.zones)
+        rules, groups = work_out(lists_all)
+        if not (groups or rules.general.any()):
+            return requests, rules, None
+        draft = self._blank()
+        draft._build(requests, rules, groups)
+        draft = with_clashes_listed(draft)
+        if groups and not draft.groups:  # its rules are to have the order of the tables
+            with warnings.catch_warnings(action="ignore"):
+                draft = draft.changed(rules=work_out(lists_all=True)[0])
+        return with_waivers(draft)
+
+    def _with_every_pair(self, groups: Groups) -> RuleTable:
+        """In the order of the planner's tables."""
+        if self.is_derived:
+            return super()._with_every_pair(groups)
+        with warnings.catch_warnings(action="ignore"):  # all were given when it was made
+            rules = self._plain(self.stated, lists_all=True)[1]
+            return rules.rescaled(self.decimals, self.cost_decimals)
 
     @cached_property
     def stated(self) -> StatedTables:
@@ -127,7 +148,7 @@ class Problem(NamedNetwork):
         return cls(requests, rules, name=str(graph.name))
 
     def __repr__(self) -> str:
-        return f"<Problem {self.name}: {len(self.requests)} requests, {len(self.rules)} rules>"
+        return f"<Problem {self.name}: {len(self.requests)} requests, {self.rule_count} rules>"
 
     def restated(
         self,

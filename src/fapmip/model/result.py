@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from fapmip.model.check import violations_text
 from fapmip.model.numbers import Number
@@ -21,7 +21,8 @@ class Status(StrEnum):
 class Witness(Protocol):
     """The evidence for a bound, in the form that a certificate stores."""
 
-    kind: ClassVar[str]
+    @property
+    def kind(self) -> str: ...
 
     def to_json(self) -> dict[str, Any]: ...
 

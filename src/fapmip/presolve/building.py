@@ -1,6 +1,7 @@
 """From a task to its model. Only here do the seven objectives become costs and shapes."""
 
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -16,9 +17,15 @@ LEVELS = {
 }
 
 
-def build_model(task: Task) -> Model:
-    """It has the task's carriers in their order, and gives every valid plan the task's value."""
+def build_model(task: Task, most_listed: float = inf) -> Model:
+    """It has the task's carriers in their order, and gives every valid plan the task's value.
+
+    Large groups become rules, unless they are hard and bind more pairs than `most_listed`.
+    """
     problem, objective, weight = task.problem, task.objective, task.weight
+    can_stay = task.group_cost == HARD and objective is not Objective.SPACING
+    if can_stay and problem.groups and problem.groups.pair_count > most_listed:
+        return replace(build_model(task.ungrouped), groups=problem.groups)
     movable = (problem.current != BLOCKED) & ~problem.fixed
     leaving = np.full(problem.carrier_count, int(objective is Objective.MOVES))
     if objective is Objective.INTERFERENCE:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from fapmip.model import BLOCKED, DISTANCES, GAPS, HARD, PRODUCTS, Kinds, RuleTable, Score
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.carriers import Carriers
-from fapmip.model.kinds import EXCLUSIONS
+from fapmip.model.groups import Groups
+from fapmip.model.kinds import EXCLUSIONS, GROUPED
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.products import hits
 from fapmip.model.stated.show import Show
@@ -63,12 +64,16 @@ class Model(Carriers):
     max_moves: int | None = None
     show: Show | None = None
     is_unlimited: bool = False  # any channel from 0 up will do
+    groups: Groups | None = None  # hard, and not among the `rules`
 
     @cached_property
     def window(self) -> range | None:
         """Of an open spectrum, the channels on which some optimal plan lies."""
         if not self.is_unlimited:
             return None
+        if self.groups:
+            spread = self.carrier_count * int(self.groups.rules.operand.max())
+            return window_of_any_rules(self, self.highest_named + spread)
         if not self.kinds <= DISTANCES:
             return window_of_any_rules(self, self.highest_named)
         window = window_of_distances(self, self.shape is Shape.COUNT)
@@ -84,7 +89,8 @@ class Model(Carriers):
     @cached_property
     def kinds(self) -> Kinds:
         has_ranges = any(each.size for each in self.ranges)
-        return self.rules.kinds.union([EXCLUSIONS] * has_ranges, [PRODUCTS] * bool(self.show))
+        others = [EXCLUSIONS] * has_ranges + [PRODUCTS] * bool(self.show)
+        return self.rules.kinds.union(others, [GROUPED] * bool(self.groups))
 
     @cached_property
     def hard(self) -> Flags:
@@ -230,6 +236,7 @@ class Model(Carriers):
         moved = self.moved(plan)
         hard = int((costs == HARD).sum()) + int(self.misplaced(plan).sum())
         hard += sum(len(each.sources) for each in hits(self, plan))
+        hard += self.groups.count_broken(plan) if self.groups else 0
         if self.max_moves is not None:
             hard += max(0, int(moved.sum()) - self.max_moves)
         own = self.leaving * moved + self.unserved * (plan == BLOCKED) + self.prices_paid(plan)

@@ -76,7 +76,8 @@ def _by_number(name: str) -> float:
 
 
 def _pairs_with_rules(problem: Problem) -> Integers:
-    count, rules = len(problem.requests), problem.rules
+    """A large group joins all its requests, which says nothing about where they belong."""
+    count, rules = len(problem.requests), problem.pair_rules
     low = np.minimum(rules.first, rules.second).astype(np.int64)
     high = np.maximum(rules.first, rules.second)
     return np.column_stack(np.divmod(np.unique((low * count + high)[low != high]), count))

@@ -104,10 +104,13 @@ class PlanMap:
 
 def _broken_rules(task: Task, frequencies: Integers) -> Integers:
     """A row for each broken rule: its two carriers and its cost."""
+    listed, groups = task.ungrouped, task.problem.groups
     rows = [
-        np.column_stack((pairs.first, pairs.second, task.rule_cost[pairs.rule]))
-        for pairs in broken_pairs(task.problem, frequencies)
+        np.column_stack((pairs.first, pairs.second, listed.rule_cost[pairs.rule]))
+        for pairs in broken_pairs(listed.problem, frequencies)
     ]
+    for _, first, second in groups.broken_pairs(frequencies) if groups else ():
+        rows.append(np.column_stack((first, second, np.full(len(first), task.group_cost))))
     return np.concatenate(rows).astype(np.int64)
 
 

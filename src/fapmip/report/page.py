@@ -99,7 +99,7 @@ def _facts(problem: Problem, result: Result, frequencies: Integers, unit: str) -
     figures["requests"] = number_text(len(problem.requests))
     if problem.carrier_count != len(problem.requests):
         figures["carriers"] = number_text(problem.carrier_count)
-    figures["rules"] = number_text(len(problem.rules))
+    figures["rules"] = number_text(problem.rule_count)
     if result.plan is not None:
         used = np.unique(frequencies[frequencies != BLOCKED])
         figures["frequencies used"] = number_text(len(used))

@@ -10,7 +10,6 @@ from fapmip.board.run import Run
 from fapmip.board.settings import Settings
 from fapmip.model import (
     DISTANCES,
-    PRODUCTS,
     InputError,
     Objective,
     Problem,
@@ -124,7 +123,8 @@ def _bound_spacing(problem: Problem, kind: str | None, time_limit: float | None)
 def _choose_kinds(task: Task, kind: str | None) -> list[str]:
     serving = [row for row in BOUNDS if GOALS[task.objective] in row.goals]
     if kind is None:
-        return [row.name for row in serving if task.problem.show or PRODUCTS not in row.accepts]
+        has = {"group": task.problem.groups, "differences": task.problem.show}
+        return [row.name for row in serving if has.get(row.name, True)]
     if kind.strip().lower() not in (names := [row.name for row in serving]):
         offer = ", ".join(names)
         raise InputError(f"there is no bound {kind!r} for {task.objective}; choose from {offer}")
@@ -141,7 +141,7 @@ def _with_cliques(method: Method, cliques: dict[str, Any], run: Run) -> Iterator
         return lambda: run.board.stopped or run.board.seconds() > share * run.board.time_limit
 
     task = Task(run.task.problem, Objective.ORDER)
-    model = relax(build_model(task), DISTANCES)
+    model = relax(build_model(task, method.most_listed), DISTANCES)
     graph = conflict_graph(model)
     largest = maximum_clique(graph, stop=after(0.3))
     by_domain = [largest] if len(model.domains) == 1 else domain_cliques(model, graph, after(0.5))

@@ -8,6 +8,8 @@ from typing import Any
 from fapmip.board import Board
 from fapmip.bounds.dual import size as dual
 from fapmip.model import DISTANCES, EVERY_KIND, GAPS, PRODUCTS
+from fapmip.model.kinds import GROUPED, WITH_GROUPS
+from fapmip.model.limits import MAX_CARRIER_PAIRS, MAX_RULES
 from fapmip.solve.engine import Engine, Phase
 from fapmip.solve.traits import Goal, Traits
 
@@ -17,6 +19,7 @@ QUICK, FINITE, ENDLESS, _ = Phase
 
 SMALL, MEDIUM, LARGE, HUGE = 300, 3_000, 150_000, 1_000_000  # pairs of carriers with a rule
 HEAD_START = 0.15  # seconds in which cliques and the searches finish an easy network
+LISTED_PER_SECOND = 100_000  # of the time limit: pairs of large groups that are worth listing
 
 
 def has_narrow_rules(t: Traits) -> bool:
@@ -76,6 +79,11 @@ def is_large_and_sparse(t: Traits) -> bool:
     """Whether most carriers are too far apart to affect each other."""
     sparse = t.carriers >= 2500 and t.hard_pairs <= 40 * t.carriers
     return sparse and not t.is_open and not t.limits_moves
+
+
+def suits_first_fit(t: Traits) -> bool:
+    """The large group of a show is its spacing, which the walk keeps by itself."""
+    return t.group_pairs > 0 and not t.has_products
 
 
 def suits_paths(t: Traits) -> bool:
@@ -150,6 +158,16 @@ def after_dual(board: Board) -> bool:
     return not board.ledger.is_pending("dual")
 
 
+def affords_expansion(board: Board) -> bool:
+    """Whether the time limit lets the other engines work on every pair of the large groups."""
+    groups, haste = board.model.groups, 1 if has_plan(board) else 5
+    assert groups
+    most = min(MAX_RULES - len(board.model.rules), haste * LISTED_PER_SECOND * board.time_limit)
+    has_tried = board.best is not None or not board.ledger.is_pending("first-fit")
+    fits = groups.plain_count <= most and groups.pair_count <= MAX_CARRIER_PAIRS
+    return board.is_expanded or (fits and has_tried)
+
+
 def method(name: str, home: str, goals: Goal, params: str, **more: Any) -> tuple[str, Engine]:
     return name, Engine(name, home, goals, params=params, **{"every_worker": True, **more})
 
@@ -176,13 +194,14 @@ METHODS = dict((
 
 # For `bound`. The quick ones come first, since each leaves the time that it does not need.
 BOUNDS = (
+    Engine("group", "bounds.groups:group_bounds", ALL, accepts=WITH_GROUPS),
     Engine("clique", "bounds.clique.order:clique_bounds", COUNT, accepts=DISTANCES),
     Engine("clique", "bounds.span.search:clique_bounds", LEVEL | COSTS | BLOCKING,
            accepts=DISTANCES),
     Engine("orientation", "bounds.orientation:orientation_bound", COSTS, accepts=DISTANCES),
     Engine("path", "bounds.span.search:path_bounds", LEVEL | COSTS | BLOCKING, accepts=DISTANCES),
     Engine("differences", "bounds.differences:difference_bounds", LEVEL | BLOCKING,
-           accepts=EVERY_KIND),
+           accepts=WITH_GROUPS),
     Engine("dual", "bounds.dual.climb:dual_bounds", SUM),
     Engine("semidefinite", "bounds.semidefinite.search:semidefinite_bounds", COSTS, accepts=GAPS),
     Engine("core", "bounds.cores.prover:core_bound", COUNT | LEVEL, accepts=DISTANCES),
@@ -193,13 +212,23 @@ BOUNDS = (
 # For each part that `hybrid` cuts. Of the rows of one name, the first that suits is taken. Where
 # two strategies are equally due, the earlier goes first.
 STRATEGIES = (
+    Engine("group", "bounds.groups:group_bounds", ALL, lambda t: t.group_pairs,
+           share=10, phase=QUICK, accepts=WITH_GROUPS),
+    Engine("first-fit", "search.groups.first_fit:search_first_fit", ALL, suits_first_fit,
+           share=5, phase=ENDLESS, every_worker=True, accepts=WITH_GROUPS),
+    Engine("expansion", "solve.hybrid:on_expansion", ALL, suits_first_fit,
+           share=30, delay=lambda t: min(t.group_pairs / HUGE, 5), ready=affords_expansion,
+           phase=ENDLESS, every_worker=True, accepts=WITH_GROUPS),
+    Engine("expanded-conflict", "solve.hybrid:on_expansion", ALL, suits_first_fit,
+           ready=lambda board: board.is_expanded and board.expanded().conflict is not None,
+           explains=True, accepts=WITH_GROUPS),
     Engine("rulers", "search.intermodulation.rulers:start_from_rulers", LEVEL | BLOCKING,
-           lambda t: t.has_triples and not t.has_fixed, phase=QUICK, accepts=EVERY_KIND),
+           lambda t: t.has_triples and not t.has_fixed, phase=QUICK, accepts=WITH_GROUPS),
     Engine("walk", "search.intermodulation.walking:search_by_walking", ALL,
            lambda t: t.has_products,
-           share=10, phase=ENDLESS, every_worker=True, accepts=EVERY_KIND),
+           share=10, phase=ENDLESS, every_worker=True, accepts=WITH_GROUPS),
     Engine("differences", "bounds.differences:difference_bounds", ALL, lambda t: t.has_triples,
-           phase=QUICK, accepts=EVERY_KIND),
+           phase=QUICK, accepts=WITH_GROUPS),
     Engine("staying", "bounds.staying:staying_bounds", MOVES, lambda t: t.has_products,
            phase=QUICK, accepts=EVERY_KIND),
     Engine("cpsat", "solve.exact_strategies:prove", ALL,
@@ -297,6 +326,10 @@ def strategies_for(traits: Traits) -> list[Engine]:
     for strategy in STRATEGIES:
         # A plan that ignores products is of no use, though a quick bound may be.
         helps = not traits.has_products or PRODUCTS in strategy.accepts or strategy.is_cheap
+        if traits.group_pairs and GROUPED not in strategy.accepts:
+            helps &= strategy.home.startswith("bounds.") and bool(
+                traits.rules or traits.has_products
+            )
         if helps and traits.goal in strategy.goals and strategy.suits(traits):
             chosen.setdefault(strategy.name, strategy)
     return list(chosen.values())

@@ -39,6 +39,11 @@ def _names(listed: str) -> list[str]:
 
 
 def hybrid(run: Run) -> Iterator[Progress]:
+    keeps_groups = run.model.show or any(map(run.params.allows, ("group", "first-fit")))
+    return on_expansion(run) if run.model.groups and not keeps_groups else _on_parts(run)
+
+
+def _on_parts(run: Run) -> Iterator[Progress]:
     is_timed, board = run.settings.iterations is None, run.board
     schedules, adds_up = board.once(_schedules, board, run.params, is_timed)
     views = {each: run.on(each.board) for each in schedules}
@@ -56,6 +61,14 @@ def hybrid(run: Run) -> Iterator[Progress]:
         share = min(1, 0.1 + schedule.board.model.carrier_count / FULL_SHARE)
         spent[schedule] += (board.seconds() - began) / share if is_timed else 1
         yield progress
+
+
+def on_expansion(run: Run) -> Iterator[Progress]:
+    """All the other strategies, on a rule for each pair of the large groups."""
+    view = run.on(run.board.expanded())
+    for progress in _on_parts(view):
+        yield progress
+        view.iterations = run.iterations
 
 
 def _schedules(board: Board, params: HybridParams, is_timed: bool) -> tuple[list[Schedule], bool]:

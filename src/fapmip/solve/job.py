@@ -78,7 +78,8 @@ class Job:
     def _search(self, chain: Chain | None) -> Result:
         task, driver, limits = self._task, self._driver, self._driver.settings
         began = charged_clock()
-        model, seconds = build_model(task), limits.time_limit * (FIRST_SHARE if chain else 1)
+        model = build_model(task, driver.method.most_listed)
+        seconds = limits.time_limit * (FIRST_SHARE if chain else 1)
         judge = partial(evaluate, task)
         board = Board(
             model, seconds, limits.target, charged_clock, judge, trivial_bound(task), began

@@ -1,14 +1,15 @@
 """A method: what `solve` runs. Ours come from the table of engines."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 from fapmip.board.params import read_params
 from fapmip.board.run import Run
 from fapmip.model import DISTANCES, MINIMISED, InputError, Kinds, Progress, Task
-from fapmip.model.kinds import in_words
-from fapmip.solve.engines import BOUNDS, METHODS
+from fapmip.model.kinds import GROUPED, in_words
+from fapmip.solve.engines import BOUNDS, HUGE, METHODS
 from fapmip.solve.traits import GOALS
 
 
@@ -31,6 +32,7 @@ class Method:
     parallel: bool = True
     kinds: Kinds | None = DISTANCES  # of rule that it understands; None for any
     reads_task: bool = True  # as a user's own does; ours read the model, so they can be given a cut
+    most_listed: float = inf  # pairs of large groups that it gets as rules; more stay `groups`
 
     def lacks(self, task: Task) -> str | None:
         """What it does not serve of the task, in words."""
@@ -52,7 +54,8 @@ def find_method(name: str) -> Method:
     row = METHODS[key]
     objectives = [each for each, goal in GOALS.items() if goal in row.goals]
     params = row.find(row.params)
-    return Method(key, row.work, objectives, params, row.every_worker, row.accepts or None, False)
+    found = Method(key, row.work, objectives, params, row.every_worker, row.accepts or None, False)
+    return found if row.accepts else replace(found, most_listed=0)
 
 
 def bound_method(kind: str) -> Method:
@@ -70,7 +73,10 @@ def bound_method(kind: str) -> Method:
             board.post(progress)
             yield Progress()
 
-    return Method(f"bound:{kind}", search, tuple(serving), parallel=False, kinds=None)
+    most = 0 if GROUPED in rows[0].accepts else HUGE
+    return Method(
+        f"bound:{kind}", search, (*serving,), parallel=False, kinds=None, most_listed=most
+    )
 
 
 def choose_method(method: str | Method, task: Task) -> Method:

@@ -13,6 +13,7 @@ from fapmip.model import (
     HARD,
     Result,
     Retune,
+    RuleTable,
     Status,
     Task,
     TracePoint,
@@ -135,13 +136,29 @@ def _retunes(task: Task, plan: Integers) -> tuple[Retune, ...]:
     )
 
 
+def _rules_in_words(task: Task, requests: Integers) -> list[str]:
+    """Of a large group, only the pairs of the first requests are listed."""
+    problem, rules, untold = task.problem, task.problem.pair_rules, 0
+    if problem.groups and task.group_cost == HARD:
+        first = requests[:MOST_RULES_TOLD]
+        every, some = (
+            problem.groups.among(each, problem.demand[each]) for each in (requests, first)
+        )
+        untold = (every.plain_count if every else 0) - (some.plain_count if some else 0)
+        if some:
+            listed, place = some.plain_rules(), first.astype(np.int32)
+            listed = replace(listed, first=place[listed.first], second=place[listed.second])
+            rules = RuleTable.joined([rules, listed])
+    among = np.isin(rules.first, requests) & np.isin(rules.second, requests)
+    binds = (task.costs_of(rules) == HARD) & (problem.pairs_under(rules) > 0)
+    binding = np.flatnonzero(among & binds)
+    words = [describe_rule(problem, each, rules) for each in binding[:MOST_RULES_TOLD]]
+    untold += len(binding) - len(words)
+    return words + [f"and {untold} more rules among these requests"] * bool(untold)
+
+
 def _conflict_in_words(task: Task, conflict: tuple[int, ...]) -> tuple[str, ...]:
-    problem, rules = task.problem, task.problem.rules
-    among = np.isin(rules.first, conflict) & np.isin(rules.second, conflict)
-    binding = np.flatnonzero(among & (task.rule_cost == HARD) & (problem.pairs_per_rule > 0))
-    words = [describe_rule(problem, rule) for rule in binding[:MOST_RULES_TOLD]]
-    if len(binding) > MOST_RULES_TOLD:
-        words.append(f"and {len(binding) - MOST_RULES_TOLD} more rules among these requests")
+    problem, words = task.problem, _rules_in_words(task, np.array(conflict, np.int64))
     for carrier in np.flatnonzero(problem.fixed & np.isin(problem.carrier_request, conflict)):
         frequency = problem.frequency_text(problem.current[carrier])
         words.append(f"{problem.carrier_names[carrier]} is fixed on {frequency}")

@@ -49,6 +49,7 @@ class Traits:
     rules: int
     pairs: int  # of carriers that rules bind
     hard_pairs: int
+    group_pairs: int  # in large groups, which the other counts leave out
     entries: float  # pairs of frequencies under all rules
     twin_share: float  # of the carriers, those that others of their request can stand in for
     widest_rule: int  # in channels of the spectrum's grid
@@ -80,6 +81,7 @@ class Traits:
             rules=len(rules),
             pairs=int(model.pairs_per_rule.sum()),
             hard_pairs=int(model.pairs_per_rule[hard].sum()),
+            group_pairs=model.groups.pair_count if model.groups else 0,
             entries=table_entries(model),
             twin_share=float(twins.mean()),
             widest_rule=int(grid.separations(plain.rules.separation).max(initial=0)),

@@ -66,6 +66,8 @@ def _files(problem: Problem, certificate: dict[str, Any]) -> Iterator[ClaimFile]
 
 def _cases(task: Task, witness: Any) -> Iterator[CoreCase]:
     match witness:
+        case {"ungrouped": True} if task.problem.groups:
+            yield from _cases(task.ungrouped, witness)
         case {"kind": "core"}:
             yield from cases_of(task, witness)
         case {"kind": "parts"}:

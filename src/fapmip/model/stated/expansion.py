@@ -7,11 +7,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from fapmip.model.arrays import Integers
+from fapmip.model.arrays import Flags, Integers
 from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
-from fapmip.model.kinds import AT_LEAST, CLEAR
-from fapmip.model.limits import MAX_RULES, refuse_above
+from fapmip.model.groups import MOST_CLASSES, Groups
+from fapmip.model.kinds import AT_LEAST, CLEAR, MINIMUM
+from fapmip.model.limits import MAX_RULES, MAX_SHOW_CARRIERS, refuse_above
 from fapmip.model.numbers import most_decimals, scale
 from fapmip.model.request import Request
 from fapmip.model.rules import FIRST, GROUPS, HARD, RuleTable
@@ -58,21 +59,73 @@ def side_names(requests: Sequence[Request]) -> dict[int, str]:
 
 
 def plain_rules(
-    stated: StatedTables, decimals: int, length_unit: str, zones: Sequence[Zones]
-) -> RuleTable:
-    """Those that come from a row that names no two requests are marked as `general`."""
-    rules = stated.rules
+    stated: StatedTables, decimals: int, length_unit: str, zones: Sequence[Zones], lists_all: bool
+) -> tuple[RuleTable, Groups | None]:
+    """Those that come from a row that names no two requests are marked as `general`.
+
+    Large groups stay whole, unless it `lists_all` their pairs. In a show, that is the spacing.
+    """
+    requests, rules, has_equipment = stated.requests, stated.rules, is_show(stated.requests)
+    if has_equipment:
+        refuse_above(sum(each.demand for each in requests), MAX_SHOW_CARRIERS, "carriers in a show")
+    several = np.array([each.demand > 1 for each in requests])
     general = (rules.first >= GROUPS) | (rules.second >= GROUPS)
+    whole = _can_stay_whole(rules) & (not has_equipment)
+    groups = None if lists_all else _large_groups(requests, rules.select(whole), zones)
     tables = [rules]
     if general.any():
-        tables = [rules.select(~general), _of_groups(stated.requests, rules.select(general))]
+        listed = rules.select(general & ~whole if groups else general)
+        members = list(group_members(requests).values())
+        tables = [rules.select(~general), _of_groups(members, several, listed)]
     if stated.reuse:
         tables += _by_nearness(stated, length_unit, MAX_RULES - sum(map(len, tables)))
-    if is_show(stated.requests):
-        spacings = spacing_rules(stated.requests, zones)
-        tables.append(replace(spacings, general=np.ones(len(spacings), np.bool_)))
-    table = RuleTable.joined(tables + [stated.matrix] * bool(len(stated.matrix)))
-    return _between_centres(table, stated.requests, decimals)
+    if has_equipment and not groups:
+        tables.append(spacing_rules(requests, several, zones))
+    tables += [stated.matrix] * bool(len(stated.matrix))
+    if not groups:
+        return _between_centres(RuleTable.joined(tables), requests, decimals), None
+    # The first request of each class stands for it, so that all rules get the same decimals.
+    leader = np.unique(groups.label, return_index=True)[1].astype(np.int32)
+    first, second = groups.rules.first, groups.rules.second
+    tables.append(replace(groups.rules, first=leader[first], second=leader[second]))
+    table = _between_centres(RuleTable.joined(tables), requests, decimals)
+    is_listed = np.arange(len(table)) < len(table) - len(first)
+    between = replace(table.select(~is_listed), first=first, second=second)
+    return table.select(is_listed), replace(groups, rules=between)
+
+
+def _can_stay_whole(rules: RuleTable) -> Flags:
+    joins_groups = (rules.first >= GROUPS) & (rules.second >= GROUPS)
+    return joins_groups & rules.is_of(MINIMUM) & (rules.cost == HARD) & ~rules.scoped
+
+
+def _large_groups(
+    requests: Sequence[Request], rows: RuleTable, zones: Sequence[Zones]
+) -> Groups | None:
+    """Of a show's spacing, or else of these rows. None if they bind few pairs."""
+    if not (len(rows) or is_show(requests)):
+        return None
+    members = list(group_members(requests).values())
+    keys: list[list[object]] = [[each.equipment, each.zone] for each in requests]
+    if not is_show(requests):
+        has_widths = CLEAR in rows.relation
+        keys = [[has_widths and each.occupied] for each in requests]
+        for group in np.union1d(rows.first, rows.second).tolist():
+            for at in members[group - GROUPS]:
+                keys[at].append(group)
+    place: dict[tuple[object, ...], int] = {}
+    label = np.array([place.setdefault(tuple(key), len(place)) for key in keys])
+    if len(place) > MOST_CLASSES:
+        return None
+    several = np.ones(len(place), np.bool_)
+    if is_show(requests):
+        leaders = np.unique(label, return_index=True)[1]
+        rules = spacing_rules([requests[each] for each in leaders], several, zones)
+    else:
+        classes = [np.unique(label[each]).tolist() for each in members]
+        rules = _of_groups(classes, several, rows)
+    groups = Groups(label, np.array([each.demand for each in requests]), rules)
+    return groups.select(np.full(len(rules), groups.is_large))
 
 
 def _repeated(rules: RuleTable, rule: Integers, pairs: Integers) -> RuleTable:
@@ -95,10 +148,9 @@ def _by_nearness(stated: StatedTables, unit: str, room: int) -> Iterator[RuleTab
         yield _repeated(terms, np.zeros(len(pairs), np.int64), pairs)
 
 
-def _of_groups(requests: Sequence[Request], rules: RuleTable) -> RuleTable:
+def _of_groups(members: list[list[int]], several: Flags, rules: RuleTable) -> RuleTable:
     """Each pair of different carriers is bound once by each rule."""
-    groups = [np.array(each, np.int32) for each in group_members(requests).values()]
-    several = np.array([each.demand > 1 for each in requests])
+    groups = [np.array(each, np.int32) for each in members]
 
     def sides() -> Iterator[tuple[Integers, Integers, Integers]]:
         for ends in zip(rules.first.tolist(), rules.second.tolist(), strict=True):
@@ -118,8 +170,8 @@ def _of_groups(requests: Sequence[Request], rules: RuleTable) -> RuleTable:
         inside = both[np.column_stack(np.triu_indices(len(both), 1))]
         own = np.repeat(both[several[both] & (scopes != {FIRST})], 2).reshape(-1, 2)
         found.append(np.concatenate((_product(alone, others), _product(both, rest), inside, own)))
-    which = np.repeat(np.arange(len(rules)), list(map(len, found)))
-    return _repeated(rules, which, np.concatenate(found))
+    which = np.repeat(np.arange(len(rules)), np.fromiter(map(len, found), np.int64))
+    return _repeated(rules, which, np.concatenate([np.zeros((0, 2), np.int32), *found]))
 
 
 def _product(ones: Integers, others: Integers) -> Integers:

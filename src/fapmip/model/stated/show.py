@@ -1,6 +1,7 @@
 """From equipment and zones to rules on spacing, and to who hears whose products."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from math import ceil, floor
 
@@ -10,9 +11,7 @@ from fapmip.model.arrays import Flags, Integers
 from fapmip.model.equipment import MARGINS, UNEQUIPPED, Zones
 from fapmip.model.errors import InputError, warn
 from fapmip.model.limits import (
-    MAX_RULES,
     MAX_SCALED,
-    MAX_SHOW_CARRIERS,
     MAX_SHOW_SETUPS,
     refuse_above,
 )
@@ -59,15 +58,14 @@ def is_show(requests: Sequence[Request]) -> bool:
     return any(each.equipment for each in requests)
 
 
-def spacing_rules(requests: Sequence[Request], zones: Sequence[Zones]) -> RuleTable:
+def spacing_rules(requests: Sequence[Request], several: Flags, zones: Sequence[Zones]) -> RuleTable:
+    """Those with `several` carriers get a rule with themselves."""
     decimals = most_decimals(Decimal(e.equipment.spacing) for e in requests if e.equipment)
-    refuse_above(sum(each.demand for each in requests), MAX_SHOW_CARRIERS, "carriers in a show")
-    refuse_above(len(requests) ** 2 // 2, MAX_RULES, "rules")
     show, (first, second) = Show(requests, zones, decimals), np.triu_indices(len(requests))
     distance = show.spacing[show.setup[first], show.setup[second]]
-    several = np.array([each.demand > 1 for each in requests])
     kept = (distance > 0) & ((first != second) | several[first])
-    return RuleTable.of(first[kept], second[kept], distance[kept], distance_decimals=decimals)
+    rules = RuleTable.of(first[kept], second[kept], distance[kept], distance_decimals=decimals)
+    return replace(rules, general=np.ones(len(rules), np.bool_))
 
 
 def check_show(requests: Sequence[Request], zones: Sequence[Zones]) -> None:

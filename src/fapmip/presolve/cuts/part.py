@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.rules import ALL, FIRST
 from fapmip.model.stated.show import Show
+from fapmip.presolve.cuts.relax import expand
 from fapmip.presolve.model import Labels, Model
 
 
@@ -51,9 +52,10 @@ def part_of(model: Model, requests: ArrayLike, served: Flags | None = None) -> P
             second_scope=np.where(lacks_second, np.int8(ALL), rules.second_scope),
         ).select(~is_void)
     domains, request_domain = np.unique(model.request_domain[kept], return_inverse=True)
+    demand = np.bincount(place[model.carrier_request[carriers]], minlength=len(kept))
     smaller = replace(
         model,
-        demand=np.bincount(place[model.carrier_request[carriers]], minlength=len(kept)),
+        demand=demand,
         domains=tuple(model.domains[each] for each in domains),
         request_domain=request_domain,
         current=model.current[carriers],
@@ -64,8 +66,10 @@ def part_of(model: Model, requests: ArrayLike, served: Flags | None = None) -> P
         ranges=tuple(model.ranges[each] for each in domains),
         labels=Labels(model.labels.requests[kept], model.labels.carriers[carriers]),
         show=_show_of(model.show, kept) if model.show and len(carriers) > 2 else None,
+        groups=model.groups and model.groups.among(kept, demand),
     )
-    return Part(smaller, kept, carriers)
+    is_large = smaller.groups and smaller.groups.is_large
+    return Part(smaller if is_large else expand(smaller), kept, carriers)
 
 
 def _show_of(show: Show, requests: Integers) -> Show | None:

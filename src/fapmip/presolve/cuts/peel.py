@@ -21,6 +21,8 @@ def peel(model: Model) -> Integers:
     for ends in (rules.first, rules.second):
         is_free[ends[~rules.is_of(MINIMUM)]] = False
     is_free &= ~model.in_products
+    if model.groups:
+        is_free &= ~model.groups.is_bound[model.groups.label]
     sizes = np.array([len(each) for each in model.domains])[model.request_domain]
     gaps = np.array([np.diff(each).min(initial=BLOCKED) for each in model.domains])
     is_own = rules.first == rules.second

@@ -1,10 +1,25 @@
 """Relax: a model less the terms that an engine does not accept."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from fapmip.model import PRODUCTS, Kinds
-from fapmip.model.kinds import EXCLUSIONS
+from fapmip.model import PRODUCTS, Kinds, RuleTable, Witness
+from fapmip.model.kinds import EXCLUSIONS, GROUPED
 from fapmip.presolve.model import NO_RANGES, Model
+
+
+@dataclass(frozen=True, eq=False)
+class UngroupedWitness:
+    """One that needs no large group, so that the checker need not list their pairs."""
+
+    inner: Witness
+
+    @property
+    def kind(self) -> str:
+        return self.inner.kind
+
+    def to_json(self) -> dict[str, Any]:
+        return self.inner.to_json() | {"ungrouped": True}
 
 
 def relax(model: Model, kinds: Kinds) -> Model:
@@ -16,4 +31,13 @@ def relax(model: Model, kinds: Kinds) -> Model:
         rules=model.rules.relaxed(kinds),
         ranges=model.ranges if EXCLUSIONS in kinds else (NO_RANGES,) * len(model.domains),
         show=model.show if PRODUCTS in kinds else None,
+        groups=model.groups if GROUPED in kinds else None,
     )
+
+
+def expand(model: Model) -> Model:
+    """The same model, with a rule for each pair of its large groups."""
+    if not model.groups:
+        return model
+    rules = RuleTable.joined([model.rules, model.groups.plain_rules()])
+    return replace(model, rules=rules, groups=None)

@@ -100,6 +100,11 @@ def components(model: Model, absent: Integers) -> Integers:
         members = np.flatnonzero(model.in_products & is_present)
         edges += [np.array((members, top + show.setup[members])), top + np.argwhere(show.hears).T]
         top += len(show.hears)
+    if groups := model.groups:  # a vertex for each class that has a rule
+        members = np.flatnonzero(groups.is_bound[groups.label] & is_present)
+        ends = np.array((groups.rules.first, groups.rules.second))
+        edges += [np.array((members, top + groups.label[members])), top + ends]
+        top += len(groups.sizes)
     if model.shape is Shape.COUNT and not _are_colours(model):
         # One for each domain and each frequency, since two that can share one are tied by it.
         spectrum, first_channel = model.spectrum, top + len(model.domains)
@@ -156,6 +161,8 @@ def _bundled(model: Model, label: Integers) -> Integers:
     bundle = np.full(len(label), largest)
     bundle[label[is_odd & present]] = len(label)
     bundle[label[model.in_products & present]] = largest if usual.show else len(label) + 1
+    if usual.groups:
+        bundle[bundle == largest] = len(label)
     large = np.flatnonzero(carriers >= LARGE)
     own = large if len(large) <= MOST_LARGE else large[:0]
     bundle[own], bundle[largest] = own, largest

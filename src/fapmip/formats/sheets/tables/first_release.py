@@ -51,7 +51,7 @@ def _unreadable_additions(read: Callable[[Reading], Problem], given: Reading) ->
         plain = read_with(())
     except InputError:
         return {}
-    if not len(plain.rules) or plain.kinds - DISTANCES:
+    if not plain.rule_count or plain.kinds - DISTANCES:
         return {}
     kept: set[str] = set()
     faults: dict[str, str] = {}

@@ -103,7 +103,7 @@ def _join(found: FoundSheets, name: str) -> Problem:
             matrix=matrix.table(),
         )
         _check_assumed_units(found.source, problem, measures, tables["rules"] + tables["reuse"])
-    if not (len(problem.rules) or problem.exclusions or problem.show):
+    if not (problem.rule_count or problem.exclusions or problem.show):
         warn(f"{found.source} has no rules, so any plan is valid; give rules, reuse or a matrix")
     else:
         _warn_of_unseparated_carriers(found.source, problem)
@@ -182,8 +182,10 @@ def _check_assumed_units(
 
 
 def _warn_of_unseparated_carriers(source: Path, problem: Problem) -> None:
-    bare = problem.demand > 1
-    bare[problem.rules.first[problem.rules.first == problem.rules.second]] = False
+    bare, rules = problem.demand > 1, problem.pair_rules
+    bare[rules.first[rules.first == rules.second]] = False
+    if groups := problem.groups:
+        bare &= groups.distance.diagonal()[groups.label] == 0
     if bare.any():
         name = quoted(problem.requests[int(np.argmax(bare))].name)
         warn(

@@ -1,0 +1,1 @@
+"""Large groups: requests of which every two keep a distance."""

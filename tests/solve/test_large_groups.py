@@ -1,0 +1,166 @@
+"""The search, the bound and the checker on groups that are kept whole, against brute force."""
+
+import json
+import random
+
+import pytest
+
+import fapmip
+from fapmip import Domain, Equipment, Problem, Request, Rule
+from fapmip.checker.claims import Refused
+from fapmip.checker.witnesses import confirm_any
+from fapmip.model import MINIMISED, Objective, Task
+from fapmip.model.groups import Groups
+from fapmip.presolve.cuts import split
+from fapmip.solve import engines
+from tests.support.agreement import assert_closed, solved
+from tests.support.brute_force import optimum
+from tests.support.groups import all_groups_large, both_forms, grouped_tables
+from tests.support.tables import move_limits
+
+
+def tasks(seeds):
+    """Each with its optimum, which brute force finds on the listed pairs."""
+    for seed in seeds:
+        listed, whole = both_forms(seed)
+        objective = random.Random(seed).choice(MINIMISED)
+        limits = move_limits(seed, grouped_tables(seed), objective)
+        task = Task(whole, objective, **limits)
+        if task.problem.groups and task.problem.groups.pair_count and task.group_cost < 0:
+            yield seed, task, optimum(Task(listed, objective, **limits))
+
+
+def verified(problem, result, folder):
+    fapmip.write_certificate(folder / "proof.json", problem, result)
+    return fapmip.verify(problem, folder / "proof.json")
+
+
+@pytest.fixture
+def unlisted(monkeypatch):
+    """No large group may be listed."""
+
+    def refuse(groups):
+        assert not groups.is_large, "a large group was listed"
+        return plain_rules(groups)
+
+    plain_rules = Groups.plain_rules
+    monkeypatch.setattr(Groups, "plain_rules", refuse)
+    monkeypatch.setattr(Problem, "_with_every_pair", lambda _, groups: refuse(groups))
+
+
+def test_the_group_bound_holds_and_is_confirmed():
+    tight = 0
+    for seed, task, best in tasks(range(400)):
+        with all_groups_large():
+            result = solved(task, "bound:group")
+        bound = None if result.bound is None else task.scaled(result.bound)
+        assert best is None or (bound is not None and bound <= best), seed
+        assert result.confirmed, seed
+        tight += bound == best and result.evidence == "group"
+    assert tight >= 50
+
+
+def test_the_checker_proves_nothing_false_of_any_crowds():
+    proved = 0
+    for seed, task, best in tasks(range(400)):
+        names, chance = [each.name for each in task.problem.requests], random.Random(seed)
+        for _ in range(6):
+            sizes = (chance.randint(1, len(names)) for _ in range(chance.choice((1, 1, 2))))
+            witness = {"kind": "group", "crowds": [chance.sample(names, each) for each in sizes]}
+            try:
+                bound = confirm_any(task, witness).bound
+            except Refused:
+                continue
+            assert best is None or (bound is not None and bound <= best), seed
+            proved += bound != 0
+    assert proved >= 100
+
+
+def test_a_group_that_may_be_broken_at_a_cost_proves_nothing():
+    with all_groups_large():
+        problem = Problem([Request(each, [0, 1]) for each in "abc"], [Rule("*", "*", 1)])
+    with pytest.raises(Refused):
+        confirm_any(Task(problem, Objective.INTERFERENCE), {"kind": "group", "crowds": [[*"abc"]]})
+    assert fapmip.solve(problem, "interference").value == 1
+
+
+def test_first_fit_finds_nearly_every_optimum(monkeypatch):
+    monkeypatch.setattr(split, "_can_split", lambda _: False)
+    monkeypatch.setattr(split, "PEELED", ())
+    found = []
+    for _, task, best in tasks(range(150)):
+        if best is not None and not task.problem.show:
+            with all_groups_large():
+                options = {"params": {"only": "first-fit"}, "target": task.number(best)}
+                found.append(
+                    solved(task, "hybrid", iterations=60, **options).value == task.number(best)
+                )
+    assert sum(found) >= 0.9 * len(found) > 40
+
+
+@pytest.mark.parametrize("first", range(0, 60, 20))
+def test_hybrid_closes_them_on_the_expansion(first, tmp_path):
+    for _, task, _ in tasks(range(first, first + 20)):
+        if not task.problem.show:
+            with all_groups_large():
+                assert_closed(task, "hybrid", {}, tmp_path)
+
+
+def test_without_the_expansion_every_claim_holds(monkeypatch, tmp_path):
+    monkeypatch.setattr(engines, "LISTED_PER_SECOND", 0)
+    for seed, task, best in tasks(range(60)):
+        with all_groups_large():
+            result = solved(task, "hybrid", iterations=10)
+        assert best is None or task.scaled(result.bound) <= best, seed
+        assert verified(task.problem, result, tmp_path), seed
+
+
+@pytest.mark.parametrize(
+    ("objective", "frequencies", "value"),
+    [
+        ("span", None, 1399),
+        ("max-frequency", range(5, 3000), 1404),
+        ("order", range(3000), 600),
+        ("blocking", range(300), 450),
+    ],
+)
+def test_a_large_group_is_closed_without_its_pairs(
+    objective, frequencies, value, unlisted, tmp_path, cli
+):
+    """The least span has 201 steps of 3, one for each carrier of b, and 398 steps of 2."""
+    band = frequencies and Domain(frequencies)
+    requests = [Request(f"r{at}", band, group="ab"[at < 201]) for at in range(600)]
+    rules = [Rule("*", "*", 2), Rule("b", "*", 3), Rule("r300", "r301", 9)]
+    fapmip.write(network := tmp_path / "network", Problem(requests, rules))
+    plan, proof = tmp_path / "plan.csv", tmp_path / "proof.json"
+    files = "-o", plan, "--certificate", proof, "--report", tmp_path / "page.html"
+    summary = json.loads(cli("solve", network, "--objective", objective, *files, "--json")[1])
+    assert (summary["status"], summary["value"], summary["confirmed"]) == ("optimal", value, True)
+    assert cli("check", network, plan, "--objective", objective)[0] == 0
+    assert cli("verify", network, proof)[0] == cli("info", network)[0] == 0
+
+
+def test_a_conflict_of_a_large_group_has_no_request_to_spare(unlisted):
+    band = Domain(range(999))
+    problem = Problem([Request(f"r{at}", band) for at in range(700)], [Rule("*", "*", 2)])
+    result = fapmip.solve(problem, "span")
+    assert (result.status, len(result.conflict), result.confirmed) == ("infeasible", 501, True)
+    assert result.conflict_rules[0] == "r0 and r1 must be at least 2 apart"
+    assert result.conflict_rules[-1] == f"and {501 * 250 - 200} more rules among these requests"
+
+
+def test_a_conflict_beside_a_large_group_is_proved_without_it(unlisted, monkeypatch, tmp_path):
+    monkeypatch.setattr(engines, "LISTED_PER_SECOND", 0)
+    requests = [Request(f"r{at}", range(4), group="ab"[at % 2]) for at in range(700)]
+    problem = Problem(requests, [Rule("a", "b", 2), Rule("r0", "r1", 4)])
+    result = fapmip.solve(problem, "order", time_limit=5)
+    assert (result.status, result.conflict) == ("infeasible", ("r0", "r1"))
+    assert verified(problem, result, tmp_path)
+
+
+def test_a_large_show_has_a_plan_without_its_pairs(unlisted, tmp_path):
+    kit, band = Equipment("kit", 4, 1, 1), Domain(range(200))
+    problem = Problem(Request(f"mic {at}", band, equipment=kit) for at in range(600))
+    result = fapmip.solve(problem, "blocking", iterations=3)
+    assert 550 <= result.bound <= result.value < 600
+    assert verified(problem, result, tmp_path)
