@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 import fapmip
+from fapmip.board import Board
 from fapmip.bounds import components
 from fapmip.bounds.clique.order import clique_bounds
 from fapmip.bounds.cores.hitting_sets import HittingSetSearch, RequiredSets
@@ -21,15 +22,18 @@ from fapmip.bounds.cores.network import build_network
 from fapmip.bounds.cores.prover import core_bound
 from fapmip.bounds.differences import difference_bounds
 from fapmip.bounds.dual.climb import cluster_bounds
+from fapmip.bounds.groups import group_bounds
 from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.bounds.span.search import path_bounds
 from fapmip.bounds.staying import Clashes
 from fapmip.checker.witnesses import CHECKERS
 from fapmip.model import WIDTHS, Equipment, Objective, Problem, Progress, Request, Rule, Task
+from fapmip.presolve.building import build_model
 from fapmip.presolve.units import Unservable
 from fapmip.solve.outcome import summarise
 from tests.support.brute_force import every_plan
 from tests.support.cores import board_of, colouring_task, duplex_task
+from tests.support.groups import all_groups_large
 from tests.support.networks import mixed_task, small_task
 
 
@@ -109,6 +113,13 @@ def two_crowds(seed):
     )
 
 
+def in_groups(seed):
+    requests = [Request(each, range(9), group="xy"[each < "c"]) for each in "abcd"]
+    rules = [Rule("*", "*", 1 + seed % 2), Rule("x", "*", 2)]
+    with all_groups_large():
+        return Task(Problem(requests, rules), (*WIDTHS, Objective.ORDER)[seed % 3])
+
+
 def either(*makers):
     return lambda seed: makers[seed % len(makers)](seed)
 
@@ -132,6 +143,7 @@ FINDERS = {
         either(crowded_air, evenly_on_air, lambda s: mixed_task(s, "moves", currents=True)),
     ),
     "differences": (difference_bounds, rulers),
+    "group": (group_bounds, in_groups),
     "spacing": (by_thresholds, spaced_out),
 }
 
@@ -146,7 +158,7 @@ def proofs(kind):
         plans, values, valid = every_plan(task)
         if not valid.any():
             continue
-        board = board_of(task)
+        board = Board(build_model(task, most_listed=0)) if kind == "group" else board_of(task)
         board.post(Progress(plan=plans[valid][values[valid].argmin()]))
         try:
             for progress in islice(find(board), 300):

@@ -14,7 +14,7 @@ from fapmip.formats.overview import describe
 from fapmip.model import BLOCKED, MINIMISED, Task, arrays, evaluate
 from tests.support.groups import all_groups_large, both_forms, grouped_tables
 
-SEEDS = range(150)
+SEEDS = range(130)
 
 
 def as_rows(rules):

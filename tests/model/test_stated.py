@@ -50,7 +50,7 @@ def test_a_request_goes_before_a_group_of_its_name():
 def test_too_many_pairs_are_refused_before_they_are_listed():
     requests = [Request(str(each)) for each in range(20_000)]
     with pytest.raises(InputError, match="199,990,000 rules are more than the limit"):
-        Problem(requests, [Rule("*", "*", 1)])
+        Problem(requests, [Rule("*", "*", 1, cost=1)])
 
 
 @pytest.mark.parametrize("few", [0, 10**6])

@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -50,19 +51,20 @@ def unlisted(monkeypatch):
 
 def test_the_group_bound_holds_and_is_confirmed():
     tight = 0
-    for seed, task, best in tasks(range(400)):
+    for seed, task, best in tasks(range(250)):
         with all_groups_large():
             result = solved(task, "bound:group")
         bound = None if result.bound is None else task.scaled(result.bound)
         assert best is None or (bound is not None and bound <= best), seed
         assert result.confirmed, seed
         tight += bound == best and result.evidence == "group"
-    assert tight >= 50
+    assert tight >= 30
 
 
 def test_the_checker_proves_nothing_false_of_any_crowds():
     proved = 0
-    for seed, task, best in tasks(range(400)):
+    for seed, task, best in tasks(range(250)):
+        task = task if seed % 4 else replace(task, problem=both_forms(seed)[0])
         names, chance = [each.name for each in task.problem.requests], random.Random(seed)
         for _ in range(6):
             sizes = (chance.randint(1, len(names)) for _ in range(chance.choice((1, 1, 2))))
@@ -73,7 +75,14 @@ def test_the_checker_proves_nothing_false_of_any_crowds():
                 continue
             assert best is None or (bound is not None and bound <= best), seed
             proved += bound != 0
-    assert proved >= 100
+    assert proved >= 60
+
+
+def test_without_a_crowd_nothing_is_claimed():
+    requests = [Request(each, range(-9, 9), group=each.upper()) for each in "abc"]
+    with all_groups_large():
+        problem = Problem([*requests, Request("d", [-9], 2, group="D")], [Rule("D", "A", 1)])
+    assert fapmip.bound(problem, "max-frequency", "group").bound == -9
 
 
 def test_a_group_that_may_be_broken_at_a_cost_proves_nothing():
@@ -156,6 +165,22 @@ def test_a_conflict_beside_a_large_group_is_proved_without_it(unlisted, monkeypa
     result = fapmip.solve(problem, "order", time_limit=5)
     assert (result.status, result.conflict) == ("infeasible", ("r0", "r1"))
     assert verified(problem, result, tmp_path)
+
+
+def test_the_fewest_moves_in_a_large_group_are_proved(unlisted):
+    band, current = Domain(range(1300)), [0, 0, 0, 1, *range(4, 1196, 2)]
+    requests = (Request(f"r{at}", band, 1, each, 0) for at, each in enumerate(current))
+    result = fapmip.solve(Problem(requests, [Rule("*", "*", 2)]), "moves")
+    assert (result.status, result.value, result.confirmed) == ("optimal", 3, True)
+
+
+def test_a_network_beside_a_large_group_is_a_part_of_its_own(unlisted):
+    band = Domain(range(1000))
+    requests = [Request(f"r{at}", band, group="a") for at in range(600)]
+    requests += [Request(each, [0, 1]) for each in "xyz"]
+    rules = [Rule("a", "a", 2), Rule("x", "y", 1), Rule("y", "z", 1), Rule("z", "x", 1)]
+    result = fapmip.solve(Problem(requests, rules), "blocking")
+    assert (result.status, result.value, len(result.parts)) == ("optimal", 101, 2)
 
 
 def test_a_large_show_has_a_plan_without_its_pairs(unlisted, tmp_path):

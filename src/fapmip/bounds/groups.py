@@ -47,7 +47,7 @@ def group_bounds(board: Board) -> Iterator[Progress]:
                 if not is_taken[crowd].any():
                     total, is_taken[crowd] = total + bound, True
                     chosen.append(crowd)
-            yield Progress(bound=total, witness=GroupWitness(model, chosen))
+            yield Progress(bound=total if chosen else None, witness=GroupWitness(model, chosen))
 
 
 def _crowds(model: Model) -> Iterator[list[Integers]]:

@@ -42,10 +42,12 @@ class Clashes:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        found = broken_pairs(model, model.current)
-        ends = np.unique(
-            np.vstack([np.column_stack(e[1:])[model.hard[e.rule]] for e in found]), axis=0
-        )
+        found = [
+            np.transpose(e[1:])[model.hard[e.rule]] for e in broken_pairs(model, model.current)
+        ]
+        if model.groups:
+            found += [np.transpose(e[1:]) for e in model.groups.broken_pairs(model.current)]
+        ends = np.unique(np.vstack(found), axis=0)
         self.leaving = model.misplaced(model.current) & (model.current != BLOCKED)
         self.leaving[ends[model.fixed[ends[:, ::-1]]]] = True
         self.open, ends = np.unique(ends[~self.leaving[ends].any(axis=1)], return_inverse=True)

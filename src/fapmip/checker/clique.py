@@ -1,7 +1,10 @@
 """Cliques: carriers that must all have different frequencies."""
 
 from itertools import combinations
+from math import isqrt
 from typing import Any
+
+import numpy as np
 
 from fapmip.checker.claims import Confirmed, Refused, requests_named, require
 from fapmip.checker.facts import distinct_carriers, duplex_partners, least_gaps, usable_frequencies
@@ -39,9 +42,9 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
 def _size(task: Task, clique: list[int]) -> int:
     """How many frequencies a clique uses. One that is no clique is refused."""
     problem = task.problem
+    clique = clique[: isqrt(2 * len(problem.rules)) + 2]  # so many already lack a rule
     gaps = least_gaps(problem, clique, task.rule_cost == HARD)
-    for pair in combinations(clique, 2):
-        if pair not in gaps:
-            one, other = (problem.requests[each].name for each in pair)
-            raise Refused(f"no hard rule keeps {other} and {one} apart")
-    return sum(distinct_carriers(problem, request, gaps) for request in clique)
+    for pair in np.argwhere(np.triu(gaps == 0, 1))[:1]:
+        one, other = (problem.requests[clique[each]].name for each in pair)
+        raise Refused(f"no hard rule keeps {other} and {one} apart")
+    return sum(distinct_carriers(problem, clique, gaps))

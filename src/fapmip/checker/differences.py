@@ -75,7 +75,7 @@ def _spacing(task: Task, crowd: list[int]) -> int:
         & (first >= 0)
         & (second >= 0)
     )
-    in_groups = least_gap(task, crowd)
+    in_groups = least_gap(task, crowd) if problem.groups and task.group_cost == HARD else 0
     if binds.sum() < len(crowd) * (len(crowd) - 1) // 2:
         return in_groups
     apart = np.zeros((len(crowd),) * 2, np.int64)

@@ -41,21 +41,21 @@ def separating_rules(problem: Problem) -> Flags:
     return bind_all & (rules.separation > 0)
 
 
-def least_gaps(problem: Problem, requests: list[int], heeded: Flags) -> dict[tuple[int, int], int]:
-    """For two of these requests, or for one twice, the gap that the heeded rules demand, if any."""
-    rules = problem.rules
-    among = np.isin(rules.first, requests) & np.isin(rules.second, requests)
-    rules = rules.select(heeded & among & separating_rules(problem))
-    gaps: dict[tuple[int, int], int] = {}
-    for one, other, gap in np.transpose((rules.first, rules.second, rules.separation)).tolist():
-        gaps[one, other] = gaps[other, one] = max(gap, gaps.get((one, other), 0))
-    return gaps
+def least_gaps(problem: Problem, requests: list[int], heeded: Flags) -> Integers:
+    """By two places among these requests, or by one twice, the gap that the heeded rules demand."""
+    rules, place = problem.rules, np.full(len(problem.requests), -1)
+    place[requests] = np.arange(len(requests))
+    ones, others = place[rules.first], place[rules.second]
+    counts = heeded & (ones >= 0) & (others >= 0) & separating_rules(problem)
+    gaps = np.zeros((len(requests),) * 2, np.int64)
+    np.maximum.at(gaps, (ones[counts], others[counts]), rules.separation[counts])
+    return np.maximum(gaps, gaps.T)
 
 
-def distinct_carriers(problem: Problem, request: int, gaps: dict[tuple[int, int], int]) -> int:
-    """How many different frequencies a request uses at least."""
-    demand = int(problem.demand[request])
-    return demand if (request, request) in gaps else min(demand, 1)
+def distinct_carriers(problem: Problem, requests: list[int], gaps: Integers) -> list[int]:
+    """How many different frequencies each request uses at least."""
+    demand = problem.demand[requests]
+    return np.where(gaps.diagonal() > 0, demand, np.minimum(demand, 1)).tolist()
 
 
 def usable_frequencies(problem: Problem, requests: Iterable[int]) -> set[int]:

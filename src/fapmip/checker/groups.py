@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 
 from fapmip.checker.claims import Confirmed, requests_named, require, require_time
-from fapmip.checker.facts import usable_frequencies
+from fapmip.checker.facts import least_gaps, usable_frequencies
 from fapmip.model import HARD, Objective, Task
 from fapmip.model.arrays import Flags, Integers
+
+MOST_LISTED = 1000  # requests of a crowd, in a network that lists every pair
 
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
@@ -31,9 +33,9 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
 
 
 def least_gap(task: Task, crowd: list[int]) -> int:
-    """That hard rules of large groups keep between any two carriers of these requests."""
+    """That hard rules keep between any two carriers of these requests."""
     carriers = np.isin(task.problem.carrier_request, crowd)
-    if not task.problem.groups or task.group_cost != HARD or carriers.sum() < 2:
+    if carriers.sum() < 2:
         return 0
     gaps, sizes = _gaps(task, carriers)
     return int(gaps[~np.diag(sizes == 1)].min())
@@ -44,7 +46,7 @@ def _bound(task: Task, crowd: list[int]) -> int | None:
     problem = task.problem
     carriers = np.isin(problem.carrier_request, crowd)
     count, least = int(carriers.sum()), least_gap(task, crowd)
-    require(least > 0, "no hard rule of a large group keeps two carriers of a crowd apart")
+    require(least > 0, "no hard rule keeps two carriers of a crowd apart")
     usable = [] if problem.is_open else sorted(usable_frequencies(problem, crowd))
     following = [bisect_left(usable, each + least) for each in usable]
     fitting, at = count * problem.is_open, 0
@@ -70,16 +72,20 @@ def _bound(task: Task, crowd: list[int]) -> int | None:
 def _gaps(task: Task, carriers: Flags) -> tuple[Integers, Integers]:
     """Between the classes of these carriers, and how many each has."""
     problem, groups = task.problem, task.problem.groups
-    assert groups
-    rules, table = groups.rules, np.zeros((groups.label.max() + 1,) * 2, np.int64)
-    for ends in ((rules.first, rules.second), (rules.second, rules.first)):
-        np.maximum.at(table, ends, rules.operand)
-    owners = problem.carrier_request[carriers]
-    classes, label, sizes = np.unique(groups.label[owners], False, True, True)
-    gaps, fixed = (
-        table[np.ix_(classes, classes)],
+    owners, fixed = (
+        problem.carrier_request[carriers],
         np.sort(problem.current[carriers & problem.fixed]),
     )
+    if groups and task.group_cost == HARD:
+        rules, table = groups.rules, np.zeros((groups.label.max() + 1,) * 2, np.int64)
+        for ends in ((rules.first, rules.second), (rules.second, rules.first)):
+            np.maximum.at(table, ends, rules.operand)
+        classes, label, sizes = np.unique(groups.label[owners], False, True, True)
+        gaps = table[np.ix_(classes, classes)]
+    else:
+        classes, label, sizes = np.unique(owners, False, True, True)
+        require(len(classes) <= MOST_LISTED, "a crowd is too large, and is no large group")
+        gaps = least_gaps(problem, classes.tolist(), task.rule_cost == HARD)
     if len(fixed) > 1:
         is_still = ~np.isin(np.arange(len(sizes)), label[~problem.fixed[carriers]])
         gaps = np.maximum(gaps, np.outer(is_still, is_still) * np.diff(fixed).min())

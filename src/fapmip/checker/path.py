@@ -33,12 +33,11 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
     require(len(prices) == len(requests), "the witness needs one price for each request")
     require(denominator > 0, "the denominator of the prices must be above 0")
 
-    known = least_gaps(problem, requests, task.rule_cost != 0)
+    gaps = least_gaps(problem, requests, task.rule_cost != 0)
     # Any two listed frequencies are a multiple of the step apart. On an open spectrum, rounding
     # all distances from the lowest carrier down to a divisor of the gaps keeps every gap.
-    step = gcd(*(known.values() if problem.is_open else np.diff(problem.spectrum).tolist())) or 1
-    counts = [distinct_carriers(problem, request, known) for request in requests]
-    gaps = np.array([[known.get((one, other), 0) for other in requests] for one in requests])
+    step = gcd(*np.unique(gaps if problem.is_open else np.diff(problem.spectrum)).tolist()) or 1
+    counts = distinct_carriers(problem, requests, gaps)
     gaps = -(-gaps // step) * step
     for lone in np.flatnonzero(np.equal(counts, 1)):  # it never follows itself, so any gap is true
         gaps[lone, lone] = 2 * np.delete(gaps[lone], lone).max(initial=0)

@@ -1,5 +1,6 @@
 """Moves: of carriers that all clash with each other where they are now, one at most can stay."""
 
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
@@ -8,9 +9,20 @@ import numpy as np
 from fapmip.checker.claims import Confirmed, require, require_time
 from fapmip.checker.facts import move_costs
 from fapmip.model import BLOCKED, HARD, Objective, Task
+from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import misplaced
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.products import hits
+
+
+def _clashing(task: Task) -> Iterator[tuple[Integers, Integers]]:
+    """Batches of the pairs that break a hard rule on their current frequencies."""
+    listed, groups, current = task.ungrouped, task.problem.groups, task.problem.current
+    for rule, first, second in broken_pairs(listed.problem, current):
+        is_hard = listed.rule_cost[rule] == HARD
+        yield first[is_hard], second[is_hard]
+    if groups and task.group_cost == HARD:
+        yield from ((each.first, each.second) for each in groups.broken_pairs(current))
 
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
@@ -18,9 +30,9 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     counts_moves = task.objective in (Objective.MOVES, Objective.INTERFERENCE)
     require(counts_moves, f"it does not bound {task.objective}")
     clashes = set[tuple[int, int]]()
-    for rule, first, second in broken_pairs(problem, current):
+    for first, second in _clashing(task):
         require_time()
-        ones, others = (side[task.rule_cost[rule] == HARD].tolist() for side in (first, second))
+        ones, others = first.tolist(), second.tolist()
         clashes.update(zip(ones + others, others + ones, strict=True))
     leaving = set(np.flatnonzero(misplaced(task, current) & (current != BLOCKED)).tolist())
     leaving |= {one for one, other in clashes if problem.fixed[other]}

@@ -19,7 +19,7 @@ QUICK, FINITE, ENDLESS, _ = Phase
 
 SMALL, MEDIUM, LARGE, HUGE = 300, 3_000, 150_000, 1_000_000  # pairs of carriers with a rule
 HEAD_START = 0.15  # seconds in which cliques and the searches finish an easy network
-LISTED_PER_SECOND = 100_000  # of the time limit: pairs of large groups that are worth listing
+LISTED_PER_SECOND = 75_000  # of the time limit: pairs of large groups that are worth listing
 
 
 def has_narrow_rules(t: Traits) -> bool:
@@ -159,13 +159,14 @@ def after_dual(board: Board) -> bool:
 
 
 def affords_expansion(board: Board) -> bool:
-    """Whether the time limit lets the other engines work on every pair of the large groups."""
-    groups, haste = board.model.groups, 1 if has_plan(board) else 5
+    """Whether the time limit is worth listing the pairs. First fit is best at packing a band."""
+    model, groups = board.model, board.model.groups
     assert groups
-    most = min(MAX_RULES - len(board.model.rules), haste * LISTED_PER_SECOND * board.time_limit)
+    packs = has_plan(board) and Goal.of(model) in LEVEL | BLOCKING
+    most = LISTED_PER_SECOND * (1 if packs else 4) * board.time_limit
+    fits = groups.plain_count <= min(most, MAX_RULES - len(model.rules))
     has_tried = board.best is not None or not board.ledger.is_pending("first-fit")
-    fits = groups.plain_count <= most and groups.pair_count <= MAX_CARRIER_PAIRS
-    return board.is_expanded or (fits and has_tried)
+    return board.is_expanded or (fits and has_tried and groups.pair_count <= MAX_CARRIER_PAIRS)
 
 
 def method(name: str, home: str, goals: Goal, params: str, **more: Any) -> tuple[str, Engine]:
@@ -229,8 +230,8 @@ STRATEGIES = (
            share=10, phase=ENDLESS, every_worker=True, accepts=WITH_GROUPS),
     Engine("differences", "bounds.differences:difference_bounds", ALL, lambda t: t.has_triples,
            phase=QUICK, accepts=WITH_GROUPS),
-    Engine("staying", "bounds.staying:staying_bounds", MOVES, lambda t: t.has_products,
-           phase=QUICK, accepts=EVERY_KIND),
+    Engine("staying", "bounds.staying:staying_bounds", MOVES,
+           lambda t: t.has_products or t.group_pairs, phase=QUICK, accepts=WITH_GROUPS),
     Engine("cpsat", "solve.exact_strategies:prove", ALL,
            lambda t: t.has_products and t.carriers <= 24,
            share=lambda t: 10 if t.carriers <= 10 else 1, delay=lambda t: t.carriers / 30,
@@ -327,9 +328,7 @@ def strategies_for(traits: Traits) -> list[Engine]:
         # A plan that ignores products is of no use, though a quick bound may be.
         helps = not traits.has_products or PRODUCTS in strategy.accepts or strategy.is_cheap
         if traits.group_pairs and GROUPED not in strategy.accepts:
-            helps &= strategy.home.startswith("bounds.") and bool(
-                traits.rules or traits.has_products
-            )
+            helps &= strategy.home.startswith("bounds.") and traits.rules > 0
         if helps and traits.goal in strategy.goals and strategy.suits(traits):
             chosen.setdefault(strategy.name, strategy)
     return list(chosen.values())
