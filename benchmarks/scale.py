@@ -40,7 +40,7 @@ def group_cases() -> Iterator[tuple[str, str, float, dict[str, str]]]:
     for count, zones in ((5_000, 1), (1_000, 40)):
         rows = "".join(f"mic {each},kit,zone {each % zones}\n" for each in range(count))
         sheets = {"requests": "request,equipment,zone\n" + rows, "equipment": kit}
-        yield f"{count:,} microphones in {zones} zones", "blocking", 3, sheets
+        yield f"{count:,} microphones in {zones} zone" + "s" * (zones > 1), "blocking", 3, sheets
 
 
 def solve_groups() -> None:

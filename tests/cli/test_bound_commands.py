@@ -48,7 +48,7 @@ def test_a_bound_that_proves_infeasibility_names_the_conflict(cli, tmp_path):
 
 def test_a_kind_that_does_not_serve_the_objective_is_bad_usage(cli, tmp_path):
     status, _, message = cli("bound", triangle(tmp_path, [1, 3, 5]), "--kind", "dual")
-    assert status == 2 and "choose from clique, core" in message
+    assert status == 2 and "choose from group, clique, core" in message
 
 
 def test_verify_accepts_a_certificate_only_for_its_network(cli, tmp_path):

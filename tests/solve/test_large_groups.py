@@ -45,6 +45,7 @@ def unlisted(monkeypatch):
         return plain_rules(groups)
 
     plain_rules = Groups.plain_rules
+    monkeypatch.setattr(engines, "LISTED_PER_SECOND", 0)
     monkeypatch.setattr(Groups, "plain_rules", refuse)
     monkeypatch.setattr(Problem, "_with_every_pair", lambda _, groups: refuse(groups))
 
@@ -83,6 +84,13 @@ def test_without_a_crowd_nothing_is_claimed():
     with all_groups_large():
         problem = Problem([*requests, Request("d", [-9], 2, group="D")], [Rule("D", "A", 1)])
     assert fapmip.bound(problem, "max-frequency", "group").bound == -9
+
+
+def test_no_crowd_counts_twice():
+    task = Task(Problem([Request("a", [0], 3)], [Rule("*", "*", 1)]), Objective.BLOCKING)
+    assert confirm_any(task, {"kind": "group", "crowds": [["a"]]}).bound == 2
+    with pytest.raises(Refused, match="twice"):
+        confirm_any(task, {"kind": "group", "crowds": [["a"], ["a"]]})
 
 
 def test_a_group_that_may_be_broken_at_a_cost_proves_nothing():
@@ -158,8 +166,7 @@ def test_a_conflict_of_a_large_group_has_no_request_to_spare(unlisted):
     assert result.conflict_rules[-1] == f"and {501 * 250 - 200} more rules among these requests"
 
 
-def test_a_conflict_beside_a_large_group_is_proved_without_it(unlisted, monkeypatch, tmp_path):
-    monkeypatch.setattr(engines, "LISTED_PER_SECOND", 0)
+def test_a_conflict_beside_a_large_group_is_proved_without_it(unlisted, tmp_path):
     requests = [Request(f"r{at}", range(4), group="ab"[at % 2]) for at in range(700)]
     problem = Problem(requests, [Rule("a", "b", 2), Rule("r0", "r1", 4)])
     result = fapmip.solve(problem, "order", time_limit=5)
@@ -177,10 +184,10 @@ def test_the_fewest_moves_in_a_large_group_are_proved(unlisted):
 def test_a_network_beside_a_large_group_is_a_part_of_its_own(unlisted):
     band = Domain(range(1000))
     requests = [Request(f"r{at}", band, group="a") for at in range(600)]
-    requests += [Request(each, [0, 1]) for each in "xyz"]
+    requests += [Request(each, band) for each in "xyz"]
     rules = [Rule("a", "a", 2), Rule("x", "y", 1), Rule("y", "z", 1), Rule("z", "x", 1)]
     result = fapmip.solve(Problem(requests, rules), "blocking")
-    assert (result.status, result.value, len(result.parts)) == ("optimal", 101, 2)
+    assert (result.status, result.value, len(result.parts)) == ("optimal", 100, 2)
 
 
 def test_a_large_show_has_a_plan_without_its_pairs(unlisted, tmp_path):

@@ -54,6 +54,8 @@ class _FitRounds:
                         due = self.board.seconds() + SLICE_SECONDS
             plan = np.append(self.arrays.frequencies, BLOCKED)[state.cell]
             yield Progress(1, plan)
+            if self.run.settings.iterations and self.board.is_expanded:
+                return  # its rounds would use up the iterations of the other searches
             self._reorder(number + 1, plan, state)
 
     def _steps(self, number: int) -> Iterator[tuple[Any, ...]]:
