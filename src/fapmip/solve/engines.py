@@ -8,6 +8,8 @@ from typing import Any
 from fapmip.board import Board
 from fapmip.bounds.dual import size as dual
 from fapmip.model import DISTANCES, EVERY_KIND, GAPS, PRODUCTS
+from fapmip.model.kinds import GROUPED, WITH_GROUPS
+from fapmip.model.limits import MAX_CARRIER_PAIRS, MAX_RULES
 from fapmip.solve.engine import Engine, Phase
 from fapmip.solve.traits import Goal, Traits
 
@@ -19,6 +21,7 @@ SMALL, MEDIUM, LARGE, HUGE = 300, 3_000, 150_000, 1_000_000  # pairs of carriers
 FEW = 0.2  # a share of the rules or of the carriers
 PINNED_SHARE, PINNING_FROM = 0.4, 50  # of the carriers; and the carriers of the whole
 HEAD_START = 0.15  # seconds in which cliques and the searches finish an easy network
+LISTED_PER_SECOND = 75_000  # of the time limit: pairs of large groups that are worth listing
 
 
 def is_nearly_plain(t: Traits) -> bool:
@@ -46,7 +49,8 @@ def suits_pinning(t: Traits) -> bool:
     """Whether a few requests would keep a fast search from all the others."""
     is_on_grid = t.goal in COSTS | BLOCKING and is_nearly_plain(t)
     has_fast_search = t.has_products or is_on_grid or t.cyclic_share > 0
-    return has_fast_search and 0 < t.unusual_share <= PINNED_SHARE and t.carriers >= PINNING_FROM
+    are_few = 0 < t.unusual_share <= PINNED_SHARE and t.carriers >= PINNING_FROM
+    return has_fast_search and are_few and not t.group_pairs
 
 
 def has_high_demands(t: Traits) -> bool:
@@ -94,6 +98,11 @@ def is_large_and_sparse(t: Traits) -> bool:
     """Whether most carriers are too far apart to affect each other."""
     sparse = t.carriers >= 2500 and t.hard_pairs <= 40 * t.carriers
     return sparse and not t.is_open and not t.limits_moves
+
+
+def suits_first_fit(t: Traits) -> bool:
+    """The large group of a show is its spacing, which the walk keeps by itself."""
+    return t.group_pairs > 0 and not t.has_products
 
 
 def suits_paths(t: Traits) -> bool:
@@ -168,6 +177,17 @@ def after_dual(board: Board) -> bool:
     return not board.ledger.is_pending("dual")
 
 
+def affords_expansion(board: Board) -> bool:
+    """Whether the time limit is worth listing the pairs. First fit is best at packing a band."""
+    model, groups = board.model, board.model.groups
+    assert groups
+    packs = has_plan(board) and Goal.of(model) in LEVEL | BLOCKING
+    most = LISTED_PER_SECOND * (1 if packs else 4) * board.time_limit
+    fits = groups.plain_count <= min(most, MAX_RULES - len(model.rules))
+    has_tried = board.best is not None or not board.ledger.is_pending("first-fit")
+    return board.is_expanded or (fits and has_tried and groups.pair_count <= MAX_CARRIER_PAIRS)
+
+
 def method(name: str, home: str, goals: Goal, params: str, **more: Any) -> tuple[str, Engine]:
     return name, Engine(name, home, goals, params=params, **{"every_worker": True, **more})
 
@@ -194,13 +214,14 @@ METHODS = dict((
 
 # For `bound`. The quick ones come first, since each leaves the time that it does not need.
 BOUNDS = (
+    Engine("group", "bounds.groups:group_bounds", ALL, accepts=WITH_GROUPS),
     Engine("clique", "bounds.clique.order:clique_bounds", COUNT, accepts=DISTANCES),
     Engine("clique", "bounds.span.search:clique_bounds", LEVEL | COSTS | BLOCKING,
            accepts=DISTANCES),
     Engine("orientation", "bounds.orientation:orientation_bound", COSTS, accepts=DISTANCES),
     Engine("path", "bounds.span.search:path_bounds", LEVEL | COSTS | BLOCKING, accepts=DISTANCES),
     Engine("differences", "bounds.differences:difference_bounds", LEVEL | BLOCKING,
-           accepts=EVERY_KIND),
+           accepts=WITH_GROUPS),
     Engine("dual", "bounds.dual.climb:dual_bounds", SUM),
     Engine("semidefinite", "bounds.semidefinite.search:semidefinite_bounds", COSTS, accepts=GAPS),
     Engine("core", "bounds.cores.prover:core_bound", COUNT | LEVEL, accepts=DISTANCES),
@@ -211,19 +232,29 @@ BOUNDS = (
 # For each part that `hybrid` cuts. Of the rows of one name, the first that suits is taken. Where
 # two strategies are equally due, the earlier goes first.
 STRATEGIES = (
+    Engine("group", "bounds.groups:group_bounds", ALL, lambda t: t.group_pairs,
+           share=10, phase=QUICK, accepts=WITH_GROUPS),
+    Engine("first-fit", "search.groups.first_fit:search_first_fit", ALL, suits_first_fit,
+           share=5, phase=ENDLESS, every_worker=True, accepts=WITH_GROUPS),
+    Engine("expansion", "solve.hybrid:on_expansion", ALL, suits_first_fit,
+           share=30, delay=lambda t: min(t.group_pairs / HUGE, 5), ready=affords_expansion,
+           phase=ENDLESS, every_worker=True, accepts=WITH_GROUPS),
+    Engine("expanded-conflict", "solve.hybrid:on_expansion", ALL, suits_first_fit,
+           ready=lambda board: board.is_expanded and board.expanded().conflict is not None,
+           explains=True, accepts=WITH_GROUPS),
     Engine("rulers", "search.intermodulation.rulers:start_from_rulers", LEVEL | BLOCKING,
-           lambda t: t.has_triples and not t.has_fixed, phase=QUICK, accepts=EVERY_KIND),
+           lambda t: t.has_triples and not t.has_fixed, phase=QUICK, accepts=WITH_GROUPS),
     Engine("walk", "search.intermodulation.walking:search_by_walking", ALL,
            lambda t: t.has_products and not suits_pinning(t),
-           share=10, phase=ENDLESS, every_worker=True, accepts=EVERY_KIND),
+           share=10, phase=ENDLESS, every_worker=True, accepts=WITH_GROUPS),
     Engine("walk", "search.intermodulation.walking:search_by_walking", ALL,
            lambda t: t.has_products, delay=1.0, ready=lacks_plan, accepts=EVERY_KIND),
     Engine("pinning", "solve.pinning:search_by_pinning", ALL, suits_pinning,
            share=10, phase=ENDLESS, every_worker=True, accepts=EVERY_KIND),
     Engine("differences", "bounds.differences:difference_bounds", ALL, lambda t: t.has_triples,
-           phase=QUICK, accepts=EVERY_KIND),
-    Engine("staying", "bounds.staying:staying_bounds", MOVES, lambda t: t.has_products,
-           phase=QUICK, accepts=EVERY_KIND),
+           phase=QUICK, accepts=WITH_GROUPS),
+    Engine("staying", "bounds.staying:staying_bounds", MOVES,
+           lambda t: t.has_products or t.group_pairs, phase=QUICK, accepts=WITH_GROUPS),
     Engine("cpsat", "solve.exact_strategies:prove", ALL,
            lambda t: t.has_products and t.carriers <= 24,
            share=lambda t: 10 if t.carriers <= 10 else 1, delay=lambda t: t.carriers / 30,
@@ -320,6 +351,8 @@ def strategies_for(traits: Traits) -> list[Engine]:
         # A plan that ignores products is of no use. A bound is, if they are few or it is quick.
         relaxes = strategy.is_cheap or (strategy.is_bound and suits_pinning(traits))
         helps = not traits.has_products or PRODUCTS in strategy.accepts or relaxes
+        if traits.group_pairs and GROUPED not in strategy.accepts:
+            helps &= strategy.is_bound and traits.rules > 0
         if helps and traits.goal in strategy.goals and strategy.suits(traits):
             chosen.setdefault(strategy.name, strategy)
     return list(chosen.values())
