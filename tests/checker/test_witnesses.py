@@ -21,6 +21,7 @@ from fapmip.bounds.cores.network import build_network
 from fapmip.bounds.cores.prover import core_bound
 from fapmip.bounds.differences import difference_bounds
 from fapmip.bounds.dual.climb import cluster_bounds
+from fapmip.bounds.residues import residue_bounds
 from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.bounds.span.search import path_bounds
 from fapmip.bounds.staying import Clashes
@@ -30,7 +31,7 @@ from fapmip.presolve.units import Unservable
 from fapmip.solve.outcome import summarise
 from tests.support.brute_force import every_plan
 from tests.support.cores import board_of, colouring_task, duplex_task
-from tests.support.networks import mixed_task, small_task
+from tests.support.networks import cyclic_task, mixed_task, small_task
 
 
 def by_hitting_sets(board):
@@ -125,6 +126,7 @@ FINDERS = {
     "orientation": (by_multipliers, on_one_frequency),
     "core": (core_bound, either(small("span"), small("order"), *ORDERS)),
     "needs": (by_hitting_sets, either(*ORDERS)),
+    "residues": (residue_bounds, cyclic_task),
     "semidefinite": (semidefinite_bounds, two_crowds),
     "parts": (by_parts, two_crowds),
     "staying": (

@@ -4,6 +4,7 @@ import os
 import random
 import warnings
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -130,3 +131,26 @@ def mixed_task(seed, objective=None, **features):
         return Task(problem, objective, *limits)
     except InputError:
         return mixed_task(seed + 10**6, objective, **features)
+
+
+def cyclic_task(seed, objective="interference", apart=0.0):
+    """Five carriers under moduli that divide each other. Some must also keep `apart`."""
+    chance, requests = random.Random(seed), []
+    is_uniform, step = chance.random() < 0.4, chance.choice((1, 1, 1, 2))
+    band = range(first := chance.randint(-3, 5), first + 7 * step, step)
+    for at, demand in enumerate(chance.choice(([1] * 5, [2, 1, 1, 1]))):
+        current = None if is_uniform or chance.random() < 0.6 else chance.choice(band)
+        move_cost = None if current is None else chance.choice((None, 1, 4, 4))
+        listed = band if is_uniform else chance.sample(band, 5)
+        requests.append(Request(f"r{at}", listed, demand, current, move_cost))
+    rules = [Rule("r0", "r0", 1, modulo=3, cost=2)]
+    for one, other in combinations([each.name for each in requests], 2):
+        for modulo in chance.sample((2, 3, 6), chance.choice((0, 1, 1, 2))):
+            relation = chance.choice((">=", ">=", ">=", ">=", "!=", "=", "<="))
+            cost = chance.choice((None, 1, 2, 3, 5, 8))
+            if objective == "interference" or chance.random() < 0.4:
+                rules.append(Rule(one, other, 1, relation, cost, modulo=modulo))
+        if chance.random() < apart:
+            rules.append(Rule(one, other, chance.choice((1, 1, 2))))
+    priced = [] if is_uniform else [Exclusion(band[2], band[3], "r1", cost=3)]
+    return Task(Problem(requests, rules, exclusions=priced), Objective(objective))

@@ -26,6 +26,7 @@ CHECKERS = {
     "clique": KindOfWitness("clique", DISTANCES),
     "path": KindOfWitness("path", DISTANCES),
     "orientation": KindOfWitness("orientation", DISTANCES),
+    "residues": KindOfWitness("residues", PAIRWISE),
     "dual": KindOfWitness("dual.messages", PAIRWISE),
     "semidefinite": KindOfWitness("semidefinite", GAPS),
     "core": KindOfWitness("cores.cases", EVERY_KIND),

@@ -45,6 +45,7 @@ class Engine:
     every_worker: bool = False  # else the workers share one copy, and one runs it at a time
     explains: bool = False  # it runs once a conflict is known, when all others stop
     is_cheap: bool = False  # so it is worth running even where products leave it little to prove
+    opens: bool = False  # until it has ended, only cheap strategies run beside it
     params: str = ""  # of a method: their dataclass, in its module
 
     def find(self, name: str) -> Any:

@@ -96,6 +96,11 @@ def suits_cores(t: Traits) -> bool:
     return t.hard_pairs > 0 and (t.goal in COUNT or t.hard_pairs <= 60 * t.carriers)
 
 
+def is_few_on_long_lists(t: Traits) -> bool:
+    """Whether CP-SAT is likely to be done before a search has built its tables."""
+    return t.carriers <= 16 and t.entries > 100**2 * t.pairs
+
+
 def exact_share(t: Traits) -> float:
     """High where the searches soon have the optimum and no other strategy can prove it."""
     if t.goal in COSTS:  # a model of many soft rules hardly ever closes
@@ -208,6 +213,10 @@ STRATEGIES = (
            phase=QUICK, accepts=EVERY_KIND),
     Engine("path", "bounds.span.search:path_bounds", ALL, suits_paths,
            share=0.5, phase=QUICK, accepts=DISTANCES, is_cheap=True),
+    Engine("residue-bound", "bounds.residues:residue_bounds", COSTS, is_few_on_long_lists,
+           is_cheap=True),
+    Engine("opening", "solve.exact_strategies:open_with_cpsat", ALL, is_few_on_long_lists,
+           accepts=EVERY_KIND, opens=True),
     Engine("repair", "search.repair.repair:search_valid_plan", SUM,
            suits_repair, share=2, ready=lacks_plan, phase=FINITE),
     Engine("restarts", "search.interference.restarts:search_cheap_plans", SUM, suits_restarts,

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 MOST_ENTRIES = 1_500_000  # of a model
 FIRST_TURN = 0.25  # seconds
 PAIRS_PER_TURN, LONGEST_FIRST_TURN = 1000, 1.0  # loading a model takes time too
+OPENING_ENTRIES, OPENING_TURN, OPENING_SECONDS = 40_000, 0.25, 1.0
 COUNTED_TURNS, COUNTED_WORK = 3, 0.1  # in a run that counts iterations
 
 
@@ -30,6 +31,20 @@ def prove(run: Run) -> Iterator[Progress]:
             for configuration, work in islice(prover.rounds(COUNTED_WORK), COUNTED_TURNS):
                 prover.turn(configuration, work)
                 yield Progress()
+
+
+def open_with_cpsat(run: Run) -> Iterator[Progress]:
+    """Short turns on small programs, for a network of few carriers."""
+    prover = _prover(run, OPENING_ENTRIES)
+    with suppress(InputError):
+        began = run.board.seconds()
+        for configuration, seconds in prover.rounds(OPENING_TURN):
+            if run.board.seconds() > began + OPENING_SECONDS:
+                return
+            if run.board.value is None:
+                prover.turn(configuration, seconds=seconds)
+            prover.turn(configuration, seconds=seconds)
+            yield Progress()
 
 
 def find_plan(run: Run) -> Iterator[Progress]:
@@ -50,9 +65,9 @@ def search_neighbourhoods(run: Run) -> Iterator[Progress]:
             yield Progress(plan=search.step())
 
 
-def _prover(run: Run) -> "Prover":
+def _prover(run: Run, most_entries: int = MOST_ENTRIES) -> "Prover":
     from fapmip.exact.solvers.prover import Prover
     from fapmip.solve.exact_methods import claim
 
     post = partial(claim, run.board, "cpsat")
-    return Prover(run.board, post, "auto", run.start, run.settings.seed, most_entries=MOST_ENTRIES)
+    return Prover(run.board, post, "auto", run.start, run.settings.seed, most_entries=most_entries)

@@ -1,5 +1,7 @@
 """The search over levels: ask a method for any good enough plan at one level after another."""
 
+from itertools import chain
+
 import numpy as np
 
 from fapmip.board import Board
@@ -26,11 +28,25 @@ def search_spacing(driver: Driver, board: Board) -> None:
     board.post(Progress(plan=driver.settings.start, by="the warm start"))
     trials, base = Trials(driver, board), board.model.with_goal(Shape.LEVEL, Level.HIGHEST)
     while board.value is None and not trials.is_over:
-        tried = trials.run(base, ANY_PLAN, board.best, shrinks=True, spacing=0)
-        if tried.conflict is not None and tried.witness:
-            board.post(Progress(conflict=tried.conflict, witness=SpacingWitness(0, tried.witness)))
+        tried = trials.run(base, ANY_PLAN, board.best, spacing=0)
+        if tried.conflict is not None:
+            _explain(driver, board, tried)
         trials.effort *= 1 + (board.value is None)
     LevelSearch(trials, base, ANY_PLAN).run()
+
+
+def _explain(driver: Driver, board: Board, tried: Board) -> None:
+    """Shrink a trial's conflict, in the time of the whole run."""
+    from fapmip.bounds.cores.conflicts import shrink_conflict
+
+    inner = Board(tried.model, whole=board)
+    found = Progress(conflict=tried.conflict, witness=tried.witness)
+    for progress in chain([found], shrink_conflict(inner)):
+        if inner.post(progress) and inner.witness:
+            board.post(Progress(conflict=inner.conflict, witness=SpacingWitness(0, inner.witness)))
+        driver.look()
+        if board.stopped:
+            return
 
 
 class LevelSearch:

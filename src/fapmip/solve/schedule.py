@@ -79,6 +79,8 @@ class Schedule:
         while True:
             with board.lock:
                 able = [each for each in runners if each.is_able(board)]
+                if any(each.strategy.opens for each in able):
+                    able = [e for e in able if e.strategy.opens or e.strategy.is_cheap]
                 searched = board.seconds() - (self._search_began or board.seconds())
                 due = [each for each in able if each.delay <= searched] or able
                 runner = min(

@@ -31,7 +31,6 @@ class Trials:
         model: Model,
         target: int | None,
         start: Integers | None,
-        shrinks: bool = False,
         spacing: int | None = None,
     ) -> Board:
         """`spacing` is what the model's minimum distances were raised to."""
@@ -40,7 +39,7 @@ class Trials:
         board = Board(
             model, min(inf if counted else seconds, outer.seconds_left()), target, charged_clock
         )
-        board.shrinks, handed = shrinks, start
+        board.shrinks, handed = False, start
 
         def hand_over() -> None:
             nonlocal handed

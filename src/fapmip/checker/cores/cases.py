@@ -13,6 +13,7 @@ from fapmip.checker.claims import (
     search_deadline,
     whole_number,
 )
+from fapmip.checker.cores.subnetwork import FEW_CARRIERS
 from fapmip.model import Objective, Task
 from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from fapmip.checker.cores.cpsat import CoreModel
 
 HAS_PLAN = "the core has a plan that its witness rules out"
+MANY_CASES = 20
 
 
 class CoreCase(NamedTuple):
@@ -57,12 +59,18 @@ def cases_of(task: Task, data: dict[str, Any]) -> list[CoreCase]:
             last_start = int(spectrum[spectrum < end].max(initial=-MAX_SCALED))
             highest = last_start + (bound - 1) // task.weight
         cases.append(CoreCase(task, requests, bound, (lowest, highest)))
+    if len(cases) >= MANY_CASES:
+        every = range(len(task.problem.requests))
+        union = sorted({e for case in cases for e in (case.requests or every)})
+        if task.problem.demand[union].sum() <= FEW_CARRIERS:  # one model takes all their shifts
+            return [CoreCase(task, tuple(union), bound, (None, None))]
     return cases
 
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     cases, clique = cases_of(task, data), carriers_named(task.problem, data["clique"])
-    solver = _by_clauses(cases) if data.get("found_by") == "clauses" else None
+    is_merged = len(cases) <= len(data["later_cases"])
+    solver = _by_clauses(cases) if data.get("found_by") == "clauses" and not is_merged else None
     # With its presolve, CP-SAT 9.15 calls some feasible networks infeasible, so that route never
     # stands alone. It is added where the proof was found by the other.
     solver = solver or _by_cpsat(cases, clique, data.get("found_by") == "cpsat")

@@ -19,6 +19,7 @@ from fapmip.model.pairs import all_carrier_pairs
 POLL_SECONDS = 0.01
 MOST_IN_SHOW = 60  # carriers, whose products are all listed
 MOST_TABULATED = 256  # frequencies of a carrier with an exact rule
+MOST_RESIDUES = 64  # that get a literal each
 
 
 class CoreModel:
@@ -51,6 +52,8 @@ class CoreModel:
             require_time()
             self._add_carrier(carrier)
             self._add_prices(priced.task.problem, carrier)
+        self._position = self._positions()
+        self._residues: dict[tuple[int, int], list[Any]] = {}
         for one, other, rules in self.core.pairs():
             require_time()
             for rule in rules:
@@ -61,6 +64,7 @@ class CoreModel:
                 if rule.cost != HARD:
                     self._add_rule(priced.task.problem, one, other, rule)
         self._add_products()
+        self._add_crowds()
         for frequency in self.frequency.values():
             if lowest is not None:
                 self.model.add(frequency >= lowest)
@@ -70,7 +74,7 @@ class CoreModel:
             () if is_priced else self.core.interchangeable()
         ):  # the second's costs may tell them apart
             for one, other in pairwise(twins):
-                self.model.add(self.frequency[one] <= self.frequency[other])
+                self.model.add(self._position[one] <= self._position[other])
         if task.max_moves is not None:
             self.model.add(sum(self._moved.values()) <= task.max_moves)
 
@@ -163,6 +167,48 @@ class CoreModel:
             if carrier in self._blocked:
                 model.add_implication(self._blocked[carrier], moved)
 
+    def _positions(self) -> dict[int, Any]:
+        """What rules on gaps compare. Counted from one floor, all shifts of a plan are one."""
+        if self.task.objective is not Objective.SPAN or not self.core.is_few_on_long_lists:
+            return self.frequency
+        model, spectrum = self.model, self.task.problem.spectrum
+        floor = model.new_int_var(int(spectrum[0]), int(spectrum[-1]), "")
+        positions = {e: model.new_int_var(0, int(np.ptp(spectrum)), "") for e in self.frequency}
+        for carrier, position in positions.items():
+            model.add(self.frequency[carrier] == floor + position)
+        return positions
+
+    def _residue(self, carrier: int, modulo: int) -> list[Any]:
+        """For each residue, whether the carrier's position has it."""
+        if (carrier, modulo) not in self._residues:
+            model = self.model
+            has = self._residues[carrier, modulo] = [model.new_bool_var("") for _ in range(modulo)]
+            model.add_exactly_one(has)
+            multiples = range(2 * modulo, MOST_RESIDUES + 1, modulo)
+            if finer := next((each for each in multiples if each in self.core.moduli), None):
+                for rest, literal in enumerate(has):
+                    model.add_exactly_one([~literal, *self._residue(carrier, finer)[rest::modulo]])
+                return has
+            far = self._top + int(np.abs(self.task.problem.spectrum).max(initial=0))
+            far = 2 * far // modulo + 1
+            turns, left = model.new_int_var(-far, far, ""), model.new_int_var(0, modulo - 1, "")
+            model.add(self._position[carrier] == modulo * turns + left)
+            for rest, literal in enumerate(has):
+                model.add(left == rest).only_enforce_if(literal)
+                model.add(left != rest).only_enforce_if(~literal)
+        return self._residues[carrier, modulo]
+
+    def _add_crowds(self) -> None:
+        """The rules imply these, but by them alone the solver tries a crowd in every order."""
+        model = self.model
+        for members, distance in self.core.crowds() if self.core.is_few_on_long_lists else ():
+            model.add_no_overlap(
+                model.new_optional_fixed_size_interval_var(
+                    self._position[each], distance, [*self._served(each), True][0], ""
+                )
+                for each in members
+            )
+
     def _keep_out(self, number: Any, low: int, high: int, binding: list[Any]) -> None:
         outside = cp_model.Domain(low, high).complement()
         self.model.add_linear_expression_in_domain(number, outside).only_enforce_if(binding)
@@ -190,9 +236,16 @@ class CoreModel:
                 both = (self._is_within(end, at, at) for end, at in zip(ends, pair, strict=True))
                 model.add_bool_or([~each for each in both]).only_enforce_if(binding)
             return
+        if 0 < modulo <= MOST_RESIDUES:
+            mine, theirs = self._residue(one, modulo), self._residue(other, modulo)
+            for step in range(modulo):
+                for at in range(modulo) if rule.is_broken_at(step) else ():
+                    pair = ~mine[at], ~theirs[(at + step) % modulo]
+                    model.add_bool_or(pair).only_enforce_if(binding)
+            return
         widest = self._top + int(np.ptp(np.append(problem.spectrum, 0)))
         gap = model.new_int_var(0, widest, "")
-        model.add_abs_equality(gap, self.frequency[one] - self.frequency[other])
+        model.add_abs_equality(gap, self._position[one] - self._position[other])
         if modulo:
             rest, shorter = (model.new_int_var(0, modulo - 1, "") for _ in range(2))
             model.add(gap == modulo * model.new_int_var(0, widest // modulo, "") + rest)
@@ -216,7 +269,7 @@ class CoreModel:
             return self._add_other_rule(problem, one, other, rule, binding)
         if rule.kind == EXACT and not binding:
             self._tabulate(one, other, rule.distance)
-        above, gap = model.new_bool_var(""), self.frequency[one] - self.frequency[other]
+        above, gap = model.new_bool_var(""), self._position[one] - self._position[other]
         for side, apart in ((above, gap), (~above, -gap)):
             kept = {MINIMUM: apart >= rule.distance, EXACT: apart == rule.distance}[rule.kind]
             model.add(kept).only_enforce_if([side, *binding])
@@ -257,6 +310,11 @@ class CoreModel:
     def _measure(self, task: Task) -> Any:
         move_cost = task.problem.move_cost
         match task.objective:
+            case Objective.SPAN if self._position is not self.frequency:
+                widest = self.model.new_int_var(0, int(np.ptp(task.problem.spectrum)), "")
+                for position in self._position.values():
+                    self.model.add(widest >= position)
+                return widest
             case Objective.SPAN:
                 highest, lowest = self._extreme(1), self._lowest()
                 self.model.add(highest >= lowest)  # also where no carrier is served
@@ -294,7 +352,7 @@ class CoreModel:
     def _order(self, most: int, hint: Sequence[int]) -> Any:
         if not self._blocked:  # slots give every carrier a frequency
             slots = FrequencySlots(self.core, most, hint)
-            if self.task.problem.is_open:  # which may have far too many channels to list
+            if self.task.problem.is_open or self.core.is_few_on_long_lists:  # too many to list
                 return slots.add_to(self.model, self.frequency, self._spectrum(), counts=True)
             if slots.are_few:
                 slots.add_to(self.model, self.frequency, self._spectrum(), counts=False)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import permutations
 from math import lcm
 from typing import NamedTuple
@@ -10,11 +11,12 @@ import numpy as np
 
 from fapmip.checker.claims import require_time
 from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, Kind, Task
-from fapmip.model.kinds import PAIRS
+from fapmip.model.kinds import PAIRS, RELATIONS, UNEQUAL
 from fapmip.model.pairs import carrier_pairs
 from fapmip.model.products import FACTORS
 
 MAX_VALUES_ROUNDED = 1000
+FEW_CARRIERS, LONG_LIST = 16, 100
 
 
 class CarrierRule(NamedTuple):
@@ -24,6 +26,16 @@ class CarrierRule(NamedTuple):
     distance: int
     cost: int
     terms: tuple[int, ...] = ()  # of a rule that is no distance, and its first request
+
+    def is_broken_at(self, gap: int) -> bool:
+        """Whether any two frequencies this far apart break it."""
+        if not self.terms:
+            return not self.kind.holds(np.array(gap), self.distance)
+        relation, _, tolerance, modulo, pairs, _ = self.terms
+        gap = min(gap % modulo, -gap % modulo) if modulo else gap
+        if (kind := RELATIONS[relation].kind) == UNEQUAL:
+            return not pairs and abs(gap - self.distance) <= tolerance
+        return not (pairs or kind.holds(np.array(gap), self.distance))
 
 
 class Subnetwork:
@@ -76,7 +88,38 @@ class Subnetwork:
 
     def must_differ(self, one: int, other: int) -> bool:
         rules = self.rules_between[one].get(other, ())
-        return any(rule.cost == HARD and rule.distance and not rule.terms for rule in rules)
+        return any(rule.cost == HARD and rule.is_broken_at(0) for rule in rules)
+
+    @property
+    def is_few_on_long_lists(self) -> bool:
+        problem = self.task.problem
+        is_long = not problem.is_open and len(problem.spectrum) >= LONG_LIST
+        return is_long and len(self.carriers) <= FEW_CARRIERS
+
+    @cached_property
+    def moduli(self) -> set[int]:
+        return {rule.terms[3] for *_, rules in self.pairs() for rule in rules if rule.terms}
+
+    def crowds(self) -> list[tuple[tuple[int, ...], int]]:
+        """Sets of carriers of which each two must keep a distance, the most demanding first."""
+        apart = {
+            (one, other): max(
+                [int(self.must_differ(one, other))]
+                + [e.distance for e in rules if e.cost == HARD and not e.terms]
+            )
+            for one, row in self.rules_between.items()
+            for other, rules in row.items()
+        }
+        found: dict[tuple[int, ...], int] = {}
+        for (one, other), distance in sorted(apart.items(), key=lambda each: -each[1]):
+            members = [one, other]
+            for carrier in self.carriers if distance else ():
+                if all(apart.get((carrier, each), 0) >= distance for each in members):
+                    members.append(carrier)
+            if len(members) > 3:
+                found.setdefault(tuple(sorted(members)), distance)
+        crowds = sorted(found.items(), key=lambda each: (1 - len(each[0])) * each[1])
+        return crowds[: len(self.carriers)]
 
     def listed_choices(self, carrier: int) -> list[int]:
         """A carrier's frequencies. It has none if it is stranded, or free on an open spectrum."""

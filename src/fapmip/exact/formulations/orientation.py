@@ -1,6 +1,7 @@
 """The orientation model OP of the ANTS report: an integer a carrier, and an order for each pair."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import combinations, pairwise
 from math import gcd
 
@@ -18,6 +19,8 @@ from fapmip.presolve.spectrum import common_step
 from fapmip.presolve.terms import gap_band
 
 ENTRIES_PER_PAIR = 12
+MOST_RESIDUES = 64  # that get a literal each
+LONG_LIST = 100  # frequencies
 
 
 class Orientation(Formulation):
@@ -32,6 +35,8 @@ class Orientation(Formulation):
             rules.pairs[reduced.others.rule]
         ]
         pairs = len(reduced.pairs.first) + len(listed) + int(listed.sum()) // 3
+        circle = rules.modulo[reduced.others.rule] // common_step(reduced.spectrum)
+        pairs += int(circle[circle <= MOST_RESIDUES].sum()) // 4
         if reduced.model.shape is Shape.COUNT:
             pairs = max(pairs, count * count // 2)
         return ENTRIES_PER_PAIR * (pairs + count + count_products(reduced.model))
@@ -52,6 +57,8 @@ class Orientation(Formulation):
             if not len(domain):
                 program.clause(~self.served[-1])
         self.blocked = {carrier: ~each for carrier, each in enumerate(self.served)}
+        self.offset = self._offsets()
+        self._residue_literals: dict[tuple[int, int], list[int]] = {}
         self._ranges: dict[tuple[int, int, int], int] = {}
         self.rising = {pair: TRUE for run in self.runs for pair in combinations(run, 2)}
         for carrier in np.flatnonzero(reduced.current != BLOCKED).tolist():
@@ -71,11 +78,12 @@ class Orientation(Formulation):
         if self.model.shape is Shape.COUNT:
             return ones(self._first_users())
         program, highest = self.program, self.program.integer(0, self.top)
-        for place in self.place:
-            program.row(((highest, 1), (place, -1)), low=0)
-        if self.model.level is Level.HIGHEST or self.reduced.from_zero:
+        for offset in self.offset:
+            program.row(((highest, 1), (offset, -1)), low=0)
+        is_from_lowest = self.offset is not self.place
+        if self.model.level is Level.HIGHEST or self.reduced.from_zero or is_from_lowest:
             self._make_room(highest)
-            return (highest, self.step), (TRUE, self.base)
+            return (highest, self.step), (TRUE, 0 if is_from_lowest else self.base)
         lowest, span = program.integer(0, self.top), program.integer(0, self.top)
         for place in self.place:
             program.row(((place, 1), (lowest, -1)), low=0)
@@ -109,6 +117,43 @@ class Orientation(Formulation):
             if served != TRUE:
                 program.names[served] = f"served{carrier}"
 
+    def _offsets(self) -> list[int]:
+        """What rules on gaps compare. Counted from the plan's lowest, all shifts of it are one."""
+        reduced, program = self.reduced, self.program
+        if self.model.level is not Level.SPAN or reduced.from_zero:
+            return self.place
+        if len(reduced.spectrum) < max(LONG_LIST, self.top / 2):
+            return self.place
+        lowest = program.integer(0, self.top)
+        offsets = [program.integer(0, self.top) for _ in self.place]
+        for place, offset in zip(self.place, offsets, strict=True):
+            program.row(((lowest, 1), (offset, 1), (place, -1)), 0, 0)
+        return offsets
+
+    def _residues(self, carrier: int, circle: int) -> list[int]:
+        """A literal for each rest that its offset can leave, of which one holds."""
+        if (carrier, circle) not in self._residue_literals:
+            program = self.program
+            literals = self._residue_literals[carrier, circle] = program.binaries(circle)
+            program.exactly_one(literals)
+            if finer := [each for each in self._circles if each > circle and not each % circle]:
+                parts = self._residues(carrier, finer[0])
+                for residue, literal in enumerate(literals):
+                    program.exactly_one([~literal, *parts[residue::circle]])
+            else:
+                turns, rest = program.integer(0, self.top // circle), program.integer(0, circle - 1)
+                program.row(((self.offset[carrier], 1), (turns, -circle), (rest, -1)), 0, 0)
+                for residue, literal in enumerate(literals):
+                    program.row(((rest, 1),), residue, residue, when=(literal,))
+        return self._residue_literals[carrier, circle]
+
+    @cached_property
+    def _circles(self) -> list[int]:
+        """In steps, those of the moduli that have few residues, ascending."""
+        moduli = set(self.model.rules.modulo[self.reduced.others.rule].tolist()) - {0}
+        circles = {each // gcd(each, self.step) for each in moduli}
+        return sorted(each for each in circles if each <= MOST_RESIDUES)
+
     def _stays(self, carrier: int, current: int) -> int:
         if current not in self.reduced.domains[carrier]:
             return FALSE
@@ -130,7 +175,7 @@ class Orientation(Formulation):
         rising, steps = self.rising[first, second], -(-distance // self.step)
         for sign, way in ((1, rising), (-1, ~rising)):
             if way != FALSE:
-                terms = (self.place[second], sign), (self.place[first], -sign)
+                terms = (self.offset[second], sign), (self.offset[first], -sign)
                 program.row(terms, steps, steps if exact else None, when=(way, *binds))
 
     def _keep_other(self, first: int, second: int, rule: int, cost: int) -> None:
@@ -144,14 +189,19 @@ class Orientation(Formulation):
                     program.clause(~inside[0], ~inside[1], *excuses)
             return
         low, high, modulo, is_allowed = gap_band(rules, rule)
-        terms, far = [(self.place[second], 1), (self.place[first], -1)], step * self.top
+        if (circle := modulo // gcd(step, modulo)) in self._circles:
+            mine, theirs = self._residues(first, circle), self._residues(second, circle)
+            for gap in np.flatnonzero(rules.broken(rule, 0, step * np.arange(circle))).tolist():
+                for residue, literal in enumerate(mine):
+                    program.clause(~literal, ~theirs[(residue + gap) % circle], *excuses)
+            return
+        terms, far = [(self.offset[second], 1), (self.offset[first], -1)], step * self.top
         far = modulo // 2 if modulo else far
         gaps = [(max(low, 0), high)] if is_allowed else [(0, low - 1), (high + 1, far)]
         gaps = [(start, min(end, far)) for start, end in gaps]
         ranges = gaps + [(modulo - end, modulo - start) for start, end in gaps]
         if modulo:
-            unit = gcd(step, modulo)
-            circle, most = modulo // unit, step * self.top // modulo + 1
+            unit, most = gcd(step, modulo), step * self.top // modulo + 1
             turns, rest = program.integer(0, 2 * most), program.integer(0, circle - 1)
             terms = [(variable, sign * step // unit) for variable, sign in terms]
             program.row([*terms, (turns, -circle), (rest, -1)], -most * circle, -most * circle)
@@ -196,12 +246,14 @@ class Orientation(Formulation):
             if (room := room - len(members)) < 0:
                 break
             present = [self.served[each] for each in members]
-            self.program.spreads.append(Spread([self.place[e] for e in members], present, distance))
+            self.program.spreads.append(
+                Spread([self.offset[e] for e in members], present, distance)
+            )
 
     def _break_symmetry(self) -> None:
         for run in self.runs:
             for one, other in pairwise(run):
-                terms = (self.place[other], 1), (self.place[one], -1)
+                terms = (self.offset[other], 1), (self.offset[one], -1)
                 self.program.row(terms, low=0, when=(self.served[other],))
                 if self.served[one] != TRUE:
                     self.program.clause(~self.served[other], self.served[one])

@@ -52,7 +52,10 @@ class _LinearRows:
                 excess.append((ONE, target.offset - each.offset))
                 self._row(excess, ">=", 0)
                 self._within(excess, [-ENDLESS, 0], [is_lesser])
-        elif not constraint.has_table():  # the checker's tables only repeat its rules
+        elif not (
+            constraint.has_table() or constraint.has_interval() or constraint.has_no_overlap()
+        ):
+            # Those three only repeat the checker's rules.
             raise ValueError(f"there are no rows for {constraint}")
 
     def _within(
