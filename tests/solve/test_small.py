@@ -13,8 +13,9 @@ from fapmip.checker.cores.cpsat import CoreModel
 from fapmip.checker.witnesses import confirm, plain_core
 from fapmip.exact.formulations import orientation
 from fapmip.formats.plans.linear import lp_text
-from fapmip.model import MINIMISED, Objective, Task, evaluate
+from fapmip.model import MINIMISED, Objective, Progress, Task, evaluate
 from fapmip.presolve.building import build_model
+from fapmip.solve import exact_strategies
 from tests.support.agreement import solved
 from tests.support.brute_force import optimum
 from tests.support.networks import cyclic_task, mixed_task
@@ -137,10 +138,15 @@ def test_only_the_site_with_four_sectors_is_blamed(objective):
     assert result.conflict == ("B0", "B1", "B2", "B3") and result.confirmed
 
 
-def test_no_search_builds_its_tables_while_cpsat_opens():
-    result = fapmip.solve(sectors(3, 3), "blocking", time_limit=30, workers=2)
-    assert (result.value, result.confirmed) == (0, True)
-    assert {each.name for each in result.strategies} <= {"opening", "path"}
+def test_no_search_builds_its_tables_during_the_opening(monkeypatch):
+    def idle(run):
+        yield from [Progress()] * 20
+        ran.update(each.name for each in run.board.ledger.contributions())
+
+    ran = set()
+    monkeypatch.setattr(exact_strategies, "open_with_cpsat", idle)
+    assert fapmip.solve(sectors(3, 3), "blocking", time_limit=30, workers=1).value == 0
+    assert ran == {"opening"}
 
 
 def test_a_blocked_carrier_takes_no_room_in_a_crowd():
