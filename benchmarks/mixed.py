@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import cycle, product
 from math import inf
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,8 @@ import fapmip
 from benchmarks.process import print_header, print_row
 from fapmip import Domain, Equipment, Exclusion, Pair, Problem, Request, Rule
 from fapmip.model import RuleTable
+from fapmip.solve.events import Event
+from fapmip.solve.job import Job
 
 NETWORKS = {
     **dict.fromkeys(("K", "Swisscom", "siemens2", "pci_090_n0728_orig", "scen07"), "interference"),
@@ -22,6 +25,15 @@ NETWORKS = {
     **dict.fromkeys(("philadelphia-p3", "GEOM120b"), "span"),
 }
 ONE_ROW, ALL_KINDS, BOUND = 1.05, 1.15, 0.9  # the goals, against the plain network
+
+
+class Goal(NamedTuple):
+    plan: float
+    bound: float
+
+    def missed(self, plan: float | None, bound: float | None) -> list[str]:
+        misses_plan = plan is None or plan > self.plan
+        return ["plan"] * misses_plan + ["bound"] * (bound is None or bound < self.bound)
 
 
 class Mixture:
@@ -139,31 +151,41 @@ def mixed(problem: Problem, plan: fapmip.Plan, kind: str, seed: int) -> Mixture:
     return mixture
 
 
+def solve(
+    problem: Problem, objective: str, seconds: float, seed: int, goal: Goal | None = None
+) -> fapmip.Result:
+    """With a goal, it stops once the plan and the bound both meet it."""
+
+    def listen(event: Event) -> None:
+        if goal and event.point and not goal.missed(event.point.value, event.point.bound):
+            job.stop()
+
+    job = Job(listen)
+    result = fapmip.solve(problem, objective, time_limit=seconds, seed=seed, job=job)
+    return solve(problem, objective, seconds, seed, goal) if result.compile_seconds > 1 else result
+
+
 def measure(name: str, given: argparse.Namespace) -> None:
     problem, objective = fapmip.read(name), NETWORKS[name]
-
-    def solve(problem: Problem, seed: int) -> fapmip.Result:
-        result = fapmip.solve(problem, objective, time_limit=given.time_limit, seed=seed)
-        return solve(problem, seed) if result.compile_seconds > 1 else result
-
-    plain = [solve(problem, seed) for seed in range(given.seeds)]
+    plain = [solve(problem, objective, given.time_limit, seed) for seed in range(given.seeds)]
     value, bound = (median(getattr(each, key) for each in plain) for key in ("value", "bound"))
-    print_row(name, "nothing", f"{value:.6g}", f"{bound:.6g}", "")
+    print_row(name, "nothing", f"{value:.6g}", f"{bound:.6g}", "", "")
     for kind in (e for e in given.kinds.split(",") if not (problem.is_open and e in NEED_LISTS)):
-        values, bounds = [], []
+        factor, share = (ALL_KINDS, 0) if kind == "all" else (ONE_ROW, BOUND)
+        allowed, results = max(value * factor, value + (objective != "interference")), []
         for seed, own in enumerate(plain):
             mixture = mixed(problem, own.plan, kind, seed)
-            # Another seed than the plan's, which the search might retrace.
-            result = solve(mixture.network(), given.seeds + seed)
             added = mixture.microphone_count * (objective == "order")
-            values.append(inf if result.value is None else result.value - added)
-            bounds.append(result.bound - added)
-        allowed = max(
-            value * (ALL_KINDS if kind == "all" else ONE_ROW), value + (objective != "interference")
-        )
-        missed = ["plan"] * (median(values) > allowed)
-        missed += ["bound"] * (kind != "all" and median(bounds) < BOUND * bound)
-        print_row(name, kind, f"{median(values):.6g}", f"{median(bounds):.6g}", " ".join(missed))
+            goal = Goal(allowed + added, share * bound + added)
+            stop = goal if given.stop and kind != "all" else None
+            # Another seed than the plan's, which the search might retrace.
+            found = solve(mixture.network(), objective, given.time_limit, given.seeds + seed, stop)
+            results.append(
+                (inf if found.value is None else found.value, found.bound, found.seconds)
+            )
+        *figures, seconds = map(median, zip(*results, strict=True))
+        shown = (f"{each - added:.6g}" for each in figures)
+        print_row(name, kind, *shown, f"{seconds:.1f}", " ".join(goal.missed(*figures)))
 
 
 def main() -> None:
@@ -174,8 +196,9 @@ def main() -> None:
     )
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--stop", action="store_true", help="a run with one row, at the goals")
     given = parser.parse_args()
-    print_header(["network", "added", "plan", "bound", "goal missed"])
+    print_header(["network", "added", "plan", "bound", "s", "goal missed"])
     for name in given.names or NETWORKS:
         measure(name, given)
 

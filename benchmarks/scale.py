@@ -4,6 +4,7 @@ import argparse
 import random
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.process import fapmip, print_header, print_row, solve
@@ -54,13 +55,28 @@ def solve_groups() -> None:
         print_row(name, seconds, *found, run.seconds, round(run.megabytes))
 
 
+def solve_planted() -> None:
+    """Three networks of 10,000 requests, whose optimum is 16, on three seeds each."""
+    print_header(["network", "plans", "median s to the plan"])
+    for network in range(3):
+        with TemporaryDirectory() as folder:
+            fapmip("generate", folder, "--requests", 10_000, "--rules", 100_000, "--seed", network)
+            limits = "--time-limit", 60, "--target", 18
+            runs = [solve(folder, *limits, "--seed", seed).summary for seed in range(3)]
+        plans = " ".join(str(run["value"]) for run in runs)
+        print_row(network, plans, median(run["seconds_to_best"] for run in runs))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--objective", default="order", choices=("order", "interference"))
     parser.add_argument("--reading", action="store_true", help="only read a building's tables")
     parser.add_argument("--groups", action="store_true", help="only solve large groups and shows")
+    parser.add_argument("--planted", action="store_true", help="only three of 10,000, up to 18")
     given = parser.parse_args()
+    if given.planted:
+        return solve_planted()
     if given.groups:
         return solve_groups()
     if given.reading:
