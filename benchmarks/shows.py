@@ -55,13 +55,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="the starts of the cases' names; all unless given")
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--time-limit", type=float, help="in place of each case's own")
     given = parser.parse_args()
     print_header(["show", "goal", "limit s", "served or span", "bound", "s to the plan", "s", "MB"])
     with TemporaryDirectory() as folder:
         for case in cases():
             if case.name.startswith(tuple(given.names) or ""):
                 fapmip.write(path := Path(folder, f"{case.name}.json"), case.problem)
-                measure(case, path, given.seeds)
+                measure(case._replace(seconds=given.time_limit or case.seconds), path, given.seeds)
 
 
 def measure(case: Case, path: Path, seeds: int) -> None:

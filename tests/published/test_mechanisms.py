@@ -139,11 +139,11 @@ MECHANISMS = {
     "dmns: descent of the start": (DMNS, (dmns.Colouring, "descend", no_steps)),
     "dmns: removal": (
         LOOSE_DMNS.but(iterations=50_000),
-        (dmns._Search, "_create_violations", returning(False)),
+        (dmns._Dmns, "_create_violations", returning(False)),
     ),
     "dmns: tabu list": (DMNS, {"tenure": 0}),
     "dmns: swaps": (DMNS.but(patience=2), (dmns, "try_swap", nothing)),
-    "dmns: diversification": (DMNS, (dmns._Search, "_diversify", returning(None))),
+    "dmns: diversification": (DMNS, (dmns._Dmns, "_diversify", returning(None))),
     "dmns: tabu pairs": (DMNS, {"pair_tenure": 0}),
     "dmns: Kempe chains": (DMNS.but(kempe=True), {"kempe": False}),
     "dmns: links": (DMNS, {"links": False}),

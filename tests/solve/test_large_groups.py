@@ -8,10 +8,12 @@ import pytest
 
 import fapmip
 from fapmip import Domain, Equipment, Problem, Request, Rule
+from fapmip.board import Board
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm_any
-from fapmip.model import MINIMISED, Objective, Task
+from fapmip.model import MINIMISED, Objective, Progress, Task
 from fapmip.model.groups import Groups
+from fapmip.presolve.building import build_model
 from fapmip.presolve.cuts import split
 from fapmip.solve import engines
 from tests.support.agreement import assert_closed, solved
@@ -196,3 +198,44 @@ def test_a_large_show_has_a_plan_without_its_pairs(unlisted, tmp_path):
     result = fapmip.solve(problem, "blocking", iterations=3)
     assert 550 <= result.bound <= result.value < 600
     assert verified(problem, result, tmp_path)
+
+
+def crowded_on_one_channel(count):
+    band = Domain(range(2 * count + 100))
+    return Problem((Request(f"r{at}", band, 1, 0, 0) for at in range(count)), [Rule("*", "*", 2)])
+
+
+def test_the_clashes_of_a_large_group_are_listed_only_while_they_are_few(unlisted, monkeypatch):
+    monkeypatch.setattr(Groups, "broken_pairs", lambda *_: pytest.fail("they were listed"))
+    assert fapmip.solve(crowded_on_one_channel(700), "moves", iterations=2).value == 699
+
+
+def test_a_second_objective_needs_no_pairs(unlisted):
+    band = Domain(range(1400))
+    requests = (Request(f"r{at}", band, 1, 1399 - 2 * at, 0) for at in range(600))
+    problem = Problem(requests, [Rule("*", "*", 2)])
+    result = fapmip.solve(problem, "blocking", then="moves", iterations=20)
+    assert (result.value, result.then.value) == (0, 0)
+
+
+def test_chains_on_large_groups_claim_nothing_false():
+    for seed, task, best in tasks(range(50)):
+        then = random.Random(-seed).choice([each for each in MINIMISED if each != task.objective])
+        if best is not None and task.max_moves is None and not task.move_cost:
+            listed, whole = both_forms(seed)
+            with all_groups_large():
+                kept = fapmip.solve(whole, task.objective, then=then, iterations=10)
+            plain = fapmip.solve(listed, task.objective, then=then, iterations=10)
+            if kept.value == plain.value and kept.value is not None:
+                assert kept.then.bound <= plain.then.value, seed
+                assert plain.then.bound <= kept.then.value, seed
+
+
+def test_the_expansion_waits_for_a_round_of_first_fit():
+    model = build_model(Task(crowded_on_one_channel(500), Objective.MOVES), 0)
+    board = Board(model, 60)
+    board.ledger.expect("first-fit")
+    board.post(Progress(plan=model.current))
+    assert not engines.affords_expansion(board)
+    board.ledger.iterations["first-fit"] += 1
+    assert engines.affords_expansion(board)

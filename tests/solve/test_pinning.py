@@ -15,7 +15,7 @@ from fapmip.solve.traits import Traits
 from tests.support.brute_force import optimum
 from tests.support.tables import tables_task
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no zone")
+pytestmark = pytest.mark.filterwarnings("ignore:.*more have no")
 
 
 def cells(*more, rules=()):
@@ -83,10 +83,10 @@ def test_a_cap_on_moves_leaves_annealing_on():
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_forced_on_small_shows_it_gives_no_wrong_verdict(monkeypatch):
-    monkeypatch.setattr(engines, "PINNED_SHARE", 1)
+    monkeypatch.setattr(engines, "PINNED_SHARE", 0.9)
     monkeypatch.setattr(engines, "PINNING_FROM", 0)
     found = []
-    for seed in range(150):
+    for seed in range(400):
         task = tables_task(seed, random.Random(seed).choice(("interference", "blocking", "order")))
         if task.problem.show:
             limits = {"max_moves": task.max_moves, "move_cost": task.move_cost}
@@ -96,5 +96,6 @@ def test_forced_on_small_shows_it_gives_no_wrong_verdict(monkeypatch):
                 assert result.plan is None
             else:
                 assert result.status != "infeasible" and result.bound <= task.number(best)
-                found.append(result.value == task.number(best))
+                if any(each.name == "pinning" for each in result.strategies):
+                    found.append(result.value == task.number(best))
     assert len(found) > 20 and sum(found) > 0.7 * len(found)

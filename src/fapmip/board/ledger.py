@@ -1,5 +1,6 @@
 """Which strategies run, how long, and what each finds."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,6 +16,7 @@ class Ledger:
     def __init__(self) -> None:
         self._accounts: dict[str, Contribution] = {}
         self._pending: set[str] = set()
+        self.iterations = Counter[str]()  # by strategy
         self._lock, self._thread = Lock(), local()
 
     def expect(self, name: str) -> None:

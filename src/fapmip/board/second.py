@@ -22,7 +22,7 @@ class SecondBoard(Board):
         began: float,
     ) -> None:
         self.chain, self.limit = chain, evaluate(chain.first, plan).value
-        model, bound = build_model(chain.second), chain.trivial_bound
+        model, bound = build_model(chain.second, most_listed=0), chain.trivial_bound
         super().__init__(model, time_limit, None, clock, self._judge, bound, began)
         self.post(Progress(plan=plan))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fapmip.model import BLOCKED, HARD, Objective, RuleTable, Task
 from fapmip.model.arrays import Integers
-from fapmip.model.limits import MAX_TOTAL_COST, refuse_above
+from fapmip.model.limits import MAX_RULES, MAX_TOTAL_COST, refuse_above
 from fapmip.presolve.model import NO_RANGES, Labels, Level, Model, Shape
 
 LEVELS = {
@@ -26,6 +26,10 @@ def build_model(task: Task, most_listed: float = inf) -> Model:
     can_stay = task.group_cost == HARD and objective is not Objective.SPACING
     if can_stay and problem.groups and problem.groups.pair_count > most_listed:
         return replace(build_model(task.ungrouped), groups=problem.groups)
+    if objective is Objective.SPACING and problem.groups:
+        refuse_above(
+            problem.groups.plain_count, MAX_RULES, "rules (spacing needs one for each pair)"
+        )
     movable = (problem.current != BLOCKED) & ~problem.fixed
     leaving = np.full(problem.carrier_count, int(objective is Objective.MOVES))
     if objective is Objective.INTERFERENCE:

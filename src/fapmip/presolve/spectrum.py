@@ -9,7 +9,7 @@ from fapmip.model.arrays import Integers
 from fapmip.model.carriers import Carriers
 from fapmip.presolve.components import component_labels
 
-USUAL = 0.95  # the share of the minimum distances that count as such
+USUAL_DISTANCES = 0.95  # the share of the minimum distances that count as such
 
 
 def common_step(frequencies: Integers) -> int:
@@ -36,7 +36,7 @@ def window_of_any_rules(network: Carriers, named: int) -> range:
     circle = lcm(*np.unique(rules.modulo[rules.modulo > 0]).tolist())
     widest = int((rules.operand + rules.tolerance).max(initial=0))
     minimums = rules.operand[rules.is_of(MINIMUM)]
-    usual = int(np.quantile(np.append(minimums, 1), USUAL, method="higher")) or 1
+    usual = int(np.quantile(np.append(minimums, 1), USUAL_DISTANCES, method="higher")) or 1
     is_other = ~rules.is_of(MINIMUM) | (rules.operand > usual)
     others = int(network.demand[np.union1d(rules.first[is_other], rules.second[is_other])].sum())
     room = min(count * (widest + circle), count * usual + others * (widest + circle))

@@ -189,7 +189,7 @@ def affords_expansion(board: Board) -> bool:
     packs = has_plan(board) and Goal.of(model) in LEVEL | BLOCKING
     most = LISTED_PER_SECOND * (1 if packs else 4) * board.time_limit
     fits = groups.plain_count <= min(most, MAX_RULES - len(model.rules))
-    has_tried = board.best is not None or not board.ledger.is_pending("first-fit")
+    has_tried = board.ledger.iterations["first-fit"] > 0 or not board.ledger.is_pending("first-fit")
     return board.is_expanded or (fits and has_tried and groups.pair_count <= MAX_CARRIER_PAIRS)
 
 
@@ -259,7 +259,8 @@ STRATEGIES = (
     Engine("differences", "bounds.differences:difference_bounds", ALL, lambda t: t.has_triples,
            phase=QUICK, accepts=WITH_GROUPS),
     Engine("staying", "bounds.staying:staying_bounds", MOVES,
-           lambda t: t.has_products or t.group_pairs, phase=QUICK, accepts=WITH_GROUPS),
+           lambda t: (t.has_products or t.group_pairs) and t.group_clashes <= LARGE,
+           phase=QUICK, accepts=WITH_GROUPS),
     Engine("cpsat", "solve.exact_strategies:prove", ALL,
            lambda t: t.has_products and t.carriers <= 24,
            share=lambda t: 10 if t.carriers <= 10 else 1, delay=lambda t: t.carriers / 30,

@@ -53,6 +53,7 @@ class _Runner:
         self.left_at = board.seconds()
         self.next_turn = (self.left_at - began) * bool(self.spent)  # a first turn loads code
         self.spent += self.left_at - began
+        self.ledger.iterations[name] += progress.iterations
         if gained:
             self.spent_at_gain = self.spent
         if self.ended:

@@ -36,7 +36,9 @@ def search_second(driver: Driver, board: SecondBoard) -> None:
     if driver.method.reads_task:  # which cannot state the limit
         hybrid = find_method("hybrid")
         driver = replace(driver, method=hybrid, params=hybrid.params())
-    trials, first, second = Trials(driver, board), build_model(board.chain.first), board.model
+    trials, second = Trials(driver, board), board.model
+    most_listed = inf if second.level is Level.SPACING else driver.method.most_listed
+    first = build_model(board.chain.first, most_listed)
     if is_direct(board.chain):
         goal = replace(_limited(first, board.limit), shape=second.shape, level=second.level)
         _solve_at_once(trials, replace(goal, leaving=second.leaving), 0)

@@ -60,6 +60,7 @@ class Traits:
     pairs: int  # of carriers that rules bind
     hard_pairs: int
     group_pairs: int  # in large groups, which the other counts leave out
+    group_clashes: int  # of those, the pairs that break their rule where they are now
     entries: float  # pairs of frequencies under all rules
     twin_share: float  # of the carriers, those that others of their request can stand in for
     linked_share: float  # of the carriers
@@ -105,6 +106,7 @@ class Traits:
             pairs=int(model.pairs_per_rule.sum()),
             hard_pairs=int(model.pairs_per_rule[hard].sum()),
             group_pairs=model.groups.pair_count if model.groups else 0,
+            group_clashes=model.groups.count_broken(model.current) if model.groups else 0,
             entries=table_entries(model),
             twin_share=float(twins.mean()),
             linked_share=len(linked) / model.carrier_count,

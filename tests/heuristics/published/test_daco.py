@@ -29,7 +29,7 @@ def first_weights(landscape, by_degree):
     state, palette = new_state(landscape), new_palette(landscape)
     trails = np.ones(len(landscape.own))
     trails[landscape.units["row"][1]] = 2
-    colony = daco.Colony(trails, False, by_degree, 3.0, 2.0)
+    colony = daco.DacoColony(trails, False, by_degree, 3.0, 2.0)
     chance, waiting = new_chance(np.random.default_rng(0)), new_waiting(UNITS, UNITS, palette)
     found = daco.new_candidates(landscape, UNITS)
     daco.construct(landscape, state, chance, palette, waiting, colony, found, 1)

@@ -12,8 +12,8 @@ from fapmip.presolve.spectrum import common_step
 
 WIDEST = 16  # channels of a minimum distance that annealing takes on its fast path
 ON_GRID = 0.75  # the share of the carriers whose domains make the usual grid
-MOST_RESIDUES = 120
-USUAL = 0.01  # the least share of the pairs under a rule, for a modulo to count as usual
+LONGEST_CIRCLE = 120
+USUAL_MODULO = 0.01  # the least share of the pairs under a rule, for a modulo to count as usual
 
 
 class Grid(NamedTuple):
@@ -68,9 +68,9 @@ class Circle(NamedTuple):
         rules, pairs, step = model.rules, model.pairs_per_rule, Grid.of(model).step
         moduli, which = np.unique(rules.modulo, return_inverse=True)
         counts, length = np.bincount(which, pairs) * (moduli > 0), 1
-        for at in np.argsort(-counts, kind="stable")[: (counts > USUAL * pairs.sum()).sum()]:
+        for at in np.argsort(-counts, kind="stable")[: (counts > USUAL_MODULO * pairs.sum()).sum()]:
             longer = lcm(length, int(moduli[at]))
-            length = longer if longer // gcd(longer, step) <= MOST_RESIDUES else length
+            length = longer if longer // gcd(longer, step) <= LONGEST_CIRCLE else length
         is_cyclic = (rules.modulo > 0) & (length % np.maximum(rules.modulo, 1) == 0)
         least_gap = np.diff(model.free_spectrum).min(initial=BLOCKED)
         forbids_equal = rules.is_of(MINIMUM) & (rules.operand <= least_gap)

@@ -38,9 +38,8 @@ class _FitRounds:
         self.leaders = arrays.members[arrays.unit_starts[:-1]]
         self.order = self._first_order(0)
         self.has_costs = self.model.has_prices or not self.model.hard.all()
-        self.is_early = np.zeros(
-            len(self.leaders), np.bool_
-        )  # placed before any carrier stays home
+        # These are placed before any carrier stays home.
+        self.is_early = np.zeros(len(self.leaders), np.bool_)
 
     def search(self) -> Iterator[Progress]:
         due = 0.0

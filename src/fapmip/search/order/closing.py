@@ -19,11 +19,11 @@ def search_few_frequencies(run: Run) -> Iterator[Progress]:
     landscape, board = presolved.landscape, run.board
     chance = new_chance(run.generator, landscape)
     search = new_search(run, presolved, run.start)
-    behind = 0
+    behind, weight = 0, run.model.weight
     for count in run.slices():
         before = search.tally[BEST_ORDER]
         enough = 0 if run.model.limits_moves else max(board.bound, board.target or 0)
-        done = search_order(landscape, search, chance, count, enough)
+        done = search_order(landscape, search, chance, count, enough // weight)
         share_stuck_counts(board, presolved, search.repair.stuck)
         order = search.tally[BEST_ORDER]
         if order < before:
@@ -32,7 +32,8 @@ def search_few_frequencies(run: Run) -> Iterator[Progress]:
             yield Progress(done, presolved.frequencies(search.repair.state.option))
         else:
             yield Progress(done)
-        lags = board.value is not None and board.value < order and not run.model.limits_moves
+        lags = board.value is not None and board.value < weight * int(order)
+        lags &= not run.model.limits_moves
         behind = behind + 1 if lags else 0
         if behind > SLICES_BEHIND:
             search, behind = new_search(run, presolved, board.plan), 0

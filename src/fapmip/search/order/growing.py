@@ -107,7 +107,7 @@ def _solve_region(
     region = part_of(model, requests)
     part, inside = presolve(region.model, hard_only=True), region.carriers
     search, chance = new_search(run, part, start[inside]), new_chance(run.generator, part.landscape)
-    enough, stalled = run.board.bound * (model.shape is Shape.COUNT), 0
+    enough, stalled = run.board.bound // model.weight * (model.shape is Shape.COUNT), 0
     for count in run.even_slices(10):
         before = search.tally[BEST_ORDER]
         done = search_order(part.landscape, search, chance, count, enough)
