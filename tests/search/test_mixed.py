@@ -129,3 +129,11 @@ def test_a_colouring_is_renamed_to_keep_a_cap_on_moves():
     problem = Problem(requests, [Rule(str(at), str(at + 1), 1) for at in range(5)])
     model = build_model(Task(problem, Objective.ORDER, 2))
     assert nearest_to_current(model, np.arange(6) % 2).tolist() == [8, 7] * 3
+
+
+def test_the_rows_of_one_site_become_one_cell():
+    requests = [Request(name, range(9)) for name in ("a1", "a2", "a3", "b", "c")]
+    rules = [Rule(*ends, 2) for ends in (("a1", "a2"), ("a1", "a3"), ("a2", "a3"))]
+    rules += [Rule(each, "b", 1, cost=3) for each in ("a1", "a2", "a3")] + [Rule("c", "b", 1)]
+    model = build_model(Task(Problem(requests, rules), Objective.INTERFERENCE))
+    assert field_template(model).cells.demand.tolist() == [3, 1, 1]
