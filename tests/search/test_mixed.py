@@ -107,16 +107,18 @@ def test_both_ends_of_a_link_move_together():
     prices = [Exclusion(0, 29, cost=1)]
     problem = Problem(requests, [Rule("a", "b", 1, "=")], exclusions=prices)
     template = field_template(build_model(Task(problem, Objective.INTERFERENCE)))
-    annealer = template.new_annealer(template.heaviest, None)
-    anneal(annealer, template.new_chance(np.random.default_rng(0)), 1.0, 0.0, 1)
+    annealer = template.new_annealer(1000 * template.heaviest, np.array([0, 1]))
+    anneal(annealer, template.new_chance(np.random.default_rng(0)), 0.01, 0.0, 1)
     assert annealer.best.min() >= 30 and np.ptp(annealer.best) == 1
 
 
 def test_a_pattern_is_mended_where_it_breaks_another_rule():
     plain = fapmip.read("p6")
-    requests = [*plain.requests, Request("guest", current=3)]
+    requests = [*plain.requests, Request("guest", current=90)]
     index = {each.name: at for at, each in enumerate(requests)}
-    guest = RuleTable.from_rules([Rule(plain.requests[0].name, "guest", 9)], index)
+    guest = RuleTable.from_rules(
+        [Rule(each.name, "guest", 3) for each in plain.requests[:9]], index
+    )
     task = Task(Problem(requests, RuleTable.joined([plain.rules, guest])), Objective.SPAN)
     swept = searched(search_by_sweeps, task, 20)[0]
     board, plans = searched(from_plan(search_patterns, swept.plan), task, 3000, swept.value - 9)

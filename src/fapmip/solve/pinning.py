@@ -41,7 +41,7 @@ class _Turns:
         self.unusual = unusual_requests(model)[model.carrier_request]
         self.share = max(LEAST_SHARE, float(self.unusual.mean()))
         self.plan = model.current if board.start is None else board.start
-        self.count, self._usual_chose_first = 0, False
+        self.count, self._has_reversed = 0, False
         self._present: _Turn | None = None
 
     def after(self, ended: _Turn | None, run: Run) -> _Turn:
@@ -54,13 +54,10 @@ class _Turns:
         whole = run.board
         if self._present:
             self.plan = self._present.board.whole_plan
-            if (
-                self.count == 2
-                and self._present.board.value is None
-                and not self._usual_chose_first
-            ):
+            found_no_room = self.count == 2 and self._present.board.value is None
+            if found_no_room and not self._has_reversed:
                 self.plan = np.where(self.unusual | whole.model.fixed, self.plan, BLOCKED)
-                self.count, self._usual_chose_first = 1, True
+                self.count, self._has_reversed = 1, True
         moves_usual = self.count % 2 == 0
         # After the usual requests have moved, the others may yet mend the products that they make.
         if whole.plan is not None and (moves_usual or not whole.model.show):
