@@ -103,13 +103,12 @@ def test_colouring_takes_channels_off(search):
 
 
 def test_both_ends_of_a_link_move_together():
-    requests = [Request(name, range(40), current=at, move_cost=0) for at, name in enumerate("ab")]
-    prices = [Exclusion(0, 29, cost=1)]
-    problem = Problem(requests, [Rule("a", "b", 1, "=")], exclusions=prices)
+    requests = [Request("a", range(20)), Request("b", range(20, 40))]
+    problem = Problem(requests, [Rule("a", "b", 20, "=")], exclusions=[Exclusion(0, 18, cost=1)])
     template = field_template(build_model(Task(problem, Objective.INTERFERENCE)))
-    annealer = template.new_annealer(1000 * template.heaviest, np.array([0, 1]))
-    anneal(annealer, template.new_chance(np.random.default_rng(0)), 0.01, 0.0, 1)
-    assert annealer.best.min() >= 30 and np.ptp(annealer.best) == 1
+    annealer = template.new_annealer(template.heaviest, np.array([0, 20]))
+    anneal(annealer, template.new_chance(np.random.default_rng(0)), 1.0, 0.0, 1)
+    assert annealer.best.tolist() == [19, 39]
 
 
 def test_a_pattern_is_mended_where_it_breaks_another_rule():
