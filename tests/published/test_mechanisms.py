@@ -93,6 +93,9 @@ MECHANISMS = {
         ANTS.but(trails="dual"),
         (ants, "dual_primal", lambda space, *_: np.zeros(len(space.landscape.own))),
     ),
+    "ants: trail start from a dive": (ANTS.but(trails="dive"), {"trails": "orientation"}),
+    "ants: larger updates": (ANTS.but(iterations=400, alpha=0.9, update=100), {"update": 1}),
+    "ants: trails begin anew": (ANTS.but(patience=2), (Trails, "forget", nothing)),
     "ants: evaporation": (ANTS.but(evaporation=0.5), {"evaporation": 1}),
     "ants: moving average": (ANTS, {"window": 8}),
     "ants: attractiveness": (ANTS, {"alpha": 1}),
@@ -168,6 +171,7 @@ MECHANISMS = {
 # These also make the plans better, which a wrong sign would not.
 HELPFUL = {
     *("ants: attractiveness", "ants: local search", "daco: reuse", "dmns: removal"),
+    "ants: larger updates",
     *("ipso: repair", "tabu: list", "sa2: cooling", "multistart: local search"),
 }
 

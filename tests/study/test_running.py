@@ -1,6 +1,7 @@
 import os
 import shutil
 import signal
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -14,12 +15,13 @@ from tests.support.processes import finished, posix_only, started, wait_until
 
 SCRIPTED = "scripted.py:SCRIPTED"
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no test can")
+
 
 @pytest.fixture
 def no_plots(monkeypatch):
     """Drawing takes longer than these studies do."""
-    for name in ("convergence", "time_to_target"):
-        monkeypatch.setattr(pages.plots, name, lambda findings, name: ())
+    monkeypatch.setattr(pages.plots, "plots_of", lambda findings, number: ())
 
 
 def gated(bench, gate, seeds):
@@ -127,6 +129,49 @@ def test_a_study_may_grow_and_be_reworded_but_not_change(bench):
     with pytest.raises(InputError, match=r"content has changed, .* source code has changed"):
         compare(bench.study(), bench.out)
     assert len(bench.rows()) == 1
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_an_edit_or_a_redo_makes_only_that_methods_runs_again(bench, cli):
+    def made_anew(**options):
+        told = []
+        with pytest.warns(fapmip.InputWarning, match="made anew"):
+            compare(study, bench.out, jobs=1, on_progress=told.append, **options)
+        return [each.record.terms["method"] for each in told[1:]]
+
+    study = bench.study(methods=["random_walk.py:WALK", SCRIPTED], seeds=2)
+    compare(study, bench.out, jobs=1)
+    method = bench.folder / "random_walk.py"
+    method.write_text(method.read_text() + "# edited")
+    assert len(compare(study, bench.out, report_only=True)) == 2
+    assert made_anew() == ["WALK"] * 2
+    assert made_anew(redo="SCRIPTED") == ["SCRIPTED"] * 2
+    assert len(bench.rows()) == len(list(bench.out.glob("replaced/*/*.json"))) == 4
+    status, _, error = cli("compare", study, "-o", bench.out, "--redo", "SCRIPT")
+    assert status == 2 and "did you mean 'SCRIPTED'" in error
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_a_design_that_can_show_nothing_is_named_before_the_first_run(bench, cli):
+    study = bench.study(methods=["random_walk.py:WALK", SCRIPTED])
+    with warnings.catch_warnings(action="default"):
+        messages = cli("compare", study, "-o", bench.out, "--jobs", 1)[2]
+    assert messages.index("no test can show a difference") < messages.index("0 of 2 runs")
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_runs_that_a_limit_cuts_off_are_marked(bench):
+    methods = [
+        {
+            "method": "sa2",
+            "name": "one anneal",
+            "params": {"variant": "paper", "cooling": [0.1, 0.99]},
+        },
+        {"method": "sa2", "params": {"bound": False}},
+        {"method": "ants", "params": {"variant": "paper", "window": [5, 50]}},
+    ]
+    records = compare(bench.study(methods=methods, iterations=20), bench.out, jobs=1)
+    assert [each.cut_off for each in records] == [False, True, False, False, True]
 
 
 def test_files_of_others_are_not_overwritten(bench):

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from fapmip.report.document import Strong
-from fapmip.study import comparisons, plots, tables
+from fapmip.study import pages, plots, summaries, tables, wording
 from fapmip.study.findings import Findings
 from fapmip.study.folder import Folder
 from fapmip.study.reading import read_study
 from fapmip.study.record import Record
-from fapmip.study.verdicts import over_networks, over_seeds
+from fapmip.study.verdicts import design_note, over_networks, over_seeds
 
 WALKS = [{"method": "random_walk.py:WALK", "name": name} for name in "AB"]
 VALUES = {"A": [4, 5, 9], "B": [4, None, 10]}
@@ -63,23 +63,39 @@ def findings(bench):
     return found(bench, fields, seeds=3, of={"best_known": 3.5})
 
 
+def rows_of(findings, name):
+    columns, rows = summaries.SUMMARIES[name]
+    return [dict(zip(columns, row, strict=True)) for row in rows(findings)]
+
+
+def cells_of(findings):
+    (table,) = tables.table_of(findings)
+    return [row[1] for row in table.rows]
+
+
 def test_gaps_are_to_any_bound_of_the_study_and_to_the_best_known(findings):
-    (table,) = tables.details(findings)
-    assert dict(zip(table.header, table.rows[1], strict=True)) == {
-        "network": "n0", "method": "B", "valid": "2/3", "best": "4", "median": "7", "worst": "10",
-        "gap": "71.4%", "to known": "50.0%", "broken": "3", "iterations": "20",
-        "s to best": "2.000", "s to proof": "–",
-    }  # fmt: skip
+    assert rows_of(findings, "by-network.csv")[1].items() >= {
+        "instance": "n0", "method": "B", "runs": 3, "valid": 2, "best": 4, "median": 7, "worst": 10,
+        "study_gap": 0.714286, "known_gap": 0.5, "least_broken": 3, "iterations": 20,
+        "seconds_to_best": 2, "seconds_to_proof": None,
+    }.items()  # fmt: skip
 
 
 def test_ranks_count_failed_runs(findings):
-    (ranking,) = comparisons.ranking(findings)
-    assert [row[:4] for row in ranking.rows] == [["A", "1.00", "3", "3"], ["B", "2.00", "3", "2"]]
+    rows = rows_of(findings, "by-method.csv")
+    assert [(e["mean_rank"], e["runs"], e["valid"]) for e in rows] == [(1, 3, 3), (2, 3, 2)]
 
 
-def test_all_methods_that_reach_the_best_value_stand_out(findings):
-    (table,) = tables.best_values(findings)
-    assert [(row[1], type(row[1])) for row in table.rows[:2]] == [("4", Strong)] * 2
+def test_a_failed_run_is_the_worst_in_a_median(findings):
+    assert [(each, type(each)) for each in cells_of(findings)[:2]] == [("5", Strong), ("10", str)]
+
+
+def test_beside_a_paper_all_methods_that_reach_the_best_value_stand_out(bench):
+    def fields(method, _, seed):
+        return {"value": VALUES[method][seed]}
+
+    findings = found(bench, fields, seeds=3, published={"A paper": {"n0": 3}})
+    assert [(each, type(each)) for each in cells_of(findings)[:2]] == [("4", Strong)] * 2
 
 
 def test_convergence_is_a_median_in_which_a_failed_run_is_the_worst(findings):
@@ -94,19 +110,57 @@ def test_logged_steps_are_drawn_by_neighbourhood(findings):
     assert ">swap</text>" in picture.svg
 
 
-@pytest.mark.parametrize("seeds", [1, 8, 40])
-def test_two_networks_name_no_general_winner(bench, seeds):
+@pytest.mark.parametrize("seeds", [1, 5, 6, 40])
+def test_tests_that_can_never_decide_are_left_out(bench, seeds):
     findings = found(bench, a_always_wins, networks=2, seeds=seeds)
-    (table,) = comparisons.tests_over_networks(findings)
-    assert table.rows[0][-1] == "too few differ"
-    assert [each.winner for each in over_seeds(findings)] == ["A" if seeds > 1 else None] * 2
+    assert over_networks(findings) == []
+    assert [each.winner for each in over_seeds(findings)] == ["A"] * 2 * (seeds > 5)
+    said = "general winner" if seeds > 5 else "no test can show a difference"
+    assert said in design_note(findings.part) and said in wording.verdict(findings)
+
+
+@pytest.mark.parametrize(("baseline", "needed"), [(None, 8), ("A", 7)])
+def test_more_pairs_of_methods_need_more_networks(bench, baseline, needed):
+    methods = [*WALKS, "hybrid", "tabu"]
+    for networks in (needed - 1, needed):
+        values = {"A": 1, "B": 2, "hybrid": 3, "tabu": 4}
+        keys = {"networks": networks, "methods": methods, "baseline": baseline}
+        findings = found(bench, lambda method, *_, of=values: {"value": of[method]}, **keys)
+        tests = over_networks(findings)
+        assert bool(tests) == (networks == needed) == (not design_note(findings.part))
+        assert all(each.winner for each in tests)
 
 
 def test_eight_networks_can_name_one_with_its_effect(bench):
     findings = found(bench, a_always_wins, networks=8)
-    (table,) = comparisons.tests_over_networks(findings)
-    assert table.rows[0][2:] == ["8", "0", "0", "0.008", "0.008", "-4.3%", "-7.4% to -1.0%", "A"]
+    assert "A is better than B (8:0, p = 0.008)." in wording.verdict(findings)
+    (test,) = rows_of(findings, "tests.csv")
+    effect = [test[key] for key in ("effect", "effect_low", "effect_high")]
+    assert effect == pytest.approx([-0.043, -0.074, -0.01], abs=0.0005)
     assert len(list(plots.critical_differences(findings, "ranks"))) == 1
+
+
+def test_a_win_over_runs_that_were_cut_off_says_so(bench):
+    def fields(method, network, seed):
+        return a_always_wins(method, network, seed) | {"cut_off": method == "B" and network < 3}
+
+    findings = found(bench, fields, networks=8)
+    assert "cut off B before its own stopping rule in 3 of 8 runs" in wording.verdict(findings)
+    (table,) = tables.table_of(findings)
+    assert [cell.endswith("§") for cell in table.rows[1][1:]] == [True] * 3 + [False] * 5
+
+
+@pytest.mark.parametrize(("seconds", "words"), [(1.9, "own rule"), (2.01, "Equal time: 2 s a run")])
+def test_a_comparison_at_equal_time_is_labelled(bench, seconds, words):
+    findings = found(bench, lambda *_: {"value": 4, "seconds": seconds}, time_limit=2)
+    assert words in wording.conditions(findings)
+
+
+def test_a_report_opens_with_its_findings_and_has_a_table_and_a_plot_for_each(bench):
+    pages.write_pages(bench.folder, *made_up(bench, a_always_wins, networks=8))
+    report = (bench.folder / "report.md").read_text("utf-8")
+    assert "A is better than B" in report.split("\n\n")[1]
+    assert report.count("| method |") == report.count("![") == 1
 
 
 def test_methods_without_chance_meet_once_however_many_seeds(bench):
@@ -131,11 +185,10 @@ def test_equal_methods_seldom_get_a_winner(bench):
 
 def test_the_tests_are_written_with_their_scope(bench):
     study, records = made_up(bench, a_always_wins, networks=2, seeds=8)
-    Folder(bench.folder).write_tests(study, records)
+    Folder(bench.folder).write_summaries(study, records)
     with (bench.folder / "tests.csv").open() as table:
-        assert list(csv.reader(table)) == [
+        assert [row[:8] for row in csv.reader(table)] == [
             ["part", "first", "second", "scope", "pairs", "p", "holm_p", "winner"],
-            ["Results", "A", "B", "all", "2", "0.5", "0.5", ""],
             ["Results", "A", "B", "n0", "8", "0.0078125", "0.0078125", "A"],
             ["Results", "A", "B", "n1", "8", "0.0078125", "0.0078125", "A"],
         ]
@@ -151,9 +204,13 @@ def test_a_method_gets_no_credit_for_what_is_not_its_own(bench):
     }
     methods = ["ants", "cpsat", {"method": "cpsat", "name": "warm", "start": "hybrid"}, "hybrid"]
     findings = found(bench, lambda method, *_: runs[method], methods=methods)
-    (best,), (warm,) = tables.best_values(findings), tables.warm_starts(findings)
-    assert [row[1] for row in best.rows[:4]] == ["4†", "no model", "4*‡", "4*"]
-    assert warm.rows == [["n0", "warm", "4", "0.250", "4", "0/1", "1/1", "0.750"]]
+    assert cells_of(findings)[:4] == ["4†", "no model", "4*‡", "4*"]
+    warm = rows_of(findings, "by-network.csv")[2]
+    assert [warm[key] for key in ("start_value", "improved_start", "seconds_to_proof")] == [
+        4,
+        0,
+        0.75,
+    ]
     assert findings.medians["cpsat"] == [inf]
 
 
@@ -164,10 +221,7 @@ def test_plans_and_bounds_are_measured_against_a_proved_optimum(bench):
         "bound:dual": {"status": "unknown", "bound": 3},
     }
     findings = found(bench, lambda method, *_: runs[method], methods=[*WALKS, "bound:dual"])
-    (table,) = tables.gaps_to_optimum(findings)
-    assert [(row[0], row[4]) for row in table.rows] == [
-        ("A", "0.0%"), ("B", "20.0%"), ("bound:dual", "25.0%"),
-    ]  # fmt: skip
+    assert [row["gap"] for row in rows_of(findings, "by-method.csv")] == [0, 0.2, 0.25]
 
 
 def test_a_part_may_be_ranked_by_the_time_to_a_proof(bench):
@@ -183,7 +237,7 @@ def test_a_cold_model_is_not_ranked_on_a_first_fit_plan_unless_it_proves_it(benc
     runs = {"scip": kept, "cpsat": kept | {"status": "optimal", "bound": 4}}
     findings = found(bench, lambda method, *_: runs[method], methods=list(runs))
     assert findings.medians == {"scip": [inf], "cpsat": [4]}
-    (table,) = tables.best_values(findings)
+    (table,) = tables.table_of(findings)
     assert [row[1] for row in table.rows[:2]] == ["first fit", "4*‡"]
     assert "‡ came from a starter or from our first fit" in table.caption
 
@@ -193,18 +247,16 @@ def test_proofs_are_counted_apart_from_those_that_were_confirmed(bench):
         status = "optimal" if method == "A" else "feasible"
         return {"status": status, "value": 4, "confirmed": seed > 0}
 
-    (table,) = comparisons.ranking(found(bench, fields, seeds=3))
-    rows = [dict(zip(table.header, row, strict=True)) for row in table.rows]
-    assert [(row["proved"], row["confirmed"]) for row in rows] == [("3", "2"), ("0", "0")]
+    rows = rows_of(found(bench, fields, seeds=3), "by-method.csv")
+    assert [(row["proved"], row["confirmed"]) for row in rows] == [(3, 2), (0, 0)]
 
 
-@pytest.mark.parametrize(("differing", "words"), [(5, "too few differ"), (6, "undecided")])
-def test_networks_that_tie_do_not_make_a_test_large_enough(bench, differing, words):
+def test_a_test_without_a_winner_claims_none(bench):
     def fields(method, network, _):
-        return {"value": 100 + (network < differing and method == "AB"[network % 2])}
+        return {"value": 100 + (network < 5 and method == "A")}
 
-    (table,) = comparisons.tests_over_networks(found(bench, fields, networks=10))
-    assert table.rows[0][-1] == words
+    verdict = wording.verdict(found(bench, fields, networks=10))
+    assert "cannot tell A from B (0:5)" in verdict and "better" not in verdict
 
 
 @pytest.mark.parametrize(("best_known", "pictures"), [(3, 0), (4, 1)])
@@ -212,13 +264,3 @@ def test_time_to_target_is_drawn_only_if_a_run_reached_it(bench, best_known, pic
     run = {"value": 4, "trace": [[0.5, 4, 0]]}
     findings = found(bench, lambda *_: run, of={"best_known": best_known})
     assert len(list(plots.time_to_target(findings, "target"))) == pictures
-
-
-def test_six_differing_networks_suffice_where_holms_earlier_steps_are_passed(bench):
-    def fields(method, network, _):
-        changes = {"A": 0, "B": (network < 6) * (-1) ** network, "hybrid": 50}
-        return {"value": 100 + changes[method]}
-
-    findings = found(bench, fields, networks=10, methods=[*WALKS, "hybrid"])
-    (table,) = comparisons.tests_over_networks(findings)
-    assert [row[-1] for row in table.rows] == ["undecided", "A", "B"]

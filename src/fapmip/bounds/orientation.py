@@ -53,7 +53,7 @@ class RelaxedOrientation(NamedTuple):
 
 
 @dataclass
-class _Program:
+class OrientationProgram:
     """Minimise the costs of variables within their ranges. The first are the frequencies."""
 
     low: list[int]
@@ -77,15 +77,15 @@ def orientation_bound(board: Board) -> Iterator[Progress]:
 def relax_orientation(board: Board) -> RelaxedOrientation | None:
     """For a sum that blocks no carrier. None if LP1 is too large, infeasible or out of time."""
     model = board.model
-    low, high = _ranges(model)
+    low, high = frequency_ranges(model)
     binding = _binding_pairs(model, low, high)
     if len(binding) > MAX_RULES:
         return None
-    program = _Program(low.tolist(), high.tolist(), [0] * len(low))
+    program = OrientationProgram(low.tolist(), high.tolist(), [0] * len(low))
     for rule, one, other in binding.tolist():
         _add_rule(program, model, rule, one, other)
-    _add_moves(program, model)
-    solution = _solve(program, board) if program.rows else (low, [])
+    add_moves(program, model)
+    solution = solve_program(program, board) if program.rows else (low, [])
     if solution is None:
         return None
     values, suggested = solution
@@ -96,7 +96,7 @@ def relax_orientation(board: Board) -> RelaxedOrientation | None:
     return RelaxedOrientation(proof, np.array(values[: len(low)], float))
 
 
-def _ranges(model: Model) -> tuple[Integers, Integers]:
+def frequency_ranges(model: Model) -> tuple[Integers, Integers]:
     """Constraint 4': each carrier's lowest and highest frequency."""
     if model.window:
         ends = np.array([(0, model.window[-1])] * len(model.domains))
@@ -124,7 +124,7 @@ def _binding_pairs(model: Model, low: Integers, high: Integers) -> Integers:
     return np.concatenate(found)
 
 
-def _add_rule(program: _Program, model: Model, rule: int, one: int, other: int) -> None:
+def _add_rule(program: OrientationProgram, model: Model, rule: int, one: int, other: int) -> None:
     """Constraints 9' and 9'', with the least M and Φ that are valid for this rule."""
     rules, cost = model.rules, int(model.rules.cost[rule])
     distance = int(rules.separation[rule])
@@ -143,7 +143,7 @@ def _add_rule(program: _Program, model: Model, rule: int, one: int, other: int) 
         ]
 
 
-def _add_moves(program: _Program, model: Model) -> None:
+def add_moves(program: OrientationProgram, model: Model) -> None:
     """Constraint 12, for each direction that a carrier can move in."""
     for carrier in np.flatnonzero(model.movable).tolist():
         current = int(model.current[carrier])
@@ -154,7 +154,9 @@ def _add_moves(program: _Program, model: Model) -> None:
         ]
 
 
-def _solve(program: _Program, board: Board) -> tuple[list[float], list[float]] | None:
+def solve_program(
+    program: OrientationProgram, board: Board
+) -> tuple[list[float], list[float]] | None:
     """The variables' values and the rows' multipliers."""
     import ortools.linear_solver.pywraplp as pywraplp
 
@@ -176,7 +178,7 @@ def _solve(program: _Program, board: Board) -> tuple[list[float], list[float]] |
     return [each.solution_value() for each in variables], [each.dual_value() for each in rows]
 
 
-def _safe_bound(program: _Program, multipliers: list[float]) -> int:
+def _safe_bound(program: OrientationProgram, multipliers: list[float]) -> int:
     """The Lagrangian bound, which holds for any multipliers of 0 or more."""
     reduced: list[Fraction | int] = list(program.cost)
     bound = Fraction(0)

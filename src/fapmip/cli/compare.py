@@ -25,6 +25,12 @@ def command(
     report_only: Annotated[
         bool, typer.Option("--report-only", help="Report the finished runs, and make no others.")
     ] = False,
+    redo: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--redo", metavar="METHOD", help="Make this method's runs again, and keep the others'."
+        ),
+    ] = None,
 ) -> None:
     """Compare methods on networks, and write a report. The same command resumes."""
     from fapmip.study import compare
@@ -36,9 +42,11 @@ def command(
             scheduler=scheduler,
             jobs=jobs,
             report_only=report_only,
+            redo=redo or (),
             on_progress=lambda progress: print(progress, file=sys.stderr, flush=True),
         )
     except KeyboardInterrupt:
-        print("interrupted; finished runs are saved, and the same command resumes", file=sys.stderr)
+        resumes = "the same command without --redo" if redo else "the same command"
+        print(f"interrupted; finished runs are saved, and {resumes} resumes", file=sys.stderr)
         raise typer.Exit(130) from None
     print(folder / "report.html")

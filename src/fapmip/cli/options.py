@@ -29,7 +29,8 @@ MethodName = Annotated[
     typer.Option(
         "--method",
         metavar="NAME",
-        help="hybrid, ants, daco, dmns, ipso, dsatur, tabu, sa1, sa2, multistart, cpsat or scip.",
+        help="hybrid, ants, daco, dmns, ipso, dsatur, tabu, sa1, sa2, multistart, cpsat, scip, "
+        "or FILE.py:NAME for your own.",
     ),
 ]
 Assignments = Annotated[

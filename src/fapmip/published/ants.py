@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
-from typing import Literal
+from math import inf
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -27,28 +28,47 @@ from heuristics.state.landscape import NONE
 class AntsParams(BoundParams):
     ants: int | None = None  # m; carriers / 100 unless given
     window: int | None = None  # k; carriers / 10 unless given
-    alpha: float = 0.3  # the weight of the trail against attractiveness
+    alpha: float = 0.9  # the weight of the trail against attractiveness
+    update: float = 100.0  # times Formula 16
     evaporation: float = 1.0  # ρ
-    trails: Literal["orientation", "uniform", "dual"] = "orientation"
+    patience: int = 50  # windows without a gain, after which the trails begin anew; 0 is never
+    trails: Literal["auto", "orientation", "dive", "uniform", "dual"] = "auto"
     attractiveness: Literal["partial", "dual"] = "partial"
     prune: bool = True
     exact: bool = False  # after the first generation, branch and bound
+
+    PAPER: ClassVar[dict[str, Any]] = BoundParams.PAPER | {
+        "alpha": 0.3,
+        "update": 1.0,
+        "patience": 0,
+        "trails": "orientation",
+    }
 
     def __post_init__(self) -> None:
         require(self.ants is None or self.ants >= 1, "ants must be at least 1")
         require(self.window is None or self.window >= 1, "window must be at least 1")
         require(0 <= self.alpha <= 1, "alpha must be from 0 to 1")
+        require(0 <= self.update <= 1e6, "update must be from 0 to 1e6")
         require(0 <= self.evaporation <= 1, "evaporation must be from 0 to 1")
+        require(self.patience >= 0, "patience cannot be negative")
 
     def for_task(self, task: Task) -> AntsParams:
-        """With the journal's m and k."""
+        """With the journal's m and k. Among interchangeable carriers the dual says nothing."""
         carriers = task.problem.carrier_count
         ants, window = max(1, round(carriers / 100)), max(1, round(carriers / 10))
-        return replace(self, ants=self.ants or ants, window=self.window or window)
+        chosen = replace(self, ants=self.ants or ants, window=self.window or window)
+        if self.trails != "auto":
+            return chosen
+        return replace(chosen, trails="dual" if task.problem.demand.max() == 1 else "uniform")
+
+    @property
+    def iterations_needed(self) -> float:
+        """Until the window is full no trail moves, and the method is a mere multistart."""
+        return (self.window or 0) + (self.ants or 0) + 1
 
     @property
     def uses_dual(self) -> bool:
-        return "dual" in (self.trails, self.attractiveness)
+        return self.trails in ("auto", "dual") or self.attractiveness == "dual"
 
     @property
     def wants_bound(self) -> bool:
@@ -59,16 +79,21 @@ def _search(run: Run) -> Steps:
     space, params = Workspace(run, run.presolved()), run.params.for_task(run.task)
     trails, colony = yield from _initialise(space, params)
     yield from space.load(space.warm_start())
+    best, idle = inf, 0
     while True:
         for _ in range(params.ants):
             yield from _send_ant(space, colony, params.prune)
             trails.judge(space.rows + space.state.option, space.total)
+            best, idle = (space.total, 0) if space.total < best else (best, idle + 1)
             yield space.news(space.state.option, space.total, iterations=1)
             space.clear()
         trails.update()
         if params.exact and run.worker == 0:
             yield from _backtrack(space)
             return
+        if 0 < params.patience * params.window < idle:
+            trails.forget()
+            best = inf
 
 
 def _initialise(
@@ -78,15 +103,15 @@ def _initialise(
     grain = float(positive_costs(space.landscape).min())
     bound, primal = 0, np.zeros(len(space.landscape.own))
     reduced, dual_bound = np.zeros(0), 0.0
-    if params.trails == "orientation":
-        bound, primal = yield from orientation_start(space)
+    if params.trails in ("orientation", "dive"):
+        bound, primal = yield from orientation_start(space, dives=params.trails == "dive")
     if params.uses_dual and (dual := (yield from climb(space.run))):
         bound = max(bound, dual.bound)
         if params.trails == "dual":
             primal = dual_primal(space, dual.reduced / dual.scale, grain)
         if params.attractiveness == "dual":
             reduced, dual_bound = dual.reduced / dual.scale, dual.total / dual.scale
-    trails = Trails(primal, bound, params.window or 1, params.evaporation)
+    trails = Trails(primal, bound, params.window or 1, params.evaporation, params.update)
     return trails, AntsColony(trails.levels, params.alpha, grain, reduced, dual_bound)
 
 

@@ -5,13 +5,16 @@ from collections.abc import Generator
 import numpy as np
 
 from fapmip.bounds.orientation import relax_orientation
+from fapmip.bounds.orientation_dive import dive
 from fapmip.model import DISTANCES, Objective, Progress
 from fapmip.model.arrays import Floats, Integers
 from fapmip.published.workspace import Workspace
 from heuristics.published.ants.construction import attractiveness
 
 
-def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, Floats]]:
+def orientation_start(
+    space: Workspace, dives: bool = False
+) -> Generator[Progress, None, tuple[int, Floats]]:
     """LP1's bound, and its frequencies as shares of options; all 0 without LP1."""
     board, presolved = space.run.board.relaxed(DISTANCES), space.presolved
     primal = np.zeros(len(space.landscape.own))
@@ -20,9 +23,13 @@ def orientation_start(space: Workspace) -> Generator[Progress, None, tuple[int, 
     if relaxed is None:
         return 0, primal
     yield relaxed.proof
+    frequencies = relaxed.frequencies
+    if dives:
+        for frequencies in dive(board, relaxed.frequencies, space.run.generator):  # noqa: B007
+            yield Progress()
     known: dict[tuple, Floats] = {}
     for unit, (row, kind) in enumerate(zip(space.rows, presolved.units.kind, strict=True)):
-        wanted = relaxed.frequencies[presolved.carriers(unit)]
+        wanted = frequencies[presolved.carriers(unit)]
         key = kind, *wanted
         if key not in known:
             ends = presolved.option_frequencies(unit)

@@ -45,7 +45,6 @@ class DacoParams(PeriodParams):
 
     PAPER: ClassVar[dict[str, Any]] = PeriodParams.PAPER | {
         "known": 0.9,  # the most that the paper tries
-        "trials": 0,
         "reuse": False,
         "stop_early": False,
     }

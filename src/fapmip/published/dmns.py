@@ -43,7 +43,7 @@ class DmnsParams(PeriodParams):
     focus: bool = True  # moves and swaps look only at units in a violation
     second_start: bool = True  # if the improvement fails on the first
 
-    PAPER: ClassVar[dict[str, Any]] = PeriodParams.PAPER | {"focus": False, "second_start": False}
+    PAPER: ClassVar[dict[str, Any]] = PeriodParams.PAPER | {"known": 1.0, "second_start": False}
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import inf
 from typing import Any, ClassVar, Literal
 
 from fapmip.board.run import Run
@@ -14,6 +15,11 @@ class VariantParams:
 
     # The defaults that `variant=paper` changes. A parameter that is given still wins.
     PAPER: ClassVar[dict[str, Any]] = {}
+
+    @property
+    def iterations_needed(self) -> float:
+        """A study marks a run that a limit ends sooner. Without restarts it ends by itself."""
+        return 0 if getattr(self, "restart", True) else inf
 
 
 def published(search: Callable[[Run], Iterator[Progress]]) -> Callable[[Run], Iterator[Progress]]:

@@ -356,6 +356,11 @@ NAMES = tuple(dict.fromkeys(strategy.name for strategy in STRATEGIES))
 RETIRED: tuple[str, ...] = ()  # names that `--set` still accepts
 
 
+def searches_for(traits: Traits) -> list[Engine]:
+    """The strategies that only seek plans, with no exact model."""
+    return [each for each in strategies_for(traits) if each.home.startswith("search.")]
+
+
 def strategies_for(traits: Traits) -> list[Engine]:
     chosen: dict[str, Engine] = {}
     for strategy in STRATEGIES:

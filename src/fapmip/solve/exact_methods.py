@@ -21,9 +21,14 @@ from fapmip.exact.formulations.first_fit import first_fit
 from fapmip.exact.formulations.program import Stopped
 from fapmip.exact.solvers.configurations import Configuration
 from fapmip.model import Progress
+from fapmip.solve.engines import searches_for
+from fapmip.solve.schedule import Schedule
+from fapmip.solve.traits import Traits
 
 WORK_PER_ITERATION = 0.001  # of CP-SAT's deterministic seconds
 FIRST_TURN = 1.0  # seconds, or deterministic ones in a run that counts iterations
+SEARCH_FROM = 500  # pairs of carriers with a rule
+SEARCH_SECONDS, SEARCH_SHARE, SEARCH_ITERATIONS = 2.0, 0.2, 1000
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,7 @@ class CpSatParams:
 class ScipParams:
     model: FormulationName = "auto"
     greedy: bool = True  # begin with one greedy pass, unless there is a valid warm start
+    heuristics: bool = True  # and go on with a short run of our searches, on a large network
     confirm: bool = True  # have the checker confirm the result, where there is time
 
 
@@ -76,7 +82,10 @@ def _cpsat(run: Run) -> Iterator[Progress]:
 def _scip(run: Run) -> Iterator[Progress]:
     from fapmip.exact.solvers.scip import run_scip
 
+    is_cold = run.params.greedy and run.board.value is None
     _begin(run)
+    if is_cold and run.params.heuristics and run.model.pairs_per_rule.sum() > SEARCH_FROM:
+        _search_briefly(run)
     nodes, settings = 0, run.settings
     with suppress(Stopped):
         nodes = run_scip(
@@ -96,6 +105,24 @@ def _begin(run: Run) -> None:
         with suppress(Stopped):
             plan = first_fit(reduce_if_small(run.model), watch_of(run.board))
             run.board.post(Progress(plan=plan, by="first fit"))
+
+
+def _search_briefly(run: Run) -> None:
+    """SCIP seldom finds a plan of a large network, but it can often prove one optimal."""
+    board, traits = Board(run.model, whole=run.board), Traits.of(run.model)
+    view, schedule = run.on(board), Schedule(board, searches_for(traits), traits)
+    if run.settings.iterations is None:
+        board.time_limit = board.seconds() + min(SEARCH_SECONDS, SEARCH_SHARE * board.time_limit)
+        steps = schedule.share_time(view)
+    else:
+        view.settings = replace(run.settings, iterations=SEARCH_ITERATIONS)
+        steps = schedule.take_turns(view)
+    board.post(Progress(plan=run.board.plan))
+    for progress in steps:
+        view.iterations += progress.iterations
+        run.board.post(Progress(plan=board.plan, by="our searches"))
+        if view.finished:
+            return
 
 
 def _finish(run: Run, iterations: int) -> Iterator[Progress]:

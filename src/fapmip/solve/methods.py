@@ -1,56 +1,28 @@
-"""A method: what `solve` runs. Ours come from the table of engines."""
+"""Find a method by its name: in the table of engines, or in a user's file."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
-from math import inf
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
-from fapmip.board.params import read_params
 from fapmip.board.run import Run
-from fapmip.model import DISTANCES, MINIMISED, InputError, Kinds, Progress, Task
-from fapmip.model.kinds import GROUPED, in_words
+from fapmip.model import MINIMISED, InputError, Progress, Task
+from fapmip.model.kinds import GROUPED
 from fapmip.solve.engines import BOUNDS, HUGE, METHODS
+from fapmip.solve.method import Method as Method  # a method of one's own imports it from here
+from fapmip.solve.method import NoParams as NoParams
+from fapmip.solve.own_method import OwnMethod, names_a_file
 from fapmip.solve.traits import GOALS
 
 
-@dataclass(frozen=True)
-class NoParams:
-    """For a method with nothing to set."""
-
-
-@dataclass(frozen=True)
-class Method:
-    """A generator that yields its `Progress` every few tens of milliseconds.
-
-    Each worker runs a copy with a seed of its own, unless `parallel` is false.
-    """
-
-    name: str
-    search: Callable[[Run], Iterator[Progress]]
-    objectives: Collection[str] = MINIMISED
-    params: type = NoParams
-    parallel: bool = True
-    kinds: Kinds | None = DISTANCES  # of rule that it understands; None for any
-    reads_task: bool = True  # as a user's own does; ours read the model, so they can be given a cut
-    most_listed: float = inf  # pairs of large groups that it gets as rules; more stay `groups`
-
-    def lacks(self, task: Task) -> str | None:
-        """What it does not serve of the task, in words."""
-        if task.objective not in self.objectives:
-            return f"the objective {task.objective}"
-        present = task.problem.kinds
-        return in_words(present - (present if self.kinds is None else self.kinds)) or None
-
-    def read_params(self, given: Mapping[str, Any]) -> Any:
-        return read_params(self.params, given, self.name)
-
-
 def find_method(name: str) -> Method:
+    if names_a_file(name):
+        return OwnMethod.read(name).load()
     key = name.strip().lower()
     if key.startswith("bound:"):
         return bound_method(key.removeprefix("bound:"))
     if key not in METHODS:
-        raise InputError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
+        raise InputError(
+            f"there is no method {name!r}; choose from {', '.join(METHODS)}, or FILE.py:NAME"
+        )
     row = METHODS[key]
     objectives = [each for each, goal in GOALS.items() if goal in row.goals]
     params = row.find(row.params)

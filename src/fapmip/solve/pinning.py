@@ -14,7 +14,7 @@ from fapmip.board.run import Run
 from fapmip.model import BLOCKED, PAIRWISE, Progress
 from fapmip.presolve.cuts.pin import pin
 from fapmip.presolve.cuts.relax import relax
-from fapmip.solve.engines import strategies_for
+from fapmip.solve.engines import searches_for
 from fapmip.solve.schedule import Schedule
 from fapmip.solve.traits import Traits, unusual_requests
 
@@ -66,11 +66,7 @@ class _Turns:
         if moves_usual:
             part = part._replace(model=relax(part.model, PAIRWISE))
         board, traits = PinnedBoard(whole, part, self.plan), Traits.of(part.model)
-        searches = [
-            each
-            for each in strategies_for(traits)
-            if each.home.startswith("search.") and run.params.allows_inside(each.name)
-        ]
+        searches = [e for e in searches_for(traits) if run.params.allows_inside(e.name)]
         end = run.spent() + self._length(run, moves_usual)
         if run.settings.iterations is None:
             board.time_limit = min(end, whole.time_limit)

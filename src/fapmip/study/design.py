@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
+from itertools import combinations
 from typing import Any, Literal
 
 import numpy as np
@@ -15,11 +16,13 @@ from fapmip.checker.fingerprint import fingerprint
 from fapmip.model import Objective, Problem
 from fapmip.model.numbers import Number
 from fapmip.model.rules import SPARSE
-from fapmip.study.own_method import OwnMethod
+from fapmip.solve.own_method import OwnMethod
 from fapmip.study.record import Record
 
 # What a part ranks by: the value, the seconds to a proof, or the seconds to the target.
 Measure = Literal["value", "proof", "target"]
+TableKind = Literal["median", "best", "summary"]
+PlotKind = Literal["gaps", "convergence", "target", "profile", "ranks", "steps"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +141,17 @@ class StudyPart:
     hang_after: float
     baseline: str | None
     published: dict[str, dict[str, Number | str]]  # by source and instance
-    measure: Measure = "value"
+    measure: Measure
+    table: TableKind
+    plots: tuple[PlotKind, ...]
+
+    @property
+    def rivals(self) -> list[tuple[str, str]]:
+        """The pairs of methods to test."""
+        methods = [each.name for each in self.contenders if not each.is_bound]
+        if self.baseline is None:
+            return list(combinations(methods, 2))
+        return [(self.baseline, other) for other in methods if other != self.baseline]
 
     def run(self, instance: Instance, contender: Contender, seed: int) -> StudyRun:
         return StudyRun(instance, contender, seed, self.limits, self.hang_after)

@@ -8,6 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 from fapmip.model.numbers import Number
+from fapmip.model.result import relative_gap
 from fapmip.study.design import Instance, StudyPart
 from fapmip.study.record import Record
 from fapmip.study.statistics import Ranking, friedman
@@ -18,10 +19,6 @@ class BestInStudy(NamedTuple):
 
     value: Number | None = None
     bound: Number | None = None  # the best that no plan refutes
-
-    @property
-    def optimum(self) -> Number | None:
-        return self.value if self.value == self.bound else None
 
 
 def best_in_study(records: Iterable[Record]) -> dict[tuple[str, str], BestInStudy]:
@@ -81,6 +78,24 @@ class Findings:
             seconds = None if target is None else record.seconds_to(target)
         return inf if seconds is None else seconds
 
+    def median(self, instance: Instance, method: str) -> float:
+        """Of its scores. Infinite if half its runs failed."""
+        scores = [self.score(instance, run) for run in self.runs(instance, method)]
+        return exact_median(scores) if scores else inf
+
+    def gaps(self, method: str) -> list[float | None]:
+        """By network, between the target and its median value or bound. None for a failure."""
+        gaps = []
+        for instance in (each for each in self.part.instances if self.target(each) is not None):
+            if runs := self.runs(instance, method):
+                target, sign = self.target(instance), instance.objective.sign
+                value = exact_median(run.score for run in runs)
+                if method in self.bounds:
+                    gaps.append(relative_gap(target, median_of(run.bound for run in runs), sign))
+                else:
+                    gaps.append(None if value == inf else relative_gap(sign * value, target, sign))
+        return gaps
+
     @cached_property
     def paired(self) -> dict[Instance, dict[str, list[Record]]]:
         """By network and method, the runs with the seeds that all methods have run there."""
@@ -109,6 +124,17 @@ class Findings:
     @cached_property
     def ranking(self) -> Ranking:
         return friedman(list(zip(*self.medians.values(), strict=True)))
+
+    @cached_property
+    def mean_ranks(self) -> dict[str, float]:
+        return dict(zip(self.methods, self.ranking.mean_ranks, strict=True)) if self.paired else {}
+
+    def at_target(self, method: str) -> int:
+        """The runs whose plan reached it, or whose bound did."""
+        if method not in self.bounds:
+            return len(self.seconds_to_target(method))
+        pairs = ((e, run) for e in self.part.instances for run in self.runs(e, method))
+        return sum(run.bound is not None and run.bound == self.target(e) for e, run in pairs)
 
     def seconds_to_target(self, method: str) -> list[float]:
         """Of the runs that reached it, ascending."""

@@ -3,21 +3,25 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from fapmip.formats import write_plan
 from fapmip.formats.sheets.sheet import formula_escaped
+from fapmip.formats.text.faults import quoted, suggestion
 from fapmip.formats.text.files import PathLike, read_text, write_folder, write_text
 from fapmip.model import InputError, Plan, Problem
+from fapmip.model.errors import warn
 from fapmip.model.numbers import Number, to_float, to_json
 from fapmip.model.result import relative_gap
 from fapmip.study.design import Study
 from fapmip.study.findings import Findings, best_in_study
 from fapmip.study.record import Record
-from fapmip.study.verdicts import over_networks, over_seeds
+from fapmip.study.summaries import SUMMARIES
 
 FORMAT = {"format": "fapmip study", "version": 1}
 COLUMNS = (
@@ -25,14 +29,16 @@ COLUMNS = (
     *("gap", "hard_violations", "iterations", "objective", "time_limit", "workers"),
     *("algorithm", "params", "start", "known", "error", "run", "evidence", "confirmed"),
     *("study_bound", "study_gap", "best_known", "known_gap", "plan_by", "bound_by", "no_model"),
-    *("start_value", "seconds_to_proof", "effective"),
+    *("start_value", "seconds_to_proof", "effective", "cut_off"),
 )
-TEST_COLUMNS = ("part", "first", "second", "scope", "pairs", "p", "holm_p", "winner")
 OUTPUTS = (
-    *("runs", "runs.csv", "traces.csv", "tests.csv"),
+    *("runs", "runs.csv", "traces.csv", *SUMMARIES),
     *("report.html", "report.md", "tables.tex", "figures"),
 )
 TERM_WORDS = {"network": "the network's content", "source": "the method's source code"}
+NAME_TERMS = "method", "algorithm"  # by either of which `redo` knows a method
+
+Terms = Mapping[str, Any]
 
 
 class Folder:
@@ -58,19 +64,52 @@ class Folder:
         finally:
             lock.release()
 
-    def open(self, study: Study) -> dict[str, Record]:
-        """The runs made so far. Each must be a run of `study`, on the same terms."""
-        records = self.read()
-        for record in records.values():
-            if record.key not in study.runs:
+    def open(
+        self, study: Study, redo: Collection[str] = ()
+    ) -> tuple[dict[str, Record], list[Record]]:
+        """The runs made so far, and apart from them those that are to be made again.
+
+        All others must be runs of `study`, on the same terms.
+        """
+        records, spoilt = self.read(), []
+        everyone = [run.terms for run in (*study.runs.values(), *records.values())]
+        names = dict.fromkeys(terms[key] for terms in everyone for key in NAME_TERMS)
+        for name in (each for each in redo if each not in names):
+            hint = suggestion(name, names) or f"; it has {', '.join(names)}"
+            raise InputError(f"the study has no method {quoted(name)} to redo{hint}")
+        namesakes = {_name_of(run.terms): run.terms for run in study.runs.values()}
+        for record in list(records.values()):
+            now = namesakes.get(_name_of(record.terms))
+            is_named = any(record.terms[key] in redo for key in NAME_TERMS)
+            if is_named or (now and _changed(record.terms, now) == ["source"]):
+                spoilt.append(records.pop(record.key))
+            elif record.key not in study.runs:
                 raise InputError(
-                    f"{self.path} holds runs of a different study: {_difference(record, study)}. "
-                    "Undo the change, or choose another folder"
+                    f"{self.path} holds runs of a different study: "
+                    f"{_difference(record.terms, now)}. Undo the change, choose another folder, "
+                    "or name the method with --redo"
                 )
         write_folder(self.path, {"study.json": (json.dumps(FORMAT) + "\n").encode()})
         for name in ("runs", "plans"):
             write_folder(self.path / name, {})
-        return records
+        return records, spoilt
+
+    def set_aside(self, spoilt: Collection[Record]) -> None:
+        """Their files are kept, in a folder of their own for each time."""
+        if not spoilt:
+            return
+        places = (self.path / "replaced" / str(number) for number in count(1))
+        place = next(each for each in places if not each.exists())
+        try:
+            place.mkdir(parents=True)
+            for record in spoilt:
+                for name in (f"runs/{record.key}.json", f"plans/{record.key}.csv"):
+                    if (path := self.path / name).exists():
+                        path.replace(place / path.name)
+        except OSError as error:
+            raise InputError(f"cannot move runs to {place}: {error.strerror}") from None
+        methods = ", ".join(dict.fromkeys(record.terms["method"] for record in spoilt))
+        warn(f"the runs of {methods} are made anew; the earlier ones are in {place}")
 
     def read(self) -> dict[str, Record]:
         paths = sorted(self.path.glob("runs/*.json")) if self.read_marker() else []
@@ -117,9 +156,11 @@ class Folder:
         points = ((record.key, *point) for record in ordered for point in record.trace)
         write_text(self.path / "traces.csv", _csv([("run", "seconds", "value", "bound"), *points]))
 
-    def write_tests(self, study: Study, records: Mapping[str, Record]) -> None:
-        rows = (row for part in study.parts for row in _test_rows(Findings(part, records)))
-        write_text(self.path / "tests.csv", _csv([TEST_COLUMNS, *rows]))
+    def write_summaries(self, study: Study, records: Mapping[str, Record]) -> None:
+        everything = [Findings(part, records) for part in study.parts]
+        for name, (columns, rows_of) in SUMMARIES.items():
+            rows = [(e.part.title or "Results", *row) for e in everything for row in rows_of(e)]
+            write_text(self.path / name, _csv([("part", *columns), *rows]))
 
 
 def _read_json(path: Path) -> Any:
@@ -137,21 +178,26 @@ def _read_record(path: Path) -> Record:
         raise InputError(f"{path}: it is not a run; delete it and try again") from None
 
 
-def _difference(record: Record, study: Study) -> str:
+def _name_of(terms: Terms) -> str:
+    return "{method} on {instance} with seed {seed}".format_map(terms)
+
+
+def _changed(old: Terms, new: Terms) -> list[str]:
+    spelt = partial(json.dumps, sort_keys=True)
+    return [key for key in new if spelt(old.get(key)) != spelt(new[key])]
+
+
+def _difference(old: Terms, new: Terms | None) -> str:
     """How a saved run differs from its namesake in the study."""
-    old = record.terms
-    name = f"{old['method']} on {old['instance']} with seed {old['seed']}"
-    for run in study.runs.values():
-        if all(run.terms[key] == old[key] for key in ("instance", "method", "seed")):
-            changes = [
-                f"{TERM_WORDS[key]} has changed"
-                if key in TERM_WORDS
-                else f"{key} was {json.dumps(old.get(key))} and is now {json.dumps(new)}"
-                for key, new in run.terms.items()
-                if json.dumps(old.get(key), sort_keys=True) != json.dumps(new, sort_keys=True)
-            ]
-            return f"for {name}, {', '.join(changes)}"
-    return f"{name} is no longer among its runs"
+    if new is None:
+        return f"{_name_of(old)} is no longer among its runs"
+    changes = [
+        f"{TERM_WORDS[key]} has changed"
+        if key in TERM_WORDS
+        else f"{key} was {json.dumps(old.get(key))} and is now {json.dumps(new[key])}"
+        for key in _changed(old, new)
+    ]
+    return f"for {_name_of(old)}, {', '.join(changes)}"
 
 
 def _row(
@@ -172,18 +218,11 @@ def _row(
         "study_bound": bound,
         "best_known": best_known,
         "no_model": record.has_no_model or None,
+        "cut_off": record.cut_off or None,
         "start_value": record.handed_over and record.handed_over[1],
         "seconds_to_proof": record.seconds_to_proof,
     }
     return [cells.get(column) for column in COLUMNS]
-
-
-def _test_rows(findings: Findings) -> Iterator[tuple[Any, ...]]:
-    title = findings.part.title or "Results"
-    for each in over_networks(findings) + over_seeds(findings):
-        scope = {None: "all", "all": "all (the network)"}.get(each.network, each.network)
-        figures = each.pairs, each.test.p, each.holm_p
-        yield title, each.first, each.second, scope, *figures, each.winner
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> str:

@@ -1,4 +1,4 @@
-"""A study's report: report.html, its Markdown twin, and the tables as LaTeX."""
+"""A study's report: its findings, then a table and a plot for each. The rest is in CSV files."""
 
 import re
 from collections import Counter
@@ -14,15 +14,25 @@ from fapmip.report.document import (
     Picture,
     ReportTable,
     counted,
-    number_text,
 )
 from fapmip.report.render import PICTURES, to_html, to_latex, to_markdown
-from fapmip.study import comparisons, plots, tables
-from fapmip.study.design import Contender, Study, StudyPart, as_typed
+from fapmip.study import plots, wording
+from fapmip.study.design import Study
 from fapmip.study.findings import Findings
 from fapmip.study.record import Record
+from fapmip.study.tables import table_of
+from fapmip.study.verdicts import over_networks
 
-OVERRUN = 1.25  # times the limit
+TESTS = (
+    "The tests are two-sided Wilcoxon signed-rank tests at 5%, on the relative differences between "
+    "each network's medians, with Holm's correction within a section. A failed run loses to any "
+    "other. Methods that a test cannot tell apart need not be equal."
+)
+FILES = (
+    "The evaluator checked every plan, and compiling is off the clock. runs.csv has every run, "
+    "by-network.csv and by-method.csv have their figures and parameters, and tests.csv has the "
+    "tests with their effects."
+)
 
 
 def write_pages(folder: Path, study: Study, records: Mapping[str, Record]) -> None:
@@ -35,7 +45,8 @@ def write_pages(folder: Path, study: Study, records: Mapping[str, Record]) -> No
 
 
 def _blocks(study: Study, records: Mapping[str, Record]) -> Iterator[Block]:
-    runs = study.finished(records)
+    runs, everything = study.finished(records), [Findings(part, records) for part in study.parts]
+    verdicts = [wording.verdict(findings) for findings in everything]
     yield from _paragraphs(study.summary)
     if len(runs) < len(study.runs):
         yield Paragraph(f"Unfinished: {len(runs)} of {len(study.runs)} runs are done.", "bad")
@@ -43,73 +54,25 @@ def _blocks(study: Study, records: Mapping[str, Record]) -> Iterator[Block]:
         yield Paragraph(
             f"Runs with errors, listed at the end: {len(failed)} of {len(runs)}.", "fair"
         )
-    everything = [Findings(part, records) for part in study.parts]
-    for number, findings in enumerate(everything, 1):
-        yield from _part(findings, number)
-    yield Heading("Each network and method")
-    for findings in everything:
-        if findings.part.title:
-            yield Heading(findings.part.title, 3)
-        yield from tables.details(findings)
-        yield from tables.bound_details(findings)
+    for findings, verdict in zip(everything, verdicts, strict=True):
+        yield from _contradictions(findings)
+        if verdict and not study.summary:  # the tests' own words then open the report
+            yield Paragraph(f"{findings.part.title}. " * (len(everything) > 1) + verdict)
+    for number, (findings, verdict) in enumerate(zip(everything, verdicts, strict=True), 1):
+        yield Heading(findings.part.title or "Results")
+        yield from _paragraphs(findings.part.summary)
+        yield Paragraph(f"{wording.conditions(findings)} {verdict * bool(study.summary)}".strip())
+        yield from table_of(findings)
+        yield from plots.plots_of(findings, number)
     yield from _failures(failed)
+    yield Heading("How this was made")
+    has_tests = any(map(over_networks, everything))
+    yield Paragraph(f"{TESTS} " * has_tests + FILES)
     yield from _machine_blocks(runs)
-
-
-def _part(findings: Findings, number: int) -> Iterator[Block]:
-    part = findings.part
-    yield Heading(part.title or "Results")
-    yield from _paragraphs(part.summary)
-    yield Paragraph(_conditions(part) + _time_overrun_note(findings))
-    yield from _contradictions(findings)
-    yield from tables.best_values(findings)
-    yield from comparisons.ranking(findings)
-    yield from tables.gaps_to_optimum(findings)
-    yield from tables.warm_starts(findings)
-    yield from comparisons.tests_over_networks(findings)
-    yield from comparisons.tests_over_seeds(findings)
-    yield from plots.critical_differences(findings, f"critical-difference-{number}")
-    yield from plots.performance_profile(findings, f"performance-profile-{number}")
-    yield from plots.convergence(findings, f"convergence-{number}")
-    yield from plots.time_to_target(findings, f"time-to-target-{number}")
-    yield from plots.neighbourhood_plots(findings, f"neighbourhoods-{number}")
-    settings = [
-        [each.name, _parameters_text(each, findings.by(each.name))] for each in part.contenders
-    ]
-    caption = "The parameters in effect. A range is over the networks."
-    yield ReportTable(caption, ["method", "setting"], settings, text_columns=2)
 
 
 def _paragraphs(text: str) -> list[Paragraph]:
     return [Paragraph(each.strip()) for each in re.split(r"\n\s*\n", text) if each.strip()]
-
-
-def _conditions(part: StudyPart) -> str:
-    limits = part.limits
-    ends = [f"{number_text(limits.time_limit)} s"] if limits.time_limit else []
-    ends += [counted(limits.iterations, "iteration")] if limits.iterations else []
-    objectives = ", ".join(dict.fromkeys(each.objective for each in part.instances))
-    return (
-        f"Objective: {objectives}. Each method ran with {counted(part.seeds, 'seed')} on "
-        f"{counted(len(part.instances), 'network')}, with {counted(limits.workers, 'thread')} and "
-        f"a limit of {' or '.join(ends)} a run, compilation left out. The evaluator checked "
-        "every plan."
-    )
-
-
-def _time_overrun_note(findings: Findings) -> str:
-    """Equal limits are not equal time where a method cannot stop at once."""
-    limit = findings.part.limits.time_limit
-    longest = {
-        method: max((run.seconds or 0 for run in findings.by(method)), default=0)
-        for method in findings.methods
-    }
-    late = [
-        f"{method} (up to {seconds:.2f} s)"
-        for method, seconds in longest.items()
-        if limit and seconds > OVERRUN * limit
-    ]
-    return f" These ran past the limit: {', '.join(late)}." if late else ""
 
 
 def _contradictions(findings: Findings) -> Iterator[Paragraph]:
@@ -132,41 +95,18 @@ def _contradictions(findings: Findings) -> Iterator[Paragraph]:
                 )
 
 
-def _parameters_text(contender: Contender, runs: Sequence[Record]) -> str:
-    """A run that failed, or was made by the first release, knows only the parameters given."""
-    used = [run.effective for run in runs if run.effective] or [contender.params]
-    words = [contender.method]
-    for key in used[0]:
-        values = [each[key] for each in used if each.get(key) is not None]
-        is_range = len(set(map(str, values))) > 1 and all(type(v) in (int, float) for v in values)
-        if shown := [min(values), max(values)] if is_range else values[:1]:
-            words.append(f"{key} = {' to '.join(map(as_typed, shown))}")
-    if contender.start:
-        words.append(f"started by {contender.start} in {contender.start_share:.0%} of the time")
-    if contender.known is not None:
-        words.append(
-            f"{contender.known:.0%} known at first, the rest in {contender.periods} periods"
-        )
-    return ", ".join(words)
-
-
 def _failures(failed: Sequence[Record]) -> Iterator[Block]:
     if failed:
         yield Heading("Runs with errors")
-        rows = [
-            [
-                *(str(run.terms[key]) for key in ("instance", "method", "seed")),
-                run.status,
-                run.error,
-            ]
-            for run in failed
-        ]
-        caption = "To try one again, delete its file in runs/ and repeat the command."
-        yield ReportTable(caption, ["network", "method", "seed", "status", "cause"], rows, 5)
+        causes = Counter(
+            (e.terms["instance"], e.terms["method"], e.status, e.error) for e in failed
+        )
+        rows = [[*cause, str(count)] for cause, count in causes.items()]
+        caption = "To try a method again, repeat the command with --redo and its name."
+        yield ReportTable(caption, ["network", "method", "status", "cause", "runs"], rows, 4)
 
 
 def _machine_blocks(runs: Sequence[Record]) -> Iterator[Block]:
-    yield Heading("How this was made")
     setups = Counter(
         (run.command, run.machine["hardware"], run.machine["versions"])
         for run in runs

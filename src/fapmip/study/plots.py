@@ -27,7 +27,8 @@ from fapmip.report.drawing import (
 from fapmip.study.design import Instance
 from fapmip.study.findings import Findings
 from fapmip.study.record import Record
-from fapmip.study.statistics import FEWEST_PAIRS, LEVEL, critical_difference
+from fapmip.study.statistics import LEVEL, critical_difference, fewest_pairs
+from fapmip.study.tables import MEASURES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,6 +40,58 @@ MOST_PANELS = 24
 MOST_WALKS = 2
 NEIGHBOURHOOD_COLOURS = {"move": RED, "swap": BLUE, "diversify": GREEN, "remove": ORANGE}
 WALK_KEYS = {"iteration", "frequencies", "violations", "neighbourhood"}
+
+
+def plots_of(findings: Findings, number: int) -> Iterator[Picture]:
+    """Those that the part asks for, where its runs have something to draw."""
+    kinds = {
+        "gaps": (gaps, "gaps"),
+        "convergence": (convergence, "convergence"),
+        "target": (time_to_target, "time-to-target"),
+        "profile": (performance_profile, "performance-profile"),
+        "ranks": (critical_differences, "critical-difference"),
+        "steps": (neighbourhood_plots, "neighbourhoods"),
+    }
+    for draw, stem in (kinds[each] for each in findings.part.plots):
+        yield from draw(findings, f"{stem}-{number}")
+
+
+def gaps(findings: Findings, name: str) -> Iterator[Picture]:
+    """A row for each method, with a dot for each network."""
+    part, methods = findings.part, findings.methods
+    is_timed = part.measure != "value"
+    if is_timed:
+        rows = [
+            np.maximum([findings.median(e, m) for e in part.instances], EARLIEST) for m in methods
+        ]
+    else:
+        methods = methods + findings.bounds
+        rows = [100 * np.array(findings.gaps(each), float) for each in methods]
+    if not any(np.isfinite(row).any() for row in rows):
+        return
+    figure = new_figure(0.9 + 0.42 * len(methods))
+    axes = axes_or_new(figure.add_subplot(), 0)
+    for place, row in enumerate(rows):
+        found = np.isfinite(row)
+        heights = place + np.linspace(-0.3, 0.3, len(row) + 2)[1:-1]  # so that equal ones all show
+        axes.plot(row[found], heights[found], "o", ms=4, color=PALETTE[place % len(PALETTE)])
+        if failed := int((~found).sum()):
+            where = {"transform": axes.get_yaxis_transform(), "va": "center"}
+            axes.text(1.01, place, f"fails on {failed}", color=RED, fontsize=9, **where)
+    axes.set_yticks(range(len(methods)), [printable(each) for each in methods], parse_math=False)
+    axes.set_yticks(np.arange(len(methods) - 1) + 0.5, minor=True)
+    axes.tick_params(axis="y", which="both", length=0)
+    axes.grid(axis="y", which="minor", color="#e3e7ec")
+    axes.set(ylim=(len(methods) - 0.5, -0.5), xlabel=MEASURES[part.measure])
+    caption = "A dot is one network's median."
+    if is_timed:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
+    else:
+        axes.set_xlabel("gap to the target, %")
+        caption += " The gap is its distance from the target, as a share of the larger of the two."
+    yield to_picture(figure, name, caption)
 
 
 def convergence(findings: Findings, name: str) -> Iterator[Picture]:
@@ -115,7 +168,7 @@ def performance_ratios(scores: NDArray) -> NDArray:
 
 def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
     count, networks = len(findings.methods), len(findings.paired)
-    if count < 2 or networks < FEWEST_PAIRS:
+    if count < 2 or networks < fewest_pairs(1):
         return
     means = findings.ranking.mean_ranks
     ranks, methods = zip(*sorted(zip(means, findings.methods, strict=True)), strict=True)
@@ -130,6 +183,8 @@ def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
         f"not overlap differ by Nemenyi's test at {LEVEL}. It sees only ranks, and may disagree "
         "with the signed-rank tests, which give the verdicts."
     )
+    if findings.ranking.p is not None:
+        caption += f" Friedman's test has p = {findings.ranking.p:.2g}."
     yield to_picture(figure, name, caption)
 
 

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import replace
 from itertools import product
 from math import prod
@@ -17,24 +17,27 @@ from fapmip.formats.text.files import PathLike, read_text
 from fapmip.model import InputError, Task, choose_objective
 from fapmip.model.limits import refuse_above
 from fapmip.solve.methods import choose_method
+from fapmip.solve.own_method import OwnMethod, names_a_file
 from fapmip.study.design import (
     Contender,
     Instance,
     Limits,
     Measure,
     PackedNetwork,
+    PlotKind,
     Study,
     StudyPart,
+    TableKind,
     as_typed,
 )
-from fapmip.study.own_method import OwnMethod
 from fapmip.study.section import Section, errors_located, in_range, of_type
 
 MAX_RUNS = 200_000
 MAX_SECONDS = 1_000_000
+MOST_SHOWN = 22  # networks, each with a column of its own
 SHARED_KEYS = (
     *("instances", "methods", "seeds", "time_limit", "iterations", "workers", "objective"),
-    *("known", "periods", "hang_after", "baseline", "published", "measure"),
+    *("known", "periods", "hang_after", "baseline", "published", "measure", "table", "plot"),
 )
 PART_KEYS = ("title", "summary", *SHARED_KEYS)
 READING_KEYS = {"columns": dict, "frequencies": str, "defaults": dict, "threshold": float}
@@ -102,7 +105,9 @@ class _StudyReader:
             hang_after=section.number("hang_after", float, 0.1, MAX_SECONDS, patience),
             baseline=_baseline(section, [each.name for each in contenders if not each.is_bound]),
             published=section.get("published", dict, {}),
-            measure=_measure(section),
+            measure=_chosen(section.get("measure", str, "value"), Measure, "measure"),
+            table=_table(section, instances),
+            plots=_plots(section, instances),
         )
 
     def instances(self, section: Section) -> tuple[Instance, ...]:
@@ -152,7 +157,7 @@ class _StudyReader:
         method, start = entry.get("method", str), entry.get("start", str)
         if not method:
             raise InputError("it names no method")
-        own = OwnMethod.read(method, self.folder) if ".py" in method else None
+        own = OwnMethod.read(method, self.folder) if names_a_file(method) else None
         share = entry.number("start_share", float, 0.01, 0.99, 0.25) if start else None
         given = entry.get("params", dict, {})
         grid = {key: _choices(key, values) for key, values in given.items()}
@@ -222,11 +227,23 @@ def _baseline(section: Section, methods: list[str]) -> str | None:
     return name
 
 
-def _measure(section: Section) -> Measure:
-    name = section.get("measure", str, "value")
-    if name not in get_args(Measure):
-        choices = ", ".join(get_args(Measure))
-        raise InputError(f"there is no measure {quoted(name)}; choose from {choices}")
+def _table(section: Section, instances: Sized) -> TableKind:
+    """Papers give the best of their runs."""
+    usual = "best" if section.values.get("published") else "median"
+    usual = "summary" if len(instances) > MOST_SHOWN else usual
+    return _chosen(section.get("table", str, usual), TableKind, "table")
+
+
+def _plots(section: Section, instances: Sized) -> tuple[PlotKind, ...]:
+    usual = ["gaps" if len(instances) > 3 else "convergence"]
+    names = section.listed("plot") if "plot" in section.values else usual
+    return tuple(dict.fromkeys(_chosen(of_type(e, str, "plot"), PlotKind, "plot") for e in names))
+
+
+def _chosen(name: str, choices: Any, what: str) -> Any:
+    if name not in get_args(choices):
+        offer = ", ".join(get_args(choices))
+        raise InputError(f"there is no {what} {quoted(name)}; choose from {offer}")
     return name
 
 

@@ -12,7 +12,8 @@ from fapmip.model.result import relative_gap
 
 # In the first release, any bound of these may have been ours.
 BORROWERS = "ants", "daco", "dmns", "ipso", "tabu", "sa1", "sa2", "multistart"
-FIRST_FIT = "first fit"  # as an exact method's `plan_by`
+FIRST_FIT = "first fit"
+FIRST_PLANS = FIRST_FIT, "our searches"  # as an exact method's `plan_by`
 OUTSIDE_ERRORS = MemoryError, OSError, ImportError
 # The last is how the first release's kernel cache failed.
 OUTSIDE_CAUSES = re.compile(
@@ -44,6 +45,14 @@ class Record:
     lacks_model: bool | None = None
     effective: dict[str, Any] | None = None  # every parameter of the method
     plan_digest: str | None = None  # equal where two runs end on the same plan
+    cut_off: bool | None = None  # by the study's limit, before its method's own stopping rule
+
+    @property
+    def reached_limit(self) -> bool:
+        """Whether the study's limit ended it."""
+        spent = {"time_limit": self.seconds, "iterations": self.iterations}
+        is_spent = any((spent[key] or 0) >= (self.terms[key] or inf) for key in spent)
+        return is_spent and not self.is_closed
 
     @property
     def failed_by_environment(self) -> bool:
@@ -83,8 +92,8 @@ class Record:
 
     @property
     def only_keeps_first_fit(self) -> bool:
-        """Whether a cold exact method neither improved our first-fit plan nor proved it optimal."""
-        is_kept = self.has_no_model or (self.plan_by == FIRST_FIT and not self.proves)
+        """Whether a cold exact method neither improved our first plan nor proved it optimal."""
+        is_kept = self.has_no_model or (self.plan_by in FIRST_PLANS and not self.proves)
         return is_kept and self.value is not None and not self.terms["start"]
 
     @property

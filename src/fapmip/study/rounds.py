@@ -24,6 +24,7 @@ from fapmip.model.numbers import NumberLike
 from fapmip.solve import solve
 from fapmip.solve.methods import choose_method
 from fapmip.solve.outcome import without_proof
+from fapmip.solve.own_method import OwnMethod, names_a_file
 from fapmip.study.design import PackedNetwork
 from fapmip.study.executors import DaskExecutor
 from fapmip.study.findings import best_of
@@ -58,7 +59,8 @@ def solve_on_cluster(
     task = Task(problem, choose_objective(problem, objective), *moves)
     choose_method(method, task).read_params(options.get("params") or {})
     settings = Settings.of(task, time_limit, seed, iterations=options.get("iterations"))
-    search = _ClusterSearch(task, {"objective": objective, "method": method, **options}, seed)
+    sent = OwnMethod.read(method) if isinstance(method, str) and names_a_file(method) else method
+    search = _ClusterSearch(task, {"objective": objective, "method": sent, **options}, seed)
     with closing(DaskExecutor(scheduler)) as cluster:
         try:
             for length in _round_lengths(settings):
@@ -149,6 +151,8 @@ class _ClusterSearch:
 
 
 def _solve(problem: Problem, options: dict[str, Any]) -> Result | SolverError:
+    if isinstance(options["method"], OwnMethod):
+        options = {**options, "method": options["method"].load()}
     try:
         if options["time_limit"] is not None:
             brief: dict[str, Any] = {**options, "time_limit": REHEARSAL_SECONDS}

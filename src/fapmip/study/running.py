@@ -3,7 +3,7 @@
 import hashlib
 import shlex
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from fapmip.board.settings import available_cores
 from fapmip.formats.text.files import PathLike
 from fapmip.model import InputError, Plan, Result, Task, evaluate
+from fapmip.model.errors import warn
 from fapmip.study.design import StudyRun
 from fapmip.study.executors import DaskExecutor, Executor, LocalExecutor
 from fapmip.study.folder import Folder
@@ -18,6 +19,7 @@ from fapmip.study.process import Call, Failure
 from fapmip.study.reading import read_study
 from fapmip.study.record import Record
 from fapmip.study.trial import LINGER_SECONDS, RunOutcome, perform
+from fapmip.study.verdicts import design_note
 
 
 class Tally(NamedTuple):
@@ -48,23 +50,30 @@ def compare(
     jobs: int | None = None,
     report_only: bool = False,
     on_progress: Callable[[Tally], None] | None = None,
+    redo: str | Collection[str] = (),
 ) -> list[Record]:
     """Make the runs of `study` that `folder` lacks, write the report there, and return all runs.
 
     `study` is a TOML file, or a mapping with its keys. Runs go to the Dask `scheduler`, or else
     to `jobs` local processes: as many as the cores allow, unless given. With `report_only`, the
-    report is written from the runs that are there. After Ctrl-C, the same call resumes.
+    report is written from the runs that are there. After Ctrl-C, the same call resumes. `redo`
+    names methods whose runs are made again.
     """
     from fapmip.study.pages import write_pages
 
     if jobs is not None and (jobs < 1 or scheduler is not None):
         raise InputError("jobs counts local processes: it must be 1 or more, with no scheduler")
+    if redo and report_only:
+        raise InputError("redo makes runs, and report-only makes none; give one of them")
     design, store = read_study(study), Folder(folder)
     if report_only and not store.read():
         raise InputError(f"{folder} holds no runs to report")
     with nullcontext() if report_only else store.locked():
-        records = store.open(design)
+        records, spoilt = store.open(design, [redo] if isinstance(redo, str) else redo)
         if not report_only:
+            store.set_aside(spoilt)
+            for note in filter(None, map(design_note, design.parts)):
+                warn(note)
             records = {key: each for key, each in records.items() if not each.failed_by_environment}
         store.write_tables(design, records)
         total = len(design.runs)
@@ -82,7 +91,7 @@ def compare(
                     records[record.key] = record
                     notify(Tally(len(records), total, left, record))
             store.write_tables(design, records)
-        store.write_tests(design, records)
+        store.write_summaries(design, records)
         write_pages(store.path, design, records)
         return design.finished(records)
 
@@ -139,7 +148,7 @@ def _evaluator_agrees(run: StudyRun, result: Result) -> bool:
 def _record(run: StudyRun, outcome: RunOutcome, command: str) -> Record:
     result = outcome.result
     to_best, shown = result.seconds_to_best, result.plan or result.attempt or Plan({})
-    return Record(
+    record = Record(
         run.key,
         run.terms,
         str(result.status),
@@ -161,6 +170,8 @@ def _record(run: StudyRun, outcome: RunOutcome, command: str) -> Record:
         lacks_model=result.lacks_model,
         plan_digest=hashlib.sha256(repr([*shown.values()]).encode()).hexdigest()[:16],
     )
+    is_short = result.iterations < outcome.iterations_needed
+    return replace(record, cut_off=record.reached_limit and is_short)
 
 
 def _command(study: object, folder: PathLike, scheduler: str | None, jobs: int | None) -> str:

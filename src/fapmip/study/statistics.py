@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import count
 from math import inf, isnan, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 LEVEL = 0.05
-FEWEST_PAIRS = 6  # with fewer, not even a clean sweep is significant
 MOST_ENUMERATED = 13  # pairs whose 2^n choices of sign are all tried
 FORFEIT = 3  # larger than any relative difference between two values
 
@@ -63,6 +63,11 @@ def wilcoxon(ones: Sequence[float], others: Sequence[float]) -> SignedRanks:
 def smallest_p_value(pairs: int) -> float:
     """What the signed-rank test gives if one method wins every pair."""
     return min(1.0, 2.0 ** (1 - pairs))
+
+
+def fewest_pairs(tests: int) -> int:
+    """With fewer, not even a clean sweep stays significant under Holm's correction."""
+    return next(pairs for pairs in count(1) if max(tests, 1) * smallest_p_value(pairs) < LEVEL)
 
 
 def effect(ones: Sequence[float], others: Sequence[float]) -> Effect:

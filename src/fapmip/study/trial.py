@@ -27,6 +27,7 @@ class RunOutcome(NamedTuple):
     machine: dict[str, str]
     params: dict[str, Any] | None = None  # all of them, with their defaults
     evidence: str | None = None  # the result's, whose witness is too large to send
+    iterations_needed: float = 0  # by the method, if it is to have run as it is meant to
 
 
 def perform(
@@ -39,20 +40,21 @@ def perform(
         rehearse(role, lambda: _run(problem, objective, contender, brief, 0))
     result = _run(problem, objective, contender, limits, seed)
     log = _log_as_json(result.log) if seed == 0 else ()
+    params = _effective_parameters(problem, objective, contender)
     return RunOutcome(
         replace(result, log=log, witness=None),
         describe_machine(),
-        _effective_parameters(problem, objective, contender),
+        _log_as_json([asdict(params)])[0],
         result.evidence,
+        getattr(params, "iterations_needed", 0),
     )
 
 
-def _effective_parameters(problem: Problem, objective: str, contender: Contender) -> dict[str, Any]:
+def _effective_parameters(problem: Problem, objective: str, contender: Contender) -> Any:
     task = Task(problem, Objective(objective))
     method = choose_method(contender.loaded(), task)
     params = method.read_params(contender.params)
-    effective = params.for_task(task) if hasattr(params, "for_task") else params
-    return _log_as_json([asdict(effective)])[0]
+    return params.for_task(task) if hasattr(params, "for_task") else params
 
 
 def rehearse(role: str, run_briefly: Callable[[], object]) -> None:

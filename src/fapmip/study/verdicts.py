@@ -1,13 +1,22 @@
 """Which of two methods is better: over the networks, and over the seeds within each."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
 from typing import NamedTuple
 
-from fapmip.study.design import Instance
+from fapmip.formats.text.faults import quoted
+from fapmip.report.document import counted
+from fapmip.study.design import Instance, StudyPart
 from fapmip.study.findings import Findings
 from fapmip.study.record import Record
-from fapmip.study.statistics import LEVEL, SignedRanks, holm, smallest_p_value, wilcoxon
+from fapmip.study.statistics import (
+    LEVEL,
+    Effect,
+    SignedRanks,
+    effect,
+    fewest_pairs,
+    holm,
+    wilcoxon,
+)
 
 Scores = tuple[Sequence[float], Sequence[float]]
 
@@ -18,8 +27,8 @@ class PairedTest(NamedTuple):
     network: str | None  # None for the test over networks
     pairs: int
     test: SignedRanks
+    effect: Effect
     holm_p: float
-    is_too_small: bool  # so few pairs differ that a clean sweep would not be significant
 
     @property
     def winner(self) -> str | None:
@@ -28,28 +37,45 @@ class PairedTest(NamedTuple):
         return self.first if self.test.winning_ranks > self.test.losing_ranks else self.second
 
 
+def design_note(part: StudyPart) -> str:
+    """Why the part can never name a general winner; empty if it can, or compares nothing."""
+    needed, networks = fewest_pairs(len(part.rivals)), len(part.instances)
+    if not part.rivals or networks >= needed:
+        return ""
+    pairs = f"{counted(len(part.rivals), 'pair')} of methods"
+    if part.seeds >= needed:
+        note = f"no test can name a general winner. For {pairs} that takes {needed} networks, "
+        note += f"and there {_are(networks)}. Only the seeds of each network are tested."
+    else:
+        note = f"no test can show a difference, so none is made. For {pairs} that takes {needed} "
+        note += f"networks, or {needed} seeds for a winner on one network; there {_are(networks)} "
+        note += f"and {part.seeds}."
+    return f"In {quoted(part.title) if part.title else 'this study'}, {note}"
+
+
+def _are(count: int) -> str:
+    return "is 1" if count == 1 else f"are {count}"
+
+
 def over_networks(findings: Findings) -> list[PairedTest]:
-    medians = findings.medians
-    scores = {(one, other): (medians[one], medians[other]) for one, other in _rivals(findings)}
-    return _holm_tests(None, scores) if findings.paired else []
+    medians, rivals = findings.medians, findings.part.rivals
+    if len(findings.paired) < fewest_pairs(len(rivals)):
+        return []
+    return _holm_tests(
+        None, {(one, other): (medians[one], medians[other]) for one, other in rivals}
+    )
 
 
 def over_seeds(findings: Findings) -> list[PairedTest]:
-    verdicts = []
+    verdicts, rivals = [], findings.part.rivals
     for instance, runs in findings.paired.items():
-        scores = {
-            (one, other): _by_seed(findings, instance, runs[one], runs[other])
-            for one, other in _rivals(findings)
-        }
-        verdicts += _holm_tests(instance.name, scores)
+        if len(runs[findings.methods[0]]) >= fewest_pairs(len(rivals)):
+            scores = {
+                (one, other): _by_seed(findings, instance, runs[one], runs[other])
+                for one, other in rivals
+            }
+            verdicts += _holm_tests(instance.name, scores)
     return verdicts
-
-
-def _rivals(findings: Findings) -> list[tuple[str, str]]:
-    baseline = findings.part.baseline
-    if baseline is None:
-        return list(combinations(findings.methods, 2))
-    return [(baseline, other) for other in findings.methods if other != baseline]
 
 
 def _by_seed(
@@ -64,11 +90,8 @@ def _by_seed(
 
 def _holm_tests(network: str | None, scores: Mapping[tuple[str, str], Scores]) -> list[PairedTest]:
     tests = [wilcoxon(*pair) for pair in scores.values()]
-    p_values = [test.p for test in tests]
-    corrected = holm(p_values)
-    verdicts = []
-    for at, ((rivals, (ones, _)), test) in enumerate(zip(scores.items(), tests, strict=True)):
-        swept = [*p_values[:at], smallest_p_value(test.wins + test.losses), *p_values[at + 1 :]]
-        is_too_small = holm(swept)[at] >= LEVEL
-        verdicts.append(PairedTest(*rivals, network, len(ones), test, corrected[at], is_too_small))
-    return verdicts
+    corrected = holm([test.p for test in tests])
+    return [
+        PairedTest(*rivals, network, len(pair[0]), test, effect(*pair), holm_p)
+        for (rivals, pair), test, holm_p in zip(scores.items(), tests, corrected, strict=True)
+    ]

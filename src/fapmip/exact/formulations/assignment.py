@@ -16,6 +16,7 @@ from fapmip.exact.formulations.groups import (
     merge_link,
 )
 from fapmip.exact.formulations.intervals import Intervals, rounded_up
+from fapmip.exact.formulations.links import between_links, separate_links
 from fapmip.exact.formulations.program import FALSE, Terms
 from fapmip.exact.formulations.reduction import Reduced
 from fapmip.exact.formulations.usage import ChannelUsage
@@ -107,6 +108,10 @@ class Assignment(Formulation):
         """Constraint 6 of the paper, for a whole clique and an interval of frequencies at once."""
         pairs = self.reduced.pairs
         pairs = pairs.select((pairs.cost == HARD) & pairs.minimum)
+        if self.model.shape is not Shape.LEVEL:  # whose bound needs the intervals
+            is_linked = between_links(self.group, pairs)
+            separate_links(self.program, self.group, pairs.select(is_linked))
+            pairs = pairs.select(~is_linked)
         distance = rounded_up(pairs.distance, self.reduced.spectrum)
         edges = widest_edges(self.number[pairs.first], self.number[pairs.second], distance)
         for number, group in enumerate(self.groups):

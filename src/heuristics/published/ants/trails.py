@@ -17,11 +17,14 @@ def trail_change(first_level: float, cost: float, average: float, bound: float) 
 class Trails:
     """`primal` holds rows of a relaxation's values for each move; all 0 for an even start."""
 
-    def __init__(self, primal: Floats, bound: int, window: int, evaporation: float) -> None:
+    def __init__(
+        self, primal: Floats, bound: int, window: int, evaporation: float, update: float = 1.0
+    ) -> None:
         # Journal, section 2.2: the mean of the values that appear, plus each move's own.
         self.first_level = float(primal[primal > 0].mean()) if primal.any() else 1.0
         self.levels: Floats = self.first_level + primal
-        self._bound, self._evaporation = bound, evaporation
+        self._bound, self._evaporation, self._step = bound, evaporation, update * self.first_level
+        self._first_levels = self.levels.copy()
         self._recent: deque[int] = deque(maxlen=window)
         self._pending: list[tuple[Indices, float]] = []
 
@@ -29,7 +32,7 @@ class Trails:
         """Compare an ant's plan, given as places in the rows, with the last k plans."""
         if len(self._recent) == self._recent.maxlen:
             average = sum(self._recent) / len(self._recent)
-            change = trail_change(self.first_level, cost, average, self._bound)
+            change = trail_change(self._step, cost, average, self._bound)
             self._pending.append((moves, change))
         self._recent.append(cost)
 
@@ -43,3 +46,8 @@ class Trails:
         for moves, _ in self._pending:
             self.levels[moves] = np.maximum(self.levels[moves], floor)
         self._pending.clear()
+
+    def forget(self) -> None:
+        """Back to the first trails, with no plan in the window."""
+        self.levels[:] = self._first_levels
+        self._recent.clear()

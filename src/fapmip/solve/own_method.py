@@ -7,11 +7,15 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from fapmip.formats.text.faults import place, suggestion
 from fapmip.formats.text.files import read_text
 from fapmip.model import InputError
+from fapmip.solve.method import Method
+
+
+def names_a_file(method: str) -> bool:
+    return ".py" in method
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class OwnMethod:
     source: str
 
     @classmethod
-    def read(cls, reference: str, folder: Path) -> "OwnMethod":
+    def read(cls, reference: str, folder: Path = Path()) -> "OwnMethod":
         """From `FILE.py:NAME`, where the file's path starts at `folder`."""
         file, _, attribute = reference.rpartition(":")
         if not file.endswith(".py"):
@@ -32,9 +36,7 @@ class OwnMethod:
     def digest(self) -> str:
         return hashlib.sha256("\n".join(self.source.splitlines()).encode()).hexdigest()[:16]
 
-    def load(self) -> Any:
-        from fapmip.solve.methods import Method
-
+    def load(self) -> Method:
         names = vars(_module(self.path, self.source, f"_fapmip_own_{self.digest}"))
         if self.attribute not in names:
             hint = suggestion(self.attribute, names)
