@@ -11,6 +11,8 @@ from statistics import median
 from typing import Any, NamedTuple
 
 import fapmip
+from benchmarks import small
+from benchmarks.mixed import mixed
 from benchmarks.process import print_header, print_row
 from fapmip.generate import radio_links
 from fapmip.solve.engines import NAMES
@@ -82,6 +84,14 @@ def cases() -> Iterator[Case]:
     yield Case("K", read("K"), "interference")
     yield Case("GEOM50a, one carrier", read("GEOM50a").with_single_carriers(), "span")
     yield Case("40 halls", _halls(40), "interference")
+    cells = read("K")
+    plan = fapmip.solve(cells, iterations=100, workers=1).plan
+    tied = mixed(cells, plan, "tied_microphones", 0).network()
+    yield Case("three microphones tied to K", tied, "interference")
+    for objective, seed in (("interference", 2), ("order", 0)):
+        yield Case(
+            "a few cells on 1,008 identities", small.network("pci", objective, seed), objective
+        )
 
 
 def _odd_ring(count: int) -> fapmip.Problem:

@@ -16,7 +16,7 @@ CASES = (
     ("GEOM120b", SPAN, 82, 120),
     ("K", (), None, 60),
     ("siemens1", (), None, 60),
-    ("Swisscom", (), None, 120),
+    ("Swisscom", (), 24.3, 120),
     ("siemens2", (), None, 300),
     ("GSM2-227", ("--channels", 29), 56_000, 300),
 )
