@@ -1,4 +1,4 @@
-"""Write the seeded networks of the validation study to reports/small/."""
+"""Write the seeded networks of the studies to reports/small/."""
 
 import random
 from collections.abc import Iterator
@@ -71,6 +71,10 @@ def networks() -> Iterator[tuple[str, Problem]]:
             hexagonal_cells(7 + seed, demand=3, seed=10 + seed).with_channels(11),
         )
         yield f"retuned-{seed}", retuned_links(30 + 6 * seed, 10 + seed)
+    # Beyond the exact models. Pooled with the papers' ten networks, they let a test decide.
+    for seed in range(6):
+        yield f"colours-{seed}", random_graph(70 + 10 * seed, 20 + seed)
+        yield f"duplex-{seed}", radio_links(120 + 20 * seed, tightness=0.6, seed=20 + seed).problem
 
 
 if __name__ == "__main__":

@@ -28,8 +28,8 @@ from heuristics.state.landscape import NONE
 class AntsParams(BoundParams):
     ants: int | None = None  # m; carriers / 100 unless given
     window: int | None = None  # k; carriers / 10 unless given
-    alpha: float = 0.9  # the weight of the trail against attractiveness
-    update: float = 100.0  # times Formula 16
+    alpha: float = 0.97  # the weight of the trail against attractiveness
+    update: float = 30.0  # times Formula 16
     evaporation: float = 1.0  # ρ
     patience: int = 50  # windows without a gain, after which the trails begin anew; 0 is never
     trails: Literal["auto", "orientation", "dive", "uniform", "dual"] = "auto"
