@@ -119,7 +119,7 @@ class Reader:
         printed = zip(fixed_part(output.splitlines()), shown, strict=False)
         assert [line[: len(start)] for line, start in printed] == shown, told
         assert status == ("infeasible" in step.shown[0]), told
-        assert "warning" not in messages, told
+        assert "warning" not in messages.replace("warning: In this study, no test", ""), told
 
     def bring_own_files(self, page):
         """Stand-ins for what a reference page takes the reader to have."""

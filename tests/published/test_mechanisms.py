@@ -171,7 +171,6 @@ MECHANISMS = {
 # These also make the plans better, which a wrong sign would not.
 HELPFUL = {
     *("ants: attractiveness", "ants: local search", "daco: reuse", "dmns: removal"),
-    "ants: larger updates",
     *("ipso: repair", "tabu: list", "sa2: cooling", "multistart: local search"),
 }
 

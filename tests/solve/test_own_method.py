@@ -7,12 +7,12 @@ import pytest
 from numba import njit
 
 import fapmip
-from fapmip.model import Progress, evaluate
+from fapmip.model import Objective, Progress, Task, evaluate
 from fapmip.solve.methods import Method
 from fapmip.solve.units import NO_OPTION, Units, move, option_cost, total_cost
 from tests.support.agreement import solved
 from tests.support.brute_force import optimum
-from tests.support.networks import mixed_task
+from tests.support.networks import mixed_network
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 
@@ -73,7 +73,7 @@ def test_the_costs_are_those_of_the_evaluator():
         yield Progress(1)
 
     for seed in range(40):
-        task = mixed_task(seed, "interference", move_limits=False)
+        task = Task(mixed_network(seed), Objective.INTERFERENCE)
         if optimum(task) is not None:
             solved(task, Method("probe", search, kinds=None), iterations=1)
     assert 100 < sum(valid) < len(valid)

@@ -150,7 +150,7 @@ def test_a_win_over_runs_that_were_cut_off_says_so(bench):
     assert [cell.endswith("§") for cell in table.rows[1][1:]] == [True] * 3 + [False] * 5
 
 
-@pytest.mark.parametrize(("seconds", "words"), [(1.9, "own rule"), (2.01, "Equal time: 2 s a run")])
+@pytest.mark.parametrize(("seconds", "words"), [(1.9, "own rule"), (2.01, "Equal time: 2 s")])
 def test_a_comparison_at_equal_time_is_labelled(bench, seconds, words):
     findings = found(bench, lambda *_: {"value": 4, "seconds": seconds}, time_limit=2)
     assert words in wording.conditions(findings)

@@ -7,7 +7,7 @@ from fapmip.model.arrays import Integers, enumerate_blocks
 from fapmip.model.limits import MAX_TOTAL_COST, refuse_above
 from fapmip.presolve.model import Model
 from fapmip.presolve.terms import Bindings
-from fapmip.presolve.units import Units
+from fapmip.presolve.units import UnitTable
 from heuristics.compiler.arrays import LANES, Costs, Records, aligned_zeros
 from heuristics.state.landscape import forbidden_cost
 
@@ -25,7 +25,12 @@ class Prices:
 
 
 def own_costs(
-    model: Model, units: Units, records: Records, prices: Prices, inner: Bindings, most_added: float
+    model: Model,
+    units: UnitTable,
+    records: Records,
+    prices: Prices,
+    inner: Bindings,
+    most_added: float,
 ) -> Costs:
     """The rows of own costs, in the narrowest type that has room for `most_added` more."""
     rules = model.rules

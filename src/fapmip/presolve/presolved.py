@@ -11,7 +11,7 @@ from fapmip.presolve.cuts.level import listed
 from fapmip.presolve.model import Model
 from fapmip.presolve.tables import with_tables
 from fapmip.presolve.terms import Bindings, bind, build_arcs, group_starts
-from fapmip.presolve.units import Units, Unservable, build_units
+from fapmip.presolve.units import UnitTable, Unservable, build_units
 from heuristics.compiler.arrays import LANES, Records
 from heuristics.state.landscape import EXACTLY, NONE, UNIT, Landscape, forbidden_cost
 
@@ -29,7 +29,7 @@ class Presolved:
 
     model: Model
     landscape: Landscape
-    units: Units
+    units: UnitTable
     spectrum: Integers  # the frequency of each channel
     leaves: Integers  # the unit that each arc leaves
     soft_inside: Bindings  # the rules with a cost between the ends of one unit
@@ -144,7 +144,7 @@ def _heaviest_row(leaves: Integers, arcs: Records, terms: Records) -> float:
     return float(np.bincount(leaves, arc_cost * (arcs["end"] - arcs["first"])).max())
 
 
-def _unit_records(units: Units) -> tuple[Records, Integers, Integers]:
+def _unit_records(units: UnitTable) -> tuple[Records, Integers, Integers]:
     """The units' records but for their arcs, and the frequencies and ranks that they point to."""
     kinds = np.zeros(len(units.kinds), UNIT)
     kinds["ends"], kinds["options"] = np.transpose([kind.shape for kind in units.kinds])

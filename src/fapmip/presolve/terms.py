@@ -9,7 +9,7 @@ from fapmip.model import DISTANCES, EXACT, MINIMUM, RuleTable
 from fapmip.model.arrays import Flags, Integers, distinct_rows, enumerate_blocks, starts_of
 from fapmip.model.kinds import MAXIMUM, RELATIONS
 from fapmip.presolve.model import Model
-from fapmip.presolve.units import Units
+from fapmip.presolve.units import UnitTable
 from heuristics.compiler.arrays import Records
 from heuristics.state.landscape import ARC, BAND, LISTED, TERM
 
@@ -61,7 +61,7 @@ def bind(model: Model, starts: Flags, wanted: Flags) -> Bindings:
 
 
 def build_arcs(
-    model: Model, units: Units, bindings: Bindings
+    model: Model, units: UnitTable, bindings: Bindings
 ) -> tuple[Integers, Records, Records, Integers]:
     """The units that arcs leave, in order; the arcs; their terms, unpriced; and their numbers."""
     rules, count = model.rules, len(units.kind)

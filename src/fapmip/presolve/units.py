@@ -25,7 +25,7 @@ class Unservable(Exception):
 
 
 @dataclass(frozen=True)
-class Units:
+class UnitTable:
     """Units of one kind have the same options, in a matrix of frequencies by end and option."""
 
     carrier_unit: Integers
@@ -40,7 +40,7 @@ class Units:
         return self.carriers[self.first_end[:-1]]
 
 
-def build_units(model: Model, domains: tuple[Integers, ...]) -> Units:
+def build_units(model: Model, domains: tuple[Integers, ...]) -> UnitTable:
     _, carrier_unit = np.unique(_leaders(model, domains), return_inverse=True)
     carriers = np.argsort(carrier_unit, kind="stable")
     first_end = starts_of(np.bincount(carrier_unit))
@@ -62,7 +62,7 @@ def build_units(model: Model, domains: tuple[Integers, ...]) -> Units:
             if not kinds[-1].size:
                 raise Unservable(tuple(model.carrier_request[carriers[ends]].tolist()))
         kind[unit] = known[key]
-    return Units(carrier_unit, carrier_end, first_end, carriers, kind, kinds)
+    return UnitTable(carrier_unit, carrier_end, first_end, carriers, kind, kinds)
 
 
 def _hard_rules_between_singles(model: Model) -> Integers:

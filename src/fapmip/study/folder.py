@@ -72,7 +72,7 @@ class Folder:
         All others must be runs of `study`, on the same terms.
         """
         records, spoilt = self.read(), []
-        everyone = [run.terms for run in (*study.runs.values(), *records.values())]
+        everyone = [e.terms for e in study.runs.values()] + [e.terms for e in records.values()]
         names = dict.fromkeys(terms[key] for terms in everyone for key in NAME_TERMS)
         for name in (each for each in redo if each not in names):
             hint = suggestion(name, names) or f"; it has {', '.join(names)}"

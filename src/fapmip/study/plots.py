@@ -76,7 +76,7 @@ def gaps(findings: Findings, name: str) -> Iterator[Picture]:
         heights = place + np.linspace(-0.3, 0.3, len(row) + 2)[1:-1]  # so that equal ones all show
         axes.plot(row[found], heights[found], "o", ms=4, color=PALETTE[place % len(PALETTE)])
         if failed := int((~found).sum()):
-            where = {"transform": axes.get_yaxis_transform(), "va": "center"}
+            where: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "va": "center"}
             axes.text(1.01, place, f"fails on {failed}", color=RED, fontsize=9, **where)
     axes.set_yticks(range(len(methods)), [printable(each) for each in methods], parse_math=False)
     axes.set_yticks(np.arange(len(methods) - 1) + 0.5, minor=True)

@@ -72,9 +72,10 @@ def compare(
         records, spoilt = store.open(design, [redo] if isinstance(redo, str) else redo)
         if not report_only:
             store.set_aside(spoilt)
-            for note in filter(None, map(design_note, design.parts)):
-                warn(note)
             records = {key: each for key, each in records.items() if not each.failed_by_environment}
+            waiting = (e for e in design.parts if any(run.key not in records for run in e.runs()))
+            for note in filter(None, map(design_note, waiting)):
+                warn(note)
         store.write_tables(design, records)
         total = len(design.runs)
         missing = [

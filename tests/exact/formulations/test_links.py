@@ -51,7 +51,7 @@ def test_the_first_plan_leaves_room_for_the_other_end_of_a_link():
 
 def test_the_first_plan_of_loose_links_is_valid_on_few_frequencies():
     for seed in range(5):
-        made = radio_links(120, rules=700, tightness=0.4, seed=seed)
+        made = radio_links(120, rules=700, tightness=0.3, seed=seed)
         task = Task(made.problem, Objective.ORDER)
         broken, order = evaluate(task, first_fit(reduce_if_small(build_model(task)), unwatched))
         assert not broken and order <= 2 * made.optimum

@@ -79,7 +79,8 @@ class _Fit:
         room, counted = free.sum(axis=1) + tie, self.is_done.copy()
         while not self.is_done.all():
             yield int(np.where(self.is_done, np.inf, room).argmin())
-            for carrier in np.flatnonzero(self.is_done & ~counted & (self.plan != BLOCKED)):
+            is_new = self.is_done & ~counted & (self.plan != BLOCKED)
+            for carrier in np.flatnonzero(is_new).tolist():
                 rows, others = self.pairs.of(carrier)
                 is_hard = pairs.cost[rows] == HARD
                 broken = pairs.select(rows[is_hard]).broken(spectrum[:, None], self.plan[carrier])

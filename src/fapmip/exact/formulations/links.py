@@ -35,10 +35,10 @@ def separate_links(program: Program, groups: list[CarrierGroup], pairs: Pairs) -
     for first, second, distance, _, _ in pairs.each():
         one, other = sorted((ends[first], ends[second]), key=lambda end: end.first_literal)
         relations[one.first_literal, other.first_literal].append((one, other, distance))
-    for (one, other), rules in relations.items():
+    for (start, other_start), rules in relations.items():
         clash = np.any([abs(a.tuned[:, None] - b.tuned) < gap for a, b, gap in rules], axis=0)
         for own, theirs in _blocks(clash):
-            program.at_most_one([one + e for e in own] + [other + e for e in theirs])
+            program.at_most_one([start + e for e in own] + [other_start + e for e in theirs])
 
 
 class _End:
