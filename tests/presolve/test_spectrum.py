@@ -38,7 +38,7 @@ def test_the_channels_searched_hold_an_optimal_plan(objective):
 
 
 def test_a_few_wide_rules_widen_the_window_only_for_their_own_carriers(monkeypatch):
-    monkeypatch.setattr("fapmip.presolve.spectrum.USUAL", 0.3)
+    monkeypatch.setattr("fapmip.presolve.spectrum.USUAL_DISTANCES", 0.3)
     objective = Objective.MAX_FREQUENCY
     for seed in range(30):
         chance = random.Random(seed)
