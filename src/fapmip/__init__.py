@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     )
     from fapmip.report import plot_network, plot_progress, plot_spectrum, write_report
     from fapmip.solve.bounding import bound
+    from fapmip.solve.explaining import explain
     from fapmip.solve.periods import replay
     from fapmip.study import compare
 
@@ -62,6 +63,7 @@ __all__ = [
     "bound",
     "check",
     "compare",
+    "explain",
     "plot_network",
     "plot_progress",
     "plot_spectrum",
@@ -81,6 +83,7 @@ _HOMES = {  # all other names are the model's
     "formats": ("InputWarning", "read", "read_plan", "write", "write_plan"),
     "report": ("plot_network", "plot_progress", "plot_spectrum", "write_report"),
     "solve.bounding": ("bound",),
+    "solve.explaining": ("explain",),
     "solve.periods": ("replay",),
     "study": ("compare",),
 }

@@ -23,15 +23,15 @@ def solved(task, method, **options):
     with warnings.catch_warnings():
         warnings.filterwarnings("error")  # a strategy that fails is retired with a warning
         warnings.filterwarnings("ignore", category=fapmip.InputWarning)
-        return fapmip.solve(task.problem, task.objective, method, 5, workers=1, **limits, **options)
+        return fapmip.solve(task.given, task.objective, method, 5, workers=1, **limits, **options)
 
 
 def assert_closed(task, method, params, folder):
     best, result = optimum(task), solved(task, method, params=params)
     due = ("infeasible", None) if best is None else ("optimal", task.number(best))
     assert (result.status, result.value) == due, f"{result.status} {result.value}, not {due}"
-    fapmip.write_certificate(folder / "proof.json", task.problem, result)
-    verdict = fapmip.verify(task.problem, folder / "proof.json")
+    fapmip.write_certificate(folder / "proof.json", task.given, result)
+    verdict = fapmip.verify(task.given, folder / "proof.json")
     assert verdict, verdict.reason
 
 
@@ -52,7 +52,7 @@ def assert_sound(task, method):
 def assert_second(task, then):
     """Returns whether the second objective was proved, or None if it does not apply."""
     try:
-        second, result = Task(task.problem, then), solved(task, "hybrid", then=then)
+        second, result = Task(task.given, then), solved(task, "hybrid", then=then)
     except InputError:
         return None
     plans, values, valid = every_plan(task)

@@ -11,9 +11,9 @@ from tests.support.shows import count_hits
 def choices(task):
     """The scaled frequencies that each carrier may take."""
     problem = task.problem
-    rules = problem.rules
+    rules = task.given.rules if task.bearing else problem.rules
     marks = [*problem.current[problem.current != BLOCKED], *rules.pair_sets.rows[:, 1:].ravel()]
-    top = int(max([0, *marks, *(int(each.high) + 1 for each in problem.exclusions)]))
+    top = int(max([0, *marks, *(int(each.high) + 1 for each in task.given.exclusions)]))
     step = int((rules.distance + rules.tolerance + rules.modulo).max(initial=0))
     step += 1 + (rules.relation == 1).any()
     channels = list(range(problem.is_open * (top + step * problem.carrier_count + 1)))
@@ -107,9 +107,25 @@ def every_plan(task):
         Objective.BLOCKING: lambda: ~served @ problem.blocking_cost,
         Objective.SPACING: lambda: -least_gaps(task, plans),
         Objective.MOVES: lambda: moved.sum(1),
+        Objective.CHANGES: lambda: moved @ (10**problem.cost_decimals + problem.move_cost.clip(0)),
+        Objective.WORST: lambda: _loads(task.bearing, plans).max(1),
         Objective.INTERFERENCE: lambda: paid + moved @ np.maximum(problem.move_cost, 0),
     }[task.objective]()
     return plans, task.weight * value + task.move_price * moved.sum(1), valid
+
+
+def _loads(bearing, plans):
+    """By plan and carrier, where both sides of every rule suffer."""
+    loads, served = np.zeros(plans.shape, np.int64), plans != BLOCKED
+    for rule, cost in enumerate(bearing.rules.cost):
+        for pair in map(list, bound_pairs(bearing, rule)):
+            broken = ~_keeps(bearing.rules, rule, *plans[:, pair].T) & served[:, pair].all(1)
+            loads[:, pair] += cost * broken[:, None]
+    for carrier, column in enumerate(plans.T):
+        for each in _ranges(bearing, carrier, hard=False):
+            inside = (float(each.low) <= column) & (column <= float(each.high))
+            loads[:, carrier] += inside * int(each.cost * 10**bearing.cost_decimals)
+    return loads
 
 
 def optimum(task):

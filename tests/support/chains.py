@@ -7,7 +7,7 @@ import numpy as np
 from fapmip.model import InputError, Objective, Task
 from fapmip.model.chain import Chain
 from tests.support.brute_force import every_plan
-from tests.support.networks import mixed_task
+from tests.support.networks import DRAWN, mixed_task
 from tests.support.tables import tables_task
 
 MOST_PLANS = 1500  # that are scored one by one
@@ -19,9 +19,7 @@ def solved_chain(seed, first=None, second=None):
     while True:
         task = chance.choice((mixed_task, tables_task))(chance.randrange(10**6), first)
         try:
-            chain = Chain(
-                task, Task(task.given, Objective(second or chance.choice(list(Objective))))
-            )
+            chain = Chain(task, Task(task.given, Objective(second or chance.choice(DRAWN))))
         except InputError:
             continue
         plans, values, valid = every_plan(task)

@@ -6,9 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from fapmip.model import BLOCKED, MINIMISED, Domain, Problem, RuleTable, Task
+from fapmip.model import BLOCKED, Domain, Problem, RuleTable, Task
 from fapmip.presolve.cuts.level import listed
-from tests.support.networks import mixed_network
+from tests.support.networks import DRAWN_MINIMISED, mixed_network
 
 
 def valid_plans(model):
@@ -33,7 +33,7 @@ def tiny_task(seed, objective=None, **features):
         return tiny_task(seed + 10**6, objective, **features)
     has_current = (problem.current != BLOCKED).any()
     limits = chance.choice(((), (), (1, 0), (None, 0.5))) if has_current else ()
-    return Task(problem, objective or chance.choice(MINIMISED), *limits)
+    return Task(problem, objective or chance.choice(DRAWN_MINIMISED), *limits)
 
 
 def side_by_side(*problems, shift=0):

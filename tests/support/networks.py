@@ -13,6 +13,10 @@ from hypothesis import strategies
 from fapmip import Exclusion, Pair
 from fapmip.model import BLOCKED, MINIMISED, InputError, Objective, Problem, Request, Rule, Task
 
+# The objectives that a seed draws from. tests/support/loads.py draws the others.
+DRAWN = [each for each in Objective if each not in (Objective.CHANGES, Objective.WORST)]
+DRAWN_MINIMISED = [each for each in DRAWN if each in MINIMISED]
+
 seeds = strategies.integers(0, 10**6)
 
 needs_public_networks = pytest.mark.skipif(
@@ -74,7 +78,7 @@ def small_task(seed, objective=None, *, move_limits=None, **features):
     """A small network with an objective, and at times a cap or a cost on moves."""
     problem = small_network(seed, **features)
     chance = random.Random(seed + 1)
-    objective = Objective(objective or chance.choice(MINIMISED))
+    objective = Objective(objective or chance.choice(DRAWN_MINIMISED))
     limited = chance.random() < 0.4 if move_limits is None else move_limits
     if limited and (problem.current != BLOCKED).any():
         return Task(problem, objective, *chance.choice(((0, 0), (1, 0), (None, 0.5), (2, 2))))
@@ -124,7 +128,7 @@ def varied(chance, rule):
 def mixed_task(seed, objective=None, **features):
     """Under any objective, also spacing where the network has one."""
     problem, chance = mixed_network(seed, **features), random.Random(seed + 3)
-    objective, limits = Objective(objective or chance.choice(list(Objective))), ()
+    objective, limits = Objective(objective or chance.choice(DRAWN)), ()
     if chance.random() < 0.4 and (problem.current != BLOCKED).any():
         limits = chance.choice(((0, 0), (1, 0), (None, 0.5), (2, 2)))
     try:

@@ -8,8 +8,8 @@ from itertools import permutations
 import numpy as np
 
 from fapmip import Equipment, Problem, Request, Rule, Zones
-from fapmip.model import BLOCKED, MINIMISED, Task
-from tests.support.networks import varied
+from fapmip.model import BLOCKED, Task
+from tests.support.networks import DRAWN_MINIMISED, varied
 
 
 def small_show(seed, carriers=None, width=11):
@@ -59,7 +59,7 @@ def show_task(seed):
     limits = ()
     if chance.random() < 0.3 and (problem.current != BLOCKED).any():
         limits = chance.choice(((0, 0), (1, 0), (None, 0.5)))
-    return Task(problem, chance.choice(MINIMISED), *limits)
+    return Task(problem, chance.choice(DRAWN_MINIMISED), *limits)
 
 
 def count_hits(problem, plans):

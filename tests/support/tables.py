@@ -8,7 +8,7 @@ from math import dist
 
 from fapmip import Equipment, Exclusion, InputError, Pair, Problem, Request, Reuse, Rule, Zones
 from fapmip.model import Objective, RuleTable, Task
-from tests.support.networks import varied
+from tests.support.networks import DRAWN, varied
 
 SCOPES = {"all": slice(None), "first": slice(1), "rest": slice(1, None)}
 
@@ -220,7 +220,7 @@ def move_limits(seed, tables, objective):
 
 def tables_task(seed, objective=None, **features):
     """A task on `mixed_tables`, for tests that work below the public interface."""
-    objective = Objective(objective or random.Random(seed + 2).choice(list(Objective)))
+    objective = Objective(objective or random.Random(seed + 2).choice(DRAWN))
     tables = mixed_tables(seed, **features)
     try:
         return Task(tables.problem(), objective, **move_limits(seed, tables, objective))

@@ -108,6 +108,11 @@ class Board:
             for cut in (*self._relaxations.values(), *self.parts):
                 cut.stop()
 
+    def resume(self, time_limit: float, target: int | None) -> None:
+        """For another run of a method, which keeps the best plan and bound but nothing else."""
+        self.time_limit, self.target, self._stopped = time_limit, target, False
+        self.once, self.ledger, self.parts, self._relaxations = Once(), Ledger(), [], {}
+
     @contextmanager
     def interruptible(self, interrupt: Callable[[], object]) -> Iterator[None]:
         """Have `interrupt` called, from another thread, if the run ends inside this block."""

@@ -1,9 +1,10 @@
 """Check a certificate: that it is for this network, then its plan, then its bound."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from fapmip.checker.claims import Refused, Refuted, require, time_limit, whole_number
 from fapmip.checker.fingerprint import fingerprint
@@ -18,13 +19,13 @@ from fapmip.model import (
     evaluate,
     trivial_bound,
 )
-from fapmip.model.chain import Chain
+from fapmip.model.chain import Chain, chains_of
 from fapmip.model.numbers import Number
 from fapmip.model.result import Second
 
 FORMAT = "fapmip certificate"
-VERSION, VERSION_WITH_SECOND = 1, 2
-SECOND_SECONDS = 30.0  # for the bound on a second objective
+VERSION, VERSION_WITH_SECOND, VERSION_WITH_CHAIN = 1, 2, 3
+SECOND_SECONDS = 30.0  # for the bound on each later objective
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,15 @@ class Verification:
     by_solver: tuple[str, ...] = ()  # what rests on a solver
     then: Second | None = None  # with the bound that was proved
     unchecked: tuple[str, ...] = ()  # what the certificate claims beyond that
+    later: tuple[Second, ...] = ()  # `then`, and the objectives after it
+    keeps_costs: bool = False
 
     def __bool__(self) -> bool:
         return self.accepted
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"then": self.then and self.then._asdict()}
+        later = [each._asdict() for each in self.later]
+        return asdict(self) | {"then": self.then and self.then._asdict(), "later": later}
 
     def __str__(self) -> str:
         if not self.accepted:
@@ -66,8 +70,8 @@ class Verification:
             claim += f", with at most {self.max_moves} moves"
         if self.move_cost:
             claim += f", counting {self.move_cost} for each move"
-        if self.then:
-            objective, value, bound = self.then
+        claim += ", where rules with a cost stay soft" * self.keeps_costs
+        for objective, value, bound in self.later:
             claim += f"; then {objective} {value}, "
             claim += "optimal" if value == bound else f"bound {bound}"
         lines = [f"accepted: {claim}", *self.unchecked, "Checked here, in exact arithmetic:"]
@@ -79,8 +83,9 @@ class Verification:
 def check_certificate(problem: Problem, certificate: dict[str, Any]) -> Verification:
     try:
         verdict = _check(problem, certificate)
-        chain = chain_of(problem, certificate)
-        return _check_second(chain, certificate, verdict) if chain else verdict
+        for claim in later_claims(problem, certificate):
+            verdict = _check_later(claim, verdict)
+        return verdict
     except (Refused, InputError) as refusal:
         return Verification(False, str(refusal))
     except KeyError as missing:
@@ -91,60 +96,79 @@ def check_certificate(problem: Problem, certificate: dict[str, Any]) -> Verifica
 
 def task_of(problem: Problem, certificate: dict[str, Any]) -> Task:
     version, network = certificate["version"], certificate["network"]
-    is_known = version in (VERSION, VERSION_WITH_SECOND)
-    require(
-        is_known, f"it has version {version}, and this fapmip reads up to {VERSION_WITH_SECOND}"
-    )
+    is_known = version in (VERSION, VERSION_WITH_SECOND, VERSION_WITH_CHAIN)
+    require(is_known, f"it has version {version}, and this fapmip reads up to {VERSION_WITH_CHAIN}")
     require(
         network["fingerprint"] == fingerprint(problem),
         f"it was made for another network ({network['name'] or 'unnamed'}), or with another "
-        "--channels, --current, --ignore-demands, --scan or --threshold",
+        "--channels, --current, --ignore-demands, --on-air, --scan or --threshold",
     )
     cap, price = certificate["max_moves"], certificate["move_cost"]
-    return Task(problem, Objective(certificate["objective"]), cap and whole_number(cap), price)
+    keeps_costs = version == VERSION_WITH_CHAIN and certificate["keeps_costs"] is True
+    objective = Objective(certificate["objective"])
+    return Task(problem, objective, cap and whole_number(cap), price, keeps_costs=keeps_costs)
 
 
-def chain_of(problem: Problem, certificate: dict[str, Any]) -> Chain | None:
-    """None if it claims nothing about a second objective, as without a plan."""
+class LaterClaim(NamedTuple):
+    """On the last objective of a chain. Its numbers are scaled."""
+
+    chain: Chain
+    earlier: tuple[int, ...]  # the plan's values
+    value: int
+    bound: int
+    witness: Any
+
+
+def later_claims(problem: Problem, certificate: dict[str, Any]) -> Iterator[LaterClaim]:
+    """There are none without a plan."""
     if certificate["version"] == VERSION:
-        return None
-    then = certificate["then"]
+        return
+    is_second = certificate["version"] == VERSION_WITH_SECOND
+    entries = [certificate["then"]] if is_second else certificate["later"]
     if certificate["plan"] is None:
-        require(then["value"] is None and then["bound"] is None, "it has no plan for its `then`")
-        return None
-    return Chain(task_of(problem, certificate), Task(problem, Objective(then["objective"])))
+        is_empty = all(each["value"] is None and each["bound"] is None for each in entries)
+        require(is_empty, "it has no plan for its `then`")
+        return
+    objectives = [Objective(each["objective"]) for each in entries]
+    plan, chains = (
+        problem.encode(certificate["plan"]),
+        chains_of(task_of(problem, certificate), objectives),
+    )
+    for chain, then in zip(chains, entries, strict=True):
+        last, stated, claimed = chain.last, _number(then["value"]), _number(then["bound"])
+        found = last.number(value := chain.value(plan))
+        require(
+            _is_written_as(stated, found), f"its plan has {last.objective} {found}, not {stated}"
+        )
+        require(claimed is not None, f"it has no bound on its later objective {last.objective}")
+        bound = value if claimed == stated else last.scaled(then["bound"])
+        require(
+            bound <= value, f"its own plan beats the bound on its later objective {last.objective}"
+        )
+        yield LaterClaim(chain, chain.earlier_values(plan), value, bound, then["witness"])
 
 
-def second_claim(chain: Chain, certificate: dict[str, Any]) -> tuple[int, int, int]:
-    """The plan's values under both objectives, and the bound on the second, all scaled."""
-    then, second = certificate["then"], chain.second
-    plan = chain.first.problem.encode(certificate["plan"])
-    value, stated, claimed = chain.value(plan), _number(then["value"]), _number(then["bound"])
-    found = second.number(value)
-    require(_is_written_as(stated, found), f"its plan has {second.objective} {found}, not {stated}")
-    require(claimed is not None, "it has no bound on its second objective")
-    bound = value if claimed == stated else second.scaled(then["bound"])
-    require(bound <= value, "its own plan beats the bound on its second objective")
-    return evaluate(chain.first, plan).value, value, bound
-
-
-def _check_second(chain: Chain, certificate: dict[str, Any], first: Verification) -> Verification:
-    (first_value, value, bound), second = second_claim(chain, certificate), chain.second
+def _check_later(claim: LaterClaim, so_far: Verification) -> Verification:
+    chain, earlier, value, bound, witness = claim
+    last, unchecked = chain.last, so_far.unchecked
     try:
         with time_limit(SECOND_SECONDS):
-            answer = confirm_second(chain, first_value, bound, certificate["then"]["witness"])
+            answer = confirm_second(chain, earlier, bound, witness)
     except Refuted:
         raise
     except Refused as refusal:
-        said = f"The bound {second.number(bound)} on {second.objective} was not checked: {refusal}."
-        first, bound = replace(first, unchecked=(said,)), chain.trivial_bound
-        answer = confirm_second(chain, first_value, bound, None)
-    said = f"the plan has {second.objective} {second.number(value)}"
+        said = f"The bound {last.number(bound)} on {last.objective} was not checked: {refusal}."
+        unchecked, bound = (*unchecked, said), chain.trivial_bound
+        answer = confirm_second(chain, earlier, bound, None)
+    later = *so_far.later, Second(last.objective, last.number(value), last.number(bound))
+    said = f"the plan has {last.objective} {last.number(value)}"
     return replace(
-        first,
-        then=Second(second.objective, second.number(value), second.number(bound)),
-        exactly=(*first.exactly, said, *answer.exactly),
-        by_solver=(*first.by_solver, *answer.by_solver),
+        so_far,
+        then=later[0],
+        later=later,
+        unchecked=unchecked,
+        exactly=(*so_far.exactly, said, *answer.exactly),
+        by_solver=(*so_far.by_solver, *answer.by_solver),
     )
 
 
@@ -172,8 +196,9 @@ def _check(problem: Problem, certificate: dict[str, Any]) -> Verification:
     if value is not None:
         found = task.number(value)
         exactly.insert(1, f"the plan breaks no hard rule and has the value {found}")
+    claims = task.objective, status, found, bound, cap, price
     return Verification(
-        True, "", task.objective, status, found, bound, cap, price, (*exactly,), answer.by_solver
+        True, "", *claims, (*exactly,), answer.by_solver, keeps_costs=task.keeps_costs
     )
 
 

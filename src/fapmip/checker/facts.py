@@ -14,6 +14,7 @@ def move_costs(task: Task) -> Integers:
     """By carrier, what leaving its current frequency adds to the task's value."""
     problem = task.problem
     own = {Objective.INTERFERENCE: problem.move_cost.clip(0), Objective.MOVES: 1}
+    own[Objective.CHANGES] = 10**problem.cost_decimals + problem.move_cost.clip(0)
     costs = task.weight * np.asarray(own.get(task.objective, 0)) + task.move_price
     return np.where(problem.current == BLOCKED, 0, costs)
 

@@ -36,6 +36,10 @@ def fingerprint(problem: Problem) -> str:
         columns.append(np.where(rules.modulo > 0, rules.relation, 0))
     if rules.pairs.any():
         columns.append(_pair_hashes(rules, sides[0] > sides[1]))
+    if rules.victim.any():  # by the side that comes first here
+        on_first, on_second = rules.victims
+        turned = sides[0] > sides[1]
+        columns.append((on_first != on_second) * (1 + (on_first == turned)))
     order = np.lexsort(columns)
 
     digest = hashlib.sha256(
@@ -52,6 +56,8 @@ def fingerprint(problem: Problem) -> str:
         digest.update(
             np.append(problem.blocking_cost[carriers], problem.blocking_decimals).astype("<i8").data
         )
+    if problem.has_limits:
+        digest.update(b"limits" + problem.limit[by_name].astype("<i8").tobytes())
     if EXCLUSIONS in problem.kinds:
         for lows, highs, rows in (
             problem.excluded.ranges(problem.views[e]) for e in problem.request_domain[by_name]

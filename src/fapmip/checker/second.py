@@ -1,5 +1,6 @@
-"""A second objective: no valid plan that is as good in the first is below the bound in it."""
+"""A later objective: no valid plan that is as good in the earlier ones is below its bound."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -24,65 +25,65 @@ if TYPE_CHECKING:
     from fapmip.checker.cores.cpsat import CoreModel
 
 
-def confirm_second(chain: Chain, first_value: int, bound: int, hint: Any) -> Confirmed:
-    """`hint` is a witness on the second task, or None. Its failing refutes nothing."""
-    second = chain.second
+def confirm_second(chain: Chain, earlier: Sequence[int], bound: int, hint: Any) -> Confirmed:
+    """`hint` is a witness on the last task, or None. Its failing refutes nothing."""
+    last = chain.last
     if bound <= chain.trivial_bound:
-        return Confirmed(bound, (f"the second bound {second.number(bound)} needs no witness",))
-    if hint is not None and _second_allows_every_plan(chain):
+        said = f"the bound {last.number(bound)} on {last.objective} needs no witness"
+        return Confirmed(bound, (said,))
+    if hint is not None and _last_allows_every_plan(chain, earlier[0]):
         with suppress(Refused), time_limit(seconds_left() / 2):
-            inner = confirm_any(second, hint)
+            inner = confirm_any(last, hint)
             if inner.bound is not None and inner.bound >= bound:
-                exactly = (*(f"for {second.objective}, {each}" for each in inner.exactly),)
-                by_solver = (*(f"for {second.objective}, {each}" for each in inner.by_solver),)
+                exactly = (*(f"for {last.objective}, {each}" for each in inner.exactly),)
+                by_solver = (*(f"for {last.objective}, {each}" for each in inner.by_solver),)
                 return Confirmed(bound, exactly, by_solver)
-    rival = (
-        f"plan as good in {chain.first.objective} beats {second.objective} {second.number(bound)}"
-    )
-    require(not better_plans(chain, first_value, bound).has_plan(), f"a {rival}", Refuted)
+    names = " and ".join(each.objective for each in (chain.first, *chain.between))
+    rival = f"plan as good in {names} beats {last.objective} {last.number(bound)}"
+    require(not better_plans(chain, earlier, bound).has_plan(), f"a {rival}", Refuted)
     return Confirmed(bound, by_solver=(f"no {rival} (CP-SAT, on the checker's own model)",))
 
 
-def better_plans(chain: Chain, first_value: int, bound: int) -> "CoreModel":
+def better_plans(chain: Chain, earlier: Sequence[int], bound: int) -> "CoreModel":
     """The model of the plans that the claim rules out."""
     require_time()
     from fapmip.checker.cores.cpsat import CoreModel
 
-    first, second = chain.first, chain.second
-    if first.objective is Objective.SPACING:
-        model = CoreModel(widened(first, -first_value), None, second=second)
-        model.require_below(bound, task=second)
-        return model
-    if second.objective is Objective.SPACING:
-        model = CoreModel(widened(first, 1 - bound), None)
-        if bound <= 0:  # with no two such carriers served, the spacing is 0
-            model.require_a_served_pair(first.spaced)
-    else:
-        model = CoreModel(first, None, second=second)
-        model.require_below(bound, task=second)
-    model.require_below(first_value + 1)
+    first = chain.first
+    below = dict(zip((first, *chain.later), (*(each + 1 for each in earlier), bound), strict=True))
+    spaced = next((each for each in below if each.objective is Objective.SPACING), None)
+    least = 0 if spaced is None else 1 - below.pop(spaced)
+    model = CoreModel(first if spaced is None else widened(first, least), None, later=chain.later)
+    if spaced and least > 0:  # with no two such carriers served, the spacing is 0
+        model.require_a_served_pair(first.spaced)
+    for task in reversed(below):
+        model.require_below(below[task], task=task)
     return model
 
 
-def _second_allows_every_plan(chain: Chain) -> bool:
-    """Whether the first task's valid plans are all valid, and no better, under the second."""
-    first, second = chain.first, chain.second
-    is_laxer = first.objective is Objective.BLOCKING or first.problem.has_prices
-    if is_laxer or second.max_moves not in (None, first.max_moves):
+def _last_allows_every_plan(chain: Chain, first_value: int) -> bool:
+    """Whether the first task's plans of that value are all valid under the last."""
+    first, last = chain.first, chain.last
+    serves_all = not first_value and first.problem.blocking_cost.all()
+    may_block = first.objective is Objective.BLOCKING and not serves_all
+    pays_prices = first.given.has_prices and first.leaves_costs_soft
+    if may_block or (pays_prices and not last.leaves_costs_soft):
         return False
-    if len(first.problem.requests) != len(second.problem.requests):
+    if last.bearing and last.problem.has_limits and not first.bearing:
+        return False  # only the last has costs for the rules, so only its limits bind
+    if len(first.problem.requests) != len(last.problem.requests):
         return False  # spacing has split some, so the rules cannot be compared
-    if second.objective is Objective.SPACING and not _includes(chain, first.spaced, second.spaced):
+    if last.objective is Objective.SPACING and not _includes(chain, first.spaced, last.spaced):
         return False
-    return _includes(chain, first.rule_cost == HARD, second.rule_cost == HARD)
+    return _includes(chain, first.rule_cost == HARD, last.rule_cost == HARD)
 
 
-def _includes(chain: Chain, of_first: Flags, of_second: Flags) -> bool:
-    """Whether these rules of the first task include those of the second."""
-    ours, theirs = chain.first.problem.rules, chain.second.problem.rules
+def _includes(chain: Chain, of_first: Flags, of_last: Flags) -> bool:
+    """Whether these rules of the first task include those of the last."""
+    ours, theirs = chain.first.problem.rules, chain.last.problem.rules
     names = "first second first_scope second_scope relation distance tolerance modulo pairs"
     columns = [
-        np.append(getattr(ours, name)[of_first], getattr(theirs, name)[of_second])
+        np.append(getattr(ours, name)[of_first], getattr(theirs, name)[of_last])
         for name in names.split()
     ]
     _, row = distinct_rows(columns)

@@ -27,7 +27,7 @@ def _clashing(task: Task) -> Iterator[tuple[Integers, Integers]]:
 
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     problem, current = task.problem, task.problem.current
-    counts_moves = task.objective in (Objective.MOVES, Objective.INTERFERENCE)
+    counts_moves = task.objective in (Objective.MOVES, Objective.CHANGES, Objective.INTERFERENCE)
     require(counts_moves, f"it does not bound {task.objective}")
     clashes = set[tuple[int, int]]()
     for first, second in _clashing(task):

@@ -27,6 +27,7 @@ from fapmip.solve.exiting import leaves_workers
 COMMANDS = (
     "solve",
     "check",
+    "explain",
     "bound",
     "verify",
     "replay",

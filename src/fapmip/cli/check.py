@@ -11,10 +11,19 @@ from fapmip.cli import options
 @options.reads_network()
 def command(
     network: options.Network,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A .csv, .xlsx or .ass file.")],
+    plan: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PLAN]", help="A .csv, .xlsx or .ass file; else the current plan."),
+    ] = None,
     objective: options.ObjectiveName = None,
     max_moves: options.MaxMoves = None,
     move_cost: options.MoveCost = "0",
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Count the clashes that no plan can mend as broken.")
+    ] = False,
+    replan: Annotated[
+        bool, typer.Option("--replan", help="Judge it as solve --replan does.")
+    ] = False,
     json: options.Json = False,
     *,
     source: options.Source,
@@ -24,9 +33,18 @@ def command(
     from fapmip.model import check
 
     problem = source.load(network)
-    given = read_plan(plan, problem)
-    verdict = check(problem, given, objective, max_moves=max_moves, move_cost=move_cost)
-    problem.warn_of_unscanned(given)
+    given = read_plan(plan, problem) if plan else None
+    verdict = check(
+        problem,
+        given,
+        objective,
+        max_moves=max_moves,
+        move_cost=move_cost,
+        strict=strict,
+        replan=replan,
+    )
+    problem.warn_of_own_signals()
+    problem.warn_of_unscanned(given or {})
     if json:
         options.print_json(verdict.to_dict())
     else:

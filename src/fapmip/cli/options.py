@@ -21,7 +21,8 @@ ObjectiveName = Annotated[
     typer.Option(
         "--objective",
         metavar="NAME",
-        help="order, span, max-frequency, blocking, interference, moves or spacing.",
+        help="order, span, max-frequency, blocking, interference, worst, moves, changes "
+        "or spacing.",
     ),
 ]
 MethodName = Annotated[
@@ -76,6 +77,13 @@ Threshold = Annotated[
     str | None,
     typer.Option("--threshold", metavar="LEVEL", help="Exclude what a scan shows at or above it."),
 ]
+OnAir = Annotated[
+    bool, typer.Option("--on-air", help="The scan's peaks on current frequencies are your own.")
+]
+Replan = Annotated[
+    bool,
+    typer.Option("--replan", help="Serve all, change little, and then lower the interference."),
+]
 MaxMoves = Annotated[
     int | None,
     typer.Option("--max-moves", metavar="N", help="At most N carriers may be retuned."),
@@ -98,6 +106,7 @@ class Source:
     default: Defaults = None
     scan: Scans = None
     threshold: Threshold = None
+    on_air: OnAir = False
 
     def load(self, network: str) -> Problem:
         from fapmip.formats import put_on_air
@@ -111,7 +120,9 @@ class Source:
             problem = problem.with_single_carriers()
         if self.channels is not None:
             problem = problem.with_channels(self.channels)
-        return problem if self.current is None else put_on_air(self.current, problem)
+        if self.current is not None:
+            problem = put_on_air(self.current, problem)
+        return problem.without_own_signals() if self.on_air else problem
 
     def require_spared(self, *outputs: Path | None) -> None:
         """A table that was known by its header has no name that would protect it."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -23,9 +24,18 @@ def command(
     network: options.Network,
     objective: options.ObjectiveName = None,
     then: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="A second objective, among plans no worse in the first."),
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="The next objective, among plans as good; may be repeated."
+        ),
     ] = None,
+    replan: options.Replan = False,
+    trade_off: Annotated[
+        bool, typer.Option("--trade-off", help="Also find what fewer moves would give.")
+    ] = False,
+    prefer_quiet: Annotated[
+        bool, typer.Option("--prefer-quiet", help="Of equal plans, take one on low scan levels.")
+    ] = False,
     method: options.MethodName = "hybrid",
     assignments: options.Assignments = None,
     time_limit: options.TimeLimit = None,
@@ -69,8 +79,8 @@ def command(
     from fapmip.formats.text.files import require_outputs
     from fapmip.solve.job import Job
 
-    if then and scheduler:
-        raise typer.BadParameter("it does not go with --scheduler", param_hint="--then")
+    if trade_off and scheduler:
+        raise typer.BadParameter("it does not go with --scheduler", param_hint="--trade-off")
     require_outputs((output, certificate, report), network)
     outputs = None
     try:
@@ -89,12 +99,15 @@ def command(
                 "params": options.read_assignments(assignments),
                 "max_moves": max_moves,
                 "move_cost": move_cost,
+                "then": then,
+                "replan": replan,
+                "prefer_quiet": prefer_quiet,
             }
             outputs = Outputs(problem, output, certificate, report)
             arguments["on_plan"] = outputs.saver(time_limit, iterations)
             if scheduler is None:
                 with signals.stopping(job.stop):
-                    result = fapmip.solve(problem, **arguments, then=then, job=job)
+                    result = fapmip.solve(problem, **arguments, trade_off=trade_off, job=job)
             else:
                 from fapmip.study import solve_on_cluster
 
@@ -111,6 +124,8 @@ def command(
 def _finish(outputs: Outputs, result: Result, as_json: bool, verbose: bool) -> None:
     """The files come first, since a reader of standard output may keep it waiting."""
     outputs.write(result)
+    for note in result.notes:
+        print(f"note: {note}", file=sys.stderr)
     if as_json:
         strategies = {
             "strategies": [vars(each) for each in result.strategies],
@@ -154,6 +169,12 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
         lines += [
             f"--objective {name} {what}." for name, what in ways.items() if name != result.objective
         ]
+    lines += [f"  {each.message} (no plan can mend it)" for each in result.clashes[:MOST_SHOWN]]
+    if result.unserved:
+        lines.append(f"Without a frequency: {', '.join(map(_printable, result.unserved))}")
+    if result.trade_off:
+        lines.append("The trade-off; --max-moves picks one:")
+        lines += [f"  {e.moves:>5} moves  {result.objective} {e.value}" for e in result.trade_off]
     if result.retunes:
         lines.append(f"To retune ({len(result.retunes)}):")
     for carrier, *tunings in result.retunes:

@@ -70,14 +70,17 @@ def read(
     defaults: Mapping[str, NumberLike] | None = None,
     scans: PathLike | Iterable[PathLike] | None = None,
     threshold: NumberLike | None = None,
+    on_air: bool = False,
 ) -> Problem:
     """The network in a file or folder, or the one with this name in the catalogue.
 
     `columns` maps a table's own headings to fapmip's. `frequencies` serves the requests that list
     none, and `defaults` fills any other empty cell of theirs. What the files `scans` show at or
-    above the level `threshold` is excluded.
+    above the level `threshold` is excluded, unless it is a peak on a current frequency and the
+    network's own carriers were `on_air`.
     """
-    return read_with(source, Reading(columns, frequencies, defaults, scans, threshold))
+    problem = read_with(source, Reading(columns, frequencies, defaults, scans, threshold))
+    return problem.without_own_signals() if on_air else problem
 
 
 def read_with(source: PathLike, reading: Reading) -> Problem:
@@ -143,6 +146,7 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
             losses.refuse(
                 any(e.blocking_cost is not None for e in problem.requests), "blocking costs"
             )
+            losses.refuse(problem.has_limits or stated.rules.victim.any(), "limits or victims")
             problem = without_waived(problem, is_interference=True)
     WRITERS[format].write(target, problem)
 

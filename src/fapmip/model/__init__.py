@@ -1,6 +1,7 @@
 """Networks, plans, objectives, results and the plain evaluator."""
 
-from fapmip.model.check import Broken, Check, check, describe_rule
+from fapmip.model.broken import Broken, describe_rule
+from fapmip.model.check import Check, check
 from fapmip.model.equipment import Equipment, Zones
 from fapmip.model.errors import InputError, InputWarning, SolverError
 from fapmip.model.evaluator import Score, evaluate

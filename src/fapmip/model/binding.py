@@ -15,6 +15,7 @@ from fapmip.model.arrays import Flags, Integers, starts_of
 from fapmip.model.errors import warn
 from fapmip.model.groups import Groups
 from fapmip.model.kinds import EXACT, EXACTLY, MAXIMUM, MINIMUM
+from fapmip.model.limits import NO_LIMIT
 from fapmip.model.network import PlainNetwork
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.plan import BLOCKED
@@ -49,6 +50,34 @@ def without_waived(network: AnyNetwork, is_interference: bool) -> AnyNetwork:
         return network
     groups = groups and groups.select(binding(groups.rules))
     return network.changed(None, rules.select(binding(rules)), exclusions, groups=groups)
+
+
+def stays_soft(network: PlainNetwork, rules: RuleTable, keeps_costs: bool) -> Flags:
+    """The rules with a cost that are not made hard: all, or those whose victims have limits."""
+    is_soft = rules.cost != HARD
+    if keeps_costs or not network.has_limits:
+        return is_soft & keeps_costs
+    is_limited, (on_first, on_second) = network.limit != NO_LIMIT, rules.victims
+    return is_soft & (is_limited[rules.first] | ~on_first) & (is_limited[rules.second] | ~on_second)
+
+
+def without_soft(network: AnyNetwork, keeps_costs: bool) -> AnyNetwork:
+    """Without the rules and exclusions that stay soft, for an objective that pays for none."""
+    is_soft = stays_soft(network, network.pair_rules, keeps_costs)
+    if not (is_soft.any() or (keeps_costs and network.has_prices)):
+        return network
+    exclusions = (e for e in network.exclusions if e.cost is None or not keeps_costs)
+    rules = network.pair_rules.select(~is_soft)
+    return network.changed(None, rules, exclusions, groups=network.groups)
+
+
+def with_stated_costs(network: AnyNetwork) -> AnyNetwork:
+    """With the costs that its rules have under interference written into them."""
+    if network.keeps_hard_rules:
+        return network
+    return network.changed(
+        rules=replace(network.rules, cost=rule_costs(network, network.rules, True))
+    )
 
 
 def spaced_rules(network: PlainNetwork, is_interference: bool) -> Flags:

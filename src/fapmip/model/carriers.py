@@ -39,6 +39,13 @@ class Carriers:
         return frozen(self.request_domain[self.carrier_request])
 
     @cached_property
+    def by_domain(self) -> list[Integers]:
+        """The carriers of each domain."""
+        order = np.argsort(self.carrier_domain, kind="stable")
+        starts = self.carrier_domain[order].searchsorted(np.arange(1, len(self.domains)))
+        return np.split(order, starts)
+
+    @cached_property
     def spectrum(self) -> Integers:
         """Every frequency that is in a domain or fixed, ascending."""
         return frozen(np.unique(np.concatenate((*self.domains, self.current[self.fixed]))))

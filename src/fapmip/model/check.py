@@ -1,40 +1,28 @@
 """A plan's verdict in the planner's own names."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
-from decimal import Decimal
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from fapmip.model import broken as finding
 from fapmip.model.arrays import Integers
-from fapmip.model.equipment import MARGINS
-from fapmip.model.evaluator import evaluate, misplaced, moved, prices_paid
-from fapmip.model.kinds import AT_LEAST, RELATIONS
-from fapmip.model.numbers import Number, NumberLike, scale, to_text, unscale
-from fapmip.model.objective import Objective, Task, choose_objective
-from fapmip.model.pairs import CarrierPairs, broken_pairs
+from fapmip.model.broken import MOST_HITS, Broken
+from fapmip.model.errors import InputError
+from fapmip.model.evaluator import evaluate
+from fapmip.model.loads import cost_text, loads_of
+from fapmip.model.numbers import Number, NumberLike, unscale
+from fapmip.model.objective import PAYING, Objective, Task, choose_objectives
+from fapmip.model.pairs import broken_pairs
 from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
-from fapmip.model.products import FACTORS, hits
-from fapmip.model.rules import HARD, RuleTable
+from fapmip.model.products import hits
+from fapmip.model.rules import HARD
+from fapmip.model.units import SIGNAL_UNIT
 
-MOST_PAIRS = 6  # that are named of one rule
-FORMULAS = ("2 × {} − {}", "{} + {} − {}", "3 × {} − 2 × {}")
-MOST_HITS = 100_000  # that are named, of products and of large groups; a plan may have millions
-
-
-@dataclass(frozen=True)
-class Broken:
-    """One thing that a plan breaks. A hard one has no cost."""
-
-    kind: str  # rule, product, exclusion, domain, blocked, fixed, move or cap
-    carriers: tuple[str, ...]
-    requests: tuple[str, ...]
-    cost: Number | None
-    message: str
+MOST_NAMED = 10  # in one sentence
 
 
 @dataclass(frozen=True)
@@ -45,23 +33,38 @@ class Check:
     value: Number
     hard_violations: int
     broken: tuple[Broken, ...]
+    clashes: tuple[
+        Broken, ...
+    ] = ()  # that no plan can mend; a strict check has them in `broken` too
+    unserved: tuple[str, ...] = ()
+    loads: Mapping[str, Number] = field(default_factory=dict, repr=False, compare=False)
+    cost_unit: str = field(default="", repr=False)
 
     @property
     def valid(self) -> bool:
         return self.hard_violations == 0
 
     def to_dict(self) -> dict[str, Any]:
-        return {**asdict(self), "valid": self.valid}
+        keys = "objective", "value", "hard_violations", "valid", "unserved", "loads"
+        listed = {key: tuple(map(asdict, getattr(self, key))) for key in ("broken", "clashes")}
+        return {key: getattr(self, key) for key in keys} | listed
 
     def __str__(self) -> str:
-        verdict = "valid" if self.valid else f"not valid, {violations_text(self.hard_violations)}"
+        verdict = f"not valid, {violations_text(self.hard_violations)}"
+        verdict = "valid" + clashes_text(self.clashes) if self.valid else verdict
         lines = [f"{self.objective} {self.value}: {verdict}"]
-        for each in self.broken:
+        for each in finding.by_pair(self.broken):
             price = "hard" if each.cost is None else f"cost {each.cost}"
+            if each.cost and self.cost_unit == SIGNAL_UNIT:
+                price += f", or {cost_text(each.cost, self.cost_unit)}"
             lines.append(f"  {each.message} ({price})")
         if unnamed := self.hard_violations - sum(each.cost is None for each in self.broken):
             are_products = sum(each.kind == "rule" for each in self.broken) < MOST_HITS
             lines.append(f"  and {unnamed:,} more{' products' * are_products} (hard)")
+        counted = set(self.broken) if self.clashes else ()
+        lines += [f"  {e.message} (no plan can mend it)" for e in self.clashes if e not in counted]
+        if self.unserved and self.objective is Objective.BLOCKING:
+            lines.append(f"Without a frequency: {', '.join(self.unserved)}")
         return "\n".join(lines)
 
 
@@ -69,171 +72,97 @@ def violations_text(count: int) -> str:
     return f"{count} hard violation" + "s" * (count != 1)
 
 
+def names_text(names: Sequence[str]) -> str:
+    more = [f"{len(names) - MOST_NAMED:,} more"] * (len(names) > MOST_NAMED)
+    *earlier, last = *names[:MOST_NAMED], *more
+    return f"{', '.join(earlier)} and {last}" if earlier else last
+
+
+def clashes_text(clashes: Sequence[Broken]) -> str:
+    """What must follow the word valid, in the same sentence."""
+    if not clashes:
+        return ""
+    what = "a clash" if len(clashes) == 1 else f"{len(clashes):,} clashes"
+    names = list(dict.fromkeys(name for each in clashes for name in each.carriers))
+    return f", but for {what} of {names_text(names)} that no plan can mend"
+
+
 def check(
     problem: Problem,
-    plan: PlanLike,
+    plan: PlanLike | None = None,
     objective: str | None = None,
     *,
     max_moves: int | None = None,
     move_cost: NumberLike = 0,
+    strict: bool = False,
+    replan: bool = False,
 ) -> Check:
-    """Score `plan` and list all that it breaks, the hard violations first."""
-    task = Task(problem, choose_objective(problem, objective), max_moves, move_cost)
-    frequencies = problem.encode(plan)
-    listed, groups, in_groups = task.problem.ungrouped, task.problem.groups, []
+    """Score `plan` and list all that it breaks, the hard violations first.
+
+    Without a plan it scores the current one. Then, or if it is `strict`, the clashes that no plan
+    can mend count as broken. With `replan`, a plan is judged as `solve` judges it then.
+    """
+    first = choose_objectives(problem, objective, None, replan)[0]
+    task = Task(problem, first, max_moves, move_cost, keeps_costs=replan)
+    return check_task(task, current_plan(problem) if plan is None else plan, strict or plan is None)
+
+
+def current_plan(problem: Problem) -> PlanLike:
+    if (problem.current == BLOCKED).all():
+        raise InputError("give a plan: this network has no current frequencies")
+    return problem.decode(problem.current)
+
+
+def check_task(task: Task, plan: PlanLike, strict: bool = False) -> Check:
+    problem, frequencies = task.given, task.given.encode(plan)
+    groups, in_groups = task.problem.groups, []
     if groups:
-        named = _broken_rules(
-            task, plan, frequencies, groups.rules, groups.broken_pairs(frequencies)
-        )
+        costs, found = task.costs_of(groups.rules), groups.broken_pairs(frequencies)
+        named = finding.broken_rules(problem, plan, frequencies, groups.rules, costs, found)
         in_groups = list(islice(named, MOST_HITS))
+    paying = task.bearing if task.objective is Objective.WORST else None
+    clashes = clashes_of(task, plan, frequencies)
     broken = [
-        *_misplaced_carriers(task, plan, frequencies),
-        *_broken_rules(task, plan, frequencies, listed.rules, broken_pairs(listed, frequencies)),
+        *finding.misplaced_carriers(task, plan, frequencies),
+        *_listed_rules(task.ungrouped.problem, task.ungrouped.rule_cost, problem, plan),
+        *(_listed_rules(paying, paying.rules.cost, problem, plan) if paying else ()),
         *in_groups,
-        *islice(_products(problem, plan, frequencies), MOST_HITS),
-        *_prices(task, plan, frequencies),
-        *_moves(task, frequencies),
+        *finding.overloads(task, frequencies),
+        *finding.prices(paying or task.problem, plan, frequencies),
+        *finding.moves(task, frequencies),
+        *clashes * strict,
     ]
-    broken.sort(key=lambda each: each.cost is not None)
-    hard = sum(each.cost is None and each.kind != "product" for each in broken)
+    hard = sum(each.cost is None for each in broken)
     hard += sum(len(each.sources) for each in hits(problem, frequencies))
     if groups and task.group_cost == HARD:
         hard += groups.count_broken(frequencies) - len(in_groups)
+    broken += islice(finding.broken_by_products(problem, plan, frequencies), MOST_HITS)
+    broken.sort(key=lambda each: each.cost is not None)
     value = task.number(evaluate(task, frequencies).value)
-    return Check(task.objective, value, hard, tuple(broken))
-
-
-def describe_rule(problem: Problem, rule: int, rules: RuleTable | None = None) -> str:
-    """A rule in words. It is one of the network's own, unless other `rules` are given."""
-    rules = problem.rules if rules is None else rules
-    first, second = (
-        ("{}", "the first carrier of {}", "the later carriers of {}")[scope[rule]].format(
-            problem.requests[request[rule]].name
-        )
-        for request, scope in (
-            (rules.first, rules.first_scope),
-            (rules.second, rules.second_scope),
-        )
-    )
-    who = f"the carriers of {first}" if first == second else f"{first} and {second}"
-    if number := rules.pairs[rule]:
-        pairs = rules.pair_sets.of(number).tolist()
-        named = [" and ".join(map(problem.frequency_text, each)) for each in pairs[:MOST_PAIRS]]
-        more = f", or on {len(pairs) - MOST_PAIRS} more pairs" * (len(pairs) > MOST_PAIRS)
-        return f"{who} may not be on {', or '.join(named)}{more}"
-    return f"{who} {_demanded(problem, rules, rule)}"
-
-
-def _with_unit(problem: Problem, scaled: int) -> str:
-    return f"{to_text(scaled, problem.decimals)} {problem.units.frequency}".rstrip()
-
-
-def _demanded(problem: Problem, rules: RuleTable, rule: int) -> str:
-    relation, distance, tolerance, modulo, pairs = rules.terms(rule)
-
-    text = partial(_with_unit, problem)
-    if pairs:
-        return "may not have these two frequencies together"
-    if modulo and (relation, distance) == (AT_LEAST, 1) and not problem.decimals:
-        return f"must differ modulo {modulo}"
-    demand = f"must be {RELATIONS[relation].words} {text(distance)} apart"
-    if tolerance:
-        low, high = to_text(max(distance - tolerance, 0), problem.decimals), distance + tolerance
-        demand = f"may not be from {low} to {text(high)} apart"
-    return demand + f", modulo {text(modulo)}" * bool(modulo)
-
-
-def _broken(problem: Problem, kind: str, carriers: list[int], cost: int, message: str) -> Broken:
-    return Broken(
-        kind,
-        tuple(problem.carrier_names[each] for each in carriers),
-        tuple(problem.request_of(each).name for each in carriers),
-        None if cost == HARD else unscale(cost, problem.cost_decimals),
-        message,
+    unserved, loads = unserved_in(problem, frequencies), named_loads(task, frequencies)
+    return Check(
+        task.objective, value, hard, (*broken,), clashes, unserved, loads, problem.units.cost
     )
 
 
-def _broken_rules(
-    task: Task,
-    plan: PlanLike,
-    frequencies: Integers,
-    rules: RuleTable,
-    found: Iterable[CarrierPairs],
-) -> Iterator[Broken]:
-    problem, costs = task.problem, task.costs_of(rules)
-    for pairs in found:
-        for rule, *carriers in zip(*(column.tolist() for column in pairs), strict=True):
-            first, second = (_placed(problem, plan, each, frequencies[each]) for each in carriers)
-            message = f"{first} and {second} {_demanded(problem, rules, rule)}"
-            yield _broken(task.given, "rule", carriers, costs[rule], message)
+def _listed_rules(
+    network: Problem, costs: Integers, given: Problem, plan: PlanLike
+) -> list[Broken]:
+    frequencies = given.encode(plan)
+    found = broken_pairs(network, frequencies)
+    return list(finding.broken_rules(given, plan, frequencies, network.rules, costs, found))
 
 
-def _products(problem: Problem, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
-    text = partial(_with_unit, problem)
-    for victim, product, rows in hits(problem, frequencies):
-        equipment = problem.request_of(victim).equipment
-        margin, hit = getattr(equipment, MARGINS[product]), frequencies[victim]
-        for sources in rows.tolist():
-            formula = FORMULAS[product].format(
-                *(_placed(problem, plan, each, frequencies[each]) for each in sources)
-            )
-            lands = int(frequencies[sources] @ FACTORS[product])
-            message = (
-                f"{_placed(problem, plan, victim, hit)} is {text(abs(lands - hit))} from the "
-                f"product {formula} = {text(lands)}, and needs {margin:f} ({MARGINS[product]})"
-            )
-            yield _broken(problem, "product", [victim, *sources], HARD, message)
+def clashes_of(task: Task, plan: PlanLike, frequencies: Integers) -> tuple[Broken, ...]:
+    return tuple(islice(finding.clashes(task, plan, frequencies), MOST_HITS))
 
 
-def _placed(problem: Problem, plan: PlanLike, carrier: int, frequency: int) -> str:
-    """A carrier with the frequency that the plan gives it, which encoding may have rounded."""
-    name = problem.carrier_names[carrier]
-    given = plan[name]
-    is_exact = given is None or float(given) == unscale(frequency, problem.decimals)
-    if is_exact and (channel := problem.channel_text(carrier, frequency)):
-        return f"{name} (on channel {channel}, {problem.frequency_text(frequency)} MHz)"
-    return f"{name} (on {problem.frequency_text(frequency) if is_exact else given})"
+def unserved_in(problem: Problem, frequencies: Integers) -> tuple[str, ...]:
+    return tuple(problem.carrier_names[each] for each in np.flatnonzero(frequencies == BLOCKED))
 
 
-def _misplaced_carriers(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
-    problem = task.problem
-    wrong = misplaced(task, frequencies)
-    for carrier, (name, rounded) in enumerate(problem.decode(frequencies).items()):
-        given = plan[name]
-        # Encoding rounds a frequency that is finer than any of the network's.
-        if not wrong[carrier] and (given is None or float(given) == rounded):
-            continue
-        if problem.fixed[carrier]:
-            current = problem.frequency_text(problem.current[carrier])
-            kind, cause = "fixed", f"must stay on {current}"
-        elif frequencies[carrier] == BLOCKED:
-            kind, cause = "blocked", "has no frequency"
-        else:
-            rows = problem.excluded.covering(problem.request_of(carrier), frequencies[carrier])
-            row = next((each for each in rows if each.cost is None), None)
-            reason = f"reaches into {row}" if row else "is not among its frequencies"
-            kind, cause = "domain", f"is on {given}, which {reason}"
-        yield _broken(task.given, kind, [carrier], HARD, f"{name} {cause}")
-
-
-def _prices(task: Task, plan: PlanLike, frequencies: Integers) -> Iterator[Broken]:
-    problem = task.problem
-    for carrier in np.flatnonzero(prices_paid(problem, frequencies)).tolist():
-        frequency = frequencies[carrier]
-        for row in problem.excluded.covering(problem.request_of(carrier), frequency):
-            if row.cost:
-                message = f"{_placed(problem, plan, carrier, frequency)} reaches into {row}"
-                cost = scale(Decimal(row.cost), problem.cost_decimals)
-                yield _broken(task.given, "exclusion", [carrier], cost, message)
-
-
-def _moves(task: Task, frequencies: Integers) -> Iterator[Broken]:
-    problem = task.problem
-    for count, carrier in enumerate(np.flatnonzero(moved(problem, frequencies)).tolist(), 1):
-        current = problem.frequency_text(problem.current[carrier])
-        leaves = f"{problem.carrier_names[carrier]} leaves its current frequency {current}"
-        if task.max_moves is not None and count > task.max_moves:
-            message = f"{leaves}, past the cap of {task.max_moves} moves"
-            yield _broken(task.given, "cap", [carrier], HARD, message)
-        if task.objective is Objective.INTERFERENCE and problem.move_cost[carrier] > 0:
-            yield _broken(task.given, "move", [carrier], problem.move_cost[carrier], leaves)
+def named_loads(task: Task, frequencies: Integers) -> dict[str, Number]:
+    problem = task.given
+    loads = loads_of(problem, frequencies, counts_all=task.objective in PAYING).tolist()
+    numbers = {each: unscale(each, problem.cost_decimals) for each in set(loads)}
+    return dict(zip(problem.carrier_names, map(numbers.__getitem__, loads), strict=True))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
+from fapmip.model.loads import loads_of
 from fapmip.model.objective import Objective, Task
 from fapmip.model.pairs import broken_pairs, carrier_pairs
 from fapmip.model.plan import BLOCKED
@@ -22,6 +23,20 @@ class Score(NamedTuple):
 
 def evaluate(task: Task, frequencies: Integers) -> Score:
     """Score a plan, given as a scaled frequency or BLOCKED for each carrier."""
+    problem, (hard, value) = task.problem, _by_rules(task, frequencies)
+    hard += sum(len(each.sources) for each in hits(problem, frequencies))
+    hard += int(misplaced(task, frequencies).sum() + overloaded(task, frequencies).sum())
+    if task.max_moves is not None:
+        hard += max(0, int(moved(problem, frequencies).sum()) - task.max_moves)
+    return Score(hard, value)
+
+
+def value_of(task: Task, frequencies: Integers) -> int:
+    """Whether the plan is valid or not, which takes long to tell in a large show."""
+    return _by_rules(task, frequencies).value
+
+
+def _by_rules(task: Task, frequencies: Integers) -> Score:
     problem = task.problem
     hard, rule_costs = 0, 0
     if problem.groups:
@@ -31,11 +46,7 @@ def evaluate(task: Task, frequencies: Integers) -> Score:
         costs = task.ungrouped.rule_cost[pairs.rule]
         hard += int((costs == HARD).sum())
         rule_costs += int(costs[costs != HARD].sum())
-    hard += sum(len(each.sources) for each in hits(problem, frequencies))
-    hard += int(misplaced(task, frequencies).sum())
     moves = int(moved(problem, frequencies).sum())
-    if task.max_moves is not None:
-        hard += max(0, moves - task.max_moves)
     value = _objective_value(task, frequencies, rule_costs)
     return Score(hard, task.weight * value + task.move_price * moves)
 
@@ -59,7 +70,7 @@ def _in_domain(problem: Problem, frequencies: Integers) -> Flags:
     if problem.is_open and not problem.exclusions:
         return frequencies >= 0
     inside = np.empty(len(frequencies), np.bool_)
-    for domain, carriers in enumerate(_by_domain(problem)):
+    for domain, carriers in enumerate(problem.by_domain):
         chosen, allowed = frequencies[carriers], problem.domains[domain]
         if problem.is_open:
             allowed = np.unique(chosen[chosen >= 0])
@@ -68,19 +79,12 @@ def _in_domain(problem: Problem, frequencies: Integers) -> Flags:
     return inside
 
 
-def _by_domain(problem: Problem) -> list[Integers]:
-    domain = problem.carrier_domain
-    by_domain = np.argsort(domain, kind="stable")
-    return np.split(by_domain, domain[by_domain].searchsorted(np.arange(1, len(problem.domains))))
-
-
-def prices_paid(problem: Problem, frequencies: Integers) -> Integers:
-    """By carrier, for exclusions at a cost."""
-    paid = np.zeros(len(frequencies), np.int64)
-    for carriers in _by_domain(problem) if problem.has_prices else ():
-        if len(carriers):
-            paid[carriers] = problem.prices(carriers[0], frequencies[carriers])
-    return paid
+def overloaded(task: Task, frequencies: Integers) -> Flags:
+    """Which carriers bear more than their limit."""
+    problem = task.problem
+    if not (task.bearing and problem.has_limits):
+        return np.zeros(len(frequencies), np.bool_)
+    return loads_of(task.bearing, frequencies) > problem.limit[problem.carrier_request]
 
 
 def least_spacing(task: Task, frequencies: Integers) -> int:
@@ -109,7 +113,13 @@ def _objective_value(task: Task, frequencies: Integers, rule_costs: int) -> int:
             return -least_spacing(task, frequencies)
         case Objective.MOVES:
             return int(moved(problem, frequencies).sum())
+        case Objective.CHANGES:
+            costs = 10**problem.cost_decimals + problem.move_cost.clip(0)
+            return int(costs[moved(problem, frequencies)].sum())
+        case Objective.WORST:
+            assert task.bearing
+            return int(loads_of(task.bearing, frequencies).max(initial=0))
         case Objective.INTERFERENCE:
             paying = moved(problem, frequencies) & ~problem.fixed
-            own = problem.move_cost[paying].sum() + prices_paid(problem, frequencies).sum()
+            own = problem.move_cost[paying].sum() + problem.prices_paid(frequencies).sum()
             return rule_costs + int(own)

@@ -30,6 +30,7 @@ CYCLIC = Kind("rules with a modulo", MINIMUM.holds)
 PAIRS = Kind("forbidden pairs", MINIMUM.holds)
 EXCLUSIONS = Kind("exclusions at a cost or on an open spectrum", MINIMUM.holds)
 PRODUCTS = Kind("intermodulation products", MINIMUM.holds)
+LOADS = Kind("limits on loads", MINIMUM.holds)  # or the greatest load as a goal
 GROUPED = Kind("distances over large groups", MINIMUM.holds)  # only a `Model` tells them apart
 
 Kinds = frozenset[Kind]
@@ -40,6 +41,7 @@ DISTANCES: Kinds = frozenset({MINIMUM, EXACT})
 GAPS: Kinds = DISTANCES | {MAXIMUM, UNEQUAL, CYCLIC}
 PAIRWISE: Kinds = GAPS | {PAIRS, EXCLUSIONS}  # all that binds two carriers at most
 EVERY_KIND: Kinds = PAIRWISE | {PRODUCTS}
+WITH_LOADS: Kinds = EVERY_KIND | {LOADS}
 WITH_GROUPS: Kinds = EVERY_KIND | {GROUPED}
 
 

@@ -12,6 +12,7 @@ MAX_OPTIONS = 100_000_000  # carriers times the size of their domains
 MAX_DECIMALS = 12
 MAX_SCALED = 10**15  # a double holds every such number exactly
 MAX_TOTAL_COST = 2**58  # leaves room in 64 bits for the search's penalties
+NO_LIMIT = 2**61  # on a carrier's load
 
 
 def refuse_above(count: int, limit: int, what: str) -> None:

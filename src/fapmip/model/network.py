@@ -16,6 +16,7 @@ from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError
 from fapmip.model.groups import Groups
 from fapmip.model.kinds import EXCLUSIONS, MINIMUM, PRODUCTS, Kinds
+from fapmip.model.limits import NO_LIMIT
 from fapmip.model.numbers import most_decimals, rescale, scale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.request import Domain, Request
@@ -175,6 +176,20 @@ class PlainNetwork(Carriers):
         costs = [scale(Decimal(1) if e is None else e, self.blocking_decimals) for e in given]
         return frozen(np.array(costs, np.int64)[self.carrier_request])
 
+    @cached_property
+    def limit(self) -> Integers:
+        """By request, the most load that each carrier may bear. Loads are whole steps of cost."""
+        most = Decimal(NO_LIMIT - 1)
+        limits = (
+            NO_LIMIT if e.limit is None else int(min(e.limit.scaleb(self.cost_decimals), most))
+            for e in self.requests
+        )
+        return frozen(np.fromiter(limits, np.int64))
+
+    @cached_property
+    def has_limits(self) -> bool:
+        return any(each.limit is not None for each in self.requests)
+
     def request_of(self, carrier: int) -> Request:
         return self.requests[self.carrier_request[carrier]]
 
@@ -182,6 +197,14 @@ class PlainNetwork(Carriers):
         """What exclusions make a carrier pay on each of these frequencies."""
         view = self.views[self.carrier_domain[carrier]]
         return self.excluded.paid(view, frequencies)
+
+    def prices_paid(self, frequencies: Integers) -> Integers:
+        """By carrier, for exclusions at a cost."""
+        paid = np.zeros(len(frequencies), np.int64)
+        for carriers in self.by_domain if self.has_prices else ():
+            if len(carriers):
+                paid[carriers] = self.prices(carriers[0], frequencies[carriers])
+        return paid
 
     @cached_property
     def dearest_prices(self) -> int:

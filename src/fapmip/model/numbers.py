@@ -129,6 +129,12 @@ def unscale(scaled: int, decimals: int) -> Number:
     return int(scaled) / 10**decimals if rest else whole
 
 
+def add_numbers(one: Number, other: Number) -> Number:
+    """Without the stray digits of binary fractions."""
+    total = Decimal(repr(one)) + Decimal(repr(other))
+    return int(total) if total == int(total) else to_float(f"{total:f}")
+
+
 def to_json(content: Any) -> str:
     """As `json.dumps`, which would round a `LongNumber`. `parse_float=to_float` reads it back."""
     if isinstance(content, dict):

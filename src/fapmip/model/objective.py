@@ -9,14 +9,23 @@ from math import floor
 import numpy as np
 
 from fapmip.model.arrays import Flags, Integers
-from fapmip.model.binding import rule_costs, spaced_rules, without_fixed_pairs, without_waived
+from fapmip.model.binding import (
+    rule_costs,
+    spaced_rules,
+    with_stated_costs,
+    without_fixed_pairs,
+    without_soft,
+    without_waived,
+)
 from fapmip.model.errors import InputError
-from fapmip.model.kinds import EXCLUSIONS, MINIMUM, PRODUCTS, Kinds
+from fapmip.model.kinds import EXCLUSIONS, LOADS, MINIMUM, PRODUCTS, Kinds
 from fapmip.model.limits import MAX_SCALED, MAX_TOTAL_COST
+from fapmip.model.loads import bearing_part
 from fapmip.model.numbers import Number, NumberLike, decimals_of, scale, to_decimal, unscale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.problem import Problem
 from fapmip.model.rules import HARD, RuleTable
+from fapmip.model.splitting import split_like
 
 
 class Objective(StrEnum):
@@ -27,6 +36,8 @@ class Objective(StrEnum):
     INTERFERENCE = "interference"
     MOVES = "moves"
     SPACING = "spacing"
+    CHANGES = "changes"
+    WORST = "worst"
 
     @property
     def sign(self) -> int:
@@ -35,7 +46,12 @@ class Objective(StrEnum):
 
 
 # The objectives that add up over carriers and rules.
-SUMS = (Objective.INTERFERENCE, Objective.BLOCKING, Objective.MOVES)
+SUMS = (Objective.INTERFERENCE, Objective.BLOCKING, Objective.MOVES, Objective.CHANGES)
+# Those whose value is in steps of cost. They leave every rule with a cost soft.
+COSTED = (Objective.INTERFERENCE, Objective.CHANGES, Objective.WORST)
+# Under these, a network that states no costs pays 1 for each broken rule.
+PAYING = (Objective.INTERFERENCE, Objective.WORST)
+REPLANNING = (Objective.BLOCKING, Objective.CHANGES, Objective.INTERFERENCE)
 # Those that measure how much of the spectrum a plan takes.
 WIDTHS = (Objective.SPAN, Objective.MAX_FREQUENCY)
 MINIMISED = tuple(each for each in Objective if each.sign > 0)
@@ -55,14 +71,26 @@ def choose_objective(problem: Problem, name: str | None = None) -> Objective:
         ) from None
 
 
+def choose_objectives(
+    problem: Problem, first: str | None, then: str | Iterable[str] | None, replan: bool
+) -> tuple[Objective, ...]:
+    """The whole chain. Those of `then` follow the three of re-planning."""
+    names = [then] if isinstance(then, str) else then or ()
+    later = (choose_objective(problem, each) for each in names)
+    if replan and first is not None:
+        raise InputError("--replan has its own objectives, so it does not go with --objective")
+    return *(REPLANNING if replan else [choose_objective(problem, first)]), *later
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """A network with an objective, and what moves off current frequencies may add to it.
 
     Inside fapmip a plan's value is the integer `weight` * objective + `move_price` * moves,
     in steps of 10^-decimals. Unless moves have a price, the weight is 1.
-    `problem` holds just the rules that bind under the objective. Its carriers are those of the
-    network that was given, though spacing may split their requests.
+    `problem` holds just the rules that bind under the objective, or that it pays for. Its carriers
+    are those of the network that was given, though spacing may split their requests. `bearing` has
+    the same requests and all that adds to a load, if a limit or the objective counts loads.
     """
 
     problem: Problem
@@ -70,13 +98,25 @@ class Task:
     max_moves: int | None = None
     move_cost: NumberLike = 0
     is_part: bool = False  # it may then lack carriers, current frequencies or rules to space
+    keeps_costs: bool = False  # rules and exclusions with a cost stay soft under any objective
+    bearing: Problem | None = field(default=None, repr=False)  # worked out, and kept by copies
     given: Problem = field(init=False, repr=False)  # `problem` as it was passed in
 
     def __post_init__(self) -> None:
-        problem = without_waived(self.problem, self._is_interference)
+        problem, bearing = self.problem, self.bearing
+        if self.objective is Objective.WORST:
+            problem = with_stated_costs(problem)
+        if not bearing and (self.objective is Objective.WORST or problem.has_limits):
+            bearing = bearing_part(with_stated_costs(problem) if self._is_interference else problem)
+            is_empty = not (bearing.rule_count or bearing.exclusions)
+            bearing = None if is_empty and self.objective is not Objective.WORST else bearing
+        if not self._is_interference:
+            problem = without_soft(problem, self.leaves_costs_soft)
+        problem = without_waived(problem, self._is_interference)
         if self.objective is Objective.SPACING:
             problem = without_fixed_pairs(problem, is_interference=False)
-        vars(self).update(given=self.problem, problem=problem)
+        bearing = bearing and split_like(bearing, problem)
+        vars(self).update(given=self.problem, problem=problem, bearing=bearing)
         if not self.is_part:
             self._check()
 
@@ -112,6 +152,16 @@ class Task:
     @property
     def _is_interference(self) -> bool:
         return self.objective is Objective.INTERFERENCE
+
+    @property
+    def leaves_costs_soft(self) -> bool:
+        return self.keeps_costs or self.objective in COSTED
+
+    @property
+    def kinds(self) -> Kinds:
+        if not self.bearing:
+            return self.problem.kinds
+        return self.problem.kinds | self.bearing.kinds | {LOADS}
 
     @property
     def limits_moves(self) -> bool:
@@ -170,8 +220,12 @@ class Task:
 
     def part(self, requests: Iterable[int]) -> "Task":
         """On these requests alone, with no cap on moves. Its values are scaled as this task's."""
-        part = self.problem.subnetwork(requests)
-        return Task(part, self.objective, None, self.move_cost, is_part=True)
+        kept = list(requests)
+        part, bearing = (
+            self.problem.subnetwork(kept),
+            self.bearing and self.bearing.subnetwork(kept),
+        )
+        return replace(self, problem=part, max_moves=None, is_part=True, bearing=bearing)
 
     def request_names(self, requests: Iterable[int]) -> tuple[str, ...]:
         """The names that these requests of `problem` have in the given network, each once."""
@@ -195,7 +249,7 @@ class Task:
             return self.problem.decimals
         if self.objective is Objective.BLOCKING:
             return self.problem.blocking_decimals
-        return self.problem.cost_decimals if self.objective is Objective.INTERFERENCE else 0
+        return self.problem.cost_decimals if self.objective in COSTED else 0
 
 
 def trivial_bound(task: Task) -> int:

@@ -15,7 +15,8 @@ from fapmip.model.groups import Groups
 from fapmip.model.naming import NamedNetwork
 from fapmip.model.network import Interpretation, frequency_decimals
 from fapmip.model.numbers import NumberLike, to_decimal
-from fapmip.model.plan import PlanLike
+from fapmip.model.own_signals import own_signals
+from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.radios import Radio
 from fapmip.model.request import Domain, Request
 from fapmip.model.rules import GROUPS, Rule, RuleTable
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 
 
 NO_UNITS = UnitNames()
-NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position", "blocking_cost")
+NODE_KEYS = ("frequencies", "demand", "current", "move_cost", "position", "blocking_cost", "limit")
 EDGE_KEYS = (
     "distance",
     "relation",
@@ -41,6 +42,7 @@ EDGE_KEYS = (
     "second_carriers",
     "tolerance",
     "modulo",
+    "victim",
 )
 
 
@@ -204,6 +206,21 @@ class Problem(NamedNetwork):
                     current[place], costs[place] = to_decimal(on_air), costs[place] or 0
             requests.append(replace(request, current=tuple(current), move_cost=tuple(costs)))
         return self.restated(requests)
+
+    def without_own_signals(self) -> "Problem":
+        """This network, whose scan was taken while its carriers were on the air."""
+        if self.scan is None or (self.current == BLOCKED).all():
+            raise InputError("--on-air needs a --scan, and current frequencies as from --current")
+        own = own_signals(self)
+        kept = (each for each in self.exclusions if each not in own)
+        return self.restated(exclusions=kept, scan=self.scan)
+
+    def warn_of_own_signals(self) -> None:
+        if names := [e for names in own_signals(self).values() for e in names]:
+            warn(
+                f"the scan has a peak where {names[0]} is on the air{_and_more(len(names))}, and "
+                "that counts as another's signal. If they are your own carriers, give --on-air"
+            )
 
     def warn_of_exclusions(self) -> None:
         """Name the carriers that are fixed inside one, or are left with no frequency."""

@@ -97,6 +97,7 @@ class Request:
     blocking_cost: Decimal | None = None  # of an unserved carrier, if not 1
     equipment: Equipment | None = None
     zone: str | None = None
+    limit: Decimal | None = None  # the most load that each of its carriers may bear
     current_channels: tuple[str, ...] = ()  # several names may share one centre
     split_from: str | None = None  # the stated request, if this is one of its carriers
 
@@ -119,6 +120,7 @@ class Request:
         blocking_cost: NumberLike | None = None,
         equipment: Equipment | None = None,
         zone: str | int | None = None,
+        limit: NumberLike | None = None,
         current_channels: tuple[str, ...] = (),
         split_from: str | None = None,
     ) -> None:
@@ -157,6 +159,7 @@ class Request:
                 else to_amount(to_cost(blocking_cost), "blocking cost"),
                 "equipment": equipment,
                 "zone": None if zone is None else str(zone),
+                "limit": None if limit is None else to_amount(to_cost(limit), "limit"),
                 "current_channels": current_channels,
                 "split_from": split_from,
             }

@@ -1,14 +1,17 @@
 """What every method returns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
-from fapmip.model.check import violations_text
+from fapmip.model.broken import Broken
+from fapmip.model.check import clashes_text, violations_text
 from fapmip.model.numbers import Number
-from fapmip.model.objective import Objective
+from fapmip.model.objective import Objective, Task
 from fapmip.model.plan import Plan
+from fapmip.model.problem import Problem
 
 
 class Status(StrEnum):
@@ -58,16 +61,34 @@ class PartSummary(NamedTuple):
 
 
 class Second(NamedTuple):
-    """A second objective. Its bound holds for the plans that are no worse in the first."""
+    """An objective of a chain. Its bound holds for the plans no worse in any before it."""
 
     objective: Objective
     value: Number | None
     bound: Number | None
 
 
+class LaterObjective(NamedTuple):
+    standing: Second
+    witness: Witness | None = None  # a hint for the checker
+    confirmed: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        evidence = {"evidence": _kind_of(self.witness), "confirmed": self.confirmed}
+        return self.standing._asdict() | evidence
+
+
+class TradeOff(NamedTuple):
+    """No other plan that was found has both fewer moves and a better value."""
+
+    moves: int
+    value: Number
+    plan: Plan
+
+
 class Retune(NamedTuple):
     carrier: str
-    old: Number
+    old: Number | None
     new: Number | None
 
 
@@ -106,11 +127,38 @@ class Result:
     plan_by: str = ""  # what found the plan, and the bound, where the method itself did not
     bound_by: str = ""
     lacks_model: bool = False  # an exact method had no time to build its model
-    then: Second | None = None
-    then_witness: Witness | None = field(default=None, repr=False)  # a hint for the checker
-    then_confirmed: bool = False  # the checker has confirmed the second objective's bound
+    later: tuple[LaterObjective, ...] = ()
     parts: tuple[PartSummary, ...] = field(default=(), repr=False)  # none unless it was split
     placed_last: int = field(default=0, repr=False)  # the requests that needed no search
+    keeps_costs: bool = False  # rules with a cost stayed soft under every objective
+    before: Number | None = None  # the value of the current plan, if every carrier has one
+    clashes: tuple[Broken, ...] = ()  # hard rules that were left out, as no plan can mend them
+    loads: Mapping[str, Number] | None = field(default=None, repr=False, compare=False)
+    trade_off: tuple[TradeOff, ...] | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()  # what the objective did that its user may not have meant
+
+    def task(self, problem: Problem) -> Task:
+        """That of the run, on the network that it solved."""
+        return Task(
+            problem, self.objective, self.max_moves, self.move_cost, keeps_costs=self.keeps_costs
+        )
+
+    @property
+    def then(self) -> Second | None:
+        return self.later[0].standing if self.later else None
+
+    @property
+    def then_confirmed(self) -> bool:
+        return bool(self.later and self.later[0].confirmed)
+
+    @property
+    def chain(self) -> tuple[Second, ...]:
+        """Every objective, in order."""
+        return Second(self.objective, self.value, self.bound), *(e.standing for e in self.later)
+
+    @property
+    def unserved(self) -> tuple[str, ...]:
+        return tuple(name for name, frequency in (self.plan or {}).items() if frequency is None)
 
     @property
     def evidence(self) -> str:
@@ -126,14 +174,17 @@ class Result:
         """The keys that `fapmip solve --json` prints."""
         keys = "objective method seed status value bound gap hard_violations seconds "
         keys += "seconds_to_best iterations interrupted compile_seconds evidence confirmed"
+        keys += " before unserved notes loads"
         summary = {key: getattr(self, key) for key in keys.split()}
         summary["moves"] = len(self.retunes)
         summary["retunes"] = [retune._asdict() for retune in self.retunes]
-        if self.then:
-            summary["then"] = self.then._asdict() | {
-                "evidence": _kind_of(self.then_witness),
-                "confirmed": self.then_confirmed,
-            }
+        summary["clashes"] = list(map(asdict, self.clashes))
+        if self.later:
+            first = LaterObjective(self.chain[0], self.witness, self.confirmed)
+            summary["then"] = self.later[0].to_dict()
+            summary["chain"] = [each.to_dict() for each in (first, *self.later)]
+        if self.trade_off is not None:
+            summary["trade_off"] = [{"moves": e.moves, "value": e.value} for e in self.trade_off]
         if self.status is Status.INFEASIBLE:
             summary["conflict"] = list(self.conflict)
             summary["conflict_rules"] = list(self.conflict_rules)
@@ -155,11 +206,14 @@ class Result:
                     verdict += f"; the closest has {violations_text(self.hard_violations)}"
         if self.status in (Status.OPTIMAL, Status.INFEASIBLE) and not self.confirmed:
             verdict += ", not confirmed"
-        if self.then and self.then.value is not None:
-            objective, value, bound = self.then
-            optimal = "optimal" if self.then_confirmed else "optimal, not confirmed"
+        if self.plan is not None:
+            verdict += clashes_text(self.clashes)
+        for (objective, value, bound), _, is_confirmed in self.later if self.plan else ():
+            optimal = "optimal" if is_confirmed else "optimal, not confirmed"
             verdict += f"; then {objective} {value}, "
             verdict += optimal if value == bound else f"bound {bound}"
+        if self.before is not None:
+            verdict += f"; {self.objective} was {self.before} before"
         return f"{verdict} ({run})"
 
 

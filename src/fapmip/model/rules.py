@@ -48,7 +48,10 @@ HARD = -1  # in place of a cost
 SCOPES = ("all", "first", "rest")
 ALL, FIRST, REST = range(3)
 GROUPS = 1 << 30  # in place of a request's index, a group has this plus its number
-SPARSE = ("general", "waived", "tolerance", "modulo", "pairs")
+# Whose load a broken rule adds to.
+VICTIMS = ("both", "first", "second")
+BOTH, ON_FIRST, ON_SECOND = range(3)
+SPARSE = ("general", "waived", "tolerance", "modulo", "pairs", "victim", "load")
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class Rule:
     second_carriers: str = "all"
     tolerance: NumberLike = 0  # with !=, so much more or less than the distance is forbidden too
     modulo: NumberLike | None = None  # distances are taken round a circle of this length
+    victim: str = "both"  # or the one side whose load the cost adds to
 
     def __post_init__(self) -> None:
         where = f"the rule between {self.first} and {self.second}"
@@ -75,6 +79,8 @@ class Rule:
             raise InputError(f"{where}: the relation {self.relation!r} is not {symbols_in_words()}")
         if self.first_carriers not in SCOPES or self.second_carriers not in SCOPES:
             raise InputError(f"{where}: its carriers must be all, first or rest")
+        if self.victim not in VICTIMS:
+            raise InputError(f"{where}: its victim must be first, second or both")
         if to_decimal(self.distance, "distance") < 0:
             raise InputError(f"{where}: a distance cannot be negative")
         modulo = None if self.modulo is None else to_amount(self.modulo, "modulo")
@@ -112,6 +118,8 @@ class RuleTable:
     modulo: Integers = field(default_factory=_unused)  # 0 for none
     pairs: Integers = field(default_factory=_unused)  # a set's number, in place of a distance
     pair_sets: PairSets = NO_PAIRS
+    victim: Integers = field(default_factory=_unused)  # a place in VICTIMS
+    load: Integers = field(default_factory=_unused)  # only in a model: what its victims bear
 
     def __post_init__(self) -> None:
         """A column that few networks use takes no memory in the others."""
@@ -131,6 +139,7 @@ class RuleTable:
         second_scope: ArrayLike = ALL,
         tolerance: ArrayLike = 0,
         modulo: ArrayLike = 0,
+        victim: ArrayLike = BOTH,
         *,
         distance_decimals: int = 0,
         cost_decimals: int = 0,
@@ -154,6 +163,7 @@ class RuleTable:
             cost_decimals,
             tolerance=column(tolerance, np.int64) if np.any(tolerance) else _unused(),
             modulo=column(modulo, np.int64) if np.any(modulo) else _unused(),
+            victim=column(victim, np.int64) if np.any(victim) else _unused(),
         )
         if (table.distance < 0).any() or (table.cost < HARD).any():
             raise InputError("distances and costs cannot be negative")
@@ -188,6 +198,7 @@ class RuleTable:
             [SCOPES.index(rule.second_carriers) for rule in listed],
             [scaled[each] for each in tolerances],
             [scaled[each] for each in moduli],
+            [VICTIMS.index(rule.victim) for rule in listed],
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
@@ -318,6 +329,12 @@ class RuleTable:
     @property
     def scoped(self) -> Flags:
         return (self.first_scope != ALL) | (self.second_scope != ALL)
+
+    @cached_property
+    def victims(self) -> tuple[Flags, Flags]:
+        """By rule, whether its first side suffers, and whether its second does."""
+        is_own = self.first == self.second
+        return is_own | (self.victim != ON_SECOND), is_own | (self.victim != ON_FIRST)
 
     def select(self, which: NDArray) -> Self:
         """The rules picked by a mask or by indices."""

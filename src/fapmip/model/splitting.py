@@ -22,6 +22,8 @@ def split_up(network: AnyNetwork, split: Flags) -> AnyNetwork:
     for request, is_split in zip(network.requests, split.tolist(), strict=True):
         requests += _singles(request) if is_split and request.demand != 1 else [request]
     rules, start = network.rules, starts_of(np.where(split, network.demand, 1))
+    if rules.victim.any():  # within one request, both carriers suffer
+        rules = replace(rules, victim=rules.victim * (rules.first != rules.second))
 
     def side(request: np.ndarray, scope: np.ndarray) -> tuple[Integers, Integers, Integers]:
         first, count = network.carriers_in_scope(request, scope)
@@ -43,6 +45,13 @@ def split_up(network: AnyNetwork, split: Flags) -> AnyNetwork:
     )
     inside = (split[rules.first] & (rules.first == rules.second))[rule]
     return network.changed(requests, every.select(~inside | (one < other)))
+
+
+def split_like(network: AnyNetwork, finer: PlainNetwork) -> AnyNetwork:
+    """With the requests of `finer`, which has the same carriers."""
+    if len(network.requests) == len(finer.requests):
+        return network
+    return split_up(network, np.array([e.name not in finer.index for e in network.requests]))
 
 
 def _singles(request: Request) -> list[Request]:

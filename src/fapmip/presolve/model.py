@@ -12,7 +12,9 @@ from fapmip.model import BLOCKED, DISTANCES, EXACT, GAPS, HARD, PRODUCTS, Kinds,
 from fapmip.model.arrays import Flags, Integers
 from fapmip.model.carriers import Carriers
 from fapmip.model.groups import Groups
-from fapmip.model.kinds import EXCLUSIONS, GROUPED
+from fapmip.model.kinds import EXCLUSIONS, GROUPED, LOADS
+from fapmip.model.limits import NO_LIMIT
+from fapmip.model.loads import add_loads
 from fapmip.model.pairs import broken_pairs
 from fapmip.model.products import hits
 from fapmip.model.stated.show import Show
@@ -40,9 +42,28 @@ class Labels(NamedTuple):
     carriers: NDArray[np.object_]
 
 
+class Loads(NamedTuple):
+    """The term on loads. What rules add to them is in their column `load`."""
+
+    limit: Integers  # by carrier
+    weight: int  # of the greatest load, in a plan's value
+    ranges: tuple[Integers, ...]  # as a model's, with loads for costs
+    carrier_ranges: Integers  # which of them each carrier has
+
+    def of(self, carriers: Integers) -> "Loads":
+        return self._replace(
+            limit=self.limit[carriers], carrier_ranges=self.carrier_ranges[carriers]
+        )
+
+    def own(self, carrier: int, frequencies: Integers) -> Integers:
+        """What a carrier bears by itself on each of these frequencies."""
+        return _covering(frequencies, *self.ranges[self.carrier_ranges[carrier]])
+
+
 @dataclass(frozen=True, eq=False)
 class Model(Carriers):
     """A plan's value is the sum of its costs, plus `weight` times its count or its level.
+    The greatest load may be one of the costs.
 
     Every cost is HARD or in steps of that value.
     """
@@ -65,6 +86,7 @@ class Model(Carriers):
     show: Show | None = None
     is_unlimited: bool = False  # any channel from 0 up will do
     groups: Groups | None = None  # hard, and not among the `rules`
+    loads: Loads | None = None  # only with it may a rule cost 0
 
     @cached_property
     def window(self) -> range | None:
@@ -87,13 +109,16 @@ class Model(Carriers):
     def highest_named(self) -> int:
         """The highest frequency that is current, in a forbidden pair or in a range."""
         named = self.current[self.current != BLOCKED], self.rules.pair_sets.rows[:, 1:]
-        return max(int(each.max(initial=0)) for each in (*named, *(e[1] for e in self.ranges)))
+        ranges = *self.ranges, *(self.loads.ranges if self.loads else ())
+        return max(int(each.max(initial=0)) for each in (*named, *(e[1] for e in ranges)))
 
     @cached_property
     def kinds(self) -> Kinds:
         has_ranges = any(each.size for each in self.ranges)
         others = [EXCLUSIONS] * has_ranges + [PRODUCTS] * bool(self.show)
-        return self.rules.kinds.union(others, [GROUPED] * bool(self.groups))
+        return self.rules.kinds.union(
+            others, [GROUPED] * bool(self.groups), [LOADS] * bool(self.loads)
+        )
 
     @property
     def has_triples(self) -> bool:
@@ -149,9 +174,19 @@ class Model(Carriers):
 
     @cached_property
     def counts_only_moves(self) -> bool:
-        pays_more = self.may_block or self.has_prices or not self.hard.all()
-        costs = np.unique(self.leaving[self.movable])
-        return self.shape is Shape.SUM and not pays_more and len(costs) == 1 and costs[0] > 0
+        pays_more = self.may_block or self.has_prices or not self.hard.all() or self.loads
+        costs = self.leaving[self.movable]
+        return self.shape is Shape.SUM and not pays_more and len(costs) > 0 and costs.min() > 0
+
+    @property
+    def worst_weight(self) -> int:
+        return self.loads.weight if self.loads else 0
+
+    @cached_property
+    def most_load(self) -> int:
+        """No carrier bears more."""
+        own = (int(each[2].sum()) for each in (self.loads.ranges if self.loads else ()))
+        return int(self.rules.load @ self.pairs_per_rule) + max(own, default=0)
 
     @cached_property
     def can_slide(self) -> bool:
@@ -168,7 +203,8 @@ class Model(Carriers):
         by_domain = [sum(each[2].clip(0).tolist()) for each in self.ranges]
         prices = sum(by_domain[each] for each in self.carrier_domain.tolist() if self.has_prices)
         rules = int(self.rules.cost.clip(0) @ self.pairs_per_rule)
-        return rules + prices + sum(self.leaving.tolist()) + sum(self.unserved.tolist())
+        own = prices + sum(self.leaving.tolist()) + sum(self.unserved.tolist())
+        return rules + own + self.worst_weight * self.most_load
 
     @cached_property
     def trivial_bound(self) -> int:
@@ -185,9 +221,12 @@ class Model(Carriers):
 
     def with_goal(self, shape: Shape, level: Level | None = None) -> "Model":
         """Its hard terms alone, with a count, a level or the moves as all that a plan pays."""
+        loads = self.loads if self.loads and (self.loads.limit < NO_LIMIT).any() else None
+        rules, kept = self.rules, self.hard | ((self.rules.load > 0) & bool(loads))
         return replace(
             self,
-            rules=self.rules if self.hard.all() else self.rules.select(self.hard),
+            rules=rules if self.hard.all() else rules.select(kept),
+            loads=loads and loads._replace(weight=0),
             leaving=self.movable * np.int64(shape is Shape.SUM),
             unserved=np.zeros_like(self.unserved),
             ranges=tuple(each[:, each[2] == HARD] for each in self.ranges),
@@ -222,7 +261,7 @@ class Model(Carriers):
     def misplaced(self, plan: Integers) -> Flags:
         """Which carriers are where they may not be."""
         is_out = np.empty(len(plan), np.bool_)
-        for domain, carriers in enumerate(self._by_domain):
+        for domain, carriers in enumerate(self.by_domain):
             is_out[carriers] = ~self.allows(domain, plan[carriers])
         is_out[plan == BLOCKED] = not self.may_block
         return np.where(self.fixed, plan != self.current, is_out)
@@ -230,7 +269,7 @@ class Model(Carriers):
     def prices_paid(self, plan: Integers) -> Integers:
         """By carrier."""
         paid = np.zeros(len(plan), np.int64)
-        for carriers in self._by_domain if self.has_prices else ():
+        for carriers in self.by_domain if self.has_prices else ():
             if len(carriers):
                 paid[carriers] = self.prices(carriers[0], plan[carriers])
         return paid
@@ -254,13 +293,22 @@ class Model(Carriers):
         if self.max_moves is not None:
             hard += max(0, int(moved.sum()) - self.max_moves)
         own = self.leaving * moved + self.unserved * (plan == BLOCKED) + self.prices_paid(plan)
-        return Score(hard, int(costs.clip(0).sum() + own.sum()) + self.weight * self.measure(plan))
+        value = int(costs.clip(0).sum() + own.sum()) + self.weight * self.measure(plan)
+        if self.loads:
+            loads = self.loads_in(plan)
+            hard += int((loads > self.loads.limit).sum())
+            value += self.loads.weight * int(loads.max(initial=0))
+        return Score(hard, value)
 
-    @cached_property
-    def _by_domain(self) -> list[Integers]:
-        order = np.argsort(self.carrier_domain, kind="stable")
-        starts = self.carrier_domain[order].searchsorted(np.arange(1, len(self.domains)))
-        return np.split(order, starts)
+    def loads_in(self, plan: Integers) -> Integers:
+        """By carrier."""
+        assert self.loads
+        loads = np.zeros(len(plan), np.int64)
+        for at in (at for at, ranges in enumerate(self.loads.ranges) if ranges.size):
+            chosen = self.loads.carrier_ranges == at
+            loads[chosen] = _covering(plan[chosen], *self.loads.ranges[at])
+        add_loads(loads, self.rules, self.rules.load, broken_pairs(self, plan))
+        return loads
 
 
 def _covering(frequencies: Integers, lows: Integers, highs: Integers, heights: NDArray) -> Integers:

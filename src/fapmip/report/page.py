@@ -1,6 +1,7 @@
 """The page of one plan."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -8,12 +9,14 @@ import numpy as np
 
 from fapmip import __version__
 from fapmip.formats.text.files import write_text
-from fapmip.model import BLOCKED, Check, Problem, Result, Status, check
+from fapmip.model import BLOCKED, Check, Problem, Result, Status
 from fapmip.model.arrays import Integers
+from fapmip.model.broken import by_pair
+from fapmip.model.check import check_task
 from fapmip.model.evaluator import moved
 from fapmip.model.result import evidence_in_words
 from fapmip.model.stated.show import is_show
-from fapmip.report import network, zones
+from fapmip.report import network, replanning, zones
 from fapmip.report.document import (
     Block,
     Document,
@@ -50,16 +53,20 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
     plan = shown_plan(result)
     checked = None
     if plan is not None:
-        checked = check(problem, plan, result.objective, max_moves=result.max_moves)
+        checked = check_task(replace(result, move_cost=0).task(problem), plan)
     frequencies = shown_frequencies(problem, result)
     unit = objective_unit(problem, result.objective)
     yield verdict(result, checked, unit)
+    yield from (Paragraph(f"Note: {each}.") for each in result.notes)
     yield from _conflict(result)
+    yield from replanning.troubles(result, checked)
     if checked is not None:
         yield Heading("Plan" if result.plan is not None else "Closest attempt (not valid)")
         yield plan_table(problem, frequencies, checked)
     if result.plan is not None:
         yield from _retunes(problem, frequencies)
+        yield from replanning.worst_loads(problem, result, frequencies)
+    yield from replanning.trade_off(result, unit)
     is_placed = any(each.is_placed for each in problem.requests)
     if is_placed or not is_show(problem.requests):  # equipment ties all to all, which shows nothing
         yield from _maps(problem, result)
@@ -153,7 +160,7 @@ def _maps(problem: Problem, result: Result) -> Iterator[Block]:
 
 
 def _broken_rule_blocks(checked: Check, unit: str) -> Iterator[Block]:
-    broken = [each for each in checked.broken if each.kind != "move"]
+    broken = by_pair(each for each in checked.broken if each.kind != "move")
     broken.sort(key=lambda each: -np.inf if each.cost is None else -each.cost)
     if broken:
         yield Heading("Broken rules")

@@ -1,6 +1,8 @@
 """A result in plain words."""
 
 from fapmip.model import WIDTHS, Check, Objective, Problem, Result, Status
+from fapmip.model.check import clashes_text, names_text
+from fapmip.model.loads import cost_text
 from fapmip.report.document import Paragraph, counted, number_text, share_text
 
 UNCONFIRMED = "by a proof that is not confirmed"
@@ -13,7 +15,8 @@ WAYS_FORWARD = (
 def objective_unit(problem: Problem, objective: Objective) -> str:
     """With a space before it, if there is one."""
     units = dict.fromkeys((*WIDTHS, Objective.SPACING), problem.units.frequency) | {
-        Objective.INTERFERENCE: problem.units.cost
+        Objective.INTERFERENCE: problem.units.cost,
+        Objective.WORST: problem.units.cost,
     }
     return f" {units.get(objective, '')}".rstrip()
 
@@ -27,10 +30,12 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
         return Paragraph(_without_plan(result), "bad")
     if not checked.valid:
         return Paragraph("This plan is not valid for this network: do not use it.", "bad")
-    unserved = [*result.plan.values()].count(None)
-    words = f"This plan is valid. It {_value_in_words(checked, unit, unserved)}."
-    if result.then:
-        objective, value, bound = result.then
+    words = (
+        f"This plan is valid{clashes_text(checked.clashes)}. It {_value_in_words(checked, unit)}."
+    )
+    if result.before is not None:
+        words += f" The current plan has {number_text(result.before)}{unit} for {result.objective}."
+    for objective, value, bound in result.chain[1:]:
         best = "the best" if value == bound else f"the bound is {number_text(bound)}"
         words += f" Among plans as good, it has {number_text(value)} for {objective} ({best})."
     if checked.value != result.value:
@@ -38,7 +43,8 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     if result.status is Status.OPTIMAL and not result.confirmed:
         return Paragraph(f"{words} No plan can do better, {UNCONFIRMED}.", "fair")
     if result.status is Status.OPTIMAL:
-        return Paragraph(f"{words} No plan can do better: it is proved optimal.", "good")
+        tone = "fair" if checked.clashes or checked.unserved else "good"
+        return Paragraph(f"{words} No plan can do better: it is proved optimal.", tone)
     if result.bound:
         side = "below" if result.objective.sign > 0 else "above"
         words += (
@@ -59,8 +65,8 @@ def _without_plan(result: Result) -> str:
     return words
 
 
-def _value_in_words(checked: Check, unit: str, unserved: int) -> str:
-    value = checked.value
+def _value_in_words(checked: Check, unit: str) -> str:
+    value, unserved = checked.value, len(checked.unserved)
     match checked.objective:
         case Objective.ORDER:
             return f"uses {counted(value, 'frequency', 'different frequencies')}"
@@ -70,7 +76,8 @@ def _value_in_words(checked: Check, unit: str, unserved: int) -> str:
             return f"uses no frequency above {number_text(value)}{unit}"
         case Objective.BLOCKING if unserved:
             cost = f", at a cost of {number_text(value)}" * (value != unserved)
-            return f"leaves {counted(unserved, 'carrier')} without a frequency{cost}"
+            names = names_text(checked.unserved)
+            return f"leaves {counted(unserved, 'carrier')} without a frequency{cost}: {names}"
         case Objective.BLOCKING:
             return "serves every carrier"
         case Objective.SPACING:
@@ -79,5 +86,9 @@ def _value_in_words(checked: Check, unit: str, unserved: int) -> str:
             )
         case Objective.MOVES:
             return f"retunes {counted(value, 'carrier') if value else 'no carrier'}"
+        case Objective.CHANGES:
+            return f"makes changes that cost {number_text(value)}" if value else "changes nothing"
+        case Objective.WORST:
+            return f"gives no carrier a load above {cost_text(value, unit.strip())}"
         case Objective.INTERFERENCE:
             return f"has an interference cost of {number_text(value)}{unit}"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,11 +11,6 @@ if TYPE_CHECKING:
     from fapmip.model.numbers import NumberLike
     from fapmip.solve.job import Job
     from fapmip.solve.methods import Method
-
-ALL_FIXED = (
-    "every carrier is fixed on its current frequency, so nothing may move. To allow it, give the "
-    "requests a move_cost, which may be 0, as with --default move_cost=0"
-)
 
 
 def solve(
@@ -33,7 +29,10 @@ def solve(
     move_cost: NumberLike = 0,
     on_progress: Callable[[TracePoint], None] | None = None,
     on_plan: Callable[[Plan], None] | None = None,
-    then: str | None = None,
+    then: str | Iterable[str] | None = None,
+    replan: bool = False,
+    trade_off: bool = False,
+    prefer_quiet: bool = False,
     job: Job | None = None,
 ) -> Result:
     """Find a plan for `problem`, and a bound that no plan can beat.
@@ -44,30 +43,25 @@ def solve(
     `params` are the method's own parameters. `max_moves` caps the carriers that leave their
     current frequency, and `move_cost` adds a price for each to the value. After Ctrl-C the best
     plan so far is returned, with `interrupted` set. `on_plan` gets the best valid plan every few
-    seconds, if it has improved. `then` is a second objective, for plans no worse in the first.
+    seconds, if it has improved. `then` is a later objective or several, each for the plans that
+    are no worse in those before it. `replan` is the chain blocking, changes, interference, with
+    rules that have a cost soft throughout. `trade_off` also finds what fewer moves would give, and
+    `prefer_quiet` moves carriers to lower levels of the scan where that costs nothing.
     `job` is for fapmip's own front ends, which listen to it and stop it.
     """
     from fapmip.board.settings import Settings
-    from fapmip.model import Task, choose_objective
-    from fapmip.model.chain import Chain
-    from fapmip.model.errors import warn
     from fapmip.solve.events import plan_listener, progress_listener
     from fapmip.solve.job import Job
     from fapmip.solve.methods import choose_method
-    from fapmip.solve.second import is_direct
+    from fapmip.solve.posing import Question
 
-    task = Task(problem, choose_objective(problem, objective), max_moves, move_cost)
-    if problem.fixed.all() and not problem.is_derived:
-        warn(ALL_FIXED)
-    chosen = choose_method(method, task)
-    settings = Settings.of(task, time_limit, seed, workers, iterations, target, start)
-    own = chosen.read_params(params or {})
-    chain = None if then is None else Chain(task, Task(problem, choose_objective(problem, then)))
-    if chain and is_direct(chain) and not chosen.reads_task:
-        choose_method(method, chain.second)
-    job = job or Job()
+    asked = Question.of(
+        problem, objective, max_moves, move_cost, then, replan, trade_off, prefer_quiet
+    )
+    chosen = choose_method(method, asked.task)
+    settings = Settings.of(asked.task, time_limit, seed, workers, iterations, target, start)
+    settings = replace(settings, start=asked.start) if start is None else settings
+    own, job = chosen.read_params(params or {}), job or Job()
     job.listeners += [progress_listener(on_progress)] if on_progress else []
     job.listeners += [plan_listener(on_plan)] if on_plan else []
-    result = job.run(task, chosen, own, settings, chain)
-    problem.warn_of_unscanned(result.plan or {})
-    return result
+    return asked.answer(job.run(asked.task, chosen, own, settings, asked.chains, trade_off))

@@ -38,14 +38,15 @@ def confirmed(
     return replace(result, confirmed=isinstance(answer, Confirmed), seconds=seconds)
 
 
-def second_confirmed(
+def later_confirmed(
     chain: Chain, result: Result, seconds_left: float | None, stopped: Stopped = lambda: False
 ) -> Result:
-    """Likewise for the claim on the second objective."""
+    """Likewise for the claim on the chain's last objective, which is the result's last."""
     began = perf_counter()
-    answer = _second_answer(chain, result, seconds_left, stopped)
+    answer = _later_answer(chain, result, seconds_left, stopped)
+    last = result.later[-1]._replace(confirmed=isinstance(answer, Confirmed))
     seconds = result.seconds + perf_counter() - began
-    return replace(result, then_confirmed=isinstance(answer, Confirmed), seconds=seconds)
+    return replace(result, later=(*result.later[:-1], last), seconds=seconds)
 
 
 def _first_answer(
@@ -62,21 +63,27 @@ def _first_answer(
     return _ask(check, seconds, stopped, f"the {witness['kind']} witness")
 
 
-def _second_answer(
+def _later_answer(
     chain: Chain, result: Result, left: float | None, stopped: Stopped
 ) -> Confirmed | None:
-    if not result.then or result.value is None or result.then.bound is None:
+    (_, value, claimed), witness, _ = result.later[-1]
+    if claimed is None:
         return None
-    bound = chain.second.scaled(result.then.bound)
-    check = partial(confirm_second, chain, chain.first.scaled(result.value), bound)
+    tasks, bound = (chain.first, *chain.between), chain.last.scaled(claimed)
+    earlier = [
+        task.scaled(each.value or 0) for task, each in zip(tasks, result.chain, strict=False)
+    ]
+    check = partial(confirm_second, chain, earlier, bound)
     if bound <= chain.trivial_bound:
         return check(None)
     if left is None or stopped():
         return None
-    hint, has_gap = witness_json(result.then_witness), result.then.value != result.then.bound
+    hint = witness_json(witness)
     ways = plain_core(bound), hint or plain_core(bound)
-    seconds = max(_allowed(each, has_gap, result.seconds, left) for each in ways)
-    return _ask(partial(check, hint), seconds, stopped, "the second bound")
+    seconds = max(_allowed(each, value != claimed, result.seconds, left) for each in ways)
+    return _ask(
+        partial(check, hint), seconds, stopped, f"the later bound on {chain.last.objective}"
+    )
 
 
 def _allowed(witness: dict[str, Any], has_gap: bool, spent: float, left: float) -> float:

@@ -8,12 +8,12 @@ from typing import Any
 from fapmip.board import Board
 from fapmip.bounds.dual import size as dual
 from fapmip.model import DISTANCES, EVERY_KIND, GAPS, PRODUCTS
-from fapmip.model.kinds import GROUPED, WITH_GROUPS
+from fapmip.model.kinds import GROUPED, LOADS, WITH_GROUPS, WITH_LOADS
 from fapmip.model.limits import MAX_CARRIER_PAIRS, MAX_RULES
 from fapmip.solve.engine import Engine, Phase
 from fapmip.solve.traits import Goal, Traits
 
-COUNT, LEVEL, COSTS, BLOCKING, MOVES, SPACING = Goal
+COUNT, LEVEL, COSTS, BLOCKING, MOVES, SPACING, WORST = Goal
 SUM, ALL = Goal.SUM, ~SPACING
 QUICK, FINITE, ENDLESS, _ = Phase
 
@@ -212,14 +212,14 @@ METHODS = dict((
     method("sa2", "published.baselines:anneal", SUM, "Sa2Params"),
     method("multistart", "published.baselines:multistart", SUM, "BoundParams"),
     method("cpsat", "solve.exact_methods:cpsat", ALL | SPACING, "CpSatParams",
-           accepts=EVERY_KIND, every_worker=False),
+           accepts=WITH_LOADS, every_worker=False),
     method("scip", "solve.exact_methods:scip", ALL | SPACING, "ScipParams",
-           accepts=EVERY_KIND, every_worker=False),
+           accepts=WITH_LOADS, every_worker=False),
 ))
 
 # For `bound`. The quick ones come first, since each leaves the time that it does not need.
 BOUNDS = (
-    Engine("group", "bounds.groups:group_bounds", ALL, accepts=WITH_GROUPS),
+    Engine("group", "bounds.groups:group_bounds", ALL & ~WORST, accepts=WITH_GROUPS),
     Engine("clique", "bounds.clique.order:clique_bounds", COUNT, accepts=DISTANCES),
     Engine("clique", "bounds.span.search:clique_bounds", LEVEL | COSTS | BLOCKING,
            accepts=DISTANCES),
@@ -232,11 +232,24 @@ BOUNDS = (
     Engine("core", "bounds.cores.prover:core_bound", COUNT | LEVEL, accepts=DISTANCES),
     Engine("clauses", "bounds.cores.prover:clause_bound", COUNT | LEVEL, accepts=DISTANCES),
     Engine("core", "bounds.dual.climb:cluster_bounds", SUM),
+    Engine("core", "bounds.loads:load_bounds", WORST, accepts=WITH_LOADS),
 )
 
 # For each part that `hybrid` cuts. Of the rows of one name, the first that suits is taken. Where
 # two strategies are equally due, the earlier goes first.
 STRATEGIES = (
+    Engine("balancing", "search.loads.balancing:search_by_balancing", ALL,
+           lambda t: t.has_loads and affords_carriers(t),
+           share=lambda t: 1 if t.has_products else 10, phase=ENDLESS, every_worker=True,
+           accepts=WITH_LOADS),
+    Engine("unloaded", "solve.hybrid:without_loads", ALL, lambda t: t.has_loads,
+           share=3, phase=ENDLESS, every_worker=True, accepts=WITH_LOADS),
+    Engine("crowds", "bounds.loads:load_bounds", WORST, lambda t: t.pairs > SMALL // 3,
+           share=2, delay=HEAD_START, accepts=WITH_LOADS),
+    Engine("cpsat", "solve.exact_strategies:prove", ALL,
+           lambda t: t.has_loads and t.pairs <= (SMALL if t.has_products else 3 * MEDIUM),
+           share=lambda t: 10 if t.pairs <= SMALL else 0.5, delay=exact_delay, phase=QUICK,
+           accepts=WITH_LOADS),
     Engine("group", "bounds.groups:group_bounds", ALL, lambda t: t.group_pairs,
            share=10, phase=QUICK, accepts=WITH_GROUPS),
     Engine("first-fit", "search.groups.first_fit:search_first_fit", ALL, suits_first_fit,
@@ -327,7 +340,7 @@ STRATEGIES = (
            suits_semidefinite,
            share=lambda t: 20 if t.carriers <= 120 else 3, delay=HEAD_START, accepts=GAPS),
     Engine("conflict", "bounds.cores.conflicts:shrink_conflict", ALL,
-           explains=True, accepts=EVERY_KIND),
+           explains=True, accepts=WITH_LOADS),
     Engine("fixed", "bounds.cores.conflicts:fixed_conflicts", ALL, lambda t: t.has_fixed,
            phase=QUICK, is_cheap=True),
     Engine("cores", "bounds.cores.prover:core_bound", COUNT | LEVEL, suits_cores,
@@ -369,6 +382,7 @@ def strategies_for(traits: Traits) -> list[Engine]:
         helps = not traits.has_products or PRODUCTS in strategy.accepts or relaxes
         if traits.group_pairs and GROUPED not in strategy.accepts:
             helps &= strategy.is_bound and traits.rules > 0
+        helps &= LOADS in strategy.accepts or not traits.has_loads
         if helps and traits.goal in strategy.goals and strategy.suits(traits):
             chosen.setdefault(strategy.name, strategy)
     return list(chosen.values())

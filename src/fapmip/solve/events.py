@@ -19,7 +19,8 @@ class Stage(StrEnum):
     COMPILING = "compiling"
     SEARCHING = "searching"
     CONFIRMING = "confirming"
-    SECOND = "the second objective"
+    SECOND = "a later objective"
+    TRADE_OFF = "the trade-off"
 
 
 class Change(Enum):

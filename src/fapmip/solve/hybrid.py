@@ -9,7 +9,7 @@ from fapmip.board import Board
 from fapmip.board.params import require
 from fapmip.board.parts import split_board
 from fapmip.board.run import Run
-from fapmip.model import Progress
+from fapmip.model import EVERY_KIND, Progress
 from fapmip.presolve.cuts.split import split
 from fapmip.solve.engine import Phase
 from fapmip.solve.engines import NAMES, RETIRED, strategies_for
@@ -69,7 +69,16 @@ def _on_parts(run: Run) -> Iterator[Progress]:
 
 def on_expansion(run: Run) -> Iterator[Progress]:
     """All the other strategies, on a rule for each pair of the large groups."""
-    view = run.on(run.board.expanded())
+    return _on_board(run, run.board.expanded())
+
+
+def without_loads(run: Run) -> Iterator[Progress]:
+    """All the other strategies, blind to loads. Their bounds hold, and their plans may."""
+    return _on_board(run, run.board.relaxed(EVERY_KIND))
+
+
+def _on_board(run: Run, board: Board) -> Iterator[Progress]:
+    view = run.on(board)
     for progress in _on_parts(view):
         yield progress
         view.iterations = run.iterations

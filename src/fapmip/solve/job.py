@@ -3,24 +3,30 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from math import inf
 from typing import Any
 
 from fapmip.board import Board
 from fapmip.board.second import SecondBoard
 from fapmip.board.settings import Settings
 from fapmip.model import Result, SolverError, Task, TracePoint, evaluate, trivial_bound
+from fapmip.model.arrays import Integers
 from fapmip.model.chain import Chain
+from fapmip.model.limits import MAX_TOTAL_COST
 from fapmip.presolve.building import build_model
 from fapmip.presolve.model import Level
-from fapmip.solve.confirming import Stopped, confirmed, second_confirmed
+from fapmip.solve.confirming import Stopped, confirmed, later_confirmed
 from fapmip.solve.driver import Driver, charged_clock
 from fapmip.solve.events import Change, Event, Listener, Stage
 from fapmip.solve.methods import Method
-from fapmip.solve.outcome import summarise, with_second, without_proof
-from fapmip.solve.second import search_second
+from fapmip.solve.outcome import summarise, with_later, without_later, without_proof
+from fapmip.solve.second import is_one_sum, search_second
+from fapmip.solve.trade_off import TradeOffBoard, search_trade_off
 from heuristics.compiler.timer import compile_timer
 
-FIRST_SHARE = 2 / 3  # of the time, unless the first of two objectives is settled sooner
+FIRST_SHARE = 2 / 3  # of the time that is left, for an objective that others follow
+SHARED_FIRST_SHARE = 1 / 3  # for the first, where the searches that follow go on improving it
+IDLE_SHARE = 0.05  # for objectives that cannot gain on the present plan
 
 
 class Job:
@@ -31,6 +37,7 @@ class Job:
         self.is_stopped = False
         self._board: Board | None = None
         self._second: SecondBoard | None = None
+        self._front: TradeOffBoard | None = None
         self._seen: dict[Change, object] = {}
         self._send(Event(Change.STAGE, self.stage, None, None, None))
 
@@ -48,16 +55,18 @@ class Job:
         method: Method,
         params: Any,
         settings: Settings,
-        chain: Chain | None = None,
+        chains: tuple[Chain, ...] = (),
+        trade_off: bool = False,
     ) -> Result:
         """An exception that ends the job carries the best plan so far, as its `result`."""
         self._task, self._confirms = task, getattr(params, "confirm", True)
         self._driver = Driver(task, method, params, settings, self._look)
-        self._first: Result | None = None
+        self._chains = chains
+        self._done: Result | None = None  # of the stages that have ended
         compiled = compile_timer.seconds()
         try:
             try:
-                result = self._search(chain)
+                result = self._search(chains, trade_off)
             except KeyboardInterrupt:
                 self.stop()
                 result = self._rescued()
@@ -75,14 +84,21 @@ class Job:
         spent = compile_timer.seconds() - compiled
         return replace(result, interrupted=self.is_stopped, compile_seconds=spent)
 
-    def _search(self, chain: Chain | None) -> Result:
+    def _search(self, chains: tuple[Chain, ...], trade_off: bool) -> Result:
         task, driver, limits = self._task, self._driver, self._driver.settings
         began = charged_clock()
         model = build_model(task, driver.method.most_listed)
-        seconds = limits.time_limit * (FIRST_SHARE if chain else 1)
+        is_shared = trade_off or (chains and is_one_sum(task, chains))
+        share = SHARED_FIRST_SHARE if is_shared else FIRST_SHARE if chains else 1
         judge = partial(evaluate, task)
         board = Board(
-            model, seconds, limits.target, charged_clock, judge, trivial_bound(task), began
+            model,
+            limits.time_limit * share,
+            limits.target,
+            charged_clock,
+            judge,
+            trivial_bound(task),
+            began,
         )
         self._board = board
         self._enter(Stage.SEARCHING)
@@ -93,17 +109,52 @@ class Job:
         else:
             driver.run(board, limits.start)
         result = self._summary(board)
-        self._first = confirmed(task, result, *self._begin_confirming(board))
-        if chain is None or board.plan is None:
-            return with_second(self._first, chain, None) if chain else self._first
-        self._second = second = SecondBoard(
-            chain, board.plan, limits.time_limit, charged_clock, began
-        )
-        self._enter(Stage.SECOND)
-        if not second.stopped:
-            search_second(driver, second)
-        result = with_second(self._first, chain, second)
-        return second_confirmed(chain, result, *self._begin_confirming(second))
+        self._done = confirmed(task, result, *self._begin_confirming(board))
+        if board.conflict is not None and not self.is_stopped:
+            from fapmip.solve.reasons import with_reasons
+
+            self._done = with_reasons(
+                self._done, driver, board.conflict, limits.time_limit - board.seconds()
+            )
+        if trade_off:
+            self._front = front = TradeOffBoard(
+                task, board, limits.time_limit, charged_clock, began
+            )
+            self._enter(Stage.TRADE_OFF)
+            search_trade_off(driver, front)
+            return front.result(self._done)
+        if chains and board.value is None and board.conflict is None and not self.is_stopped:
+            self._seek_first_plan(board, limits.time_limit)
+        return self._search_later(chains, board.plan, began)
+
+    def _seek_first_plan(self, board: Board, time_limit: float) -> None:
+        """The later objectives have no use for their time without one."""
+        if board.model.level is Level.SPACING or self._driver.settings.iterations:
+            return
+        board.resume(time_limit, target=4 * MAX_TOTAL_COST)
+        self._enter(Stage.SEARCHING)
+        self._driver.run(board, board.best)
+        self._done = confirmed(self._task, self._summary(board), *self._begin_confirming(board))
+
+    def _search_later(
+        self, chains: tuple[Chain, ...], plan: Integers | None, began: float
+    ) -> Result:
+        assert self._done
+        if plan is None:
+            return without_later(self._done, chains)
+        limit = self._driver.settings.time_limit
+        for at, chain in enumerate(chains, 1):
+            is_idle = all(each.value(plan) <= each.trivial_bound for each in chains[at:])
+            kept = 0 if at == len(chains) else IDLE_SHARE if is_idle else 1 - FIRST_SHARE
+            end = limit - kept * max(0, limit - (charged_clock() - began)) if limit < inf else inf
+            self._second = second = SecondBoard(chain, plan, end, charged_clock, began)
+            self._enter(Stage.SECOND)
+            if not second.stopped:
+                search_second(self._driver, second)
+            assert second.best is not None
+            result, plan = with_later(self._done, second), second.best
+            self._done = later_confirmed(chain, result, *self._begin_confirming(second))
+        return self._done
 
     def _begin_confirming(self, board: Board) -> tuple[float | None, Stopped]:
         self._enter(Stage.CONFIRMING)
@@ -122,8 +173,12 @@ class Job:
         while True:
             with suppress(KeyboardInterrupt):  # a large plan takes a while to decode
                 task, second = self._task, self._second
-                first = self._first or confirmed(task, self._summary(self._board), None)
-                return with_second(first, second.chain, second) if second else first
+                done = self._done or confirmed(task, self._summary(self._board), None)
+                if self._front:
+                    return self._front.result(done)
+                is_ahead = second and len(second.chain.later) > len(done.later)
+                done = with_later(done, second) if second and is_ahead else done
+                return without_later(done, self._chains)
 
     def _outwait(self) -> None:
         try:
@@ -143,7 +198,7 @@ class Job:
         self._tell(Change.TIME)
 
     def _report(self) -> None:
-        board = self._second or self._board
+        board = self._second or self._front or self._board
         assert board
         if self.is_stopped:
             board.stop()
@@ -163,7 +218,7 @@ class Job:
     def _tell(self, change: Change) -> None:
         board, second, number = self._board, self._second, self._task.number
         assert board
-        value, plan = second.limit if second else board.value, (second or board).plan
+        value, plan = second.limits[0] if second else board.value, (second or board).plan
         point = TracePoint(board.seconds(), value and number(value), number(board.bound))
         decode = None if plan is None else partial(self._task.problem.decode, plan)
         standing = second.standing() if second else None

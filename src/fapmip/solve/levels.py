@@ -109,7 +109,7 @@ class LevelSearch:
                 return False
             if spacing is not None and tried.conflict is not None and tried.witness:
                 witness = SpacingWitness(spacing, tried.witness)
-        self.board.post(Progress(bound=wanted + self.step, witness=witness))
+        self.trials.prove(Progress(bound=wanted + self.step, witness=witness))
         return True
 
     def _cut(self, wanted: int, roughly: bool) -> tuple[Model | None, bool]:
@@ -141,4 +141,4 @@ class LevelSearch:
             for proof in clique_bounds(Board(crowd)):
                 if proof.conflict is not None and proof.witness:
                     witness = SpacingWitness(spacing, proof.witness)
-                    board.post(Progress(bound=self.step - spacing, witness=witness))
+                    self.trials.prove(Progress(bound=self.step - spacing, witness=witness))

@@ -7,8 +7,10 @@ from typing import Any
 
 from fapmip.board.params import read_params
 from fapmip.board.run import Run
-from fapmip.model import DISTANCES, MINIMISED, Kinds, Progress, Task
+from fapmip.model import DISTANCES, MINIMISED, Kinds, Objective, Progress, Task
 from fapmip.model.kinds import in_words
+from fapmip.presolve.model import Model
+from fapmip.solve.traits import GOALS, Goal
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,14 @@ class Method:
         """What it does not serve of the task, in words."""
         if task.objective not in self.objectives:
             return f"the objective {task.objective}"
-        present = task.problem.kinds
+        present = task.kinds
         return in_words(present - (present if self.kinds is None else self.kinds)) or None
+
+    def serves(self, model: Model, goal: Goal) -> bool:
+        """Whether it can be given this model in place of a task."""
+        has_goal = goal in (GOALS[Objective(each)] for each in self.objectives)
+        has_kinds = self.kinds is None or model.kinds <= self.kinds
+        return not self.reads_task and has_goal and has_kinds
 
     def read_params(self, given: Mapping[str, Any]) -> Any:
         return read_params(self.params, given, self.name)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -10,14 +9,11 @@ from fapmip.board import Board
 from fapmip.board.second import SecondBoard
 from fapmip.model import (
     BLOCKED,
-    HARD,
     Result,
     Retune,
-    RuleTable,
     Status,
     Task,
     TracePoint,
-    describe_rule,
     evaluate,
     trivial_bound,
 )
@@ -25,10 +21,9 @@ from fapmip.model.arrays import Integers
 from fapmip.model.chain import Chain
 from fapmip.model.evaluator import moved
 from fapmip.model.numbers import unscale
-from fapmip.model.result import Contribution, PartSummary, Second
+from fapmip.model.result import Contribution, LaterObjective, PartSummary, Second
 from fapmip.solve.confirming import confirmed
-
-MOST_RULES_TOLD = 200
+from fapmip.solve.conflict_words import conflict_in_words
 
 
 def summarise(task: Task, board: Board, method: str, seed: int) -> Result:
@@ -55,7 +50,7 @@ def summarise(task: Task, board: Board, method: str, seed: int) -> Result:
         iterations=board.iterations,
         attempt=problem.decode(board.best) if plan is None and board.best is not None else None,
         conflict=task.request_names(conflict or ()),
-        conflict_rules=() if conflict is None else _conflict_in_words(task, conflict),
+        conflict_rules=() if conflict is None else conflict_in_words(task, conflict),
         retunes=() if plan is None else _retunes(task, plan),
         trace=tuple(
             TracePoint(at, best and number(best), number(low)) for at, best, low in board.trace
@@ -70,6 +65,7 @@ def summarise(task: Task, board: Board, method: str, seed: int) -> Result:
         placed_last=board.placed_last,
         max_moves=task.max_moves,
         move_cost=task.number(task.move_price),
+        keeps_costs=task.keeps_costs,
     )
 
 
@@ -81,16 +77,34 @@ def with_plan(result: Result, task: Task, plan: Integers) -> Result:
     return replace(result, status=status, value=value, plan=decoded, retunes=retunes)
 
 
-def with_second(first: Result, chain: Chain, board: SecondBoard | None) -> Result:
-    """The result of the first objective, with the best plan for the second."""
-    if board is None or board.best is None:
-        return replace(first, then=Second(chain.second.objective, None, None))
-    return replace(
-        with_plan(first, chain.stated, board.best),
-        seconds=board.seconds(),
-        then=board.standing(),
-        then_witness=board.witness,
-    )
+def with_later(done: Result, board: SecondBoard) -> Result:
+    """The result of the earlier objectives, with the best plan for one more."""
+    chain, plan, later = board.chain, board.best, []
+    assert plan is not None
+    values = [chain.stated.scaled(done.value or 0)]  # of the plan for which the bounds were proved
+    for at, (task, each) in enumerate(zip(chain.between, done.later, strict=True), 1):
+        standing = each.standing._replace(value=task.number(board.limits[at]))
+        if any(new > old for new, old in zip(board.limits, values, strict=False)):
+            trivial = Chain(chain.stated, task, chain.between[: at - 1]).trivial_bound
+            each, standing = LaterObjective(standing), standing._replace(bound=task.number(trivial))
+        later.append(each._replace(standing=standing))
+        values.append(task.scaled(done.later[at - 1].standing.value or 0))
+    later.append(LaterObjective(board.standing(), board.witness))
+    return replace(with_plan(done, chain.stated, plan), seconds=board.seconds(), later=(*later,))
+
+
+def without_later(done: Result, chains: tuple[Chain, ...]) -> Result:
+    """With the objectives that were never reached, and what the plan is worth under them."""
+    later = list(done.later)
+    for chain in chains[len(later) :]:
+        standing = Second(chain.last.objective, None, None)
+        if done.plan is not None:
+            value = chain.value(chain.first.problem.encode(done.plan))
+            standing = Second(
+                standing.objective, *map(chain.last.number, (value, chain.trivial_bound))
+            )
+        later.append(LaterObjective(standing))
+    return replace(done, later=tuple(later))
 
 
 def without_proof(result: Result, task: Task) -> Result:
@@ -106,8 +120,7 @@ def without_proof(result: Result, task: Task) -> Result:
         witness=None,
         bound_by="",
         trace=tuple(point._replace(bound=bound) for point in result.trace),
-        then=None,
-        then_witness=None,
+        later=(),
     )
     return confirmed(task, withdrawn, None)
 
@@ -134,41 +147,3 @@ def _retunes(task: Task, plan: Integers) -> tuple[Retune, ...]:
         )
         for carrier in np.flatnonzero(moved(problem, plan))
     )
-
-
-def _rules_in_words(task: Task, requests: Integers) -> list[str]:
-    """Of a large group, only the pairs of the first requests are listed."""
-    problem, rules, untold = task.problem, task.problem.pair_rules, 0
-    if problem.groups and task.group_cost == HARD:
-        first = requests[:MOST_RULES_TOLD]
-        every, some = (
-            problem.groups.among(each, problem.demand[each]) for each in (requests, first)
-        )
-        untold = (every.plain_count if every else 0) - (some.plain_count if some else 0)
-        if some:
-            listed, place = some.plain_rules(), first.astype(np.int32)
-            listed = replace(listed, first=place[listed.first], second=place[listed.second])
-            rules = RuleTable.joined([rules, listed])
-    among = np.isin(rules.first, requests) & np.isin(rules.second, requests)
-    binds = (task.costs_of(rules) == HARD) & (problem.pairs_under(rules) > 0)
-    binding = np.flatnonzero(among & binds)
-    words = [describe_rule(problem, each, rules) for each in binding[:MOST_RULES_TOLD]]
-    untold += len(binding) - len(words)
-    return words + [f"and {untold} more rules among these requests"] * bool(untold)
-
-
-def _conflict_in_words(task: Task, conflict: tuple[int, ...]) -> tuple[str, ...]:
-    problem, words = task.problem, _rules_in_words(task, np.array(conflict, np.int64))
-    for carrier in np.flatnonzero(problem.fixed & np.isin(problem.carrier_request, conflict)):
-        frequency = problem.frequency_text(problem.current[carrier])
-        words.append(f"{problem.carrier_names[carrier]} is fixed on {frequency}")
-    for row in (e for e in problem.exclusions[:MOST_RULES_TOLD] if e.cost is None):
-        if bound := list(islice(filter(row.binds, (problem.requests[at] for at in conflict)), 2)):
-            words.append(
-                f"{bound[0].name}{' and others' * (len(bound) > 1)} must keep out of {row}"
-            )
-    for request in np.intersect1d(problem.carrier_request[problem.stranded], conflict):
-        words.append(f"exclusions cover every frequency of {problem.requests[request].name}")
-    if task.max_moves is not None:
-        words.append(f"at most {task.max_moves} carriers may leave their current frequency")
-    return tuple(dict.fromkeys(words))

@@ -16,13 +16,15 @@ from fapmip.search.cells.grid import WIDEST, Circle, Grid, off_grid
 class Goal(Flag):
     """The three shapes, with sums told apart by what a plan pays for."""
 
-    COUNT, LEVEL, COSTS, BLOCKING, MOVES, SPACING = 1, 2, 4, 8, 16, 32
+    COUNT, LEVEL, COSTS, BLOCKING, MOVES, SPACING, WORST = 1, 2, 4, 8, 16, 32, 64
     SUM = COSTS | BLOCKING | MOVES
 
     @classmethod
     def of(cls, model: Model) -> "Goal":
         if model.shape is not Shape.SUM:
             return cls.COUNT if model.shape is Shape.COUNT else cls.LEVEL
+        if model.worst_weight:
+            return cls.WORST
         return (
             cls.BLOCKING if model.may_block else cls.MOVES if model.counts_only_moves else cls.COSTS
         )
@@ -36,6 +38,8 @@ GOALS = {
     Objective.INTERFERENCE: Goal.COSTS,
     Objective.MOVES: Goal.MOVES,
     Objective.SPACING: Goal.SPACING,
+    Objective.CHANGES: Goal.MOVES,
+    Objective.WORST: Goal.WORST,
 }
 
 
@@ -71,12 +75,14 @@ class Traits:
     off_circle_share: float  # those under a rule that neither that nor equality decides
     grid_density: float  # the share of that grid's channels that are in the spectrum
     list_share: float  # the share of them that a carrier may take, on average
+    priced_share: float  # of the carriers, those that pay for leaving their current frequency
     held_share: float  # of the carriers, those that a cap or a price holds where they are
     has_demands: bool
     has_hard_minimums: bool
     has_uneven_costs: bool
     has_fixed: bool
     has_products: bool
+    has_loads: bool
     has_triples: bool  # products of three carriers count
     is_open: bool
     caps_moves: bool
@@ -117,12 +123,14 @@ class Traits:
             off_circle_share=share(~circle.is_cyclic & ~circle.forbids_equal),
             grid_density=len(model.free_spectrum) / int(channels),
             list_share=float((sizes[model.carrier_domain] * ~model.fixed).mean() / channels),
+            priced_share=float((model.leaving > 0).mean()),
             held_share=int(held) / model.carrier_count,
             has_demands=bool(model.demand.max() > 1),
             has_hard_minimums=bool((hard & ~is_link).any()),
             has_uneven_costs=bool(not hard.all() and np.ptp(rules.cost[~is_link | ~hard])),
             has_fixed=bool(model.fixed.any()),
             has_products=model.show is not None,
+            has_loads=model.loads is not None,
             has_triples=model.has_triples,
             is_open=bool(model.window),
             caps_moves=model.max_moves is not None,

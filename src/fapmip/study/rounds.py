@@ -18,13 +18,14 @@ from fapmip.model import (
     Status,
     Task,
     TracePoint,
-    choose_objective,
 )
 from fapmip.model.numbers import NumberLike
+from fapmip.model.result import LaterObjective
 from fapmip.solve import solve
 from fapmip.solve.methods import choose_method
 from fapmip.solve.outcome import without_proof
 from fapmip.solve.own_method import OwnMethod, names_a_file
+from fapmip.solve.posing import Question
 from fapmip.study.design import PackedNetwork
 from fapmip.study.executors import DaskExecutor
 from fapmip.study.findings import best_of
@@ -55,8 +56,8 @@ def solve_on_cluster(
     Rounds double in length, since a proof cannot be carried from one to the next. With
     `iterations` there is one round. `workers` are each machine's threads: Dask's, unless given.
     """
-    moves = options.get("max_moves"), options.get("move_cost", 0)
-    task = Task(problem, choose_objective(problem, objective), *moves)
+    keys = "max_moves", "move_cost", "then", "replan", "prefer_quiet"
+    task = Question.of(problem, objective, **{e: options[e] for e in keys if e in options}).task
     choose_method(method, task).read_params(options.get("params") or {})
     settings = Settings.of(task, time_limit, seed, iterations=options.get("iterations"))
     sent = OwnMethod.read(method) if isinstance(method, str) and names_a_file(method) else method
@@ -105,9 +106,11 @@ class _ClusterSearch:
         best, target = self.best, self.options.get("target")
         if best is None or best.status is Status.UNKNOWN:
             return False
-        if best.value is None or best.status is Status.OPTIMAL:
+        if best.value is None:
             return True
-        return target is not None and self.task.scaled(best.value) <= self.task.scaled(target)
+        is_met = target is not None and self.task.scaled(best.value) <= self.task.scaled(target)
+        is_rest_done = all(value == bound for _, value, bound in best.chain[1:])
+        return (is_met or best.status is Status.OPTIMAL) and is_rest_done
 
     def run_round(
         self, cluster: DaskExecutor, length: float | None, notify: Callable[[TracePoint], None]
@@ -179,6 +182,7 @@ def best_of_both(one: Result, other: Result) -> Result:
     return replace(
         base,
         status=Status.OPTIMAL if closed else base.status,
+        later=_joint_later(base, other if base is one else one),
         bound=prover.bound,
         witness=prover.witness,
         confirmed=prover.confirmed,
@@ -189,10 +193,22 @@ def best_of_both(one: Result, other: Result) -> Result:
     )
 
 
+def _joint_later(best: Result, other: Result) -> tuple[LaterObjective, ...]:
+    """The other's bound on a later objective holds while its earlier values are the same."""
+    later = list(best.later)
+    for at, theirs in enumerate(other.later if best.plan and other.plan else ()):
+        if best.chain[at].value != other.chain[at].value:
+            break
+        (objective, value, bound), higher = later[at].standing, theirs.standing.bound
+        if bound is not None and higher is not None and objective.sign * (higher - bound) > 0:
+            later[at] = theirs._replace(standing=theirs.standing._replace(value=value))
+    return tuple(later)
+
+
 def _sort_key(result: Result) -> tuple[float, ...]:
     measures = (
         result.hard_violations,
-        result.value and result.objective.sign * result.value,
+        *(value and objective.sign * value for objective, value, _ in result.chain),
         result.seconds_to_best,
     )
     return tuple(inf if each is None else each for each in measures)

@@ -1,6 +1,7 @@
 """Shrink a set of requests that has no valid plan, until each of them is needed."""
 
 from collections.abc import Generator, Iterator
+from math import inf
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from fapmip.model import (
     EXACT,
     Progress,
 )
+from fapmip.model.arrays import Integers
 from fapmip.model.pairs import broken_pairs
 from fapmip.presolve.cuts.part import part_of
 from fapmip.presolve.model import Model, Shape
@@ -56,14 +58,14 @@ class _Shrinker:
     def __init__(self, board: Board, conflict: Requests) -> None:
         self.board, self.model, self.kept = board, board.model, conflict
         self.deadline = board.seconds() + max(LEAST_SECONDS, board.seconds())
-        self.found_by = "search"  # of the latest trial
-        self.may_block = self.model.may_block
+        self.test = ConflictTest(board, self.deadline)
 
     def work(self) -> Iterator[Progress]:
         if (pair := _fixed_pair(self.model)) and len(pair) < len(self.kept):
             yield from self._keep(pair)
         else:
-            yield from self._keep((yield from self._search(self.kept, FIRST_EFFORT))[0])
+            found, _ = yield from self.test.search(self._part(self.kept), FIRST_EFFORT)
+            yield from self._keep(found and tuple(self.kept[each] for each in found))
         # Whole links first: a network of links alone is much quicker to search.
         links = self._links()
         yield from self._drop(links)
@@ -73,7 +75,7 @@ class _Shrinker:
     def _keep(self, requests: Requests | None) -> Iterator[Progress]:
         if requests is not None and len(requests) < len(self.kept):
             self.kept = requests
-            yield _conflict(self.model, requests, self.found_by)
+            yield _conflict(self.model, requests, self.test.found_by)
 
     def _links(self) -> list[Requests]:
         """The kept requests, in pairs where an exact rule joins them, the least bound first."""
@@ -109,39 +111,62 @@ class _Shrinker:
         """A conflict among these requests, if one is found."""
         if not self.model.demand[list(requests)].any():
             return None
-        conflict, settled = yield from self._search(requests, TRIAL_EFFORT)
+        found = yield from self.test.conflict_of(self._part(requests))
+        return found and tuple(requests[each] for each in found)
+
+    def _part(self, requests: Requests) -> Model:
+        return part_of(self.model, requests).model.with_goal(Shape.SUM)
+
+
+class ConflictTest:
+    """Short tries at proving that a model has no plan, within the run of a board."""
+
+    def __init__(self, board: Board, deadline: float = inf) -> None:
+        self.board, self.deadline = board, min(deadline, board.time_limit)
+        self.found_by = "search"  # of the latest try
+        self.plan: Integers | None = None  # likewise, if it found one
+
+    def has_conflict(self, model: Model) -> bool:
+        steps = self.conflict_of(model)
+        while True:
+            try:
+                next(steps)
+            except StopIteration as ended:
+                return ended.value is not None
+
+    def conflict_of(self, model: Model) -> Trial:
+        conflict, settled = yield from self.search(model, TRIAL_EFFORT)
         self.found_by = "search" if settled else "cpsat"
         if settled:
             return conflict
         from fapmip.exact import TooLarge, solve_part
 
         try:
-            part = self._part(requests)
-            any_plan = part.dearest_plan
-            solved = solve_part(part, self.board, seconds=TRIAL_SECONDS, target=any_plan)
+            solved = solve_part(model, self.board, seconds=TRIAL_SECONDS, target=model.dearest_plan)
         except TooLarge:
             return None
+        self.plan = solved.plan
         yield Progress()
-        return None if solved.conflict is None else requests
+        return None if solved.conflict is None else tuple(range(len(model.demand)))
 
-    def _search(
-        self, requests: Requests, effort: int
+    def search(
+        self, model: Model, effort: int
     ) -> Generator[Progress, None, tuple[Requests | None, bool]]:
         """A conflict of hard rules alone, and whether CP-SAT would have nothing to add."""
-        part = self._part(requests)
-        if self.may_block:
-            found = _fixed_pair(part)
-            settled = part.max_moves is None
-        elif part.kinds <= DISTANCES and (decision := Decisions(part).make(None)):
+        self.plan = None
+        if model.may_block:
+            found = _fixed_pair(model)
+            settled = model.max_moves is None and not model.loads
+        elif model.kinds <= DISTANCES and (decision := Decisions(model).make(None)):
             while decision.plan is None and not decision.is_proved and decision.spent < effort:
                 yield from (Progress() for _ in decision.round())
                 if self.board.seconds() > self.deadline:
                     break
-            found = decision.proof().conflict if decision.is_proved else None
-            settled = decision.plan is None or not part.score(decision.plan).hard_violations
+            found, self.plan = (
+                decision.proof().conflict if decision.is_proved else None,
+                decision.plan,
+            )
+            settled = decision.plan is None or not model.score(decision.plan).hard_violations
         else:
             return None, False
-        return found and tuple(requests[each] for each in found), settled or bool(found)
-
-    def _part(self, requests: Requests) -> Model:
-        return part_of(self.model, requests).model.with_goal(Shape.SUM)
+        return found, settled or bool(found)

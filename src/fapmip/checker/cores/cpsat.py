@@ -1,5 +1,6 @@
 """An integer for each carrier's frequency, and a choice of sides for each rule."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise
@@ -25,7 +26,7 @@ MOST_RESIDUES = 64  # that get a literal each
 class CoreModel:
     """The valid plans of some requests, with no frequency outside `lowest` and `highest`.
 
-    Their values can be limited under `task`, and under a `second` task on the same network.
+    Their values can be limited under `task`, and under `later` tasks on the same network.
     """
 
     def __init__(
@@ -34,15 +35,18 @@ class CoreModel:
         requests: Sequence[int] | None,
         lowest: int | None = None,
         highest: int | None = None,
-        second: Task | None = None,
+        later: Sequence[Task] = (),
     ) -> None:
         self.task, self.core, self.model = task, Subnetwork(task, requests), cp_model.CpModel()
         self.solver = cp_model.CpSolver()
         self.minimised: tuple[Task, int] | None = None  # a sum, and the bound that it stays below
-        is_priced = second is not None and second.objective is Objective.INTERFERENCE
-        priced = Subnetwork(second, requests) if second and is_priced else self.core
-        is_open = task.problem.is_open
-        self._top = max(self.core.open_ceiling(), priced.open_ceiling()) if is_open else 0
+        paying = [each for each in later if each.objective is Objective.INTERFERENCE]
+        priced = Subnetwork(paying[0], requests) if paying else self.core
+        # These may tell carriers and frequencies apart that the core's own rules do not.
+        self._others = [e.problem for e in paying] + [
+            e.bearing for e in (task, *later) if e.bearing
+        ]
+        self._top = self.core.open_ceiling(*self._others) if task.problem.is_open else 0
         self.frequency: dict[int, Any] = {}
         self._blocked: dict[int, Any] = {}
         self._moved: dict[int, Any] = {}
@@ -58,7 +62,7 @@ class CoreModel:
             require_time()
             for rule in rules:
                 self._add_rule(task.problem, one, other, rule)
-        for one, other, rules in priced.pairs() if is_priced else ():
+        for one, other, rules in priced.pairs() if paying else ():
             require_time()
             for rule in rules:
                 if rule.cost != HARD:
@@ -70,13 +74,15 @@ class CoreModel:
                 self.model.add(frequency >= lowest)
             if highest is not None:
                 self.model.add(frequency <= highest)
-        for twins in (
-            () if is_priced else self.core.interchangeable()
-        ):  # the second's costs may tell them apart
+        for twins in () if self._others else self.core.interchangeable():
             for one, other in pairwise(twins):
                 self.model.add(self._position[one] <= self._position[other])
         if task.max_moves is not None:
             self.model.add(sum(self._moved.values()) <= task.max_moves)
+        if task.bearing and task.problem.has_limits:
+            limits = task.problem.limit[task.problem.carrier_request].tolist()
+            for carrier, load in self._loads(task.bearing).items():
+                self.model.add(load <= limits[carrier])
 
     def require_below(
         self, bound: int, clique: Sequence[int] = (), task: Task | None = None
@@ -258,13 +264,37 @@ class CoreModel:
             kept = {MINIMUM: gap >= distance, EXACT: gap == distance, MAXIMUM: gap <= distance}
             model.add(kept[kind]).only_enforce_if(binding)
 
+    def _loads(self, bearing: Problem) -> dict[int, Any]:
+        """Of the carriers that can bear any. Each sum is at least the true load."""
+        terms, rules = defaultdict[int, list[Any]](list), bearing.rules
+        pairs = all_carrier_pairs(bearing)
+        for number, *ends in pairs[
+            :, np.isin(pairs[1:], self.core.carriers).all(axis=0)
+        ].T.tolist():
+            require_time()
+            broken = self.model.new_bool_var("")
+            rule = CarrierRule.of(rules, number, rules.operand[number], rules.cost[number])
+            self._keep(bearing, ends[0], ends[1], rule, [*self._served(*ends), ~broken])
+            for carrier, suffers in zip(ends, rules.victims, strict=True):
+                terms[carrier] += [rule.cost * broken] * bool(suffers[number])
+        for carrier in self.core.carriers:
+            for low, high, cost in _exclusions(bearing, carrier):
+                terms[carrier].append(cost * self._is_within(carrier, low, high))
+        return {carrier: cp_model.LinearExpr.sum(own) for carrier, own in terms.items() if own}
+
     def _add_rule(self, problem: Problem, one: int, other: int, rule: CarrierRule) -> None:
-        model = self.model
         binding = self._served(one, other)
         if rule.cost != HARD:
-            broken = model.new_bool_var("")
+            broken = self.model.new_bool_var("")
             self._rule_costs.append(rule.cost * broken)
             binding.append(~broken)
+        self._keep(problem, one, other, rule, binding)
+
+    def _keep(
+        self, problem: Problem, one: int, other: int, rule: CarrierRule, binding: list[Any]
+    ) -> None:
+        """The rule holds if all the `binding` literals do."""
+        model = self.model
         if rule.terms:
             return self._add_other_rule(problem, one, other, rule, binding)
         if rule.kind == EXACT and not binding:
@@ -326,6 +356,17 @@ class CoreModel:
                 return sum(int(costs[each]) * blocked for each, blocked in self._blocked.items())
             case Objective.MOVES:
                 return sum(self._moved.values())
+            case Objective.CHANGES:
+                one = 10**task.problem.cost_decimals
+                return sum((one + int(move_cost[e])) * moved for e, moved in self._moved.items())
+            case Objective.WORST:
+                assert task.bearing
+                rules = task.bearing.rules
+                most = int(rules.cost @ task.bearing.pairs_per_rule) + task.bearing.dearest_prices
+                worst = self.model.new_int_var(0, most, "")
+                for load in self._loads(task.bearing).values():
+                    self.model.add(load <= worst)
+                return worst
             case Objective.INTERFERENCE:
                 leaving = (int(move_cost[each]) * moved for each, moved in self._moved.items())
                 return cp_model.LinearExpr.sum([*self._rule_costs, *leaving])
@@ -333,7 +374,8 @@ class CoreModel:
     def _lowest(self) -> Any:
         problem = self.task.problem
         slides = problem.is_open and (problem.current[self.core.carriers] == BLOCKED).all()
-        return 0 if slides and problem.kinds <= GAPS else self._extreme(-1)
+        slides &= all(each.kinds <= GAPS for each in (problem, *self._others))
+        return 0 if slides else self._extreme(-1)
 
     def _extreme(self, sign: int) -> Any:
         """A frequency at or above all served carriers, or at or below them. With none it is 0."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fapmip.checker.claims import require_time
-from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, Kind, Task
+from fapmip.model import BLOCKED, DISTANCES, EXACT, HARD, MINIMUM, Kind, Problem, RuleTable, Task
 from fapmip.model.kinds import PAIRS, RELATIONS, UNEQUAL
 from fapmip.model.pairs import carrier_pairs
 from fapmip.model.products import FACTORS
@@ -26,6 +26,14 @@ class CarrierRule(NamedTuple):
     distance: int
     cost: int
     terms: tuple[int, ...] = ()  # of a rule that is no distance, and its first request
+
+    @classmethod
+    def of(cls, rules: RuleTable, number: int, distance: int, cost: int) -> "CarrierRule":
+        rule = cls(rules.kind(number), int(distance), int(cost))
+        if rule.kind in DISTANCES:
+            return rule
+        first = rules.first[number] if rule.kind == PAIRS else -1
+        return rule._replace(terms=(*rules.terms(number), int(first)))
 
     def is_broken_at(self, gap: int) -> bool:
         """Whether any two frequencies this far apart break it."""
@@ -54,12 +62,7 @@ class Subnetwork:
             kept = inside[ones] & inside[others]
             for each, one, other in np.transpose((numbers, ones, others))[kept].tolist():
                 require_time()
-                rule = CarrierRule(
-                    problem.rules.kind(each), int(separation[each]), int(task.rule_cost[each])
-                )
-                if rule.kind not in DISTANCES:
-                    first = problem.rules.first[each] if rule.kind == PAIRS else -1
-                    rule = rule._replace(terms=(*problem.rules.terms(each), int(first)))
+                rule = CarrierRule.of(problem.rules, each, separation[each], task.rule_cost[each])
                 if rule.kind != MINIMUM or rule.distance:  # any plan keeps a minimum of 0
                     self.rules_between[other][one] = self.rules_between[one].setdefault(other, [])
                     self.rules_between[one][other].append(rule)
@@ -128,14 +131,22 @@ class Subnetwork:
             return [int(problem.current[carrier])]
         return problem.domains[problem.request_domain[problem.carrier_request[carrier]]].tolist()
 
-    def open_ceiling(self) -> int:
-        """Above all that is named, a gap wider than every rule can lose whole circles for free."""
+    def open_ceiling(self, *others: Problem) -> int:
+        """Above all that is named, a gap wider than every rule can lose whole circles for free.
+
+        `others` are networks on the same carriers, whose rules and exclusions count too.
+        """
         problem, rules = self.task.problem, [rule for *_, rules in self.pairs() for rule in rules]
         current = problem.current[self.carriers]
-        named = [current[current != BLOCKED], problem.rules.pair_sets.rows[:, 1:]]
-        named += (problem.excluded.ranges(view)[1] for view in problem.views)
+        named = [current[current != BLOCKED]]
+        for network in (problem, *others):
+            named.append(network.rules.pair_sets.rows[:, 1:])
+            named += (network.excluded.ranges(view)[1] for view in network.views)
         widest = max((rule.distance + sum(rule.terms[2:3]) for rule in rules), default=0)
         circle = lcm(*{rule.terms[3] or 1 for rule in rules if rule.terms})
+        for more in (each.rules for each in others):
+            widest = max(widest, int((more.operand + more.tolerance).max(initial=0)))
+            circle = lcm(circle, *np.unique(more.modulo.clip(1)).tolist())
         return int(max(each.max(initial=0) for each in named)) + len(self.carriers) * (
             widest + circle
         )

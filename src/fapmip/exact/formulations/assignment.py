@@ -160,9 +160,15 @@ class Assignment(Formulation):
     def _keep_other_rules(self) -> None:
         program, blocks = self.program, patterns.Patterns(self.reduced)
         for first, second, rule, cost in self.reduced.others.each():
-            one, other, excuses = self.group[first], self.group[second], self.excuses(cost)
+            one, other = self.group[first], self.group[second]
+            excuses = self.excuses(first, second, rule, cost)
             for own, theirs in blocks.of(rule, one.domain, other.domain):
                 program.clause(~one.among(program, own), ~other.among(program, theirs), *excuses)
+
+    def inside(self, carrier: int, low: int, high: int) -> int:
+        group = self.group[carrier]
+        start, end = group.domain.searchsorted((low, high + 1)).tolist()
+        return group.within(self.program, start, end) if start < end else FALSE
 
     def _price_frequencies(self) -> None:
         model = self.model

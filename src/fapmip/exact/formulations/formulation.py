@@ -1,8 +1,10 @@
 """What the two formulations have in common: the sums of the objective, and the cap on moves."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from math import gcd
 from typing import ClassVar
 
 import numpy as np
@@ -32,12 +34,14 @@ class Formulation(ABC):
         self.moved: dict[int, int] = {}  # a literal for each carrier with a current frequency
         self.blocked: dict[int, int] = {}  # by carrier, or for one of its group: a literal
         self.broken: list[tuple[int, int]] = []  # a literal and a cost for each soft pair
+        self.borne: dict[int, list[tuple[int, int]]] = defaultdict(list)  # likewise, for loads
         self._soft_rules: SoftRules = {}
 
         self.add_variables()
         self.add_constraints()
         add_crowding(self.program, self.reduced, self._soft_rules, watch)
         self._cap_moves()
+        self._limit_loads()
         self._add_objective()
 
     @staticmethod
@@ -84,9 +88,18 @@ class Formulation(ABC):
             self._soft_rules.setdefault((first, second), []).append((distance, broken))
         return broken
 
-    def excuses(self, cost: int) -> list[int]:
-        """For a rule that is no distance: a literal that pays its cost, unless it is hard."""
-        return [] if cost == HARD else [self.breakable(0, 0, 0, True, cost)]
+    def excuses(self, first: int, second: int, rule: int, cost: int) -> list[int]:
+        """For one of the other pairs: a literal that pays its cost, unless it is hard."""
+        if cost == HARD:
+            return []
+        broken, rules = self.breakable(0, 0, 0, True, cost), self.model.rules
+        for carrier, suffers in zip((first, second), rules.victims, strict=True):
+            self.borne[carrier] += [(broken, int(rules.load[rule]))] * bool(suffers[rule])
+        return [broken]
+
+    @abstractmethod
+    def inside(self, carrier: int, low: int, high: int) -> int:
+        """A literal that must hold if the carrier is served on a frequency of this range."""
 
     def moves(self) -> Sum:
         return Sum().add(ones(self.moved.values()))
@@ -111,6 +124,26 @@ class Formulation(ABC):
         cap = self.model.max_moves
         if cap is not None and cap < len(self.moved):
             self.program.row(ones(self.moved.values()), high=cap)
+
+    def _limit_loads(self) -> None:
+        program, loads = self.program, self.model.loads
+        if not loads:
+            return
+        step = gcd(
+            *self.model.rules.load.tolist(), *(e for r in loads.ranges for e in r[2].tolist())
+        )
+        worst = program.integer(0, self.model.most_load // (step or 1)) if loads.weight else None
+        for carrier, limit in enumerate(loads.limit.tolist()):
+            ranges = loads.ranges[loads.carrier_ranges[carrier]].T.tolist()
+            own = ((self.inside(carrier, low, high), load) for low, high, load in ranges)
+            terms = [
+                (literal, load // step) for literal, load in (*self.borne[carrier], *own) if load
+            ]
+            if terms and limit < self.model.most_load:
+                program.row(terms, high=limit // step)
+            if terms and worst:
+                program.row([*terms, (worst, -1)], high=0)
+        program.objective.add([(worst, step * loads.weight)] if worst else [])
 
     def _add_objective(self) -> None:
         model, objective = self.model, self.program.objective

@@ -67,7 +67,7 @@ def form_groups(reduced: Reduced) -> list[CarrierGroup]:
     """Siblings share variables if all their rules are hard minimum distances, also among them."""
     pairs, count = reduced.pairs, len(reduced.domains)
     plain = (pairs.cost == HARD) & pairs.minimum
-    tied = np.zeros(count, np.bool_)
+    tied = np.full(count, bool(reduced.model.loads))  # each has a load of its own
     tied[pairs.first[~plain]] = tied[pairs.second[~plain]] = True
     tied[reduced.others.first] = tied[reduced.others.second] = True
     sets = siblings(reduced)

@@ -181,7 +181,11 @@ class Orientation(Formulation):
     def _keep_other(self, first: int, second: int, rule: int, cost: int) -> None:
         """The difference of the two, or its rest, lies in one of the ranges that are allowed."""
         program, rules, step = self.program, self.model.rules, self.step
-        excuses = [*self.excuses(cost), ~self.served[first], ~self.served[second]]
+        excuses = [
+            *self.excuses(first, second, rule, cost),
+            ~self.served[first],
+            ~self.served[second],
+        ]
         if rules.pairs[rule]:
             for one, other in rules.pair_sets.of(rules.pairs[rule]).tolist():
                 inside = self._inside(first, one, one), self._inside(second, other, other)
@@ -212,6 +216,14 @@ class Orientation(Formulation):
             program.row(terms, start, end, when=ways[-1:])
         program.clause(*ways, *excuses)
 
+    def inside(self, carrier: int, low: int, high: int) -> int:
+        inside = self._inside(carrier, low, high)
+        if self.served[carrier] == TRUE or inside == FALSE:
+            return inside
+        both = self.program.binary()
+        self.program.clause(both, ~inside, ~self.served[carrier])
+        return both
+
     def _inside(self, carrier: int, low: int, high: int) -> int:
         """A literal that must hold if the carrier's frequency is from `low` to `high`."""
         domain, program = self.reduced.domains[carrier], self.program
@@ -232,7 +244,7 @@ class Orientation(Formulation):
         for carrier, request in enumerate(model.carrier_request if model.has_prices else ()):
             for low, high, cost in model.ranges[model.request_domain[request]].T.tolist():
                 if cost > 0:
-                    self.broken.append((self._inside(carrier, low, high), cost))
+                    self.broken.append((self.inside(carrier, low, high), cost))
 
     def _spread_cliques(self) -> None:
         """Tell the solver of cliques, so that it can count the room which they need."""

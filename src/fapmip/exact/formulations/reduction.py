@@ -41,7 +41,7 @@ class Pairs(NamedTuple):
 
 
 class OtherPairs(NamedTuple):
-    """Pairs of carriers under rules that are no distances, in the order of their rules."""
+    """Pairs of carriers under rules that are no distances or add to loads, in the rules' order."""
 
     first: Integers
     second: Integers
@@ -71,7 +71,7 @@ class Reduced:
     def is_plain(self) -> bool:
         """Whether distances are all that tells frequencies apart."""
         model = self.model
-        return not (len(self.others.rule) or model.has_prices or model.show)
+        return not (len(self.others.rule) or model.has_prices or model.show or model.loads)
 
     @cached_property
     def spectrum(self) -> Integers:
@@ -151,7 +151,7 @@ def _pairs(model: Model) -> tuple[Pairs, OtherPairs]:
         rules.is_of(EXACT)[rule],
         cost,
     )
-    is_distance = rules.is_of(*DISTANCES)[rule]
+    is_distance = (rules.is_of(*DISTANCES) & (rules.load == 0))[rule]
     others = OtherPairs(one, other, rule, pairs.cost).select(~is_distance)
     return pairs.select(is_distance & (pairs.exact | (pairs.distance > 0))), others
 
@@ -173,7 +173,7 @@ def _settle_others(
             domains[other] = domains[other][~broken(rule, place[one], domains[other])]
         else:
             domains[one] = domains[one][~broken(rule, domains[one], place[other])]
-    left = np.where(hard, ~first & ~second, ~(first & second))
+    left = np.where(hard, ~first & ~second, ~(first & second) | (model.rules.load[others.rule] > 0))
     return others.select(left), int(both.cost[both.cost != HARD].sum())
 
 

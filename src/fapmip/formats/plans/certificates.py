@@ -6,6 +6,7 @@ from typing import Any
 from fapmip.checker.certificate import (
     FORMAT,
     VERSION,
+    VERSION_WITH_CHAIN,
     VERSION_WITH_SECOND,
     Verification,
     check_certificate,
@@ -13,7 +14,7 @@ from fapmip.checker.certificate import (
 from fapmip.checker.fingerprint import fingerprint
 from fapmip.checker.witnesses import plain_core
 from fapmip.formats.text.files import PathLike, read_text, write_text
-from fapmip.model import InputError, Problem, Result, Task, trivial_bound
+from fapmip.model import InputError, Problem, Result, trivial_bound
 from fapmip.model.numbers import to_float, to_json
 from fapmip.model.result import witness_json
 
@@ -25,9 +26,9 @@ def verify(problem: Problem, path: PathLike) -> Verification:
 
 def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
     """Write what `result` claims about `problem`, with the evidence that `verify` needs."""
-    certificate = {
+    certificate: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION_WITH_SECOND if result.then else VERSION,
+        "version": VERSION,
         "network": {"name": problem.name, "fingerprint": fingerprint(problem)},
         "objective": result.objective,
         "max_moves": result.max_moves,
@@ -38,8 +39,15 @@ def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
         "plan": None if result.plan is None else dict(result.plan),
         "witness": _witness(problem, result),
     }
-    if result.then:
-        certificate["then"] = result.then._asdict() | {"witness": witness_json(result.then_witness)}
+    later = [e.standing._asdict() | {"witness": witness_json(e.witness)} for e in result.later]
+    if len(later) > 1 or result.keeps_costs:
+        certificate |= {
+            "version": VERSION_WITH_CHAIN,
+            "keeps_costs": result.keeps_costs,
+            "later": later,
+        }
+    elif later:
+        certificate |= {"version": VERSION_WITH_SECOND, "then": later[0]}
     lines = (f' "{key}": {to_json(value)}' for key, value in certificate.items())
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -48,7 +56,7 @@ def _witness(problem: Problem, result: Result) -> dict[str, Any] | None:
     """A bound that came without one is a core of the whole network, to be proved again."""
     if result.witness:
         return witness_json(result.witness)
-    task, bound = Task(problem, result.objective, result.max_moves, result.move_cost), None
+    task, bound = result.task(problem), None
     if result.bound is not None:
         bound = task.scaled(result.bound)
         if bound <= trivial_bound(task):

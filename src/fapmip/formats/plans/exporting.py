@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fapmip.checker.certificate import chain_of, second_claim, task_of
+from fapmip.checker.certificate import later_claims, task_of
 from fapmip.checker.claims import Refused
 from fapmip.checker.cores.cases import CoreCase, cases_of
 from fapmip.checker.cores.clauses import Formula
@@ -58,10 +59,9 @@ def _listed_files(folder: Path) -> set[str]:
 
 def _files(problem: Problem, certificate: dict[str, Any]) -> Iterator[ClaimFile]:
     yield from map(_as_file, _cases(task_of(problem, certificate), certificate["witness"]))
-    if chain := chain_of(problem, certificate):
-        first_value, _, bound = second_claim(chain, certificate)
+    for chain, earlier, _, bound, _ in later_claims(problem, certificate):
         if bound > chain.trivial_bound:
-            yield _as_program(lambda: better_plans(chain, first_value, bound))
+            yield _as_program(partial(better_plans, chain, earlier, bound))
 
 
 def _cases(task: Task, witness: Any) -> Iterator[CoreCase]:
@@ -80,7 +80,7 @@ def _cases(task: Task, witness: Any) -> Iterator[CoreCase]:
 def _as_file(case: CoreCase) -> ClaimFile:
     """Clauses where they can state it, and else an integer program."""
     formula = Formula(*case)
-    if case.task.limits_moves or not formula.fits():
+    if case.task.limits_moves or case.task.bearing or not formula.fits():
         return _as_program(case.model)
     clauses = formula.clauses()
     top = max((abs(each) for clause in clauses for each in clause), default=0)

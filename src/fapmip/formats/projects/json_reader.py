@@ -1,4 +1,4 @@
-"""Reading fapmip's own form of a network. Version 2 only adds keys to version 1."""
+"""Reading fapmip's own form of a network. Each version only adds keys to the one before."""
 
 import json
 from collections.abc import Callable
@@ -25,10 +25,10 @@ from fapmip.model import (
 )
 from fapmip.model.kinds import symbols
 from fapmip.model.numbers import to_amount, to_cost, to_decimal
-from fapmip.model.rules import SCOPES
+from fapmip.model.rules import SCOPES, VICTIMS
 from fapmip.model.stated.expansion import side_indices
 
-FORMAT, VERSION = "fapmip-network", 2
+FORMAT, VERSION = "fapmip-network", 3
 
 NUMBER = (int, Decimal)
 NONE = type(None)
@@ -99,7 +99,7 @@ REQUEST_KEYS: Keys = {
     "current": (list, NONE),
     "move_cost": (list, NONE),
     "position": (list, NONE),
-    **dict.fromkeys(("z", "latitude", "longitude", "width", "blocking_cost"), AMOUNT),
+    **dict.fromkeys(("z", "latitude", "longitude", "width", "blocking_cost", "limit"), AMOUNT),
     "floor": (str, int, NONE),
     "group": (list, str, NONE),
     "radio": TEXT,
@@ -117,6 +117,7 @@ RULE_KEYS: Keys = {
     "second_carriers": (str, NONE),
     "tolerance": AMOUNT,
     "modulo": AMOUNT,
+    "victim": TEXT,
 }
 
 
@@ -260,13 +261,14 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
 
     @cache
     def code(distance: Any, relation: str | None, cost: Any, *others: Any) -> int:
-        *scopes, tolerance, modulo = others
+        *scopes, tolerance, modulo, victim = others
         modulo = None if modulo is None else to_amount(modulo, "modulo")
         apart = to_amount(distance, "distance")
         price = None if cost is None else not_negative(to_cost(cost), "cost")
         one, other = (chosen(scope, SCOPES) for scope in scopes)
         kind, tolerance = chosen(relation, tuple(symbols())), to_amount(tolerance or 0, "tolerance")
-        return rules.code(RuleTerms(apart, kind, price, one, other, tolerance, modulo))
+        victim = chosen(victim, VICTIMS)
+        return rules.code(RuleTerms(apart, kind, price, one, other, tolerance, modulo, victim))
 
     for index, item in enumerate(items):
         try:

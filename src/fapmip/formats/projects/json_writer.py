@@ -13,7 +13,7 @@ from fapmip.formats.text.rule_columns import rule_rows
 from fapmip.model import Domain, Problem, Request
 from fapmip.model.kinds import AT_LEAST, EXACTLY, RELATIONS
 from fapmip.model.radios import BUILT_IN
-from fapmip.model.rules import ALL, GROUPS, SCOPES
+from fapmip.model.rules import ALL, GROUPS, SCOPES, VICTIMS
 from fapmip.model.stated.expansion import side_names
 from fapmip.model.stated.forbidden import to_pairs
 
@@ -51,7 +51,8 @@ def write_json(path: Path, problem: Problem) -> None:
         and (rules.relation <= EXACTLY).all()
         and (rules.first | rules.second < GROUPS).all()
     )
-    top = {"format": FORMAT, "version": 1 if is_first else VERSION, "name": problem.name}
+    version = VERSION if problem.has_limits or rules.victim.any() else 1 if is_first else 2
+    top = {"format": FORMAT, "version": version, "name": problem.name}
     parts = [
         _dumps({key: value})[1:-1] for key, value in (top | {"units": units}).items() if value != {}
     ]
@@ -105,7 +106,7 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
 def _rules(problem: Problem) -> Iterator[str]:
     @cache
     def ending(distance: str, relation: int, cost: str, *others: Any) -> str:
-        *scopes, tolerance, modulo = others
+        *scopes, tolerance, modulo, victim = others
         one, other = (None if scope == ALL else SCOPES[scope] for scope in scopes)
         terms = {
             "distance": Decimal(distance),
@@ -113,6 +114,7 @@ def _rules(problem: Problem) -> Iterator[str]:
             "cost": Decimal(cost) if cost else None,
             "tolerance": Decimal(tolerance) if tolerance else None,
             "modulo": Decimal(modulo) if modulo else None,
+            "victim": VICTIMS[victim] if victim else None,
         }
         return _dumps(terms | {"first_carriers": one, "second_carriers": other})[1:]
 

@@ -14,13 +14,12 @@ from fapmip.model import InputError
 from fapmip.model.errors import warn
 from fapmip.model.numbers import to_cost, to_decimal
 from fapmip.model.radios import Radio, radio_with
-from fapmip.model.units import HERTZ, METRES, UnitNames
+from fapmip.model.units import HERTZ, METRES, PICOWATT, SIGNAL_UNIT, UnitNames
 
 WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|°)\.?")
 ANGLE = re.compile(
     r"([NSEW]?)\s*([\d.,]+)\s*°?\s*(?:([\d.,]+)\s*['′’]\s*)?(?:([\d.,]+)\s*(?:\"|″|''))?\s*([NSEW]?)"
 )
-PICOWATT = -90  # dBm
 FAR = 10  # times the highest frequency, or as many times below the lowest
 
 
@@ -168,7 +167,7 @@ class CellParsers:
         """As a cost: the power in picowatts, to four digits."""
         if column in self.table:
             self.unit(column, ["dBm"])
-            self.measures.take_cost_unit("pW", self.table.where)
+            self.measures.take_cost_unit(SIGNAL_UNIT, self.table.where)
 
         @cache
         def parse(cell: str) -> Decimal:
@@ -177,6 +176,21 @@ class CellParsers:
                 raise InputError(f"the signal {cell} is not in dBm, from -200 to 0")
             power = Decimal(f"{10 ** ((level - PICOWATT) / 10):.4g}")
             return max(round(power, 5), Decimal("1e-5"))
+
+        return parse
+
+    def load(self, column: str) -> Callable[[str], Decimal | None]:
+        """A cost, or a power in dBm where the heading or the cells say so."""
+        cells = self.table.cells_of(column) if column in self.table else ()
+        units = {split_unit(each, ["dBm"])[1] for each in cells}
+        if self.table.units.get(column) == "dBm" or units == {"dBm"}:
+            return self.signal(column)
+        cost = self.cost(column, column, hard=False)
+
+        def parse(cell: str) -> Decimal | None:
+            if cell[0] in "-−" or split_unit(cell, ["dBm"])[1]:
+                raise InputError(f"for a {column} in dBm, write the heading {column} (dBm)")
+            return cost(cell)
 
         return parse
 

@@ -15,7 +15,7 @@ from fapmip.model import HARD, InputError, RuleTable
 from fapmip.model.kinds import AT_LEAST, fault_in_terms
 from fapmip.model.limits import MAX_RULES, refuse_above
 from fapmip.model.numbers import most_decimals, scale, to_text
-from fapmip.model.rules import ALL, scaled_costs
+from fapmip.model.rules import ALL, BOTH, scaled_costs
 
 ROWS_AT_ONCE = 1 << 16
 
@@ -30,6 +30,7 @@ class RuleTerms(NamedTuple):
     second_scope: int = ALL
     tolerance: Decimal = Decimal(0)
     modulo: Decimal | None = None
+    victim: int = BOTH
 
 
 class RuleColumns:
@@ -62,15 +63,16 @@ class RuleColumns:
         distance_decimals = most_decimals(chain(*lengths))
         costs, cost_decimals = scaled_costs([each.cost for each in self._terms])
         scaled = [
-            (distance, terms.relation, cost, terms.first_scope, terms.second_scope, *others)
+            (distance, terms.relation, cost, *scopes, *others, terms.victim)
             for terms, cost, own in zip(self._terms, costs, lengths, strict=True)
+            for scopes in [(terms.first_scope, terms.second_scope)]
             for distance, *others in [[scale(each, distance_decimals) for each in own]]
         ]
         first, second, code = np.frombuffer(self._rows, np.intc).reshape(-1, 3).T
         return RuleTable.of(
             first,
             second,
-            *(column[code] for column in np.array(scaled, np.int64).reshape(-1, 7).T),
+            *(column[code] for column in np.array(scaled, np.int64).reshape(-1, 8).T),
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
@@ -86,6 +88,7 @@ class RuleTexts(NamedTuple):
     second_scope: int
     tolerance: str = ""
     modulo: str = ""
+    victim: int = BOTH
 
 
 def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
@@ -100,6 +103,7 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
         rules.second_scope,
         rules.tolerance,
         rules.modulo,
+        rules.victim,
     )
     for start in range(0, len(rules), ROWS_AT_ONCE):
         part = slice(start, start + ROWS_AT_ONCE)
@@ -107,7 +111,7 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
         ends = (rules.first[part].tolist(), rules.second[part].tolist())
         for first, second, key in zip(*ends, keys, strict=True):
             if key not in texts:
-                distance, relation, cost, one, other, *lengths = key
+                distance, relation, cost, one, other, tolerance, modulo, victim = key
                 price = "" if cost == HARD else to_text(cost, rules.cost_decimals)
                 apart = to_text(distance, rules.distance_decimals)
                 texts[key] = RuleTexts(
@@ -116,6 +120,8 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
                     price,
                     one,
                     other,
-                    *(to_text(e, rules.distance_decimals) if e else "" for e in lengths),
+                    to_text(tolerance, rules.distance_decimals) if tolerance else "",
+                    to_text(modulo, rules.distance_decimals) if modulo else "",
+                    victim,
                 )
             yield first, second, texts[key]

@@ -161,7 +161,7 @@ def _of_groups(members: list[list[int]], several: Flags, rules: RuleTable) -> Ru
     for ones, others, both in sides():
         total += len(ones) * len(others) - len(both) * (len(both) + 1) // 2
         refuse_above(total, MAX_RULES, "rules")
-    found = []
+    found, mutual = [], []
     for rule, (ones, others, both) in enumerate(sides()):
         scopes = {rules.first_scope[rule], rules.second_scope[rule]}
         if len(both) and rules.scoped[rule] and scopes != {FIRST}:
@@ -170,8 +170,12 @@ def _of_groups(members: list[list[int]], several: Flags, rules: RuleTable) -> Ru
         inside = both[np.column_stack(np.triu_indices(len(both), 1))]
         own = np.repeat(both[several[both] & (scopes != {FIRST})], 2).reshape(-1, 2)
         found.append(np.concatenate((_product(alone, others), _product(both, rest), inside, own)))
+        mutual.append(np.arange(len(found[-1]))[::-1] < len(inside) + len(own))
     which = np.repeat(np.arange(len(rules)), np.fromiter(map(len, found), np.int64))
-    return _repeated(rules, which, np.concatenate([np.zeros((0, 2), np.int32), *found]))
+    plain = _repeated(rules, which, np.concatenate([np.zeros((0, 2), np.int32), *found]))
+    if rules.victim.any():  # two that are on both sides are both its victims
+        plain = replace(plain, victim=plain.victim * ~np.concatenate(mutual))
+    return plain
 
 
 def _product(ones: Integers, others: Integers) -> Integers:

@@ -66,6 +66,7 @@ def part_of(model: Model, requests: ArrayLike, served: Flags | None = None) -> P
         ranges=tuple(model.ranges[each] for each in domains),
         labels=Labels(model.labels.requests[kept], model.labels.carriers[carriers]),
         show=_show_of(model.show, kept) if model.show and len(carriers) > 2 else None,
+        loads=model.loads and model.loads.of(carriers),
         groups=model.groups and model.groups.among(kept, demand),
     )
     is_large = smaller.groups and smaller.groups.is_large

@@ -13,7 +13,7 @@ MOST_ROUNDS = 20
 
 def peel(model: Model) -> Integers:
     """Each has more frequencies than the requests that follow it here, or stay, can bar."""
-    if model.shape is not Shape.SUM or model.window or model.max_moves is not None:
+    if model.shape is not Shape.SUM or model.window or model.max_moves is not None or model.loads:
         return np.zeros(0, np.int64)
     rules, count = model.rules, len(model.demand)
     is_free = ~np.array([each.size > 0 for each in model.ranges])[model.request_domain]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fapmip.model import PRODUCTS, Kinds, RuleTable, Witness
-from fapmip.model.kinds import EXCLUSIONS, GROUPED
+from fapmip.model.kinds import EXCLUSIONS, GROUPED, LOADS
 from fapmip.presolve.model import NO_RANGES, Model
 
 
@@ -26,6 +26,11 @@ def relax(model: Model, kinds: Kinds) -> Model:
     """Its bounds and conflicts hold for `model` as they are. Its plans must be judged again."""
     if model.kinds <= kinds:
         return model
+    if model.loads and LOADS not in kinds:
+        # Costs beside the greatest load would give bounds that its checker cannot add up.
+        leaving = model.leaving * (not model.loads.weight)
+        rules = model.rules.select(model.rules.cost != 0)
+        return relax(replace(model, rules=rules, leaving=leaving, loads=None), kinds)
     return replace(
         model,
         rules=model.rules.relaxed(kinds),

@@ -138,7 +138,7 @@ def grouped(label: Integers) -> list[Integers]:
 
 
 def _can_split(model: Model) -> bool:
-    if model.limits_moves:
+    if model.limits_moves or model.loads:
         return False
     if model.shape is Shape.COUNT:
         return not model.window or _are_colours(model)

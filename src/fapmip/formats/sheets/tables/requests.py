@@ -175,6 +175,7 @@ class _RequestParser:
             "radio": cache(self._radio),
             "width": cells.distance("width", "width"),
             "blocking_cost": cells.cost("blocking_cost", "blocking cost", hard=False),
+            "limit": cells.load("limit"),
             "equipment": cache(lambda cell: self.equipment[table.sheet.name(cell)]),
             "zone": cache(lambda cell: self._spelling("zone", table.sheet.name(cell))),
         }
@@ -248,7 +249,7 @@ class _RequestParser:
     def _drop_texts(self) -> None:
         """Such as Carriers, where it names the operators."""
         table = self._table
-        for column in ("demand", "width", "z"):
+        for column in ("demand", "width", "z", "limit"):
             if heading(table.heading(column)) not in ("", "demand"):
                 cells = set(table.cells_of(column))
                 if cells and not any(re.match(r"\W*\d", each) for each in cells):
@@ -333,7 +334,8 @@ class _RequestParser:
     def _number_cells(self) -> Iterator[str]:
         for cell in self._plain_cells():
             yield from certain_numbers(cell)
-        for cell in self._table.cells_of("demand", "current", "move_cost", "x", "y", "z", "width"):
+        numeric = "demand", "current", "move_cost", "x", "y", "z", "width", "limit"
+        for cell in self._table.cells_of(*numeric):
             yield from cell.split()
 
     def _runs(self, cell: str) -> list[SteppedRange]:

@@ -13,7 +13,7 @@ from fapmip.formats.text.rule_columns import RuleColumns, RuleTerms
 from fapmip.model import InputError, Pair, Request, Reuse
 from fapmip.model.errors import warn
 from fapmip.model.kinds import AT_LEAST, RELATIONS, symbols, symbols_in_words
-from fapmip.model.rules import ALL, GROUPS, SCOPES
+from fapmip.model.rules import ALL, GROUPS, SCOPES, VICTIMS
 
 RELATION_SPELLINGS = {
     "=>": ">=",
@@ -31,6 +31,9 @@ NUMERIC = ("within", "distance", "cost", "signal", "tolerance", "modulo")
 def read_rules(table: Table, names: Names, measures: UnitsInUse, rules: RuleColumns) -> None:
     if "signal" in table:
         _warn_of_unused_signals(table)
+    victims = set(map(folded, table.cells_of("victim"))) if "victim" in table else None
+    if victims and victims.isdisjoint(VICTIMS):
+        table.drop("victim", "it says none of first, second and both")
     parse, places = _rule_parser(table, names, measures, rules), table.places
     # Most rows have names as they were declared and terms seen before, and need no parsing.
     codes: dict[object, int] = {}
@@ -88,6 +91,7 @@ def _rule_parser(
         "signal": cells.signal("signal"),
         "first_carriers": _scope,
         "second_carriers": _scope,
+        "victim": _victim,
     }
 
     def parse(line: int, record: RowCells) -> tuple[int, int, int] | None:
@@ -185,3 +189,9 @@ def _scope(cell: str) -> int:
     if cell.lower() not in SCOPES:
         raise InputError(f"{quoted(cell)} is not all, first or rest")
     return SCOPES.index(cell.lower())
+
+
+def _victim(cell: str) -> int:
+    if folded(cell) not in VICTIMS:
+        raise InputError(f"the victim {quoted(cell)} is not first, second or both")
+    return VICTIMS.index(folded(cell))

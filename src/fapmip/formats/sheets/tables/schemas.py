@@ -26,6 +26,7 @@ REQUESTS = Schema(
         "blocking_cost": "",
         "equipment": "equipment type, equipment profile",
         "zone": "rf zone",
+        "limit": "",
     },
     hints={"channel": "current", "ch": "current", "height": "z", "level": "floor", "band": "radio"},
     first_released="request frequencies demand current move_cost x y",
@@ -45,7 +46,13 @@ RULES = Schema(
         "neighbor",
         "distance": DISTANCE,
     },
-    TERMS | {"signal": "rssi, signal strength", "first_carriers": "", "second_carriers": ""},
+    TERMS
+    | {
+        "signal": "rssi, signal strength",
+        "first_carriers": "",
+        "second_carriers": "",
+        "victim": "",
+    },
     first_released="first second distance relation cost first_carriers second_carriers",
 )
 REUSE = Schema(

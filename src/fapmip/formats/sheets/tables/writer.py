@@ -21,7 +21,7 @@ from fapmip.formats.text.rule_columns import rule_rows
 from fapmip.model import Domain, InputError, Problem, Request
 from fapmip.model.kinds import RELATIONS
 from fapmip.model.radios import BUILT_IN
-from fapmip.model.rules import SCOPES
+from fapmip.model.rules import SCOPES, VICTIMS
 from fapmip.model.stated.expansion import side_names
 from fapmip.model.stated.forbidden import to_pairs
 
@@ -35,7 +35,7 @@ MEASURED = {
         *("width", "distance", "tolerance", "modulo", "window", *DISTANCES),
     ),
     "length": ("x", "y", "z", "within"),
-    "cost": ("cost", "move_cost"),
+    "cost": ("cost", "move_cost", "limit"),
 }
 
 
@@ -160,9 +160,12 @@ class _TableRows:
         scopes = bool(rules.scoped.any())
         optional = {"first_carriers": scopes, "second_carriers": scopes}
         optional |= {"tolerance": bool(rules.tolerance.any()), "modulo": bool(rules.modulo.any())}
+        optional |= {"victim": bool(rules.victim.any())}
         yield list(map(self._heading, [*header, *compress(optional, optional.values())]))
-        for first, second, (distance, relation, cost, one, other, *lengths) in rule_rows(rules):
-            more = compress((SCOPES[one], SCOPES[other], *lengths), optional.values())
+        for first, second, terms in rule_rows(rules):
+            distance, relation, cost, one, other, *lengths, _ = terms
+            cells = SCOPES[one], SCOPES[other], *lengths, VICTIMS[terms.victim]
+            more = compress(cells, optional.values())
             yield names[first], names[second], distance, RELATIONS[relation].symbol, cost, *more
 
 

@@ -1,0 +1,1 @@
+"""Searches for networks whose carriers have loads."""
