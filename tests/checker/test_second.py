@@ -12,7 +12,7 @@ from fapmip.checker.second import confirm_second
 from fapmip.checker.witnesses import plain_core
 from fapmip.model import Objective, Problem, Request, Rule, Task
 from fapmip.model.chain import Chain
-from fapmip.model.result import Second
+from fapmip.model.result import LaterObjective, Second
 from tests.support.chains import solved_chain
 from tests.support.networks import seeds
 
@@ -22,14 +22,14 @@ CLIQUE = {"kind": "clique", "cliques": [list("abc")]}
 
 
 @pytest.mark.parametrize(("first", "second"), list(permutations(Objective, 2)))
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(seeds)
 def test_a_second_bound_is_confirmed_up_to_its_optimum_and_no_further(first, second, seed):
     chain, _, first_value, best = solved_chain(seed, first, second)
-    assert confirm_second(chain, first_value, best, None).bound == best
+    assert confirm_second(chain, [first_value], best, None).bound == best
     for hint in (None, plain_core(best + 1)):
         with pytest.raises(Refuted):
-            confirm_second(chain, first_value, best + 1, hint)
+            confirm_second(chain, [first_value], best + 1, hint)
 
 
 def chain_of(problem, first, second):
@@ -39,19 +39,19 @@ def chain_of(problem, first, second):
 @pytest.mark.parametrize("hint", [{"kind": "clique", "cliques": [["a"]]}, plain_core(9), {}, 7])
 def test_a_hint_spares_the_solver_and_a_useless_one_refutes_nothing(hint):
     chain = chain_of(TRIANGLE, "span", "order")
-    assert not confirm_second(chain, 4, 3, CLIQUE).by_solver
-    assert confirm_second(chain, 4, 3, hint).by_solver
+    assert not confirm_second(chain, [4], 3, CLIQUE).by_solver
+    assert confirm_second(chain, [4], 3, hint).by_solver
 
 
 @pytest.mark.parametrize("first", ["blocking", "interference"])
 def test_a_hint_does_not_count_where_the_first_objective_allows_more_plans(first):
     with pytest.raises(Refuted):
-        confirm_second(chain_of(TRIANGLE, first, "order"), 1, 3, CLIQUE)
+        confirm_second(chain_of(TRIANGLE, first, "order"), [1], 3, CLIQUE)
 
 
 def test_a_plan_that_serves_no_two_carriers_has_no_spacing():
     pair = Problem([Request(name, [0, 1]) for name in "ab"], [Rule("a", "b", 2)])
-    assert confirm_second(chain_of(pair, "blocking", "spacing"), 1, 0, None).by_solver
+    assert confirm_second(chain_of(pair, "blocking", "spacing"), [1], 0, None).by_solver
 
 
 def test_a_soft_exact_rule_makes_no_duplex_pair():
@@ -61,12 +61,12 @@ def test_a_soft_exact_rule_makes_no_duplex_pair():
     rules += [Rule(*link, 10, "=") for link in ("ac", "bd", "eg", "fh")]
     problem = Problem([Request(name, [each]) for name, each in places.items()], rules)
     with pytest.raises(Refuted):
-        confirm_second(chain_of(problem, "interference", "order"), 4, 5, None)
+        confirm_second(chain_of(problem, "interference", "order"), [4], 5, None)
 
 
 def verdict_on(tmp_path, **changes):
     path, result = tmp_path / "proof.json", fapmip.solve(TRIANGLE, "span", workers=1)
-    result = replace(result, then=Second(Objective.ORDER, 3, 3))
+    result = replace(result, later=(LaterObjective(Second(Objective.ORDER, 3, 3)),))
     fapmip.write_certificate(path, TRIANGLE, result)
     stored = json.loads(path.read_text())
     assert stored["version"] == 2

@@ -16,8 +16,8 @@ from fapmip.checker.cores.cpsat import CoreModel
 from fapmip.checker.witnesses import plain_core
 from fapmip.model import Objective, Progress, Result, Status, Task
 from fapmip.model.chain import Chain
-from fapmip.model.result import Second
-from fapmip.solve.confirming import confirmed, second_confirmed
+from fapmip.model.result import LaterObjective, Second
+from fapmip.solve.confirming import confirmed, later_confirmed
 from fapmip.solve.methods import Method
 from tests.solve.test_driver import TRIANGLE, plan, scripted, solve
 from tests.support.cores import ring
@@ -45,8 +45,8 @@ class Stored:
 def claim(value, bound, witness, objective=Objective.SPAN, **others):
     """A result that calls itself confirmed."""
     status = Status.OPTIMAL if value == bound else Status.FEASIBLE
-    result = Result(objective, "own", 0, status, value, bound, None, 0, 0.0, 0.0, **others)
-    return replace(result, witness=witness and Stored(witness), confirmed=True, then_confirmed=True)
+    result = Result(objective, "own", 0, status, value, bound, {}, 0, 0.0, 0.0, **others)
+    return replace(result, witness=witness and Stored(witness), confirmed=True)
 
 
 def in_a_part(witness):
@@ -75,13 +75,16 @@ def test_the_time_for_a_check_follows_the_kinds_inside_its_witness(witness, is_b
 
 def test_a_second_bound_is_confirmed_or_refuted_apart_from_the_first():
     chain = Chain(SPAN, Task(TRIANGLE, Objective.MAX_FREQUENCY))
-    true, false = (claim(4, 4, PATH, then=Second("max-frequency", e, e)) for e in (4, 5))
-    checked, hasty = (second_confirmed(chain, true, left) for left in (10, 0))
+    true, false = (
+        claim(4, 4, PATH, later=(LaterObjective(Second("max-frequency", e, e), None, True),))
+        for e in (4, 5)
+    )
+    checked, hasty = (later_confirmed(chain, true, left) for left in (10, 0))
     assert "then max-frequency 4, optimal (" in str(checked)
     assert "span 4: optimal; then max-frequency 4, optimal, not confirmed" in str(hasty)
     assert [each.to_dict()["then"]["confirmed"] for each in (checked, hasty)] == [True, False]
-    with pytest.raises(SolverError, match="the second bound"):
-        second_confirmed(chain, false, 10)
+    with pytest.raises(SolverError, match="the later bound"):
+        later_confirmed(chain, false, 10)
 
 
 @pytest.mark.parametrize("found_by", ["cpsat", "clauses"])
@@ -138,7 +141,6 @@ def test_nothing_but_the_checkers_answer_sets_a_flag():
     }
     assert found == {
         "solve/confirming.py: confirmed=isinstance(answer, Confirmed)",
-        "solve/confirming.py: then_confirmed=isinstance(answer, Confirmed)",
     }
 
 

@@ -1,4 +1,4 @@
-"""Changes, loads, chains and the trade-off against a brute force that is written from the manual."""
+"""Changes, loads, chains and the trade-off against a brute force written from the manual."""
 
 import random
 

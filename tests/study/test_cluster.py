@@ -55,6 +55,16 @@ def test_one_network_is_solved_on_the_cluster(scheduler):
         solve_on_cluster(problem, scheduler.scheduler_address, start={"z": 1})
 
 
+@pytest.mark.usefixtures("workers")
+def test_a_chain_is_solved_on_the_cluster(scheduler):
+    requests = [
+        Request(name, range(9), 1, 4, cost) for name, cost in zip("abc", (1, 7, 2), strict=True)
+    ]
+    problem = Problem(requests, [Rule("*", "*", 2)])
+    result = solve_on_cluster(problem, scheduler.scheduler_address, time_limit=60, replan=True)
+    assert result.chain == (("blocking", 0, 0), ("changes", 5, 5), ("interference", 3, 3))
+
+
 @posix_only
 @pytest.mark.parametrize("stop", ["terminate", "kill"])
 def test_a_study_that_is_ended_leaves_no_process_on_the_workers(bench, scheduler, workers, stop):

@@ -174,7 +174,10 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
         lines.append(f"Without a frequency: {', '.join(map(_printable, result.unserved))}")
     if result.trade_off:
         lines.append("The trade-off; --max-moves picks one:")
-        lines += [f"  {e.moves:>5} moves  {result.objective} {e.value}" for e in result.trade_off]
+        lines += [
+            f"  {moves} move{'s' * (moves != 1)}: {result.objective} {value}"
+            for moves, value, _ in result.trade_off
+        ]
     if result.retunes:
         lines.append(f"To retune ({len(result.retunes)}):")
     for carrier, *tunings in result.retunes:

@@ -132,6 +132,7 @@ class Result:
     placed_last: int = field(default=0, repr=False)  # the requests that needed no search
     keeps_costs: bool = False  # rules with a cost stayed soft under every objective
     before: Number | None = None  # the value of the current plan, if every carrier has one
+    violations_before: int = 0  # the hard ones of that plan
     clashes: tuple[Broken, ...] = ()  # hard rules that were left out, as no plan can mend them
     loads: Mapping[str, Number] | None = field(default=None, repr=False, compare=False)
     trade_off: tuple[TradeOff, ...] | None = field(default=None, repr=False)
@@ -174,7 +175,7 @@ class Result:
         """The keys that `fapmip solve --json` prints."""
         keys = "objective method seed status value bound gap hard_violations seconds "
         keys += "seconds_to_best iterations interrupted compile_seconds evidence confirmed"
-        keys += " before unserved notes loads"
+        keys += " before violations_before unserved notes loads"
         summary = {key: getattr(self, key) for key in keys.split()}
         summary["moves"] = len(self.retunes)
         summary["retunes"] = [retune._asdict() for retune in self.retunes]
@@ -189,6 +190,10 @@ class Result:
             summary["conflict"] = list(self.conflict)
             summary["conflict_rules"] = list(self.conflict_rules)
         return summary
+
+    def before_in_words(self) -> str:
+        broken = f" with {violations_text(self.violations_before)}" * bool(self.violations_before)
+        return f"{self.objective} {self.before}{broken}"
 
     def __str__(self) -> str:
         run = f"{self.method}, seed {self.seed}, {self.seconds:.2f} s"
@@ -208,12 +213,14 @@ class Result:
             verdict += ", not confirmed"
         if self.plan is not None:
             verdict += clashes_text(self.clashes)
-        for (objective, value, bound), _, is_confirmed in self.later if self.plan else ():
+        for (objective, value, bound), _, is_confirmed in (
+            self.later if self.value is not None else ()
+        ):
             optimal = "optimal" if is_confirmed else "optimal, not confirmed"
             verdict += f"; then {objective} {value}, "
             verdict += optimal if value == bound else f"bound {bound}"
         if self.before is not None:
-            verdict += f"; {self.objective} was {self.before} before"
+            verdict += f"; before, {self.before_in_words()}"
         return f"{verdict} ({run})"
 
 

@@ -34,7 +34,7 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
         f"This plan is valid{clashes_text(checked.clashes)}. It {_value_in_words(checked, unit)}."
     )
     if result.before is not None:
-        words += f" The current plan has {number_text(result.before)}{unit} for {result.objective}."
+        words += f" The current plan has {result.before_in_words()}."
     for objective, value, bound in result.chain[1:]:
         best = "the best" if value == bound else f"the bound is {number_text(bound)}"
         words += f" Among plans as good, it has {number_text(value)} for {objective} ({best})."

@@ -1,7 +1,6 @@
 """Why a conflict has no plan: the rules that it needs, and how many of its carriers fit."""
 
 from dataclasses import replace
-from itertools import islice
 from math import inf
 
 import numpy as np
@@ -58,8 +57,9 @@ def _needed(network: Problem, model: Model, clock: Board) -> list[str] | None:
 
 def _example(network: Problem, model: Model, plan: Integers | None) -> list[str]:
     """A product that hits, in a plan that keeps all else."""
-    for victim, product, rows in islice(hits(model, plan), 1) if plan is not None else ():
-        assert plan is not None
+    if plan is None:
+        return []
+    for victim, product, rows in sorted(hits(model, plan), key=lambda e: model.fixed[e.victim]):
         sources, text = rows[0].tolist(), network.frequency_text
         formula = FORMULAS[product].format(*map(text, plan[sources]))
         names = names_text([network.carrier_names[each] for each in sources])

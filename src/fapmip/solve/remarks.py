@@ -21,6 +21,7 @@ def with_remarks(result: Result, task: Task, is_chosen: bool) -> Result:
     result = replace(
         result,
         before=before and task.number(before.value),
+        violations_before=before.hard_violations if before else 0,
         clashes=clashes_of(task, plan, frequencies),
         loads=named_loads(task, frequencies) if result.plan else None,
     )
@@ -33,7 +34,7 @@ def _notes(result: Result, task: Task, was_valid: bool, is_chosen: bool) -> Iter
     movable = (problem.current != BLOCKED) & ~problem.fixed
     hardened = (rules.cost != HARD) & ~stays_soft(problem, rules, False)
     if not task.leaves_costs_soft and (hardened.any() or problem.has_prices):
-        what = "rules" if hardened.any() else "exclusions"
+        what = " and ".join(["rules"] * bool(hardened.any()) + ["exclusions"] * problem.has_prices)
         way = (
             "--replan keeps them soft and changes" if movable.any() else "--objective interference"
         )

@@ -6,7 +6,7 @@ difficulty is in the residues, so they can also be annealed alone, many times fa
 A hard rule has a weight, which grows while it is broken (Morris's breakout method, 1993).
 """
 
-from math import exp
+from math import exp, log
 from typing import NamedTuple
 
 from heuristics.compiler.arrays import Floats, Indices, Narrow
@@ -19,6 +19,7 @@ ABSENT = 1 << 28  # the cost of a slot that holds no frequency of the cell
 BROKEN_RESIDUES, BROKEN_VALUES, PAID, LEAST = range(4)
 FIRST_WEIGHT, MOST_WEIGHT = 8, 2000
 WANDERING = 4  # one in so many settled cells takes another free value, which makes room
+RENAMING = 40  # one in so many chains goes as far as it reaches
 OTHER, TERM, WEIGHT, MIRROR = range(4)  # the columns of an edge
 
 
@@ -47,6 +48,7 @@ class Residues(NamedTuple):
     best: Indices  # the slots of the cheapest valid state
     weights: Floats  # room for one number a residue
     width: int
+    chain: Indices  # room for a list of cells, and a mark on each
 
 
 @helper
@@ -190,6 +192,94 @@ def _reward_staying(state: Residues, heat: float) -> int:
         state.own[cell, cap.homes[at]] -= change
     state.tally[PAID] -= change * staying
     return staying
+
+
+@helper
+def _gather(state: Residues, first: int, other: int, reach: int) -> int:
+    """The Kempe chain of a cell's residue and another, and its size.
+
+    It follows every hard rule, so a site's cells go together, and soft ones up to `reach` cells.
+    """
+    members, is_member, pair = state.chain[0], state.chain[1], state.residue[first] + other
+    members[0], is_member[first], size, done = first, 1, 1, 0
+    while done < size:
+        cell, done = members[done], done + 1
+        for edge in range(state.cyclic.starts[cell], state.cyclic.starts[cell + 1]):
+            near, is_hard = (
+                state.cyclic.edges[edge, OTHER],
+                state.profiles[state.cyclic.edges[edge, TERM], 0],
+            )
+            is_opposite = state.residue[near] == pair - state.residue[cell]
+            if is_opposite and not is_member[near] and (is_hard or size < reach):
+                members[size], is_member[near] = near, 1
+                size += 1
+    return size
+
+
+@helper
+def _exchange(
+    state: Residues,
+    chance: Chance,
+    bare: Narrow,
+    first: int,
+    heat: float,
+    hard_cost: float,
+    penalty: int,
+) -> None:
+    """Two residues change places along a chain, by Metropolis's rule.
+
+    With a `penalty` the cells get values too. They take them one by one, so those may clash.
+    """
+    count, members, is_member = len(state.weights), state.chain[0], state.chain[1]
+    other = (state.residue[first] + 1 + below(chance, count - 1)) % count
+    reach = len(members) if below(chance, RENAMING) == 0 else 1 + below(chance, 4) ** 2
+    size, pair, rise = _gather(state, first, other, reach), state.residue[first] + other, 0.0
+    for cell in members[:size]:
+        old, new = state.residue[cell], pair - state.residue[cell]
+        rise += 1e30 if bare[cell, new] >= ABSENT else 0.0
+        if penalty:
+            slot = state.slot[cell]
+            rise += _least_in(state, cell, new, penalty)
+            rise -= state.own[cell, slot] + penalty * state.clashes[cell, slot]
+        else:
+            rise += bare[cell, new] - bare[cell, old]
+        for edge in range(state.cyclic.starts[cell], state.cyclic.starts[cell + 1]):
+            near, costs = (
+                state.cyclic.edges[edge, OTHER],
+                state.profiles[state.cyclic.edges[edge, TERM]],
+            )
+            theirs = state.residue[near]
+            later = pair - theirs if is_member[near] else theirs
+            change = costs[1 + count + new - later] - costs[1 + count + old - theirs]
+            weight = hard_cost * state.cyclic.edges[edge, WEIGHT] if costs[0] else 1.0
+            rise += change * weight * (0.5 if is_member[near] else 1.0)
+    is_taken = size > 1 and rise <= -heat * log(uniform(chance))
+    for cell in members[:size]:
+        is_member[cell] = 0
+        if is_taken:
+            set_residue(state, cell, pair - state.residue[cell])
+            set_slot(state, cell, -1)
+    for cell in members[: size * (is_taken and penalty > 0)]:
+        set_slot(state, cell, _cheapest_slot(state, chance, cell, state.residue[cell], penalty))
+
+
+@kernel
+def exchange_residues(
+    state: Residues,
+    chance: Chance,
+    bare: Narrow,
+    with_values: bool,
+    heat: float,
+    penalties: Floats,
+    tries: int,
+) -> None:
+    """Every cell must have a residue, and with values a slot."""
+    penalty = (int(penalties[BROKEN_VALUES] / FIRST_WEIGHT) + 1) * with_values
+    for _ in range(tries * (len(state.weights) > 1)):
+        cell = below(chance, len(state.slot))
+        _exchange(
+            state, chance, bare, cell, heat, penalties[BROKEN_RESIDUES] / FIRST_WEIGHT, penalty
+        )
 
 
 @kernel

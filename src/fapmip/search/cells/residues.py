@@ -1,15 +1,24 @@
 """Rounds of annealing on residues, each longer than the last, and the last as long as is left."""
 
 from collections.abc import Generator, Iterator
+from itertools import count
 
 import numpy as np
 
 from fapmip.board.run import Run
 from fapmip.model import Progress
-from fapmip.model.arrays import Integers
+from fapmip.model.arrays import Integers, starts_of
 from fapmip.search.cells.residue_layout import lay_out
 from heuristics.cells import residues as kernels
-from heuristics.cells.residues import BROKEN_RESIDUES, BROKEN_VALUES, LEAST, Residues, Rules
+from heuristics.cells.residues import (
+    ABSENT,
+    BROKEN_RESIDUES,
+    BROKEN_VALUES,
+    LEAST,
+    TERM,
+    Residues,
+    Rules,
+)
 from heuristics.state.chance import new_chance
 
 FIRST_SWEEPS, MOST_SWEEPS, GROWTH = 100, 60_000, 3  # of the rounds
@@ -19,6 +28,11 @@ MENDING_SWEEPS, FOCUS = 300, 16
 HARDEST = 40  # times the penalties, at the end of mending
 HARDENING, MENDING = 0.2, 0.5  # the chances that a broken rule gains weight
 TIGHT = 1.01  # if giving out values raises the cost by more, they are annealed with the residues
+EXCHANGES = 0.02, 0.7  # chains in a sweep: for any cell, and for one that hard rules lock
+WARM = 0.1, 0.5  # of the way from cold to hot, at which a round from a plan begins
+LURE = 0.02, 0.3  # times the cheapest rule, what a move costs in cooling if it only breaks ties
+TIE_SWEEPS = 3000  # many rounds of so many find more ties than one long one
+POLISHING = 0.3  # of a round's sweeps
 CELLS_AT_ONCE = 20_000  # whose turns make one iteration
 
 
@@ -43,47 +57,92 @@ class _ResidueSearch:
             np.zeros(cells, np.int64),
             np.zeros(layout.residues),
             self.width,
+            np.zeros((2, cells), np.int64),
         )
         self.bare = layout.own.reshape(cells, layout.residues, -1).min(axis=2)
         self.sweeps_at_once = max(1, CELLS_AT_ONCE // cells)
+        is_hard = layout.profiles[layout.cyclic.edges[:, TERM], 0]
+        hard_rules = np.diff(starts_of(is_hard)[layout.cyclic.starts])
+        self.chains = (
+            EXCHANGES[0] * cells + EXCHANGES[1] * (hard_rules >= layout.residues - 1).sum()
+        )
+        self.dearest_own = float(layout.own[layout.own < ABSENT].max(initial=0))
+        self.breaks_ties = 0 < self.dearest_own < LURE[1] * layout.cheapest
         self.is_tight = run.model.max_moves is not None  # the values leave the residues no freedom
 
     def rounds(self) -> Iterator[Progress]:
-        run, sweeps, rate = self.run, float(FIRST_SWEEPS), None
+        run, sweeps, rate = self.run, float(FIRST_SWEEPS), 0.0
         if run.board.plan is not None and (run.start is not None or self.is_tight):
-            yield from self._polish(run.board.plan)
-        while True:
+            yield from self._polish(run.board.plan, MENDING_SWEEPS)
+        for number in count():
             began = run.board.seconds()
-            left = (0.7 if self.is_tight else 0.9) * run.board.seconds_left()
-            is_last = (
-                rate and run.settings.iterations is None and sweeps * (1 + GROWTH) > rate * left
-            )
-            done = yield from self._cool(sweeps, left if is_last else None)
+            left = (0.7 if self.is_tight or self.breaks_ties else 0.9) * run.board.seconds_left()
+            is_timed = rate > 0 and run.settings.iterations is None
+            is_last = is_timed and sweeps * (1 + GROWTH) > rate * left
+            done = yield from self._cool(sweeps, left if is_last else None, self._warmth(number))
             rate = done / max(run.board.seconds() - began, 1e-6)
             yield from self._finish(done)
-            sweeps = FIRST_SWEEPS if is_last else min(sweeps * GROWTH, MOST_SWEEPS)
+            if self.breaks_ties and not self._broken:
+                yield from self._polish_rival(int(MENDING_SWEEPS + POLISHING * done))
+            is_long = sweeps * GROWTH > TIE_SWEEPS and self.breaks_ties and number % 8
+            sweeps = (
+                FIRST_SWEEPS
+                if is_last
+                else sweeps
+                if is_long
+                else min(sweeps * GROWTH, MOST_SWEEPS)
+            )
 
-    def _forget_weights(self) -> None:
+    def _warmth(self, number: int) -> float:
+        """Where moves count, every other round stays near the best plan, or the one on the air."""
+        run = self.run
+        known = run.start if run.board.plan is None else run.board.plan
+        if known is None or number % 2 or not (self.dearest_own or run.model.max_moves is not None):
+            return 1.0
+        self._load(known)
+        return run.generator.uniform(*WARM)
+
+    def _load(self, plan: Integers) -> None:
+        """A cell that has no slot in the plan gets some other."""
+        frequencies = self.layout.frequencies
+        order = np.argsort(frequencies, kind="stable")
+        slots = order.take(frequencies[order].searchsorted(plan), mode="clip")
+        lacks_slot = self.layout.own[np.arange(len(slots)), slots] >= ABSENT
+        slots[lacks_slot] = self.layout.own[lacks_slot].argmin(axis=1)
+        kernels.load(self.state, slots // self.width, slots)
+
+    def _reset(self, lure: float = 1.0, keeps_slots: bool = True) -> None:
+        """Forget the weights. Own costs count `lure` times."""
         state, layout = self.state, self.layout
         residues, slots = state.residue.copy(), state.slot.copy()
         state.cyclic.edges[:], state.equal.edges[:] = layout.cyclic.edges, layout.equal.edges
         state.rare.arcs[:], state.cap.reward[:] = layout.rare.arcs, 0
         state.residue[:] = state.slot[:] = -1
         state.by_residue[:] = state.clashes[:] = state.tally[:LEAST] = 0
-        state.own[:] = layout.own
-        kernels.load(state, residues, slots if self.is_tight else state.slot.copy())
+        state.own[:] = np.where(layout.own < ABSENT, lure * layout.own, ABSENT)
+        self.bare = state.own.reshape(len(slots), layout.residues, -1).min(axis=2)
+        kernels.load(state, residues, slots if keeps_slots else state.slot.copy())
 
-    def _cool(self, sweeps: float, seconds: float | None) -> Generator[Progress, None, int]:
+    def _cool(
+        self, sweeps: float, seconds: float | None, warmth: float
+    ) -> Generator[Progress, None, int]:
         """Over so many `seconds` if they are given."""
-        board, layout = self.run.board, self.layout
-        self._forget_weights()
+        board, layout, least = self.run.board, self.layout, self.state.tally[LEAST]
+        lure = np.exp(self.run.generator.uniform(*np.log(LURE))) if self.breaks_ties else 0
+        self._reset(max(1, lure * layout.cheapest / max(self.dearest_own, 1)), self.is_tight)
+        if self.breaks_ties:
+            self.state.tally[LEAST] = 0  # at these prices no plan counts as the best
         began, done, share = board.seconds(), 0, 0.0
         while share < 1:
-            heat = HOT * layout.usual * (1 - share) + COLD * layout.cheapest * share
+            hot = warmth * (1 - share)
+            heat = HOT * layout.usual * hot + COLD * layout.cheapest * (1 - hot)
             at_once = min(self.sweeps_at_once * (1 if self.is_tight else 4), int(sweeps) // 20)
             yield self._anneal(self.is_tight, heat, HARDENING * share**4, at_once)
             done += at_once
             share = (board.seconds() - began) / seconds if seconds else done / sweeps
+        if self.breaks_ties:
+            self.state.tally[LEAST] = least
+            self._reset(keeps_slots=self.is_tight)
         return done
 
     def _finish(self, sweeps: int) -> Iterator[Progress]:
@@ -105,31 +164,38 @@ class _ResidueSearch:
         if self._broken and self.run.board.value is None:
             yield Progress(plan=self._plan(state.slot))
 
-    def _polish(self, plan: Integers) -> Iterator[Progress]:
+    def _polish_rival(self, sweeps: int) -> Iterator[Progress]:
+        """The round's own plan, unless its rules cost more than those of the best."""
+        plan, paid, best = self._plan(self.state.slot), self._paid_by_residues, self.run.board.plan
+        if best is not None:
+            self._load(best)
+        if best is None or paid <= self._paid_by_residues:
+            yield from self._polish(plan, sweeps)
+
+    def _polish(self, plan: Integers, sweeps: int) -> Iterator[Progress]:
         """From a valid plan, by moves that cost nothing, towards the current frequencies."""
-        order = np.argsort(self.layout.frequencies, kind="stable")
-        free = np.where(self.run.model.fixed, self.layout.frequencies[0], plan)
-        slots = order[self.layout.frequencies[order].searchsorted(free)]
+        hottest = min(COLD * self.layout.cheapest, self.dearest_own or np.inf) / 2
         for is_matched in (False, True):
-            kernels.load(self.state, slots // self.width, slots)
+            self._load(plan)
             if is_matched and not self._match_current():
                 return
-            for sweep in range(MENDING_SWEEPS):
-                heat = COLD * self.layout.cheapest / (2 + sweep) ** 1.5
-                yield self._anneal(True, heat, 0.5, self.sweeps_at_once, hardness=10)
+            at_once = min(self.sweeps_at_once, 1 + sweeps // 30)
+            for done in range(0, sweeps, at_once):
+                heat, chains = hottest * 0.2 ** (done / sweeps), at_once * len(plan) // 4
+                yield self._anneal(True, heat, 0.5, at_once, hardness=10, chains=chains)
 
     def _match_current(self) -> bool:
         """Where rules only want residues to differ, rename them so that most cells can stay."""
         from scipy.optimize import linear_sum_assignment
 
-        count, state = self.layout.residues, self.state
-        if np.delete(self.layout.profiles[:, 1:], (0, count), axis=1).any():
+        residues, state = self.layout.residues, self.state
+        if np.delete(self.layout.profiles[:, 1:], (0, residues), axis=1).any():
             return False
-        costs = np.zeros((count, count))
+        costs = np.zeros((residues, residues))
         free = ~self.run.model.fixed
         np.add.at(costs, state.residue[free], self.bare[free])
         renamed = linear_sum_assignment(costs)[1]
-        if costs[np.arange(count), renamed].sum() >= costs.trace():
+        if costs[np.arange(residues), renamed].sum() >= costs.trace():
             return False
         kernels.load(state, renamed[state.residue], np.full_like(state.slot, -1))
         return True
@@ -155,9 +221,15 @@ class _ResidueSearch:
         sweeps: int,
         focus: int = 1,
         hardness: float = 1,
+        chains: int | None = None,
     ) -> Progress:
         state, least = self.state, self.state.tally[LEAST]
         penalties = self.layout.usual * np.array([RESIDUE_PENALTY, VALUE_PENALTY]) * hardness
+        if state.residue[0] >= 0 and (state.slot[0] >= 0 or not with_values):
+            tries = int(self.chains * sweeps / focus) if chains is None else chains
+            kernels.exchange_residues(
+                state, self.chance, self.bare, with_values, heat, penalties, tries
+            )
         kernels.anneal(
             state, self.chance, self.bare, with_values, heat, penalties, growth, sweeps, focus
         )

@@ -15,9 +15,9 @@ from heuristics.loads.balance import LEAST, Balance, LoadNetwork, Pressure, bala
 from heuristics.state.chance import new_chance
 
 FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 30, 1.6, 30_000  # of a round
-HOT, COLD = (0.1, 0.6), 0.02  # the first is drawn from its range
-WEIGHT_GROWTH = 0.02
-FOCUS = 3
+HOT, COLD = (0.2, 1.2), 0.1  # the first is drawn from its range
+WEIGHT_GROWTH = 0.2
+FOCUS = 1
 HARD_WEIGHT = 3.0
 ARCS_AT_ONCE = 200_000  # whose sweeps make one iteration
 
