@@ -41,6 +41,22 @@ def test_a_file_that_cannot_be_used_is_named(cli, method, message, tmp_path, mon
     assert status == 2 and message in error
 
 
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        ("{}['oops']", "mine.py, line 3: KeyError"),
+        ("7", "must yield Progress"),
+        ("Progress(plan=[1])", "numpy array of"),
+    ],
+)
+def test_a_fault_during_the_run_is_named(cli, step, message, tmp_path):
+    lines = "from fapmip.model import Progress", "from fapmip.solve.methods import Method"
+    source = f"{'; '.join(lines)}\ndef f(run):\n    yield {step}\nMINE = Method('mine', f)\n"
+    (tmp_path / "mine.py").write_text(source)
+    status, _, error = cli("solve", "wifi", "--method", f"{tmp_path / 'mine.py'}:MINE")
+    assert status == 2 and message in error
+
+
 @njit
 def foreseen_and_total(costs, unit, option):
     old = costs.option[unit]

@@ -15,7 +15,7 @@ from fapmip.solve.traits import GOALS
 
 def find_method(name: str) -> Method:
     if names_a_file(name):
-        return OwnMethod.read(name).load()
+        return OwnMethod.read(name).guarded()
     key = name.strip().lower()
     if key.startswith("bound:"):
         return bound_method(key.removeprefix("bound:"))

@@ -3,14 +3,17 @@
 import hashlib
 import sys
 import traceback
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 
+from fapmip.board.run import Run
 from fapmip.formats.text.faults import place, suggestion
 from fapmip.formats.text.files import read_text
-from fapmip.model import InputError
+from fapmip.model import InputError, Progress, SolverError
+from fapmip.presolve.units import Unservable
 from fapmip.solve.method import Method
 
 
@@ -45,6 +48,35 @@ class OwnMethod:
             raise InputError(f"{self.attribute} in {self.path} is not a fapmip Method")
         return names[self.attribute]
 
+    def guarded(self) -> Method:
+        """For a single run. A study reports a crash by itself."""
+        method = self.load()
+        return replace(method, search=partial(_guarded, method.search, self.path))
+
+
+def _guarded(
+    search: Callable[[Run], Iterator[Progress]], path: str, run: Run
+) -> Iterator[Progress]:
+    """The faults of a user's code are named by their line, as those of any other input are."""
+    shape = (run.task.problem.carrier_count,)
+    try:
+        for progress in search(run):
+            if not isinstance(progress, Progress):
+                raise TypeError(f"it must yield Progress, and not {type(progress).__name__}")
+            if progress.plan is not None and getattr(progress.plan, "shape", None) != shape:
+                raise TypeError(f"a plan must be a numpy array of {shape[0]} frequencies")
+            yield progress
+    except (InputError, MemoryError, SolverError, Unservable):
+        raise
+    except Exception as error:
+        raise InputError(_fault(path, error)) from error
+
+
+def _fault(path: str, error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    line = next((each.lineno for each in reversed(frames) if each.filename == path), None)
+    return f"{place(path, line)}: {type(error).__name__}: {error}"
+
 
 @cache
 def _module(path: str, source: str, name: str) -> ModuleType:
@@ -53,7 +85,5 @@ def _module(path: str, source: str, name: str) -> ModuleType:
     try:
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        line = next((each.lineno for each in reversed(frames) if each.filename == path), None)
-        raise InputError(f"{place(path, line)}: {type(error).__name__}: {error}") from None
+        raise InputError(_fault(path, error)) from None
     return module

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fapmip.report.document import Picture
+from fapmip.report.document import Paragraph, Picture
 from fapmip.report.drawing import (
     BLUE,
     GREEN,
@@ -42,8 +42,8 @@ NEIGHBOURHOOD_COLOURS = {"move": RED, "swap": BLUE, "diversify": GREEN, "remove"
 WALK_KEYS = {"iteration", "frequencies", "violations", "neighbourhood"}
 
 
-def plots_of(findings: Findings, number: int) -> Iterator[Picture]:
-    """Those that the part asks for, where its runs have something to draw."""
+def plots_of(findings: Findings, number: int) -> Iterator[Picture | Paragraph]:
+    """Those that the part asks for, or a sentence where its runs have nothing to draw."""
     kinds = {
         "gaps": (gaps, "gaps"),
         "convergence": (convergence, "convergence"),
@@ -52,8 +52,10 @@ def plots_of(findings: Findings, number: int) -> Iterator[Picture]:
         "ranks": (critical_differences, "critical-difference"),
         "steps": (neighbourhood_plots, "neighbourhoods"),
     }
-    for draw, stem in (kinds[each] for each in findings.part.plots):
-        yield from draw(findings, f"{stem}-{number}")
+    for kind in findings.part.plots:
+        draw, stem = kinds[kind]
+        lack = Paragraph(f"These runs are too few, or of the wrong kind, for the plot {kind}.")
+        yield from list(draw(findings, f"{stem}-{number}")) or [lack]
 
 
 def gaps(findings: Findings, name: str) -> Iterator[Picture]:

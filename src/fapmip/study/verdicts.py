@@ -45,16 +45,12 @@ def design_note(part: StudyPart) -> str:
     pairs = f"{counted(len(part.rivals), 'pair')} of methods"
     if part.seeds >= needed:
         note = f"no test can name a general winner. For {pairs} that takes {needed} networks, "
-        note += f"and there {_are(networks)}. Only the seeds of each network are tested."
+        note += f"and it has {networks}. Only the seeds of each network are tested."
     else:
         note = f"no test can show a difference, so none is made. For {pairs} that takes {needed} "
-        note += f"networks, or {needed} seeds for a winner on one network; there {_are(networks)} "
-        note += f"and {part.seeds}."
+        note += f"networks, or {needed} seeds for a winner on one network. It has "
+        note += f"{counted(networks, 'network')} and {counted(part.seeds, 'seed')}."
     return f"In {quoted(part.title) if part.title else 'this study'}, {note}"
-
-
-def _are(count: int) -> str:
-    return "is 1" if count == 1 else f"are {count}"
 
 
 def over_networks(findings: Findings) -> list[PairedTest]:
