@@ -50,7 +50,7 @@ def test_the_stored_sample_is_accepted_in_exact_arithmetic():
         ({"objective": "luck"}, "malformed"),
         ({"network": {}}, "lacks 'fingerprint'"),
         ({"version": 2}, "lacks 'then'"),
-        ({"version": 3}, "version 3"),
+        ({"version": 4}, "version 4"),
     ],
 )
 def test_a_tampered_certificate_is_refused(tmp_path, changes, reason):

@@ -59,7 +59,7 @@ def test_a_program_has_no_solution_just_where_its_claim_is_true(
 @given(seeds)
 def test_so_has_that_of_a_second_objective(tmp_path, seed):
     chain, plan, _, best = solved_chain(seed)
-    second, named = chain.second, dict(chain.first.problem.decode(plan))
+    second, named = chain.last, dict(chain.first.problem.decode(plan))
     then = {"objective": second.objective, "value": second.number(best)}
     then["bound"] = then["value"]
     lines = export(tmp_path, chain.stated, witness=None, plan=named, then=then)

@@ -97,7 +97,9 @@ def test_a_tampered_second_claim_is_refused(tmp_path, changes, reason):
 def test_a_second_claim_that_another_plan_beats_is_refused(tmp_path):
     path, result = tmp_path / "proof.json", fapmip.solve(TRIANGLE, "span", workers=1)
     high = replace(result, plan={"a": 1, "b": 3, "c": 5})
-    fapmip.write_certificate(path, TRIANGLE, replace(high, then=Second("max-frequency", 5, 5)))
+    fapmip.write_certificate(
+        path, TRIANGLE, replace(high, later=(LaterObjective(Second("max-frequency", 5, 5)),))
+    )
     assert "beats max-frequency 5" in fapmip.verify(TRIANGLE, path).reason
 
 

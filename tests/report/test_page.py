@@ -101,7 +101,7 @@ def test_the_gap_and_broken_rules_are_told(page_of):
     plan = {"a": 1, "b": 1, "c": 2}
     page = page_of(triangle([1, 2], cost=4), result("interference", "feasible", 4, 3, plan))
     assert "none can go below 3, so at most 25.0% is left" in page.texts["p"][0]
-    assert "a (on 1) and b (on 1) must be at least 1 apart" in page.texts["td"]
+    assert "a (on 1) and b (on 1) should be at least 1 apart" in page.texts["td"]
     assert page.texts["b"] == ["a", "1", "b", "1"]
 
 

@@ -30,7 +30,7 @@ def known(objective, number):
 
 def solved(task, method, **options):
     limits = {"max_moves": task.max_moves, "move_cost": task.move_cost}
-    return fapmip.solve(task.problem, task.objective, method, 60, workers=1, **limits, **options)
+    return fapmip.solve(task.given, task.objective, method, 60, workers=1, **limits, **options)
 
 
 def hard_part(task, names):

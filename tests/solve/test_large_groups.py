@@ -11,7 +11,7 @@ from fapmip import Domain, Equipment, Problem, Request, Rule
 from fapmip.board import Board
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm_any
-from fapmip.model import MINIMISED, Objective, Progress, Task
+from fapmip.model import Objective, Progress, Task
 from fapmip.model.groups import Groups
 from fapmip.presolve.building import build_model
 from fapmip.presolve.cuts import split
@@ -19,6 +19,7 @@ from fapmip.solve import engines
 from tests.support.agreement import assert_closed, solved
 from tests.support.brute_force import optimum
 from tests.support.groups import all_groups_large, both_forms, grouped_tables
+from tests.support.networks import DRAWN_MINIMISED
 from tests.support.tables import move_limits
 
 
@@ -26,7 +27,7 @@ def tasks(seeds):
     """Each with its optimum, which brute force finds on the listed pairs."""
     for seed in seeds:
         listed, whole = both_forms(seed)
-        objective = random.Random(seed).choice(MINIMISED)
+        objective = random.Random(seed).choice(DRAWN_MINIMISED)
         limits = move_limits(seed, grouped_tables(seed), objective)
         task = Task(whole, objective, **limits)
         if task.problem.groups and task.problem.groups.pair_count and task.group_cost < 0:
@@ -220,7 +221,9 @@ def test_a_second_objective_needs_no_pairs(unlisted):
 
 def test_chains_on_large_groups_claim_nothing_false():
     for seed, task, best in tasks(range(50)):
-        then = random.Random(-seed).choice([each for each in MINIMISED if each != task.objective])
+        then = random.Random(-seed).choice(
+            [each for each in DRAWN_MINIMISED if each != task.objective]
+        )
         if best is not None and task.max_moves is None and not task.move_cost:
             listed, whole = both_forms(seed)
             with all_groups_large():

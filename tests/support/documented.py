@@ -78,9 +78,16 @@ class AllPlans:
             case "spacing":
                 gaps = [abs(served[:, e.one] - served[:, e.other]) for e in self._spaced()]
                 return np.ma.stack(gaps).min(0).filled(0)
+            case "changes":
+                return self._moved() @ (1 + self.move_costs)
+            case "worst":
+                loads = np.zeros(plans.shape)
+                for cost, broken, victims in self._breaches(objective):
+                    loads[:, victims] += float(cost or 0) * broken[:, None]
+                return loads.max(1, initial=0)
             case "interference":
                 paid = self._moved() @ self.move_costs
-                for cost, broken in self._breaches(objective):
+                for cost, broken, _ in self._breaches(objective):
                     paid += float(cost or 0) * broken
                 return paid
 
@@ -95,7 +102,7 @@ class AllPlans:
 
     def _valid(self, max_moves):
         valid = hits_among(self.owners, self.fixed, self.tables.zones, self.plans) == 0
-        for cost, broken in self._breaches(self.objective):
+        for cost, broken, _ in self._breaches(self.objective):
             if cost is None:
                 valid &= ~broken
         return valid if max_moves is None else valid & (self._moved().sum(1) <= max_moves)
@@ -128,8 +135,8 @@ class AllPlans:
     def _cost(self, row, objective):
         """None if the row is hard."""
         tables = self.tables
-        if objective != "interference":
-            return None
+        if objective not in ("interference", "worst"):
+            return row.cost if objective == "changes" else None
         rows = tables.rules + tables.reuse + tables.pairs + tables.exclusions
         has_costs = any(each.cost is not None for each in rows) or self.move_costs.any()
         if has_costs or any(each.equipment for each in tables.requests):
@@ -137,13 +144,14 @@ class AllPlans:
         return None if row in tables.exclusions or getattr(row, "relation", "") == "=" else 1
 
     def _breaches(self, objective):
-        """For each thing that can be broken, its cost or None, and the plans that break it."""
+        """For each thing that can be broken, its cost or None, the plans that break it, and who."""
         tables, columns = self.tables, self.plans.T
         for one, other, rule, _, is_waived in self.pairs:
             cost = self._cost(rule, objective)
             if cost is not None or not is_waived:
                 are_served = (columns[one] != BLOCKED) & (columns[other] != BLOCKED)
-                yield cost, are_served & ~_keeps(rule, abs(columns[one] - columns[other]))
+                is_kept = _keeps(rule, abs(columns[one] - columns[other]))
+                yield cost, are_served & ~is_kept, [one, other]
         forbidden = []
         for row, (one, other) in product(tables.pairs, permutations(range(len(columns)), 2)):
             if (self.owners[one].name, self.owners[other].name) == (row.first, row.second):
@@ -151,11 +159,12 @@ class AllPlans:
                 forbidden.append((id(row) if row.cost is not None else None, ends, row))
         # A hard pair counts once however often it is listed.
         for ends, row in {(key, ends): (ends, row) for key, ends, row in forbidden}.values():
-            yield self._cost(row, objective), np.all([columns[c] == f for c, f in ends], axis=0)
+            broken = np.all([columns[c] == f for c, f in ends], axis=0)
+            yield self._cost(row, objective), broken, [c for c, _ in ends]
         for row, (carrier, column) in product(tables.exclusions, enumerate(columns)):
             cost = self._cost(row, objective)
             if excludes(row, self.owners[carrier]) and not (cost is None and self.fixed[carrier]):
-                yield cost, (int(row.low) <= column) & (column <= int(row.high))
+                yield cost, (int(row.low) <= column) & (column <= int(row.high)), [carrier]
 
     def _spaced(self):
         hard = (e for e in self.pairs if self._cost(e.rule, self.objective) is None)

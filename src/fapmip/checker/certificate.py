@@ -145,7 +145,7 @@ def later_claims(problem: Problem, certificate: dict[str, Any]) -> Iterator[Late
         require(
             bound <= value, f"its own plan beats the bound on its later objective {last.objective}"
         )
-        yield LaterClaim(chain, chain.earlier_values(plan), value, bound, then["witness"])
+        yield LaterClaim(chain, chain.earlier_values(plan), value, bound, then.get("witness"))
 
 
 def _check_later(claim: LaterClaim, so_far: Verification) -> Verification:

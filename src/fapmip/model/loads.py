@@ -26,13 +26,13 @@ def loads_of(network: PlainNetwork, frequencies: Integers, counts_all: bool = Fa
     """By carrier, in steps of cost. With `counts_all`, rules cost as under interference."""
     loads, listed = network.prices_paid(frequencies), network.ungrouped
 
-    def add(rules: RuleTable, found: Iterable[CarrierPairs]) -> None:
-        costs = (rule_costs(network, rules, True) if counts_all else rules.cost).clip(0)
-        add_loads(loads, rules, costs, found if costs.any() else ())
+    def costs_of(rules: RuleTable) -> Integers:
+        return (rule_costs(network, rules, True) if counts_all else rules.cost).clip(0)
 
-    add(listed.rules, broken_pairs(listed, frequencies))
-    if network.groups:
-        add(network.groups.rules, network.groups.broken_pairs(frequencies))
+    if (costs := costs_of(listed.rules)).any():
+        add_loads(loads, listed.rules, costs, broken_pairs(listed, frequencies))
+    if (groups := network.groups) and (costs := costs_of(groups.rules)).any():
+        add_loads(loads, groups.rules, costs, groups.broken_pairs(frequencies))
     return loads
 
 

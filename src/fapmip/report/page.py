@@ -59,12 +59,13 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
     yield verdict(result, checked, unit)
     yield from (Paragraph(f"Note: {each}.") for each in result.notes)
     yield from _conflict(result)
-    yield from replanning.troubles(result, checked)
+    yield from replanning.clashes(result, checked)
     if checked is not None:
         yield Heading("Plan" if result.plan is not None else "Closest attempt (not valid)")
         yield plan_table(problem, frequencies, checked)
     if result.plan is not None:
         yield from _retunes(problem, frequencies)
+        yield from replanning.unserved(result)
         yield from replanning.worst_loads(problem, result, frequencies)
     yield from replanning.trade_off(result, unit)
     is_placed = any(each.is_placed for each in problem.requests)

@@ -12,12 +12,15 @@ from fapmip.report.drawing import BLUE, axes_or_new, new_figure, to_picture, who
 MOST_CLASHES, MOST_LOADS = 100, 10
 
 
-def troubles(result: Result, checked: Check | None) -> Iterator[Block]:
-    if clashes := checked.clashes if checked else result.clashes:
+def clashes(result: Result, checked: Check | None) -> Iterator[Block]:
+    if found := checked.clashes if checked else result.clashes:
         yield Heading("Clashes that no plan can mend")
         caption = "Their carriers are fixed or held by a link, so these rules were left out."
-        caption += f" The first {MOST_CLASHES} are shown." * (len(clashes) > MOST_CLASHES)
-        yield ReportTable(caption, ["rule"], [[each.message] for each in clashes[:MOST_CLASHES]])
+        caption += f" The first {MOST_CLASHES} are shown." * (len(found) > MOST_CLASHES)
+        yield ReportTable(caption, ["rule"], [[each.message] for each in found[:MOST_CLASHES]])
+
+
+def unserved(result: Result) -> Iterator[Block]:
     if result.unserved:
         yield Heading("Without a frequency")
         caption = "The command fapmip explain says what bars each, and what would make room."

@@ -80,7 +80,7 @@ def two_networks(seed):
     return side_by_side(next(small), next(small), shift=chance.choice((0, 20)) * plain)
 
 
-@pytest.mark.parametrize("objective", MINIMISED)
+@pytest.mark.parametrize("objective", [each for each in MINIMISED if each != "worst"])
 def test_the_parts_optima_join_to_the_optimum(monkeypatch, objective):
     monkeypatch.setattr(splitting, "LARGE", 1)
     monkeypatch.setattr(splitting, "PEELED", range(1, 9))
