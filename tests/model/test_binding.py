@@ -10,6 +10,7 @@ import fapmip
 from fapmip import Equipment, Exclusion, InputError, Problem, Request, Reuse, Rule
 from fapmip.model import Objective, Task, evaluate, trivial_bound
 from fapmip.model.chain import Chain
+from fapmip.model.objective import COSTED
 from tests.support.documented import AllPlans
 from tests.support.tables import mixed_tables, move_limits, tables_task
 
@@ -61,7 +62,7 @@ def test_a_second_objective_has_the_documented_value_and_a_sound_bound(first, th
                 plan, judged = every.plans[at], judged + 1
                 assert second.number(chain.value(plan)) == values[at], seed
                 assert evaluate(chain.first, plan) == evaluate(chain.stated, plan)
-                if (first, then) != ("interference", "spacing"):  # that counts fewer rules
+                if then != "spacing" or first not in COSTED:  # which leave it fewer rules
                     assert fapmip.check(problem, every.named(plan), then).value == values[at]
     assert judged >= 6
 
