@@ -52,13 +52,19 @@ def identities(given: argparse.Namespace, folder: Path) -> None:
 
 def changes(given: argparse.Namespace, folder: Path) -> None:
     """The paper has an objective between collisions and changes, which is not modelled."""
-    print_header(["network", "collisions", "published", "changed cells", "published"])
+    print_header(["network", "limit, s", "collisions, changed cells", "published", "by seed"])
     for case in cases(["pci"], folder):
         _, _, size, kind = case.name.split("_")
-        seconds = min(60, 5 + int(size[1:]) / 40)
-        run = solve(case.name, "--then", "moves", "--time-limit", seconds).summary
-        changed = CHANGED[size][kind == "squz"]
-        print_row(case.name, run["value"], case.value, run["then"]["value"], changed)
+        if int(size[1:]) > given.most_cells:
+            continue
+        published = case.value, CHANGED[size][kind == "squz"]
+        for seconds in given.limits:
+            asked = case.name, "--then", "moves", "--time-limit", seconds
+            runs = [solve(*asked, "--seed", seed).summary for seed in range(given.seeds)]
+            found = sorted((run["value"], run["then"]["value"]) for run in runs)
+            print_row(case.name, seconds, found[len(found) // 2], published, found)
+            if found[len(found) // 2] <= published:
+                break
 
 
 def against_cpsat(given: argparse.Namespace, folder: Path) -> None:
@@ -131,6 +137,10 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; all unless given")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--peer-seconds", type=float, default=60)
+    parser.add_argument("--most-cells", type=int, default=728, help="of the networks in changes")
+    parser.add_argument(
+        "--limits", type=float, nargs="+", default=[5, 60], help="tried until changes meets its row"
+    )
     given = parser.parse_args()
     with TemporaryDirectory() as folder:
         for part in given.parts or PARTS:

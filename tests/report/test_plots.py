@@ -26,10 +26,11 @@ def test_progress_runs_to_the_end_of_the_search(axes):
     assert bound.get_ydata().tolist() == [0, 2, 2]
 
 
-def test_the_map_uses_positions_and_joins_the_ends_of_a_broken_rule(axes):
+@pytest.mark.parametrize("objective", ["interference", "worst", "changes"])
+def test_the_map_uses_positions_and_joins_the_ends_of_a_broken_rule(axes, objective):
     requests = [Request(name, [1], position=(x, 2 * x)) for x, name in enumerate("abc")]
     problem = Problem(requests, [Rule("a", "c", 1, cost=1), Rule("a", "b", 0)])
-    plot_network(problem, result("interference", "optimal", 1, 1, dict.fromkeys("abc", 1)), axes)
+    plot_network(problem, result(objective, "optimal", 1, 1, dict.fromkeys("abc", 1)), axes)
     assert axes.collections[0].get_offsets().tolist() == [[0, 0], [1, 2], [2, 4]]
     assert axes.lines[-1].get_xydata()[:2].tolist() == [[0, 0], [2, 4]]
 

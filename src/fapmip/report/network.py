@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fapmip.model import BLOCKED, HARD, Problem, Result, Task
+from fapmip.model import BLOCKED, HARD, Objective, Problem, Result, Task
 from fapmip.model.arrays import Floats, Integers
+from fapmip.model.objective import COSTED
 from fapmip.model.pairs import broken_pairs
 from fapmip.report.document import with_unit
 from fapmip.report.drawing import GREY, PALETTE, RED, add_legend, axes_or_new, printable
@@ -36,7 +37,9 @@ class PlanMap:
     def __init__(self, problem: Problem, result: Result) -> None:
         self.problem, self.has_plan = problem, shown_plan(result) is not None
         self.frequencies = shown_frequencies(problem, result)
-        self.broken = _broken_rules(Task(problem, result.objective), self.frequencies)
+        is_soft = result.keeps_costs or result.objective in COSTED
+        judged = Task(problem, Objective.INTERFERENCE if is_soft else result.objective)
+        self.broken = _broken_rules(judged, self.frequencies)
         self.conflict = np.array([problem.index[name] for name in result.conflict], np.int64)
         troubled = np.union1d(self.conflict, problem.carrier_request[self.broken[:, :2]])
         self.layout = lay_out(problem, troubled)
