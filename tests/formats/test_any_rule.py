@@ -81,10 +81,10 @@ def test_json_takes_version_2_for_them(tmp_path, terms):
     [
         ({"rules": TERMS + "a,b,2,≤"}, "must be at most 2 apart (hard)"),
         ({"rules": TERMS + "a,b,3,<>"}, "must be other than 3 apart (hard)"),
-        ({"rules": TERMS + "a,b,4,!=,1,,7"}, "may not be from 3 to 5 apart (cost 7)"),
+        ({"rules": TERMS + "a,b,4,!=,1,,7"}, "should not be from 3 to 5 apart (cost 7)"),
         ({"rules": TERMS + "a,b,1,,,3"}, "must differ modulo 3 (hard)"),
         ({"rules": TERMS + "a,b,2,,,4"}, "must be at least 2 apart, modulo 4 (hard)"),
-        ({"pairs": PAIRS + "b,4,a,1,2"}, "may not have these two frequencies together (cost 2)"),
+        ({"pairs": PAIRS + "b,4,a,1,2"}, "should not have these two frequencies together (cost 2)"),
         ({"exclusions": "from,to,cost\n4,5,3"}, "reaches into the exclusion from 4 to 5 (cost 3)"),
     ],
 )

@@ -35,7 +35,7 @@ def assert_same_values(problem, again, seed, rules_merged=False):
     for plan in chance.choice([*choices, BLOCKED], (12, problem.carrier_count)):
         plan = np.where(problem.fixed, problem.current, plan)
         for objective in MINIMISED:
-            if rules_merged and objective == "interference" and not problem.has_costs:
+            if rules_merged and objective in ("interference", "worst") and not problem.has_costs:
                 continue  # it counts rules
             old, new = (evaluate(Task(each, objective), plan) for each in (problem, again))
             if rules_merged:

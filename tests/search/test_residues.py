@@ -50,7 +50,7 @@ def test_scarce_values_overrule_the_cheapest_residues():
 def test_the_tally_follows_the_plan_as_weights_grow():
     task = cells(1, 30, 6)
     search = _ResidueSearch(Run(task, Board(build_model(task)), Settings.of(task), None))
-    search._forget_weights()
+    search._reset()
     for heat in np.geomspace(30_000, 10, 200):
         search._anneal(True, heat, 0.5, 1)
         broken = search.state.tally[[BROKEN_RESIDUES, BROKEN_VALUES]]

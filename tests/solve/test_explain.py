@@ -105,11 +105,25 @@ def test_a_chain_of_two_moves_makes_room():
     assert "a, on 1, bars" in str(found)
 
 
+def test_without_costs_a_valid_plan_gets_only_valid_alternatives():
+    problem = Problem([Request(name, [1, 2, 3]) for name in "ab"], [Rule("a", "b", 1)])
+    found = fapmip.explain(problem, {"a": 1, "b": 2}, "a")
+    assert [each.frequency for each in found.alternatives] == [3]
+
+
+def test_the_overview_names_clashes_and_broken_limits():
+    requests = [Request(name, [1], current=1) for name in "ab"] + [Request("c", [1], limit=1)]
+    problem = Problem(requests, [Rule("a", "b", 1), Rule("a", "c", 1, cost=2)])
+    found = fapmip.explain(problem, dict.fromkeys("abc", 1))
+    assert [each["carriers"] for each in found.to_dict()["clashes"]] == [("a", "b")]
+    assert "c bears 2, above its limit of 1" in str(found)
+
+
 @pytest.fixture
 def office(tmp_path):
     (tmp_path / "requests.csv").write_text(
         "request,radio,frequencies,current,move_cost,Limit (dBm)\n"
-        "Hall,wifi-2.4ghz,1 6,1,0,-55\nLab,wifi-2.4ghz,1 6,1,0,\nDesk,wifi-2.4ghz,1 6,6,0,\n"
+        "Hall,wifi-2.4ghz,1 6,1,0,-55\nLab,wifi-2.4ghz,1 6,1,0,None\nDesk,wifi-2.4ghz,1 6,6,0,\n"
     )
     (tmp_path / "rules.csv").write_text(
         "first,second,distance,signal,victim\n"

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import fapmip
-from tests.support.loads import OBJECTIVES, on_air
+from tests.support.loads import OBJECTIVES, crowded, on_air
 
 pytestmark = pytest.mark.filterwarnings("ignore::fapmip.InputWarning")
 REPLANNING = ("blocking", "changes", "interference")
@@ -76,6 +76,12 @@ def test_replanning_is_proved(tmp_path):
         assert assert_best(on_air(seed, limits=seed % 2), REPLANNING, tmp_path, replan=True)
 
 
+@pytest.mark.parametrize("method", ["hybrid", "cpsat"])
+def test_an_unserved_carrier_is_weighed_against_soft_rules(method, tmp_path):
+    for seed in range(25):
+        assert assert_best(crowded(seed), REPLANNING, tmp_path, replan=True, method=method)
+
+
 @pytest.mark.parametrize("length", [2, 3, 4])
 def test_a_chain_is_sound_and_nearly_always_proved(length, tmp_path):
     proved = 0
@@ -99,6 +105,22 @@ def test_the_trade_off_is_the_whole_front(objective):
         assert [each[:2] for each in result.trade_off] == sorted(front)
         lengths.append(len(front))
     assert max(lengths) > 1
+
+
+def test_a_repeatable_run_of_two_workers_survives_an_answer_without_a_solution():
+    lists = [4, 5], [1, 5], [1, 4, 5], [1, 5], [1, 4, 5]
+    current = (5, 0), (1, 4), (), (4, 0), (4, 0)
+    requests = [
+        fapmip.Request(n, f, 1, *e) for n, f, e in zip("abcde", lists, current, strict=True)
+    ]
+    result = fapmip.solve(fapmip.Problem(requests), "moves", "cpsat", workers=2, iterations=50)
+    assert (result.value, result.status) == (1, "optimal")
+
+
+def test_a_conflict_of_limits_names_the_rules_that_make_the_load():
+    requests = [fapmip.Request(name, [1], limit=1) for name in "ab"]
+    result = fapmip.solve(fapmip.Problem(requests, [fapmip.Rule("a", "b", 1, cost=2)]), "order")
+    assert "a and b should be at least 1 apart, or that adds 2" in result.conflict_rules
 
 
 def test_a_cap_picks_a_point_of_the_trade_off():

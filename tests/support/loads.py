@@ -151,6 +151,23 @@ class Stated:
                     yield rule, (one, other), victims
 
 
+def crowded(seed):
+    """More carriers than channels, so that some go unserved while soft rules break."""
+    chance, band = random.Random(seed), [1, 2, 3]
+    requests = [
+        Request(f"r{at}", band, demand, [chance.choice(band)] * chance.randint(0, 1), 0)
+        for at, demand in enumerate(chance.choice(([1] * 5, [2, 1, 1, 1], [2, 2, 1], [3, 2])))
+    ]
+    soft_share = chance.choice((0.2, 0.5, 0.9))
+    rules = [
+        Rule(one.name, other.name, chance.choice((1, 1, 2)), ">=", cost)
+        for at, one in enumerate(requests)
+        for other in requests[at + (one.demand < 2) :]
+        for cost in [chance.randint(1, 3) if chance.random() < soft_share else None]
+    ]
+    return Stated(requests, rules, [])
+
+
 def on_air(seed, limits=True):
     chance, requests = random.Random(seed), []
     has_costs, has_limits = chance.random() < 0.85, limits and chance.random() < 0.7

@@ -12,6 +12,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from threading import enumerate as threads
 from time import sleep
@@ -85,7 +86,8 @@ def launch() -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input ends in a message and exit status 2, never in a traceback."""
     with signals.caught(), forgiving_streams() as output, warnings.catch_warnings():
-        warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
+        show_once = cache(lambda text: print(f"warning: {text}", file=sys.stderr))
+        warnings.showwarning = lambda text, *_: show_once(str(text))
         try:
             with _printing_scan_notes():
                 status = _run(arguments)

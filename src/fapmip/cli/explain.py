@@ -27,8 +27,10 @@ def command(
     from fapmip.solve.explaining import explain
 
     problem = source.load(network)
-    if plan and carrier is None and not plan.exists() and str(plan) in problem.carrier_index:
-        plan, carrier = None, str(plan)
+    if plan and carrier is None and not plan.exists():
+        is_file = plan.suffix.lower() in (".csv", ".xlsx", ".ass")
+        if str(plan) in problem.carrier_index or not is_file:
+            plan, carrier = None, str(plan)
     explanation = explain(problem, read_plan(plan, problem) if plan else None, carrier)
     if json:
         options.print_json(explanation.to_dict())

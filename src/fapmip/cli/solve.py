@@ -156,19 +156,17 @@ def _printable(name: str) -> str:
 
 
 def _in_words(problem: Problem, result: Result) -> list[str]:
-    from fapmip.model.result import evidence_in_words
+    from fapmip.model.loads import cost_text
+    from fapmip.model.units import SIGNAL_UNIT
 
     lines = [str(result)]
     if result.conflict:
         lines.append(f"These requests cannot all be served: {', '.join(result.conflict)}")
         lines += [f"  {rule}" for rule in result.conflict_rules]
     if result.plan is None and not result.interrupted:
-        ways = {"blocking": "serves as many as fit", "interference": "breaks as little as it can"}
-        if problem.keeps_hard_rules and not problem.has_costs:  # all its rules stay hard
-            del ways["interference"]
-        lines += [
-            f"--objective {name} {what}." for name, what in ways.items() if name != result.objective
-        ]
+        lines += _ways_forward(problem, result)
+    if result.objective == "worst" and result.loads and problem.units.cost == SIGNAL_UNIT:
+        lines.append(f"The greatest load is {cost_text(max(result.loads.values()), SIGNAL_UNIT)}.")
     lines += [f"  {each.message} (no plan can mend it)" for each in result.clashes[:MOST_SHOWN]]
     if result.unserved:
         lines.append(f"Without a frequency: {', '.join(map(_printable, result.unserved))}")
@@ -187,7 +185,26 @@ def _in_words(problem: Problem, result: Result) -> list[str]:
             to = problem.encode({carrier: new}, partial=True)[at]
             old, new = (problem.tuning_text(at, each) for each in (problem.current[at], to))
         lines.append(f"  {carrier}: {old} -> {'no frequency' if new is None else new}")
-    return [*lines, evidence_in_words(result.evidence, result.confirmed)]
+    return [*lines, *result.evidence_lines()]
+
+
+def _ways_forward(problem: Problem, result: Result) -> list[str]:
+    requests = [problem.index[name] for name in result.conflict]
+    has_limits = any(problem.requests[each].limit is not None for each in requests)
+    is_fixed = requests and all(
+        problem.fixed[problem.first_carrier[each] :][: problem.demand[each]].all()
+        for each in requests
+    )
+    stays_hard = problem.keeps_hard_rules and not problem.has_costs
+    ways = {
+        "--objective blocking serves as many as fit.": not is_fixed
+        and result.objective != "blocking",
+        "--objective interference breaks as little as it can.": not (
+            stays_hard or has_limits or result.keeps_costs or result.objective == "interference"
+        ),
+        "A limit is hard under every objective: raise it, or let more carriers move.": has_limits,
+    }
+    return [way for way, may_help in ways.items() if may_help]
 
 
 def _strategies(result: Result) -> list[str]:

@@ -38,7 +38,9 @@ class Broken:
     message: str
 
 
-def describe_rule(problem: Problem, rule: int, rules: RuleTable | None = None) -> str:
+def describe_rule(
+    problem: Problem, rule: int, rules: RuleTable | None = None, is_hard: bool = True
+) -> str:
     """A rule in words. It is one of the network's own, unless other `rules` are given."""
     rules = problem.rules if rules is None else rules
     first, second = (
@@ -55,8 +57,8 @@ def describe_rule(problem: Problem, rule: int, rules: RuleTable | None = None) -
         pairs = rules.pair_sets.of(number).tolist()
         named = [" and ".join(map(problem.frequency_text, each)) for each in pairs[:MOST_PAIRS]]
         more = f", or on {len(pairs) - MOST_PAIRS} more pairs" * (len(pairs) > MOST_PAIRS)
-        return f"{who} may not be on {', or '.join(named)}{more}"
-    return f"{who} {_demanded(problem, rules, rule)}"
+        return f"{who} {'may' if is_hard else 'should'} not be on {', or '.join(named)}{more}"
+    return f"{who} {_demanded(problem, rules, rule, is_hard)}"
 
 
 def _with_unit(problem: Problem, scaled: int) -> str:

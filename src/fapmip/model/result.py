@@ -191,6 +191,16 @@ class Result:
             summary["conflict_rules"] = list(self.conflict_rules)
         return summary
 
+    def evidence_lines(self) -> list[str]:
+        """One for each objective."""
+        if not self.later or self.plan is None:
+            return [evidence_in_words(self.evidence, self.confirmed)]
+        every = LaterObjective(self.chain[0], self.witness, self.confirmed), *self.later
+        return [
+            evidence_in_words(_kind_of(witness), confirmed, f" for {standing.objective}")
+            for standing, witness, confirmed in every
+        ]
+
     def before_in_words(self) -> str:
         broken = f" with {violations_text(self.violations_before)}" * bool(self.violations_before)
         return f"{self.objective} {self.before}{broken}"
@@ -233,13 +243,13 @@ def witness_json(witness: Witness | None) -> dict[str, Any] | None:
     return None if witness is None else {"kind": witness.kind, **witness.to_json()}
 
 
-def evidence_in_words(evidence: str, confirmed: bool) -> str:
+def evidence_in_words(evidence: str, confirmed: bool, of: str = "") -> str:
     if evidence == "trivial":
-        return "Evidence: none; the bound is the trivial one, which holds for any plan."
+        return f"Evidence{of}: none; the bound is the trivial one, which holds for any plan."
     if confirmed:
-        return f"Evidence: {evidence}, confirmed by the checker."
+        return f"Evidence{of}: {evidence}, confirmed by the checker."
     return (
-        f"Evidence: {evidence}, not confirmed. To check it, run fapmip solve with "
+        f"Evidence{of}: {evidence}, not confirmed. To check it, run fapmip solve with "
         "--certificate FILE, and then fapmip verify NETWORK FILE."
     )
 

@@ -14,7 +14,6 @@ from fapmip.model.arrays import Integers
 from fapmip.model.broken import by_pair
 from fapmip.model.check import check_task
 from fapmip.model.evaluator import moved
-from fapmip.model.result import evidence_in_words
 from fapmip.model.stated.show import is_show
 from fapmip.report import network, replanning, zones
 from fapmip.report.document import (
@@ -81,7 +80,7 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
         yield from _broken_rule_blocks(checked, problem.units.cost)
     yield Heading("Search")
     yield _facts(problem, result, frequencies, unit)
-    yield Paragraph(evidence_in_words(result.evidence, result.confirmed))
+    yield from map(Paragraph, result.evidence_lines())
     if result.trace and result.status in (Status.OPTIMAL, Status.FEASIBLE):
         figure = new_figure(2.8)
         plot_progress(result, figure.add_subplot()).set_ylabel(

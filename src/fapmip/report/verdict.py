@@ -6,9 +6,10 @@ from fapmip.model.loads import cost_text
 from fapmip.report.document import Paragraph, counted, number_text, share_text
 
 UNCONFIRMED = "by a proof that is not confirmed"
-WAYS_FORWARD = (
-    "Add frequencies or ease a rule. Or solve with the objective blocking, which serves as many "
-    "carriers as fit, or with interference, which serves all and breaks the cheapest rules."
+EASING = "Add frequencies or ease a rule."
+OTHER_OBJECTIVES = (
+    "Or solve with the objective blocking, which serves as many carriers as fit, or with "
+    "interference, which serves all and breaks the cheapest rules."
 )
 
 
@@ -25,7 +26,8 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     """`checked` is the evaluator's word on the plan, or on the attempt that came closest."""
     if result.status is Status.INFEASIBLE:
         proof = "and that is proved" if result.confirmed else UNCONFIRMED
-        return Paragraph(f"No valid plan exists, {proof}. {WAYS_FORWARD}", "bad")
+        ways = EASING if result.keeps_costs else f"{EASING} {OTHER_OBJECTIVES}"
+        return Paragraph(f"No valid plan exists, {proof}. {ways}", "bad")
     if checked is None or result.plan is None:
         return Paragraph(_without_plan(result), "bad")
     if not checked.valid:
@@ -35,8 +37,9 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     )
     if result.before is not None:
         words += f" The current plan has {result.before_in_words()}."
-    for objective, value, bound in result.chain[1:]:
-        best = "the best" if value == bound else f"the bound is {number_text(bound)}"
+    for (objective, value, bound), _, is_confirmed in result.later:
+        best = "the best" if is_confirmed else f"the best, {UNCONFIRMED}"
+        best = best if value == bound else f"the bound is {number_text(bound)}"
         words += f" Among plans as good, it has {number_text(value)} for {objective} ({best})."
     if checked.value != result.value:
         words += f" With the price of its retunes, its value is {number_text(result.value)}."

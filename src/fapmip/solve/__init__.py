@@ -50,14 +50,17 @@ def solve(
     `job` is for fapmip's own front ends, which listen to it and stop it.
     """
     from fapmip.board.settings import Settings
+    from fapmip.model import InputError
     from fapmip.solve.events import plan_listener, progress_listener
     from fapmip.solve.job import Job
     from fapmip.solve.methods import choose_method
-    from fapmip.solve.posing import Question
+    from fapmip.solve.posing import Posed
 
-    asked = Question.of(
+    asked = Posed.of(
         problem, objective, max_moves, move_cost, then, replan, trade_off, prefer_quiet
     )
+    if trade_off and target is not None:
+        raise InputError("--trade-off looks for every point, so it takes no --target")
     chosen = choose_method(method, asked.task)
     settings = Settings.of(asked.task, time_limit, seed, workers, iterations, target, start)
     settings = replace(settings, start=asked.start) if start is None else settings

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from fapmip.model import BLOCKED, HARD, InputError, Objective, PlanLike, Problem
 from fapmip.model import broken as finding
 from fapmip.model.alternatives import Options, options_of
 from fapmip.model.broken import Broken
-from fapmip.model.check import current_plan, names_text
+from fapmip.model.check import clashes_of, current_plan, names_text
 from fapmip.model.evaluator import value_of
 from fapmip.model.loads import cost_text, loads_of
 from fapmip.model.numbers import Number, unscale
@@ -44,6 +45,7 @@ class Explanation:
     """Costs are those of the objective interference."""
 
     carriers: tuple[Load, ...]  # the unserved, and then the worst first
+    clashes: tuple[Broken, ...] = ()  # that no plan can mend; only without a `carrier`
     carrier: str | None = None  # all that follows is about this one
     suffers: tuple[Broken, ...] = ()
     alternatives: tuple[Alternative, ...] = ()
@@ -54,7 +56,7 @@ class Explanation:
     def to_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {"carriers": [each._asdict() for each in self.carriers]}
         if self.carrier is None:
-            return found
+            return found | {"clashes": list(map(asdict, self.clashes))}
         return found | {
             "carrier": self.carrier,
             "suffers": list(map(asdict, self.suffers)),
@@ -91,6 +93,7 @@ class _Explainer:
         self.problem, self.plan, self.frequencies = problem, plan, problem.encode(plan)
         self.task = Task(problem, Objective.INTERFERENCE)
         self.loads = loads_of(problem, self.frequencies, counts_all=True)
+        self.hard_task = Task(problem, Objective.BLOCKING, keeps_costs=True)
 
     def overview(self) -> Explanation:
         is_served = self.frequencies != BLOCKED
@@ -108,7 +111,11 @@ class _Explainer:
         ]
         more = len(suffering) - MOST_SHOWN
         words += [f"  and {more:,} more, which --json lists"] * (more > 0)
-        return Explanation(loads, words=tuple(words))
+        over = finding.overloads(self.task, self.frequencies)
+        words += [each.message for each in islice(over, MOST_SHOWN)]
+        clashes = clashes_of(self.hard_task, self.plan, self.frequencies)
+        words += [f"{each.message} (no plan can mend it)" for each in clashes[:MOST_SHOWN]]
+        return Explanation(loads, clashes, words=tuple(words))
 
     def served(self, carrier: int) -> Explanation:
         own, options = self._load(carrier), options_of(self.task, self.frequencies, carrier)
@@ -128,20 +135,17 @@ class _Explainer:
             else "Every other frequency breaks a hard rule."
         )
         words += self._alternatives_in_words(alternatives) or [none]
-        return Explanation((own,), own.carrier, (*suffers,), alternatives, words=tuple(words))
+        return Explanation((own,), (), own.carrier, (*suffers,), alternatives, words=tuple(words))
 
     def unserved(self, carrier: int) -> Explanation:
         from fapmip.solve.room import make_room
 
         problem, plan, own = self.problem, self.frequencies, self._load(carrier)
-        task = Task(problem, Objective.BLOCKING, keeps_costs=True)
-        options = options_of(task, plan, carrier)
-        bars, found = (
-            tuple(self._bars(carrier, options)),
-            make_room(task, plan, carrier, options, ROOM_SECONDS),
-        )
+        options = options_of(self.hard_task, plan, carrier)
+        bars = tuple(self._bars(carrier, options))
+        found = make_room(self.hard_task, plan, carrier, options, ROOM_SECONDS)
         words = [f"{own.carrier} has no frequency.", *(f"  {each}" for each in bars)]
-        explained = Explanation((own,), own.carrier, bars=bars)
+        explained = Explanation((own,), (), own.carrier, bars=bars)
         if found is None:
             return replace(explained, words=(*words, "No moves were found that make room for it."))
         moved = [each for each in np.flatnonzero(found != plan).tolist() if each != carrier]
@@ -196,9 +200,10 @@ class _Explainer:
         now = options_of(
             self.task, plan, carrier, plan[carrier : carrier + 1], has_products=False
         ).paid[0]
-        free = np.flatnonzero(
-            (options.hard + options.products == 0) & (options.frequencies != plan[carrier])
-        )
+        barred = options.hard + options.products
+        if not (problem.has_costs or self.loads.any()):  # the plan took every rule as hard
+            barred += options.paid
+        free = np.flatnonzero((barred == 0) & (options.frequencies != plan[carrier]))
         best = free[np.lexsort((options.load[free], options.paid[free]))][:MOST_ALTERNATIVES]
         value, number = value_of(self.task, plan), self.task.number
         return tuple(

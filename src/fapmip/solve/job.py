@@ -122,18 +122,22 @@ class Job:
             )
             self._enter(Stage.TRADE_OFF)
             search_trade_off(driver, front)
+            if not (front.stopped or board.conflict is not None or board.value == board.bound):
+                self._resume(board, None, front.chosen)
+                front.keep(board.plan)
             return front.result(self._done)
         if chains and board.value is None and board.conflict is None and not self.is_stopped:
-            self._seek_first_plan(board, limits.time_limit)
+            # The later objectives have no use for their time without a plan.
+            self._resume(board, 4 * MAX_TOTAL_COST, board.best)
         return self._search_later(chains, board.plan, began)
 
-    def _seek_first_plan(self, board: Board, time_limit: float) -> None:
-        """The later objectives have no use for their time without one."""
+    def _resume(self, board: Board, target: int | None, start: Integers | None) -> None:
+        """Give the first objective the time that is left."""
         if board.model.level is Level.SPACING or self._driver.settings.iterations:
             return
-        board.resume(time_limit, target=4 * MAX_TOTAL_COST)
+        board.resume(self._driver.settings.time_limit, target)
         self._enter(Stage.SEARCHING)
-        self._driver.run(board, board.best)
+        self._driver.run(board, start)
         self._done = confirmed(self._task, self._summary(board), *self._begin_confirming(board))
 
     def _search_later(
@@ -199,9 +203,10 @@ class Job:
 
     def _report(self) -> None:
         board = self._second or self._front or self._board
-        assert board
+        assert board and self._board
         if self.is_stopped:
             board.stop()
+            self._board.stop()
         state: dict[Change, object] = {
             Change.PLAN: None if board.value is None else (id(board), board.seconds_to_best),
             Change.BOUND: (id(board), board.bound),

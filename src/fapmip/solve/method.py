@@ -7,10 +7,15 @@ from typing import Any
 
 from fapmip.board.params import read_params
 from fapmip.board.run import Run
-from fapmip.model import DISTANCES, MINIMISED, Kinds, Objective, Progress, Task
+from fapmip.model import DISTANCES, Kinds, Objective, Progress, Task
 from fapmip.model.kinds import in_words
 from fapmip.presolve.model import Model
 from fapmip.solve.traits import GOALS, Goal
+
+# A method that names none was not written for the objectives that later releases add.
+DEFAULT_OBJECTIVES = tuple(
+    map(Objective, ("order", "span", "max-frequency", "blocking", "interference", "moves"))
+)
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Method:
 
     name: str
     search: Callable[[Run], Iterator[Progress]]
-    objectives: Collection[str] = MINIMISED
+    objectives: Collection[str] = DEFAULT_OBJECTIVES
     params: type = NoParams
     parallel: bool = True
     kinds: Kinds | None = DISTANCES  # of rule that it understands; None for any

@@ -21,7 +21,7 @@ ALL_FIXED = (
 
 
 @dataclass(frozen=True)
-class Question:
+class Posed:
     task: Task
     chains: tuple[Chain, ...]  # one for each later objective
     is_chosen: bool  # the objective was named, and is not the network's default
@@ -64,7 +64,7 @@ class Question:
         if self.prefer_quiet and result.plan is not None and not result.interrupted:
             from fapmip.solve.quiet import quietest
 
-            plan = quietest(self.task, self.chains, problem.encode(result.plan))
+            plan = quietest(self.task, self.chains, problem.encode(result.plan), self.trade_off)
             result = with_plan(result, self.task, plan)
         problem.warn_of_unscanned(result.plan or {})
         return with_remarks(result, self.task, self.is_chosen)

@@ -10,19 +10,21 @@ from fapmip.model.alternatives import options_of
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.chain import Chain
 from fapmip.model.errors import warn
+from fapmip.model.evaluator import moved
 from fapmip.model.stated.exclusions import scanned_width
 
 MOST_TRIED = 12  # frequencies for one carrier, in each pass
 MOST_SECONDS = 5.0
 
 
-def quietest(task: Task, chains: tuple[Chain, ...], plan: Integers) -> Integers:
+def quietest(task: Task, chains: tuple[Chain, ...], plan: Integers, keeps_moves: bool) -> Integers:
     """Every objective keeps its value, so that the bounds still hold."""
     problem, deadline = task.problem, perf_counter() + MOST_SECONDS
     paying = Task(task.given, Objective.INTERFERENCE)
 
     def worth(plan: Integers) -> tuple[object, ...]:
-        return evaluate(task, plan), *(chain.value(plan) for chain in chains)
+        moves = keeps_moves and moved(problem, plan).sum()
+        return evaluate(task, plan), moves, *(chain.value(plan) for chain in chains)
 
     due, has_gained = worth(plan), True
     while has_gained:

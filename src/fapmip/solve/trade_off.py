@@ -64,10 +64,13 @@ class TradeOffBoard(Board):
         fitting = [plan for moves, (_, plan) in self.points.items() if moves <= cap]
         return fitting[-1] if fitting else None
 
+    @property
+    def chosen(self) -> Integers | None:
+        return self.within(inf if self.task.max_moves is None else self.task.max_moves)
+
     def result(self, first: Result) -> Result:
         task = self.task
-        plan = self.within(inf if task.max_moves is None else task.max_moves)
-        if plan is not None:
+        if (plan := self.chosen) is not None:
             first = replace(with_plan(first, task, plan), hard_violations=0, attempt=None)
         points = (
             TradeOff(moves, task.number(value), task.problem.decode(each))

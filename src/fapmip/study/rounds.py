@@ -25,7 +25,7 @@ from fapmip.solve import solve
 from fapmip.solve.methods import choose_method
 from fapmip.solve.outcome import without_proof
 from fapmip.solve.own_method import OwnMethod, names_a_file
-from fapmip.solve.posing import Question
+from fapmip.solve.posing import Posed
 from fapmip.study.design import PackedNetwork
 from fapmip.study.executors import DaskExecutor
 from fapmip.study.findings import best_of
@@ -57,7 +57,7 @@ def solve_on_cluster(
     `iterations` there is one round. `workers` are each machine's threads: Dask's, unless given.
     """
     keys = "max_moves", "move_cost", "then", "replan", "prefer_quiet"
-    task = Question.of(problem, objective, **{e: options[e] for e in keys if e in options}).task
+    task = Posed.of(problem, objective, **{e: options[e] for e in keys if e in options}).task
     choose_method(method, task).read_params(options.get("params") or {})
     settings = Settings.of(task, time_limit, seed, iterations=options.get("iterations"))
     sent = OwnMethod.read(method) if isinstance(method, str) and names_a_file(method) else method

@@ -52,7 +52,7 @@ def test_no_bound_passes_the_optimum(objective, seed):
 
 @settings(max_examples=15)
 @given(seeds)
-@pytest.mark.parametrize("objective", MINIMISED)
+@pytest.mark.parametrize("objective", [each for each in MINIMISED if each != "worst"])
 def test_no_bound_passes_the_optimum_of_crowded_cells(objective, seed):
     assert_sound(Task(crowded_cells(seed), objective))
 

@@ -15,7 +15,7 @@ def test_the_stored_sample_of_version_1_is_read_and_written_unchanged(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3', "its version is 3, and this fapmip reads 1 to 2"),
+        ('"version": 1', '"version": 4', "its version is 4, and this fapmip reads 1 to 3"),
         ('"demand"', '"demands"', "requests[0]: there is no key 'demands'; did you mean 'demand'?"),
         ('"demand": 2', '"demand": true', 'requests[0]: "demand" must be a whole number'),
         ('"distance": 0.4', '"distance": NaN', 'rules[0]: "distance" must be a number'),

@@ -44,13 +44,14 @@ def bound_from_span(
     room = span if model.window else int(usable[-1]) - lowest
     # Leaving a carrier out saves at most its price, and one carrier mends a broken pair.
     left_out = max(0, -((room * denominator - length) // max(1, *prices)))
-    if model.may_block:
-        costs = model.unserved[np.isin(model.carrier_request, requests)]
-        return int(np.sort(costs)[:left_out].sum())
     rules = model.rules
     soft = separating_rules(model, also_soft=True) & ~model.hard
-    if (soft := soft & np.isin(rules.first, requests) & np.isin(rules.second, requests)).any():
-        return int(rules.cost[soft].min()) * left_out
+    soft_costs = rules.cost[soft & np.isin(rules.first, requests) & np.isin(rules.second, requests)]
+    if model.may_block:
+        costs = np.sort(model.unserved[np.isin(model.carrier_request, requests)])[:left_out]
+        return int((costs.clip(None, soft_costs.min()) if len(soft_costs) else costs).sum())
+    if len(soft_costs):
+        return int(soft_costs.min()) * left_out
     if span > room:
         return None
     if model.level is Level.HIGHEST:

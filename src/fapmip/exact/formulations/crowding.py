@@ -18,7 +18,8 @@ SoftRules = dict[tuple[int, int], list[tuple[int, int]]]
 
 def add_crowding(program: Program, reduced: Reduced, soft: SoftRules, watch: Watch) -> None:
     """Without these the linear relaxation of interference is 0 on most networks."""
-    pairs = reduced.pairs.select(reduced.pairs.minimum)
+    pairs, served = reduced.pairs, ~reduced.optional  # an unserved carrier breaks no rule
+    pairs = pairs.select(pairs.minimum & served[pairs.first] & served[pairs.second])
     if not soft or len(pairs.first) > MOST_PAIRS:
         return
     seen = set()

@@ -75,7 +75,8 @@ class CpSat:
             raise listener.error
         work = response.deterministic_time
         match response.status:
-            case sat.CpSolverStatus.OPTIMAL:
+            # An interleaved search may say so and hold no solution.
+            case sat.CpSolverStatus.OPTIMAL if len(response.solution) == len(self.proto.variables):
                 on_solution(solution := list(response.solution))
                 return Answer(True, objective.value(solution), work)
             case sat.CpSolverStatus.INFEASIBLE:

@@ -21,6 +21,7 @@ ANGLE = re.compile(
     r"([NSEW]?)\s*([\d.,]+)\s*°?\s*(?:([\d.,]+)\s*['′’]\s*)?(?:([\d.,]+)\s*(?:\"|″|''))?\s*([NSEW]?)"
 )
 FAR = 10  # times the highest frequency, or as many times below the lowest
+NO_LIMIT = ("none", "no limit", "unlimited", "-")
 
 
 class NetworkUnit:
@@ -182,15 +183,16 @@ class CellParsers:
     def load(self, column: str) -> Callable[[str], Decimal | None]:
         """A cost, or a power in dBm where the heading or the cells say so."""
         cells = self.table.cells_of(column) if column in self.table else ()
-        units = {split_unit(each, ["dBm"])[1] for each in cells}
-        if self.table.units.get(column) == "dBm" or units == {"dBm"}:
-            return self.signal(column)
-        cost = self.cost(column, column, hard=False)
+        units = {split_unit(each, ["dBm"])[1] for each in cells if each.lower() not in NO_LIMIT}
+        is_power = self.table.units.get(column) == "dBm" or units == {"dBm"}
+        number = self.signal(column) if is_power else self.cost(column, column, hard=False)
 
         def parse(cell: str) -> Decimal | None:
-            if cell[0] in "-−" or split_unit(cell, ["dBm"])[1]:
+            if cell.lower() in NO_LIMIT:
+                return None
+            if not is_power and (cell[0] in "-−" or split_unit(cell, ["dBm"])[1]):
                 raise InputError(f"for a {column} in dBm, write the heading {column} (dBm)")
-            return cost(cell)
+            return number(cell)
 
         return parse
 

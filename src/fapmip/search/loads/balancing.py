@@ -22,7 +22,7 @@ HARD_WEIGHT = 3.0
 ARCS_AT_ONCE = 200_000  # whose sweeps make one iteration
 
 
-class _Rounds:
+class _Balancing:
     def __init__(self, run: Run, layout: LoadLayout, network: LoadNetwork) -> None:
         self.run, self.layout, self.network, self.model = run, layout, network, run.model
         self.chance, carriers, channels = (
@@ -138,4 +138,4 @@ class _Rounds:
 
 def search_by_balancing(run: Run) -> Iterator[Progress]:
     layout = run.board.once(LoadLayout, run.model)
-    return _Rounds(run, layout, layout.network).search() if layout.network else iter(())
+    return _Balancing(run, layout, layout.network).search() if layout.network else iter(())
