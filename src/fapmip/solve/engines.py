@@ -149,6 +149,11 @@ def suits_semidefinite(t: Traits) -> bool:
     return t.goal in COSTS and listed and 20 <= t.carriers <= 20_000
 
 
+def semidefinite_share(t: Traits) -> float:
+    """It sees only residues, so it cannot prove a plan that also pays for leaving its values."""
+    return 1 if t.cyclic_share and t.priced_share else 20 if t.carriers <= 120 else 3
+
+
 def proof_delay(t: Traits) -> float:
     """A semidefinite proof goes first, since it is far quicker to check."""
     return exact_delay(t) / exact_share(t) ** 0.5 + 1.5 * suits_semidefinite(t)
@@ -295,7 +300,8 @@ STRATEGIES = (
     Engine("restarts", "search.interference.restarts:search_cheap_plans", SUM,
            lambda t: is_cellular(t) and t.pairs <= 6 * t.carriers, share=5),
     Engine("residues", "search.cells.residues:search_residues", COSTS, suits_residues,
-           share=lambda t: 1 if suits_restarts(t) else 10, phase=ENDLESS, every_worker=True),
+           share=lambda t: 1 if suits_restarts(t) and not t.priced_share else 10,
+           phase=ENDLESS, every_worker=True),
     Engine("softened", "search.interference.repricing:search_softened", SUM,
            lambda t: suits_restarts(t) and has_hard_rules(t),
            share=lambda t: 3 if t.goal in MOVES else 1, phase=FINITE),
@@ -342,8 +348,7 @@ STRATEGIES = (
     Engine("clusters", "bounds.dual.climb:cluster_bounds", SUM, suits_dual,
            share=0.7, delay=2 * HEAD_START, ready=after_dual),
     Engine("semidefinite", "bounds.semidefinite.search:semidefinite_bounds", COSTS,
-           suits_semidefinite,
-           share=lambda t: 20 if t.carriers <= 120 else 3, delay=HEAD_START, accepts=GAPS),
+           suits_semidefinite, share=semidefinite_share, delay=HEAD_START, accepts=GAPS),
     Engine("conflict", "bounds.cores.conflicts:shrink_conflict", ALL,
            explains=True, accepts=WITH_LOADS),
     Engine("fixed", "bounds.cores.conflicts:fixed_conflicts", ALL, lambda t: t.has_fixed,

@@ -263,6 +263,37 @@ def _exchange(
         set_slot(state, cell, _cheapest_slot(state, chance, cell, state.residue[cell], penalty))
 
 
+@helper
+def _exchange_values(
+    state: Residues, chance: Chance, first: int, heat: float, penalty: int
+) -> None:
+    """A cell takes the value of its residue that it likes best, along a Kempe chain of the two."""
+    members, is_member, old = state.chain[0], state.chain[1], state.slot[first]
+    start = old - old % state.width
+    new = start + state.own[first, start : start + state.width].argmin()
+    if state.own[first, new] >= state.own[first, old]:
+        return
+    members[0], is_member[first], size, done, fits = first, 1, 1, 0, True
+    while done < size:
+        cell, done = members[done], done + 1
+        wanted = old + new - state.slot[cell]
+        fits &= state.own[cell, wanted] < ABSENT // 2
+        for near in state.equal.edges[
+            state.equal.starts[cell] : state.equal.starts[cell + 1], OTHER
+        ]:
+            if state.slot[near] == wanted and not is_member[near]:
+                members[size], is_member[near] = near, 1
+                size += 1
+    for cell in members[:size]:
+        is_member[cell] = 0
+    most = state.tally[PAID] + penalty * state.tally[BROKEN_VALUES] - heat * log(uniform(chance))
+    for _ in range(2 * fits):  # there, and back if it is too dear
+        for cell in members[:size]:
+            set_slot(state, cell, old + new - state.slot[cell])
+        if state.tally[PAID] + penalty * state.tally[BROKEN_VALUES] <= most:
+            break
+
+
 @kernel
 def exchange_residues(
     state: Residues,
@@ -280,6 +311,8 @@ def exchange_residues(
         _exchange(
             state, chance, bare, cell, heat, penalties[BROKEN_RESIDUES] / FIRST_WEIGHT, penalty
         )
+        if penalty:
+            _exchange_values(state, chance, below(chance, len(state.slot)), heat, penalty)
 
 
 @kernel

@@ -68,6 +68,7 @@ class _ResidueSearch:
         )
         self.dearest_own = float(layout.own[layout.own < ABSENT].max(initial=0))
         self.breaks_ties = 0 < self.dearest_own < LURE[1] * layout.cheapest
+        self.polished: Integers | None = None
         self.is_tight = run.model.max_moves is not None  # the values leave the residues no freedom
 
     def rounds(self) -> Iterator[Progress]:
@@ -82,7 +83,7 @@ class _ResidueSearch:
             done = yield from self._cool(sweeps, left if is_last else None, self._warmth(number))
             rate = done / max(run.board.seconds() - began, 1e-6)
             yield from self._finish(done)
-            if self.breaks_ties and not self._broken:
+            if self.breaks_ties:
                 yield from self._polish_rival(int(MENDING_SWEEPS + POLISHING * done))
             is_long = sweeps * GROWTH > TIE_SWEEPS and self.breaks_ties and number % 8
             sweeps = (
@@ -165,12 +166,16 @@ class _ResidueSearch:
             yield Progress(plan=self._plan(state.slot))
 
     def _polish_rival(self, sweeps: int) -> Iterator[Progress]:
-        """The round's own plan, unless its rules cost more than those of the best."""
+        """The round's own plan, unless its rules cost more than those of the best; else that."""
         plan, paid, best = self._plan(self.state.slot), self._paid_by_residues, self.run.board.plan
+        is_valid = not self._broken
         if best is not None:
             self._load(best)
-        if best is None or paid <= self._paid_by_residues:
+        if is_valid and (best is None or paid <= self._paid_by_residues):
             yield from self._polish(plan, sweeps)
+        elif best is not None and best is not self.polished:
+            self.polished = best
+            yield from self._polish(best, sweeps)
 
     def _polish(self, plan: Integers, sweeps: int) -> Iterator[Progress]:
         """From a valid plan, by moves that cost nothing, towards the current frequencies."""
@@ -197,7 +202,13 @@ class _ResidueSearch:
         renamed = linear_sum_assignment(costs)[1]
         if costs[np.arange(residues), renamed].sum() >= costs.trace():
             return False
-        kernels.load(state, renamed[state.residue], np.full_like(state.slot, -1))
+        residue, slots = renamed[state.residue], state.slot.copy()
+        if slots[0] >= 0:  # each keeps its place among the values, if its new residue has that
+            cells, slots = np.arange(len(slots)), residue * self.width + slots % self.width
+            own = self.layout.own.reshape(len(slots), residues, -1)[cells, residue]
+            is_absent = self.layout.own[cells, slots] >= ABSENT
+            slots[is_absent] = (residue * self.width + own.argmin(axis=1))[is_absent]
+        kernels.load(state, residue, slots)
         return True
 
     def _plan(self, slots: Integers) -> Integers:
