@@ -37,7 +37,6 @@ if TYPE_CHECKING:
 EARLIEST = 0.001  # seconds; a logarithmic axis has no 0
 MOMENTS = 80
 MOST_PANELS = 24
-MOST_WALKS = 2
 NEIGHBOURHOOD_COLOURS = {"move": RED, "swap": BLUE, "diversify": GREEN, "remove": ORANGE}
 WALK_KEYS = {"iteration", "frequencies", "violations", "neighbourhood"}
 
@@ -196,7 +195,7 @@ def neighbourhood_plots(findings: Findings, name: str) -> Iterator[Picture]:
         next((run for run in findings.by(method) if _steps(run)), None)
         for method in findings.methods
     )
-    for place, record in enumerate([each for each in logged if each][:MOST_WALKS], 1):
+    for place, record in enumerate([each for each in logged if each][:1], 1):
         figure = new_figure(4.0)
         above, below = figure.subplots(2, sharex=True)
         _draw_walk(above, below, _steps(record))
