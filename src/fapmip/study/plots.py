@@ -190,12 +190,12 @@ def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
 
 
 def neighbourhood_plots(findings: Findings, name: str) -> Iterator[Picture]:
-    """Figure 3 of the DMNS paper, for methods that log their steps by neighbourhood."""
+    """Figure 3 of the DMNS paper, for the first method that logs its steps by neighbourhood."""
     logged = (
         next((run for run in findings.by(method) if _steps(run)), None)
         for method in findings.methods
     )
-    for place, record in enumerate([each for each in logged if each][:1], 1):
+    if record := next(filter(None, logged), None):
         figure = new_figure(4.0)
         above, below = figure.subplots(2, sharex=True)
         _draw_walk(above, below, _steps(record))
@@ -205,7 +205,7 @@ def neighbourhood_plots(findings: Findings, name: str) -> Iterator[Picture]:
         )
         if len({step.get("period") for step in record.log}) > 1:
             caption += " The network grows over time periods, and its frequencies with it."
-        yield to_picture(figure, f"{name}-{place}", caption.format_map(record.terms))
+        yield to_picture(figure, name, caption.format_map(record.terms))
 
 
 def median_values(runs: Sequence[Record], moments: NDArray) -> NDArray:

@@ -48,7 +48,7 @@ def _over_networks(findings: Findings) -> Iterator[str]:
             p = "p < 0.001" if test.holm_p < 0.001 else f"p = {test.holm_p:.3f}"
             beaten[test.winner].append(f"{loser} ({_score(test, test.winner)}, {p})")
     if tests:
-        yield f"The test is over {len(findings.paired)} networks, and brackets give those won and lost."
+        yield f"The test is over {len(findings.paired)} networks, with wins:losses in brackets."
     for winner, losers in beaten.items():
         yield f"It finds that {winner} {BEATS[findings.part.measure]} {_listed(losers, 'and')}."
     for method, others in level.items():
