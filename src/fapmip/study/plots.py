@@ -54,7 +54,8 @@ def plots_of(findings: Findings, number: int) -> Iterator[Picture | Paragraph]:
     for kind in findings.part.plots:
         draw, stem = kinds[kind]
         lack = Paragraph(f"These runs are too few, or of the wrong kind, for the plot {kind}.")
-        yield from list(draw(findings, f"{stem}-{number}")) or [lack]
+        drawn: list[Picture | Paragraph] = list(draw(findings, f"{stem}-{number}"))
+        yield from drawn or [lack]
 
 
 def gaps(findings: Findings, name: str) -> Iterator[Picture]:
