@@ -37,7 +37,6 @@ if TYPE_CHECKING:
 EARLIEST = 0.001  # seconds; a logarithmic axis has no 0
 MOMENTS = 80
 MOST_PANELS = 24
-MOST_WALKS = 2
 NEIGHBOURHOOD_COLOURS = {"move": RED, "swap": BLUE, "diversify": GREEN, "remove": ORANGE}
 WALK_KEYS = {"iteration", "frequencies", "violations", "neighbourhood"}
 
@@ -55,7 +54,8 @@ def plots_of(findings: Findings, number: int) -> Iterator[Picture | Paragraph]:
     for kind in findings.part.plots:
         draw, stem = kinds[kind]
         lack = Paragraph(f"These runs are too few, or of the wrong kind, for the plot {kind}.")
-        yield from list(draw(findings, f"{stem}-{number}")) or [lack]
+        drawn: list[Picture | Paragraph] = list(draw(findings, f"{stem}-{number}"))
+        yield from drawn or [lack]
 
 
 def gaps(findings: Findings, name: str) -> Iterator[Picture]:
@@ -191,12 +191,12 @@ def critical_differences(findings: Findings, name: str) -> Iterator[Picture]:
 
 
 def neighbourhood_plots(findings: Findings, name: str) -> Iterator[Picture]:
-    """Figure 3 of the DMNS paper, for methods that log their steps by neighbourhood."""
+    """Figure 3 of the DMNS paper, for the first method that logs its steps by neighbourhood."""
     logged = (
         next((run for run in findings.by(method) if _steps(run)), None)
         for method in findings.methods
     )
-    for place, record in enumerate([each for each in logged if each][:MOST_WALKS], 1):
+    if record := next(filter(None, logged), None):
         figure = new_figure(4.0)
         above, below = figure.subplots(2, sharex=True)
         _draw_walk(above, below, _steps(record))
@@ -206,7 +206,7 @@ def neighbourhood_plots(findings: Findings, name: str) -> Iterator[Picture]:
         )
         if len({step.get("period") for step in record.log}) > 1:
             caption += " The network grows over time periods, and its frequencies with it."
-        yield to_picture(figure, f"{name}-{place}", caption.format_map(record.terms))
+        yield to_picture(figure, name, caption.format_map(record.terms))
 
 
 def median_values(runs: Sequence[Record], moments: NDArray) -> NDArray:
