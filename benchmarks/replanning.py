@@ -1,6 +1,7 @@
 """Networks that are on the air: few moves, their price, the worst load, and explanations."""
 
 import argparse
+import os
 import random
 from collections.abc import Iterator
 from itertools import combinations
@@ -13,7 +14,7 @@ from time import perf_counter
 import fapmip
 from benchmarks.halls import write_hall
 from benchmarks.process import print_header, print_row
-from fapmip import Problem, Request, Rule
+from fapmip import Exclusion, Problem, Request, Rule
 from fapmip.generate import radio_links
 
 Rows = Iterator[tuple[object, ...]]
@@ -56,6 +57,19 @@ def sequences(given: argparse.Namespace) -> Rows:
         yield f"{name}, moves", run.value, f"bound {run.bound}"
 
 
+def barred(given: argparse.Namespace) -> Rows:
+    """A scan finds the frequency of one carrier of a full show taken."""
+    show = fapmip.read(Path(os.environ["FAPMIP_DATA"], "shows", "three-zones"))
+    plan, runs = fapmip.solve(show, "blocking", time_limit=10).plan, []
+    for seed in range(given.seeds):
+        frequency = random.Random(seed).choice(sorted(plan.values()))
+        on_air = show.with_current(plan).restated(exclusions=[Exclusion(frequency, frequency)])
+        runs.append(fapmip.solve(on_air, replan=True, time_limit=10, seed=seed))
+    proved = sum(all(each.value == each.bound for each in run.chain) for run in runs)
+    beside = f"{proved} of {len(runs)} proved; moves: {[len(run.retunes) for run in runs]}"
+    yield "three-zones, one frequency barred", f"{median(e.seconds for e in runs):.2f} s", beside
+
+
 def worst(given: argparse.Namespace) -> Rows:
     with TemporaryDirectory() as folder:
         write_hall(Path(folder), 100, 0)
@@ -82,7 +96,7 @@ def explanations(given: argparse.Namespace) -> Rows:
         yield f"explain {what} of 5,000", f"{median(seconds):.2f} s", ""
 
 
-PARTS = {each.__name__: each for each in (trade_off, sequences, worst, explanations)}
+PARTS = {each.__name__: each for each in (trade_off, sequences, barred, worst, explanations)}
 
 
 def main() -> None:
