@@ -87,9 +87,8 @@ def gaps(findings: Findings, name: str) -> Iterator[Picture]:
     axes.set(ylim=(len(methods) - 0.5, -0.5), xlabel=MEASURES[part.measure])
     caption = "A dot is one network's median."
     if is_timed:
-        axes.set_xscale("log")
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.tick_params(axis="x", which="minor", labelbottom=False)
+        seconds = np.concatenate([row[np.isfinite(row)] for row in rows])
+        _log_axis(axes, seconds.min() / 1.6, seconds.max() * 1.6)
     else:
         axes.set_xlabel("gap to the target, %")
         caption += " The gap is its distance from the target, as a share of the larger of the two."
@@ -282,7 +281,10 @@ def _time_range(runs: Sequence[Record]) -> tuple[float, float]:
 
 
 def _log_axis(axes: Axes, begin: float, end: float) -> None:
+    from matplotlib.ticker import LogLocator
+
     axes.set(xscale="log", xlim=(begin, end))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if end < 50 * begin else (1,)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()
 

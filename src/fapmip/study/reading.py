@@ -235,6 +235,8 @@ def _table(section: Section, instances: Sized) -> TableKind:
 
 
 def _plots(section: Section, instances: Sized) -> tuple[PlotKind, ...]:
+    if section.values.get("plot") == []:
+        return ()
     usual = ["gaps" if len(instances) > 3 else "convergence"]
     names = section.listed("plot") if "plot" in section.values else usual
     return tuple(dict.fromkeys(_chosen(of_type(e, str, "plot"), PlotKind, "plot") for e in names))
