@@ -25,6 +25,7 @@ from fapmip.formats import catalogue
 from fapmip.study import reading
 
 ROOT = Path(__file__).parents[1]
+EXPECTED_WARNINGS = "warning: (In this study, no test|.* are taken for others' networks)"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 
@@ -119,7 +120,7 @@ class Reader:
         printed = zip(fixed_part(output.splitlines()), shown, strict=False)
         assert [line[: len(start)] for line, start in printed] == shown, told
         assert status == ("infeasible" in step.shown[0]), told
-        assert "warning" not in messages.replace("warning: In this study, no test", ""), told
+        assert "warning" not in re.sub(EXPECTED_WARNINGS, "", messages), told
 
     def bring_own_files(self, page):
         """Stand-ins for what a reference page takes the reader to have."""

@@ -93,7 +93,7 @@ def test_of_equal_plans_the_quiet_one_is_taken(cli, folder, tmp_path, objective)
     )
     flags = "--scan", tmp_path / "scan.csv", "--threshold=-80", "--objective", objective
     assert cli("solve", show, *flags, "--prefer-quiet", "-o", tmp_path / "out.csv")[0] == 0
-    assert 602.5 < float((tmp_path / "out.csv").read_text().split(",")[-1]) < 603
+    assert 602.5 < float((tmp_path / "out.csv").read_text().split("Only,")[1][:7]) < 603
 
 
 def test_a_clash_is_named_wherever_the_plan_is_called_valid(cli, folder, tmp_path):

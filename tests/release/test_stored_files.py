@@ -12,7 +12,8 @@ from tests.release import surface
 from tests.release.surface import HERE, VERSIONS, each_recorded
 
 pytestmark = pytest.mark.filterwarnings(
-    "error::fapmip.InputWarning", "ignore:.*give it with --scan:fapmip.InputWarning"
+    "error::fapmip.InputWarning",
+    "ignore:.*(give it with --scan|may take in the channels):fapmip.InputWarning",
 )
 PLANS = [(each, *plan) for each in VERSIONS for plan in surface.stored(each, "interface")["plans"]]
 

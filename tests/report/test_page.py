@@ -148,7 +148,7 @@ def test_the_plan_comes_first_and_each_floor_has_a_map(page_of):
     plan = dict.fromkeys((each.name for each in requests), 5290)
     page = page_of(Problem(requests), result("max-frequency", "feasible", 5290, 5210, plan))
     assert "none can go below 5,210 MHz" in page.texts["p"][0]
-    assert (page.texts["h2"][0], page.texts["h3"]) == ("Plan", ["Floor 0", "Floor 1"])
+    assert (page.texts["h2"][0], page.texts["h3"]) == ("Plan", ["Floor 0", "Floor 1"] * 2)
     assert page.texts["td"][:4] == ["ap0", "52", "5290", "80"]
     assert page.texts["text"].count("ap0") == 1
     assert "ap0, ap1, ap2, ap3" in page.texts["text"]  # on the spectrum

@@ -25,7 +25,8 @@ def test_a_show_is_drawn_by_zone_with_its_scan_and_nearest_products(tmp_path):
         "".join(f"{f},{-50 - 50 * (f != 505)}\n" for f in range(500, 510))
     )
     page = page_of(tmp_path, with_scans(Problem(requests), [tmp_path / "scan"], -85), plan)
-    assert page.texts["h3"] == ["<u>hall: 3 carriers", "foyer: 1 carrier, and 1 with no frequency"]
+    counts = ["<u>hall: 3 carriers", "foyer: 1 carrier, and 1 with no frequency"]
+    assert page.texts["h3"] == ["<u>hall", "foyer", *counts]
     assert "Network" not in page.texts["h2"]
     assert {"-85", *(f"{plan[name]} {name}" for name in NAMES[:4])} <= set(page.texts["text"])
     assert page.texts["td"][:3] == [NAMES[0], "500", "3"]  # 2 * 502 - 507 = 497

@@ -89,7 +89,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         show_once = cache(lambda text: print(f"warning: {text}", file=sys.stderr))
         warnings.showwarning = lambda text, *_: show_once(str(text))
         try:
-            with _printing_scan_notes():
+            with _printing_notes("scans", "scan"), _printing_notes("sheets", "note"):
                 status = _run(arguments)
         finally:
             signals.hold()
@@ -102,9 +102,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 @contextmanager
-def _printing_scan_notes() -> Iterator[None]:
-    log, handler = logging.getLogger("fapmip.scans"), logging.StreamHandler(sys.stderr)
-    handler.setFormatter(logging.Formatter("scan: %(message)s"))
+def _printing_notes(logger: str, prefix: str) -> Iterator[None]:
+    log, handler = logging.getLogger(f"fapmip.{logger}"), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter(f"{prefix}: %(message)s"))
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:

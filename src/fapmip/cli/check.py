@@ -13,7 +13,7 @@ def command(
     network: options.Network,
     plan: Annotated[
         Path | None,
-        typer.Argument(metavar="[PLAN]", help="A .csv, .xlsx or .ass file; else the current plan."),
+        typer.Argument(metavar="[PLAN]", help="A plan or a list; else the current plan."),
     ] = None,
     objective: options.ObjectiveName = None,
     max_moves: options.MaxMoves = None,
@@ -33,7 +33,7 @@ def command(
     from fapmip.model import check
 
     problem = source.load(network)
-    given = read_plan(plan, problem) if plan else None
+    given = read_plan(plan, problem, partial=True) if plan else None
     verdict = check(
         problem,
         given,

@@ -62,12 +62,18 @@ Columns = Annotated[
     typer.Option("--column", metavar="THEIRS=OURS", help="Read a heading as one of fapmip's."),
 ]
 Frequencies = Annotated[
-    str | None,
-    typer.Option("--frequencies", metavar="LIST", help="For the requests that list none."),
+    list[str] | None,
+    typer.Option(
+        "--frequencies", metavar="LIST", help="For the requests that list none; may end in @RADIO."
+    ),
 ]
 Defaults = Annotated[
     list[str] | None,
-    typer.Option("--default", metavar="COLUMN=VALUE", help="Fill that column of the requests."),
+    typer.Option("--default", metavar="COLUMN=VALUE", help="Fill a column, or TABLE.COLUMN."),
+]
+Added = Annotated[
+    list[Path] | None,
+    typer.Option("--add", metavar="FILE", help="One more table; may be repeated."),
 ]
 Scans = Annotated[
     list[Path] | None,
@@ -104,6 +110,7 @@ class Source:
     column: Columns = None
     frequencies: Frequencies = None
     default: Defaults = None
+    add: Added = None
     scan: Scans = None
     threshold: Threshold = None
     on_air: OnAir = False
@@ -114,7 +121,9 @@ class Source:
         from fapmip.formats.sheets.reading import Reading
 
         columns, defaults = _pairs(self.column, "--column"), _pairs(self.default, "--default")
-        self.reading = Reading(columns, self.frequencies, defaults, self.scan, self.threshold)
+        # Of two lists for the same requests, the later one holds.
+        lists = {each.partition("@")[2]: each for each in self.frequencies or ()}.values()
+        self.reading = Reading(columns, lists, defaults, self.scan, self.threshold, self.add)
         problem = read_with(network, self.reading)
         if self.ignore_demands:
             problem = problem.with_single_carriers()
@@ -129,6 +138,7 @@ class Source:
         from fapmip.model import InputError
 
         read = {Path(each.source).resolve() for each in self.reading.account if each.table}
+        read |= {each.resolve() for each in self.add or ()}
         for path in filter(None, outputs):
             if path.resolve() in read:
                 raise InputError(f"cannot write {path}: that would replace the network")
@@ -167,7 +177,13 @@ def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
     for key, equals, value in parts:
         if not key.strip():
             raise typer.BadParameter(f"{key + equals + value!r} lacks NAME=", param_hint=option)
-    return {key.strip(): value.strip() for key, _, value in parts}
+    pairs: dict[str, str] = {}
+    for key, _, value in parts:
+        key, (cell, at, radio) = key.strip(), value.strip().rpartition("@")
+        if at and key in pairs and option == "--default":  # the same column, for another radio
+            key, value = f"{key}@{radio}", cell
+        pairs[key] = value.strip()
+    return pairs
 
 
 def read_assignments(assignments: list[str] | None) -> dict[str, str]:

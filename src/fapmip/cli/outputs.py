@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from fapmip.cli.signals import signals
 
 if TYPE_CHECKING:
+    from fapmip.formats.sheets.reading import Reading
     from fapmip.model import Plan, Problem, Result
 
 LONG_RUN_SECONDS = 60
@@ -28,11 +29,15 @@ class Outputs:
         plan: Path | None,
         certificate: Path | None = None,
         report: Path | None = None,
+        filled: tuple[Path, Reading] | None = None,
     ) -> None:
         from fapmip.formats.plans.files import require_holds_plans
+        from fapmip.formats.plans.filling import require_fillable
 
         self.problem, self.plan, self.certificate, self.report = problem, plan, certificate, report
-        self.failed = False
+        self.filled, self.failed = filled, False
+        if filled:
+            require_fillable(*filled)
         self._partial: Path | None = None
         self._substitutes: dict[Path, Path] = {}
         if plan:
@@ -63,9 +68,16 @@ class Outputs:
     def write(self, result: Result, earlier: Plan | None = None) -> None:
         """Pipes come last, since they may keep us waiting."""
         import fapmip
+        from fapmip.formats.plans.filling import write_filled
 
         signals.hold()
         self.failed = False
+        if self.filled:
+            path, reading = self.filled
+            if (plan := result.plan) is None:
+                print(f"There is no valid plan, so {path} is not written.", file=sys.stderr)
+            else:
+                self._save(path, lambda each: write_filled(each, reading, self.problem, plan))
         writers = {self.certificate: fapmip.write_certificate, self.report: fapmip.write_report}
         for path in sorted(filter(None, (self.plan, *writers)), key=_is_stream):
             if path is self.plan:

@@ -57,6 +57,10 @@ def command(
             help="Write the plan (.csv, .xlsx, .wwb.txt, .wsm.csv).",
         ),
     ] = None,
+    fill: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a copy of your sheet with the plan filled in."),
+    ] = None,
     certificate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan and the proof of its bound.")
     ] = None,
@@ -81,12 +85,12 @@ def command(
 
     if trade_off and scheduler:
         raise typer.BadParameter("it does not go with --scheduler", param_hint="--trade-off")
-    require_outputs((output, certificate, report), network)
+    require_outputs((output, fill, certificate, report), network)
     outputs = None
     try:
         with progress_line() as show:
             job, problem = Job(show), source.load(network)
-            source.require_spared(output, certificate, report)
+            source.require_spared(output, fill, certificate, report)
             arguments: dict[str, Any] = {
                 "objective": objective,
                 "method": method,
@@ -103,7 +107,8 @@ def command(
                 "replan": replan,
                 "prefer_quiet": prefer_quiet,
             }
-            outputs = Outputs(problem, output, certificate, report)
+            filled = (fill, source.reading) if fill else None
+            outputs = Outputs(problem, output, certificate, report, filled)
             arguments["on_plan"] = outputs.saver(time_limit, iterations)
             if scheduler is None:
                 with signals.stopping(job.stop):
@@ -133,7 +138,7 @@ def _finish(outputs: Outputs, result: Result, as_json: bool, verbose: bool) -> N
         }
         options.print_json(result.to_dict() | (strategies if verbose else {}))
     else:
-        plan = [] if outputs.plan else _plan_lines(outputs.problem, result)
+        plan = [] if outputs.plan or outputs.filled else _plan_lines(outputs.problem, result)
         print("\n".join(_in_words(outputs.problem, result) + plan + _strategies(result) * verbose))
 
 

@@ -1,5 +1,6 @@
 """Choosing the format of a network."""
 
+import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -26,7 +27,7 @@ from fapmip.formats.sheets.tables import finding
 from fapmip.formats.sheets.tables import reader as tables
 from fapmip.formats.sheets.tables.frequencies import FrequencyColumn
 from fapmip.formats.sheets.tables.schemas import SCHEMAS
-from fapmip.formats.sheets.tables.writer import write_tables, write_workbook_tables
+from fapmip.formats.sheets.tables.writer import table_rows, write_tables, write_workbook_tables
 from fapmip.formats.text.files import PathLike, listing, read_text
 from fapmip.formats.text.losses import Losses
 from fapmip.model import DISTANCES, Domain, InputError, Kinds, Problem
@@ -71,20 +72,23 @@ def read(
     scans: PathLike | Iterable[PathLike] | None = None,
     threshold: NumberLike | None = None,
     on_air: bool = False,
+    add: PathLike | Iterable[PathLike] | None = None,
 ) -> Problem:
     """The network in a file or folder, or the one with this name in the catalogue.
 
     `columns` maps a table's own headings to fapmip's. `frequencies` serves the requests that list
-    none, and `defaults` fills any other empty cell of theirs. What the files `scans` show at or
-    above the level `threshold` is excluded, unless it is a peak on a current frequency and the
-    network's own carriers were `on_air`.
+    none, and `defaults` fills any other empty cell. `add` names further tables. What the files
+    `scans` show at or above the level `threshold` is excluded, unless it is a peak on a current
+    frequency and the network's own carriers were `on_air`.
     """
-    problem = read_with(source, Reading(columns, frequencies, defaults, scans, threshold))
+    problem = read_with(source, Reading(columns, frequencies, defaults, scans, threshold, add))
     return problem.without_own_signals() if on_air else problem
 
 
 def read_with(source: PathLike, reading: Reading) -> Problem:
     problem = _read_network(source, reading)
+    for note in reading.notes:
+        logging.getLogger("fapmip.sheets").info(note)
     if reading.scans or reading.threshold is not None:
         return with_scans(problem, reading.scans, reading.threshold)
     return problem
@@ -96,21 +100,23 @@ def _read_network(source: PathLike, reading: Reading) -> Problem:
     if os.path.exists(name):  # noqa: PTH110 - unlike Path.exists, it takes any name
         path = Path(name)
     elif built_in := catalogue.built_in_name(name):
-        return _with_given_frequencies(philadelphia(built_in), reading)
+        return _with_options(philadelphia(built_in), Path(name), reading)
     else:
         path = catalogue.locate(name)
     problem = _read_folder(path, reading) if path.is_dir() else _read_file(path, reading)
-    return problem if reading.account else _with_given_frequencies(problem, reading)
+    return problem if reading.account else _with_options(problem, path, reading)
 
 
-def _with_given_frequencies(problem: Problem, reading: Reading) -> Problem:
-    """A network that has no tables can still take frequencies."""
-    if reading.columns or reading.defaults.keys() - {"frequencies"}:
+def _with_options(problem: Problem, path: Path, reading: Reading) -> Problem:
+    """A network that has no tables can still take frequencies, or tables that are added."""
+    if reading.added:
+        return tables.read_rows(table_rows(problem), path, problem.name, reading)
+    if reading.columns or any(e.column != "frequencies" or e.radio for e in reading.defaults):
         raise InputError("--column and --default are for tables, and this network has none")
     if reading.defaults and not problem.is_open:
         warn("--frequencies is not used, since every request lists its own")
     elif reading.defaults:
-        runs, _ = FrequencyColumn([], NumberReader("", list)).runs(reading.defaults["frequencies"])
+        runs, _ = FrequencyColumn([], NumberReader("", list)).runs(reading.defaults[-1].cell)
         domain = Domain(each for run in runs for each in run.frequencies())
         return problem.restated(replace(e, frequencies=domain) for e in problem.stated.requests)
     return problem

@@ -10,7 +10,7 @@ import numpy as np
 from fapmip.model import broken as finding
 from fapmip.model.arrays import Integers
 from fapmip.model.broken import MOST_HITS, Broken
-from fapmip.model.errors import InputError
+from fapmip.model.errors import InputError, warn
 from fapmip.model.evaluator import evaluate
 from fapmip.model.loads import cost_text, loads_of
 from fapmip.model.numbers import Number, NumberLike, unscale
@@ -104,7 +104,15 @@ def check(
     """
     first = choose_objectives(problem, objective, None, replan)[0]
     task = Task(problem, first, max_moves, move_cost, keeps_costs=replan)
-    return check_task(task, current_plan(problem) if plan is None else plan, strict or plan is None)
+    whole = current_plan(problem) if plan is None else _completed(problem, plan)
+    return check_task(task, whole, strict or plan is None)
+
+
+def _completed(problem: Problem, plan: PlanLike) -> PlanLike:
+    if not (lacking := [name for name in problem.carrier_names if name not in plan]):
+        return plan
+    warn(f"the plan lacks {names_text(lacking)}; unless fixed, such a carrier counts as unserved")
+    return {**problem.decode(np.where(problem.fixed, problem.current, BLOCKED)), **plan}
 
 
 def current_plan(problem: Problem) -> PlanLike:

@@ -3,7 +3,7 @@
 from copy import copy
 from decimal import Decimal
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,10 +12,17 @@ from fapmip.model.errors import InputError, warn
 from fapmip.model.network import PlainNetwork
 from fapmip.model.numbers import scale, to_decimal, to_text, unscale
 from fapmip.model.plan import BLOCKED, Plan, PlanLike
+from fapmip.model.radios import WiFi
 from fapmip.model.scan import Scan
 from fapmip.model.units import UnitNames
 
 MOST_NAMED = 12  # frequencies, in a warning
+
+
+class Tuning(NamedTuple):
+    frequency: Decimal
+    channel: str | None
+    width: Decimal | None
 
 
 class NamedNetwork(PlainNetwork):
@@ -50,7 +57,21 @@ class NamedNetwork(PlainNetwork):
             return "no frequency"
         text = f"{self.frequency_text(scaled)} {self.units.frequency}".rstrip()
         channel = self.channel_text(carrier, scaled)
+        request = self.request_of(carrier)
+        if isinstance(request.radio, WiFi) and (request.width or 0) > 22:
+            text += f", {request.width.normalize():f} wide"  # type: ignore[union-attr]
         return f"channel {channel} ({text})" if channel else text
+
+    def tunings(self, plan: PlanLike) -> dict[str, Tuning | None]:
+        """Each carrier's frequency with its channel and width, or None if it is unserved."""
+        scaled, found = self.encode(plan, partial=True), dict[str, Tuning | None]()
+        for name, frequency in plan.items():
+            carrier, found[name] = self.carrier_index[name], None
+            if frequency is not None:
+                channel = self.channel_text(carrier, scaled[carrier])
+                width = self.request_of(carrier).width_on(channel)
+                found[name] = Tuning(to_decimal(frequency), channel, width or None)
+        return found
 
     def evenly_spelled(self) -> Self:
         """A copy whose `frequency_text` gives all frequencies the same number of decimals."""

@@ -43,6 +43,7 @@ EDGE_KEYS = (
     "tolerance",
     "modulo",
     "victim",
+    "confusion",
 )
 
 

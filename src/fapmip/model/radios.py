@@ -41,6 +41,19 @@ class Radio:
     def __hash__(self) -> int:
         return hash(self.name)
 
+    @property
+    def usual(self) -> list[str]:
+        """The channels that a range may take in. Any other must be named."""
+        return list(self.channels)
+
+    def is_preferred(self, channel: str) -> bool:
+        """As the name of a wide channel, among those of its parts."""
+        return False
+
+    def parts(self, channel: str, width: Decimal | None) -> list[str]:
+        """The narrow channels that a name in `bands` takes in."""
+        return [channel]
+
     def bands(self, width: Decimal | None) -> dict[str, ChannelBand]:
         """By name, the channels of a carrier that is so wide. None is each channel's own width."""
         return _bands(self, width)
@@ -70,12 +83,38 @@ class WiFi(Radio):
         self._blocks = blocks
 
     def spellings(self, channel: str, width: Decimal | None) -> list[str]:
-        """A block also goes by the number of its centre, as 42 does for 36 to 48."""
+        """A block also goes by the number of its centre, as 42 does for 36 to 48.
+
+        `36+` and `40-` say on which side the second 20 MHz lie.
+        """
+        bare = channel[:-1]
+        if channel[-1:] in ("+", "-") and (width or 0) > 22 and bare in self.bands(width):
+            is_above = self.bands(Decimal(40))[bare].centre > self.channels[bare].centre
+            return [bare] * (is_above == (channel[-1] == "+"))
         if channel in self.channels or not re.fullmatch(r"\d{1,3}", channel):
             return super().spellings(channel, width)
         first, band = next(iter(self.channels.items()))
         centre = band.centre + 5 * (int(channel) - int(first))
         return [name for name, each in self.bands(width).items() if each.centre == centre][:1]
+
+    @property
+    def usual(self) -> list[str]:
+        """Few devices have channel 2 of 6 GHz, which lies below channel 1."""
+        lowest = next(iter(self.channels.values())).centre
+        return [name for name, band in self.channels.items() if band.centre >= lowest]
+
+    def is_preferred(self, channel: str) -> bool:
+        """In 6 GHz, clients look for networks on every fourth channel from 5."""
+        return self.name == "wifi-6ghz" and int(channel.rstrip("+-")) % 16 == 5
+
+    def parts(self, channel: str, width: Decimal | None) -> list[str]:
+        band = self.bands(width)[channel]
+        if band.width <= 22:
+            return [channel]
+        centres = {
+            band.centre - band.width / 2 + 10 + 20 * at for at in range(int(band.width) // 20)
+        }
+        return [name for name, each in self.channels.items() if each.centre in centres]
 
     def at_width(self, width: Decimal) -> dict[str, ChannelBand]:
         if width in (20, 22):  # 802.11b spreads over 22 MHz
@@ -99,8 +138,10 @@ def _blocks(runs: Iterable[range], width: int) -> Iterator[range]:
         yield from (run[at : at + count] for at in range(0, len(run) - count + 1, min(count, 8)))
 
 
-def _wifi(name: str, base: int, runs: list[range], widths: tuple[int, ...]) -> WiFi:
-    centres = {number: base + 5 * number for run in runs for number in run}
+def _wifi(
+    name: str, base: int, runs: list[range], widths: tuple[int, ...], odd: Mapping[int, int] = {}
+) -> WiFi:
+    centres = {number: base + 5 * number for run in runs for number in run} | dict(odd)
     return WiFi(name, centres, {width: list(_blocks(runs, width)) for width in widths})
 
 
@@ -119,11 +160,25 @@ BUILT_IN: dict[str, Radio] = {
             [range(36, 65, 4), range(100, 145, 4), range(149, 178, 4)],
             (40, 80, 160),
         ),
-        _wifi("wifi-6ghz", 5950, [range(1, 234, 4)], (40, 80, 160, 320)),
+        _wifi("wifi-6ghz", 5950, [range(1, 234, 4)], (40, 80, 160, 320), {2: 5935}),
         Radio("zigbee", {str(number): (2350 + 5 * number, 2) for number in range(11, 27)}),
     )
 }
 
+
+def _television(region: str, width: int, runs: Mapping[range, int]) -> Radio:
+    """Each run of channels has the lower edge of its first."""
+    centres = {n: low + width * (n - run[0]) + width // 2 for run, low in runs.items() for n in run}
+    return Radio(f"television in {region}", {str(n): (e, width) for n, e in centres.items()})
+
+
+# 47 CFR 73.603, and the UHF bands of the Geneva 2006 agreement.
+TELEVISION = {
+    "us": _television(
+        "us", 6, {range(2, 5): 54, range(5, 7): 76, range(7, 14): 174, range(14, 70): 470}
+    ),
+    "eu": _television("eu", 8, {range(21, 70): 470}),
+}
 WIFI = [each for each in BUILT_IN.values() if isinstance(each, WiFi)]
 WIFI_WIDTHS = (20, 22, 40, 80, 160, 320)
 

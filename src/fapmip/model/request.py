@@ -98,6 +98,8 @@ class Request:
     equipment: Equipment | None = None
     zone: str | None = None
     limit: Decimal | None = None  # the most load that each of its carriers may bear
+    layer: str | None = None  # reuse, groups and `*` bind only those of one; None is in all
+    azimuth: float | None = None  # in degrees, clockwise from north or from the y axis
     current_channels: tuple[str, ...] = ()  # several names may share one centre
     split_from: str | None = None  # the stated request, if this is one of its carriers
 
@@ -121,6 +123,8 @@ class Request:
         equipment: Equipment | None = None,
         zone: str | int | None = None,
         limit: NumberLike | None = None,
+        layer: str | int | None = None,
+        azimuth: float | None = None,
         current_channels: tuple[str, ...] = (),
         split_from: str | None = None,
     ) -> None:
@@ -132,7 +136,7 @@ class Request:
             if radio is not None:
                 radio = _found(radio)
                 if not isinstance(frequencies, Domain):
-                    listed = radio.channels if frequencies is None else frequencies
+                    listed = radio.usual if frequencies is None else frequencies
                     frequencies = channel_domain(radio, tuple(map(str, listed)), width)
                 current, current_channels = _tuned(radio, width, current, current_channels)
             if frequencies is not None and not isinstance(frequencies, Domain):
@@ -160,6 +164,8 @@ class Request:
                 "equipment": equipment,
                 "zone": None if zone is None else str(zone),
                 "limit": None if limit is None else to_amount(to_cost(limit), "limit"),
+                "layer": None if layer is None else str(layer),
+                "azimuth": _checked_coordinate(azimuth, "azimuth", 360),
                 "current_channels": current_channels,
                 "split_from": split_from,
             }
@@ -187,12 +193,16 @@ class Request:
         return widths.pop() if len(widths) == 1 else None
 
     def channel(self, frequency: Decimal) -> str | None:
-        """The name of the channel with this centre: the current one, or else the first listed."""
+        """Of the names with this centre: the current one, or else the best that is listed."""
         if self.radio is None or self.frequencies is None:
             return None
         bands = self.radio.bands(self.width)
-        names = chain(self.current_channels, self.frequencies.channels, bands)
+        listed = sorted(self.frequencies.channels, key=self.radio.is_preferred, reverse=True)
+        names = chain(self.current_channels, listed, bands)
         return next((n for n in names if n in bands and bands[n].centre == frequency), None)
+
+    def width_on(self, channel: str | None) -> Decimal | None:
+        return self.radio.bands(self.width)[channel].width if self.radio and channel else self.width
 
     def centre(self, channel: str) -> Decimal:
         """Of a channel of its radio."""
@@ -228,7 +238,9 @@ def _one_channel(radio: Radio, width: Decimal | None, channel: str) -> str:
     if not names and channel in radio.channels:
         raise InputError(f"channel {channel} of {radio.name} is in no block of {width} MHz")
     if not names:
-        first, *_, last = [*radio.channels] * 2
+        if not width and channel.rstrip("+-") in radio.channels:
+            raise InputError(f"channel {channel} is bonded, so it needs a width, such as 40")
+        first, *_, last = radio.usual * 2
         raise InputError(f"{radio.name} has no channel {channel[:50]!r}; it has {first} to {last}")
     return names[0]
 

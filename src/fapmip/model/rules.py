@@ -51,7 +51,7 @@ GROUPS = 1 << 30  # in place of a request's index, a group has this plus its num
 # Whose load a broken rule adds to.
 VICTIMS = ("both", "first", "second")
 BOTH, ON_FIRST, ON_SECOND = range(3)
-SPARSE = ("general", "waived", "tolerance", "modulo", "pairs", "victim", "load")
+SPARSE = ("general", "waived", "tolerance", "modulo", "pairs", "victim", "confusion", "load")
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,7 @@ class Rule:
     tolerance: NumberLike = 0  # with !=, so much more or less than the distance is forbidden too
     modulo: NumberLike | None = None  # distances are taken round a circle of this length
     victim: str = "both"  # or the one side whose load the cost adds to
+    confusion: bool = False  # its two differ, as do any two that such rules join to a third
 
     def __post_init__(self) -> None:
         where = f"the rule between {self.first} and {self.second}"
@@ -119,6 +120,7 @@ class RuleTable:
     pairs: Integers = field(default_factory=_unused)  # a set's number, in place of a distance
     pair_sets: PairSets = NO_PAIRS
     victim: Integers = field(default_factory=_unused)  # a place in VICTIMS
+    confusion: Flags = field(default_factory=_unflagged)  # only as stated
     load: Integers = field(default_factory=_unused)  # only in a model: what its victims bear
 
     def __post_init__(self) -> None:
@@ -140,6 +142,7 @@ class RuleTable:
         tolerance: ArrayLike = 0,
         modulo: ArrayLike = 0,
         victim: ArrayLike = BOTH,
+        confusion: ArrayLike = False,
         *,
         distance_decimals: int = 0,
         cost_decimals: int = 0,
@@ -164,6 +167,7 @@ class RuleTable:
             tolerance=column(tolerance, np.int64) if np.any(tolerance) else _unused(),
             modulo=column(modulo, np.int64) if np.any(modulo) else _unused(),
             victim=column(victim, np.int64) if np.any(victim) else _unused(),
+            confusion=column(confusion, np.bool_) if np.any(confusion) else _unflagged(),
         )
         if (table.distance < 0).any() or (table.cost < HARD).any():
             raise InputError("distances and costs cannot be negative")
@@ -199,6 +203,7 @@ class RuleTable:
             [scaled[each] for each in tolerances],
             [scaled[each] for each in moduli],
             [VICTIMS.index(rule.victim) for rule in listed],
+            [bool(rule.confusion) for rule in listed],
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )

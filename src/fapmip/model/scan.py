@@ -28,6 +28,14 @@ class Scan:
     covered: Floats  # the ranges that were scanned
     occupied: Floats  # those at or above the threshold
 
+    def level_at(self, frequency: float, width: float) -> float | None:
+        """The highest reading that so wide a carrier covers, or the nearest. None if unscanned."""
+        if not self.covers(np.array([frequency]))[0]:
+            return None
+        borders = (self.frequencies[1:] + self.frequencies[:-1]) / 2
+        low, high = borders.searchsorted((frequency - width / 2, frequency + width / 2))
+        return float(self.levels[low : high + 1].max())
+
     def covers(self, frequencies: Floats) -> Flags:
         lows, highs = self.covered.T
         return np.greater(lows.searchsorted(frequencies, "right"), highs.searchsorted(frequencies))

@@ -25,6 +25,7 @@ class MapLayout:
     to_scale: bool
     spacing: float  # the usual distance between neighbouring carriers
     on_globe: bool = False  # then the points are longitudes and latitudes
+    reach: tuple[float, float] = (0, 0)  # of a sector's wedge, along each axis
 
 
 def lay_out(problem: Problem, important: Integers) -> MapLayout:
@@ -42,15 +43,44 @@ def lay_out(problem: Problem, important: Integers) -> MapLayout:
     to_scale = bool(np.isfinite(points[:, 0]).mean() > 0.5)
     if not to_scale:
         points = _force_layout(len(points), ties, _requests_to_draw(len(points), ties, important))
-    carriers, spacing = _fanned_out(points[problem.carrier_request])
-    return MapLayout(points, carriers, ties, to_scale, spacing, on_globe and to_scale)
+    on_globe &= to_scale
+    reach = (
+        _reach(points, on_globe)
+        if to_scale and any(e.azimuth is not None for e in problem.requests)
+        else (0, 0)
+    )
+    carriers, spacing = _fanned_out(_ahead(problem, points, reach)[problem.carrier_request])
+    return MapLayout(points, carriers, ties, to_scale, spacing, on_globe, reach)
+
+
+def _reach(points: Floats, on_globe: bool) -> tuple[float, float]:
+    """Less than half the usual way between two sites."""
+    spots = np.unique(points[np.isfinite(points[:, 0])], axis=0)
+    narrowing = max(np.cos(np.radians(spots[:, 1].mean())), 0.05) if on_globe else 1.0
+    length = 0.45 * _room(spots * (narrowing, 1))
+    return length / narrowing, length
+
+
+def _ahead(problem: Problem, points: Floats, reach: tuple[float, float]) -> Floats:
+    """The dots of a sector lie in its wedge."""
+    if not any(reach):
+        return points
+    azimuths = np.radians(np.array([each.azimuth for each in problem.requests], float))
+    steps = np.nan_to_num(np.column_stack((np.sin(azimuths), np.cos(azimuths))))
+    return points + 0.65 * steps * reach
+
+
+def _room(spots: Floats) -> float:
+    from scipy.spatial import KDTree
+
+    return float(np.median(KDTree(spots).query(spots, k=2)[0][:, 1])) if len(spots) > 1 else 1.0
 
 
 def layout_of_members(layout: MapLayout, problem: Problem, members: Integers) -> MapLayout:
     """With only these requests on the map."""
     points = np.full_like(layout.requests, np.nan)
     points[members] = layout.requests[members]
-    carriers, spacing = _fanned_out(points[problem.carrier_request])
+    carriers, spacing = _fanned_out(_ahead(problem, points, layout.reach)[problem.carrier_request])
     ties = layout.ties[np.isin(layout.ties, members).all(axis=1)]
     return replace(layout, requests=points, carriers=carriers, ties=ties, spacing=spacing)
 
@@ -67,10 +97,10 @@ def storeys(problem: Problem) -> dict[str, Integers]:
     is_stacked = by_floor or 3 * len(found) <= len(requests)
     if not (is_stacked and 1 < len(found) <= (MOST_FLOORS if by_floor else MOST_HEIGHTS)):
         return {}
-    return {name: np.array(found[name]) for name in sorted(found, key=_by_number)}
+    return {name: np.array(found[name]) for name in sorted(found, key=by_number)}
 
 
-def _by_number(name: str) -> float:
+def by_number(name: str) -> float:
     number = re.search(r"-?\d+(\.\d+)?", name)
     return float(number[0]) if number else 0.0
 
@@ -130,11 +160,9 @@ def _spread_evenly(points: Floats) -> Floats:
 
 def _fanned_out(points: Floats) -> tuple[Floats, float]:
     """Carriers at one spot form a disc around it, like the seeds of a sunflower."""
-    from scipy.spatial import KDTree
-
     shown = np.flatnonzero(np.isfinite(points[:, 0]))
     spots, spot, sizes = np.unique(points[shown], axis=0, return_inverse=True, return_counts=True)
-    room = float(np.median(KDTree(spots).query(spots, k=2)[0][:, 1])) if len(spots) > 1 else 1.0
+    room = _room(spots)
     if sizes.max(initial=1) == 1:
         return points, room
     extent = max(np.ptp(spots, axis=0).max(), room)

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 HEIGHT = 6.4
+WEDGE = 65  # degrees, the usual beam of a sector
 MOST_NAMES = 250
+LEGEND_LETTERS = 120  # in one of its rows
 MOST_LINES = 2_000  # of broken rules, the dearest first
 Entries = dict[str, "Artist"]
 
@@ -43,6 +45,9 @@ class PlanMap:
         self.conflict = np.array([problem.index[name] for name in result.conflict], np.int64)
         troubled = np.union1d(self.conflict, problem.carrier_request[self.broken[:, :2]])
         self.layout = lay_out(problem, troubled)
+        self.has_wedges = self.layout.to_scale and any(
+            e.azimuth is not None for e in problem.requests
+        )
 
     @property
     def height(self) -> float:
@@ -57,6 +62,8 @@ class PlanMap:
             self.layout if members is None else layout_of_members(self.layout, problem, members)
         )
         size, here = _dot_size(layout), np.isfinite(layout.carriers[:, 0])
+        if self.has_wedges:
+            _draw_wedges(axes, problem, layout)
         entries = _draw_carriers(axes, problem, layout, frequencies, size)
         idle = layout.carriers[(frequencies == BLOCKED) & here]
         if not self.has_plan:
@@ -75,7 +82,8 @@ class PlanMap:
                 entries[label] = _dots(axes, points, s=2.2 * size, **ring)
         _frame(axes, self.layout, problem.units.length)
         if entries:
-            add_legend(axes, entries, loc="lower left", bbox_to_anchor=(0, 1.02), ncols=5)
+            columns = int(np.clip(LEGEND_LETTERS // (max(map(len, entries)) + 6), 1, 5))
+            add_legend(axes, entries, loc="lower left", bbox_to_anchor=(0, 1.02), ncols=columns)
         notes = [self._draw_names(axes, layout, size)]
         if (shown := int(np.isfinite(self.layout.requests[:, 0]).sum())) < len(problem.requests):
             notes.append(f"{shown:,} of the {len(problem.requests):,} requests are shown")
@@ -133,6 +141,20 @@ def _dots(axes: Axes, points: Floats, **style: Any) -> Any:
     points = points[np.isfinite(points[:, 0])]
     many = len(points) > MOST_VECTOR_MARKS
     return axes.scatter(*points.T, zorder=3, rasterized=many, **{"linewidths": 1.2, **style})
+
+
+def _draw_wedges(axes: Axes, problem: Problem, layout: MapLayout) -> None:
+    """From each site to past the dots of its sector."""
+    from matplotlib.collections import PolyCollection
+
+    azimuths = np.radians(np.array([each.azimuth for each in problem.requests], float))
+    shown = np.isfinite(azimuths + layout.requests[:, 0])
+    angles = azimuths[shown, None] + np.radians(np.linspace(-WEDGE / 2, WEDGE / 2, 5))
+    arcs = np.stack((np.sin(angles), np.cos(angles)), axis=-1) * layout.reach
+    apexes = layout.requests[shown, None]
+    style: Any = {"facecolors": GREY, "edgecolors": "white", "alpha": 0.55, "linewidths": 0.4}
+    wedges = PolyCollection(list(np.concatenate((apexes, apexes + arcs), axis=1)), **style)
+    axes.add_collection(wedges).set_rasterized(len(apexes) > MOST_VECTOR_MARKS)
 
 
 def _draw_carriers(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from os import PathLike
 from pathlib import Path
 
@@ -31,7 +32,7 @@ from fapmip.report.document import (
 )
 from fapmip.report.drawing import axes_or_new, new_figure, to_picture
 from fapmip.report.layout import storeys
-from fapmip.report.plan_table import plan_table
+from fapmip.report.plan_table import plan_tables
 from fapmip.report.plots import plot_progress, shown_frequencies, shown_plan
 from fapmip.report.render import to_html
 from fapmip.report.spectrum import spectrum_pictures
@@ -56,12 +57,13 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
     frequencies = shown_frequencies(problem, result)
     unit = objective_unit(problem, result.objective)
     yield verdict(result, checked, unit)
+    yield Paragraph(f"Planned on {date.today().isoformat()}.")
     yield from (Paragraph(f"Note: {each}.") for each in result.notes)
     yield from _conflict(result)
     yield from replanning.clashes(result, checked)
     if checked is not None:
         yield Heading("Plan" if result.plan is not None else "Closest attempt (not valid)")
-        yield plan_table(problem, frequencies, checked)
+        yield from plan_tables(problem, frequencies, checked)
     if result.plan is not None:
         yield from _retunes(problem, frequencies)
         yield from replanning.unserved(result)
@@ -77,6 +79,7 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
             yield from zones.zone_blocks(problem, frequencies)
         else:
             yield from spectrum_pictures(problem, result)
+        yield from _named_exclusions(problem)
         yield from _broken_rule_blocks(checked, problem.units.cost)
     yield Heading("Search")
     yield _facts(problem, result, frequencies, unit)
@@ -142,12 +145,21 @@ def _retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
         yield ReportTable(caption, ["carrier", "from", "to"], rows, 1, _piece_length(len(rows)))
 
 
+def _named_exclusions(problem: Problem) -> Iterator[Block]:
+    rows = [[e.name, f"{e.low:f}", f"{e.high:f}"] for e in problem.exclusions if e.name]
+    if rows:
+        header = ["exclusion", *(with_unit(e, problem.units.frequency) for e in ("from", "to"))]
+        caption = f"The ranges that are kept free.{_omitted_rows_note(len(rows))}"
+        yield ReportTable(caption, header, rows[:MOST_LISTED], 1, _piece_length(len(rows)))
+
+
 def _maps(problem: Problem, result: Result) -> Iterator[Block]:
     yield Heading("Network")
     drawn = network.PlanMap(problem, result)
     caption = "A dot is a carrier" + (", coloured by its frequency. " if drawn.has_plan else ". ")
     if drawn.layout.to_scale:
         caption += "Requests stand at their positions."
+        caption += " A wedge shows where an antenna points." * drawn.has_wedges
     else:
         caption += "Requests that share rules are drawn near each other; this is not to scale."
     floors = storeys(problem) if drawn.layout.to_scale else {}

@@ -1,15 +1,42 @@
 """The plan as a list for the crew."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from fapmip.model import BLOCKED, Check, Problem
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
 from fapmip.model.products import clearances
-from fapmip.report.document import ReportTable, Strong, with_unit
+from fapmip.report.document import Block, Heading, ReportTable, Strong, with_unit
+from fapmip.report.layout import by_number
+
+MOST_TABLES = 40
 
 
-def plan_table(problem: Problem, frequencies: Integers, checked: Check) -> ReportTable:
+def plan_tables(problem: Problem, frequencies: Integers, checked: Check) -> Iterator[Block]:
+    """One for each zone or, without zones, for each floor."""
+    whole = _plan_table(problem, frequencies, checked)
+    column = next((each for each in ("zone", "floor") if each in whole.header), None)
+    at, parts = whole.header.index(column or "request"), defaultdict(list)
+    for row in whole.rows if column else ():
+        parts[row[at]].append([*row[:at], *row[at + 1 :]])
+    if not 1 < len(parts) <= MOST_TABLES:
+        yield whole
+        return
+    header = [each for each in whole.header if each != column]
+    names = sorted(parts, key=by_number) if column == "floor" else list(parts)
+    for name in names:
+        title = f"Floor {name}" if column == "floor" else name
+        yield Heading(title if name else f"No {column}", 3)
+        yield replace(
+            whole, caption=whole.caption * (name == names[0]), header=header, rows=parts[name]
+        )
+
+
+def _plan_table(problem: Problem, frequencies: Integers, checked: Check) -> ReportTable:
     """A row for each carrier. Columns that would be empty are left out."""
     unit, placed = problem.units.frequency, list(enumerate(frequencies.tolist()))
     requests = [problem.requests[each] for each in problem.carrier_request.tolist()]
@@ -39,6 +66,7 @@ def plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Repor
         with_unit("width", unit): [f"{e.occupied:f}" if e.occupied else "" for e in requests],
         "radio": [each.radio.name if each.radio else "" for each in requests],
         "floor": [each.floor or "" for each in requests],
+        "layer": [each.layer if each.radio is None and each.layer else "" for each in requests],
         "group": ["; ".join(each.group) for each in requests],
         "note": notes,
     }

@@ -49,6 +49,7 @@ INSTANCE_KEYS = (
     "ignore_demands",
     "best_known",
     "scans",
+    "add",
     *READING_KEYS,
 )
 METHOD_KEYS = ("method", "name", "params", "start", "start_share")
@@ -127,10 +128,8 @@ class _StudyReader:
         single = entry.get("ignore_demands", bool, False)
         path = self.folder / source
         reading = {key: entry.get(key, kind) for key, kind in READING_KEYS.items()}
-        if "scans" in entry.values:
-            reading["scans"] = [
-                self.folder / of_type(e, str, "scans") for e in entry.listed("scans")
-            ]
+        for files in entry.values.keys() & {"scans", "add"}:
+            reading[files] = [self.folder / of_type(e, str, files) for e in entry.listed(files)]
         if (key := repr((source, channels, single, reading))) not in self.networks:
             problem = read(path if path.exists() else source, **reading)
             problem = problem.with_single_carriers() if single else problem

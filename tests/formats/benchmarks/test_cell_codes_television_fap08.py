@@ -76,6 +76,14 @@ def test_television(tmp_path):
     assert (valid, len(problem.rules)) == ([False, False, True, True], 1)
 
 
+def test_the_compact_layout_of_television_gives_ranges(tmp_path):
+    domains, paired = "DOMAIN,1,20,21,22\nDOMAIN,2,20,21,22\n", "CO,20,21,1,2\nADJ-2,22,22,1,2\n"
+    problem = read(tables(tmp_path, Domain=domains, Interference_Paired=paired))
+    plans = [(a, b) for a in (20, 21, 22) for b in (20, 21, 22)]
+    barred = [e for e in plans if not fapmip.check(problem, {"1": e[0], "2": e[1]}).valid]
+    assert barred == [(20, 20), (21, 21), (22, 20)]
+
+
 def test_television_may_lack_its_kinds_but_not_its_pairs(tmp_path):
     tables(tmp_path, Domain=DOMAINS, Interference_Paired=",14,14,87,90\n")
     assert len(read(tmp_path).rules) == 1

@@ -57,9 +57,9 @@ def test_what_a_list_cannot_hold_is_refused_before_the_search(tmp_path, name, fr
     assert not path.exists()
 
 
-def test_a_list_is_neither_a_plan_nor_a_table_of_the_network_beside_it(tmp_path):
+def test_a_list_is_a_plan_and_no_table_of_the_network_beside_it(tmp_path):
     write(tmp_path, network([470, 471]))
     problem = read(tables(tmp_path, rules="first,second,distance\nA,B,1\n"))
     write_plan(tmp_path / "a.wsm.csv", problem, {"A": 470, "B": 471})
     assert read(tmp_path).requests == problem.requests
-    assert "only written" in refusal(tmp_path / "a.wsm.csv", problem, call=read_plan)
+    assert read_plan(tmp_path / "a.wsm.csv", problem) == {"A": 470, "B": 471}

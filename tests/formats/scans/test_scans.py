@@ -18,6 +18,7 @@ def each(row, scale=1):
 
 
 PLAIN = each("{},{}\n")
+WHEN = "2026-01-01, 10:00:00"
 LAYOUTS = {
     "plain": PLAIN,
     "falling": "".join(reversed(PLAIN.splitlines(True))),
@@ -39,8 +40,11 @@ LAYOUTS = {
     + "\nScales;1\nLevel (%);Level (units)\n25;10;10\n",
     "joined files": f"Frequency,Level\n{each('{},-99' + chr(10))}Frequency,Level\n{PLAIN}",
     "sweeps": f"Sweep,Time{each(',{}')}\n0,10:00{each(',{1}')}\n1,10:01{',-99' * 5}\n",
-    "bins with both ends": f"2026-01-01, 10:00:00, 500e6, 502e6, 5e5, 8{each(', {1}')}, -1.#J\n",
-    "bins that fill": f"2026-01-01, 10:00:00, 499.75e6, 502.25e6, 5e5, 8{each(', {1}')}\n",
+    "comment heading": "# frequency level\n" + each("{:.0f} {}\n", 1e6),
+    "rtl_power": f"{WHEN}, 500000000, 502500000, 500000.00, 8{each(', {1}')}, -100.5\n",
+    "rtl_power, cropped": f"{WHEN}, 500300000, 502200000, 500000.00, 8{each(', {1}')}, -100.5\n",
+    "soapy_power": f"{WHEN}, 500000000.0, 502500000.0, 500000.0, 8{each(', {1}')}\n",
+    "hackrf_sweep": f"{WHEN}, 499750000, 502250000, 500000.00, 8{each(', {1}')}\n",
     "XML": f'<s no_data_value="0"><freq_set>{each("<f>{}</f>", 1e3)}</freq_set>'
     f"<data_set>{each('<v>{1}</v>')}</data_set><data_set>{'<v>0</v>' * 5}</data_set></s>",
 }
@@ -152,3 +156,9 @@ def test_a_study_finds_scans_beside_its_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path.parent)
     (part,) = read_study(tmp_path / "study.toml").parts
     assert left(part.instances[0].network.problem) == [[502, 503]]
+
+
+def test_the_scans_of_workbench_7_get_a_message(tmp_path):
+    (tmp_path / "hall.sdb3").write_bytes(b"\0\1")
+    with pytest.raises(InputError, match="export this one from Workbench"):
+        fapmip.read("show", scans=tmp_path / "hall.sdb3", threshold=-85)

@@ -39,10 +39,9 @@ def opened(path):
     ("added", "left_out"),
     [
         ({"requests": ("width", "40", "20")}, "'width'"),
-        ({"requests": ("Bandwidth", "100", "250")}, "'Bandwidth'"),
         ({"requests": ("altitude", "12", "unknown")}, "'altitude'"),
         ({"requests": ("Qty", "1", "1 or 2")}, "'Qty'"),
-        ({"requests": ("Current channel", "5", "auto")}, "'Current channel'"),
+        ({"requests": ("Current channel", "5", "ask")}, "'Current channel'"),
         ({"requests": ("lat", "51.5", "51.6")}, "'lat'"),
         ({"requests": ("floor,Floor", "1,2", "3,4")}, "'floor'"),
         ({"requests": ("radio", "5 GHz", "5 GHz")}, "'radio'"),

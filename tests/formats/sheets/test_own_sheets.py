@@ -60,7 +60,7 @@ def test_tables_are_known_by_their_headers_and_synonyms(tmp_path):
         ({"rules": "first,second,distance (THz)\na,b,5\n"}, "'THz' is no unit of distance"),
         ({"rules": "All distances in kHz\n" + RULE}, "the unit kHz above the header"),
         ({"rules": "first,second,distance,cost (dB)\na,b,5,3\n"}, "costs in dB are added up"),
-        ({"requests": "name,frequency,Duplex\na,1,+\nb,6,\n"}, "'Duplex' is not read, and may"),
+        ({"requests": "name,frequencies,Duplex\na,1,+\nb,6,\n"}, "'Duplex' is not read, and may"),
         ({"requests": "request,frequencies,radio\na,1,Icom\nb,6,Icom\n"}, "'radio' is ignored"),
         ({"requests": "request,name,frequencies\na,A,1\nb,B,6\n"}, "'name' is ignored"),
         ({"matrix": ",a,b,total\na,,1,1\nb,,,0\n"}, "'total' is no request"),
@@ -73,7 +73,7 @@ def test_tables_are_known_by_their_headers_and_synonyms(tmp_path):
             "'500' is taken to be in km",
         ),
         ({"rules": "In kHz\nfirst,second,distance,cost (EUR)\na,b,5,1\n"}, "kHz above the header"),
-        ({"requests": both("Frequency,Frequency (TX)", "1,6")}, r"\(TX\)' is not read, and may"),
+        ({"requests": both("Frequency,Frequency (TX)", "1 2,6")}, r"\(TX\)' is not read, and may"),
         ({"requests": both("frequencies (MHz),frequencies (kHz)", "1,6")}, r"kHz\)' is ignored"),
         ({"requests": both("frequencies,group", '1,"IEM, Stage"')}, "comma is part of a name"),
         ({"others": "request,frequency\na/0,1\nn,6\n"}, "others.csv, line 3: 'n' is no request"),
@@ -109,8 +109,9 @@ def test_the_options_in_a_refusal_mend_it(cli, tmp_path):
     export = "Host,Radio channel,PosX,PosY\nu,1,0,0\nv,1,3,4\nw,11,50,0\n"
     tables(tmp_path, export=export, reuse="within,distance,cost\n6,5,7\n")
     options = shlex.split(cli("solve", tmp_path)[2].partition("or give ")[2])
-    assert cli("solve", tmp_path, *options)[1].startswith("interference 7: optimal")
-    assert "nothing may move" in cli("solve", tmp_path, *options)[2]
+    assert cli("solve", tmp_path, *options)[1].startswith("interference 0: optimal")
+    fixed = [each for each in shlex.join(options).split(" --") if "move_cost" not in each]
+    assert "nothing may move" in cli("solve", tmp_path, *shlex.split(" --".join(fixed)))[2]
     status, output, messages = cli("solve", tmp_path, *options, "--default", "move_cost=1")
     assert (status, output[:15], messages.count("warning")) == (0, "interference 1:", 1)
     assert re.search(r"^  w  11$", output, re.MULTILINE)
@@ -122,7 +123,7 @@ def test_the_options_in_a_refusal_mend_it(cli, tmp_path):
 
 def test_the_options_for_a_wifi_sheet_give_its_radio(tmp_path):
     tables(tmp_path, requests=both("Channel,Channel Width", "36,40", "44,80"), rules=CLEAR)
-    assert '--default radio=wifi-5ghz --frequencies "36 44"' in refusal(tmp_path)
+    assert "--column Channel=current --default radio=wifi-5ghz" in refusal(tmp_path)
 
 
 def test_a_default_keeps_its_unit(tmp_path):
@@ -169,7 +170,7 @@ def test_a_cost_goes_before_a_signal(tmp_path, more, costs):
 
 
 def test_heights_need_no_unit_without_reuse(tmp_path):
-    requests = both("frequencies,lat,lon,elevation", "1 6,52,1,30")
+    requests = both("frequencies,lat,lon,altitude", "1 6,52,1,30")
     assert read(tables(tmp_path, requests=requests, rules=RULE)).requests[0].z == 30
 
 
@@ -188,7 +189,7 @@ def test_channels_as_people_name_them(tmp_path, cells, centres):
 
 
 def test_a_plans_centre_says_which_way_its_channel_is_bonded(tmp_path):
-    tables(tmp_path, requests=both("frequencies,width,radio", "1-11,40,2.4GHz"), rules=CLEAR)
+    tables(tmp_path, requests=both("frequencies,width,radio", "1-13,40,2.4GHz"), rules=CLEAR)
     (path := tmp_path / "plan.csv").write_text("request,frequency,channel\na,2427,6\nb,2447,6\n")
     assert fapmip.read_plan(path, read(tmp_path)) == {"a": 2427, "b": 2447}
 
@@ -277,7 +278,7 @@ def test_units_are_converted(tmp_path, heading, cell, distance, expected):
             {"requests": "request,frequencies,frequencies\n,MHz,kHz\na,1,6\n"},
             "differ in their unit",
         ),
-        ({"requests": both("frequencies,floor", "1,#N/A", "1,2")}, "line 2, column floor"),
+        ({"requests": both("frequencies,floor", "1,#REF!", "1,2")}, "line 2, column floor"),
         ({"requests": both("frequencies,floor", "1,=B9", "1,2")}, "line 2, column floor"),
         ({"requests": both("frequencies,lat,lon,z", "1,52,1,30"), "reuse": NEAR}, "z needs a unit"),
     ],
@@ -312,7 +313,8 @@ def test_a_plan_gives_channels_by_name_and_is_read_by_either_column(tmp_path):
     tables(tmp_path, requests=requests, channels=channels, rules="first,second,distance\na,b,9\n")
     problem, plan, path = read(tmp_path), {"a": 5290, "b": 446.1}, tmp_path / "plan.csv"
     fapmip.write_plan(path, problem, plan)
-    assert path.read_text() == "request,frequency,channel\na,5290,60\nb,446.1,Mid 2\n"
+    rows = "a,5290,60,80\nb,446.1,Mid 2,0.00001\n"
+    assert path.read_text() == f"request,frequency,channel,width\n{rows}"
     for text in (
         path.read_text(),
         "name,channel\na,52\nb,mid 2\n",

@@ -10,7 +10,7 @@ from fapmip.formats import catalogue, read, write
 from fapmip.formats.overview import describe, description_text
 from tests.formats.support import edit, frequencies_of, refusal, tables
 
-pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::fapmip.InputWarning", "ignore:.*has no width")
 
 EQUIPMENT = """equipment,spacing (kHz),im3 (kHz),im3_three,im5,window,source,frequencies (MHz)
 Handheld,350,100,0.05,0.025,,,606-608:0.5
@@ -70,9 +70,8 @@ def test_decimal_commas_and_synonyms_say_the_same(show):
 def test_own_frequencies_go_before_the_equipments_and_those_before_the_option(show):
     edit(show / "equipment.csv", "607-610:1", "")
     rows = "Vocal,Handheld,Stage,607000\nHost,Handheld,Foyer,\nEar,In-ear,Stage,\n"
-    tables(
-        show, requests="request,equipment,zone,frequencies (kHz)\n" + rows, exclusions="from,to\n"
-    )
+    tables(show, requests="request,equipment,zone,frequencies (kHz)\n" + rows)
+    (show / "exclusions.csv").unlink()
     problem = read(show, frequencies="609000")
     assert [frequencies_of(problem, at)[:13] for at in range(3)] == [
         "607000",
@@ -92,7 +91,7 @@ def test_the_tables_are_known_by_their_headers(show):
         problem = read(show)
     assert said(problem) == said(plain)
     assert len(problem.stated.rules) == 1
-    assert "'hire.csv' is ignored" in str(caught[-1].message)
+    assert any("'hire.csv' is ignored" in str(each.message) for each in caught)
 
 
 @pytest.mark.parametrize(

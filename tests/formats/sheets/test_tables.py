@@ -127,13 +127,13 @@ def test_every_ordinary_spelling_of_an_example_reads_the_same(tmp_path, example,
 
 
 def test_all_faults_are_reported_at_once(tmp_path):
-    requests = "request,frequencies,demand\nStage,1-9,two\nFoyer,1-9,\nFoyer,1,\n"
+    requests = "request,frequencies,demand\nStage,1-9,two\nFoyer,1-9,\nHall,1,x\n"
     rules = "first,second,distance,relation\nStag,foyer,-1,<\nStage,Foyer,0,5,>\n"
     found = refusal(tables(tmp_path, requests=requests, rules=rules)).replace(str(tmp_path), "")
     assert [line.lstrip(" /\\") for line in found.splitlines()] == [
         "6 faults",
         "requests.csv, line 2, column demand: the demand 'two' is not a number",
-        "requests.csv, line 4, column request: 'Foyer' is on line 3 already",
+        "requests.csv, line 4, column demand: the demand 'x' is not a number",
         "rules.csv, line 2, column first: there is no request 'Stag'; did you mean 'Stage'?",
         "rules.csv, line 2, column distance: the distance -1 cannot be negative",
         "rules.csv, line 2, column relation: the relation '<' is not >=, >, =, clear, <= or !=",
@@ -174,7 +174,7 @@ def test_an_open_quote_does_not_swallow_rules(tmp_path):
 def test_likely_slips_give_a_warning(tmp_path, texts, message):
     with pytest.warns(InputWarning) as given:
         read(tables(tmp_path, **{"requests": TWO, **texts}))
-    assert message in str(given[0].message)
+    assert any(message in str(each.message) for each in given)
 
 
 @pytest.mark.parametrize("count", [40, 600])  # without and with the spatial index

@@ -71,3 +71,17 @@ def test_only_the_cells_that_exist_are_read(tmp_path):
 def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path):
     with pytest.raises(fapmip.InputError, match="past the limit of 16"):
         fapmip.read(with_rows(tmp_path / "bomb.xlsx", "", b" " * (20 << 20)))
+
+
+def test_empty_formatted_cells_never_reach_the_parser(tmp_path, monkeypatch):
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book, parsed, parse = openpyxl.Workbook(), [], WorkSheetParser.parse_row
+    book.active.append(["request", "frequencies"])
+    for row in range(2, 500):
+        book.active.cell(row, 1).number_format = "0.00"
+    book.active["B500"] = 7
+    book.save(tmp_path / "n.xlsx")
+    monkeypatch.setattr(WorkSheetParser, "parse_row", lambda *e: parsed.append(1) or parse(*e))
+    (sheet,) = read_workbook(tmp_path / "n.xlsx").values()
+    assert (list(sheet.rows())[1], len(parsed)) == ((500, ["", "7"]), 2)

@@ -3,4 +3,4 @@ from fapmip.formats.text.file_names import TABLES
 
 
 def test_every_table_is_known_by_its_name():
-    assert set(TABLES) == {*SCHEMAS, "matrix"}
+    assert set(TABLES) == {*SCHEMAS, "matrix"} - {"neighbours"}

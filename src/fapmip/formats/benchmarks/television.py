@@ -1,8 +1,10 @@
 """The FCC's files for repacking television: Domain.csv and Interference_Paired.csv."""
 
+import re
 from array import array
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,7 @@ from fapmip.model.errors import warn
 from fapmip.model.stated.forbidden import pair_rules
 
 FILES = ("domain.csv", "interference_paired.csv")
+MOST_CHANNELS = 1000  # in one range
 
 
 def holds_stations(folder: Path) -> bool:
@@ -36,19 +39,45 @@ def read_television(folder: Path) -> Problem:
                 listed = tuple(map(channel, filter(None, cells[2:])))
                 requests[cells[1]] = Request(cells[1], domain(listed))
     names = Names({name: at for at, name in enumerate(requests)}, "station")
+    is_compact = _is_compact(paired)
     with Faults() as faults:
         for line, cells in _rows(paired):
             with faults.at(paired, line):
                 if len(cells) < 4:
                     raise InputError("it is not kind,channel,peers' channel,station,peer...")
                 station, own, theirs = names[cells[3]], channel(cells[1]), channel(cells[2])
-                for peer in filter(None, cells[4:]):
+                barred = _of_range(cells[0], own, theirs) if is_compact else [(own, theirs)]
+                for peer, (own, theirs) in product(filter(None, cells[4:]), barred):
                     rows.extend((station, own, names[peer], theirs, HARD))
     if not rows:
         warn(f"{paired} has no pairs, so any plan is valid")
     with located(folder):
         rules = pair_rules(np.frombuffer(rows, np.int64).reshape(-1, 5))
         return Problem(requests.values(), rules, folder.resolve().name)
+
+
+def _offset(kind: str) -> int | None:
+    """From a station's channel to its peers'."""
+    match = re.fullmatch(r"CO|ADJ([+-]\d)", kind.upper())
+    return match and int(match[1] or 0)
+
+
+def _is_compact(path: Path) -> bool:
+    """Whether rows give a range of the station's channels. Then some do not fit their kind."""
+    for _, (kind, *cells) in _rows(path):
+        offset, numbers = _offset(kind), [int(e) for e in cells[:2] if re.fullmatch(r"\d{1,9}", e)]
+        if offset is not None and numbers[1:] and numbers[1] - numbers[0] != offset:
+            return True
+    return False
+
+
+def _of_range(kind: str, lowest: int, highest: int) -> list[tuple[int, int]]:
+    if (offset := _offset(kind)) is None or not 0 <= highest - lowest <= MOST_CHANNELS:
+        raise InputError(
+            "the file has the compact layout, since some row's channels do not fit its kind, and "
+            "this row is not CO or ADJ+n or ADJ-n,lowest,highest,station,peer..."
+        )
+    return [(each, each + offset) for each in range(lowest, highest + 1)]
 
 
 def _rows(path: Path) -> Iterator[Row]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
+from itertools import chain, compress
 from pathlib import Path
 
 from fapmip.formats.benchmarks.cost259.assignment import (
@@ -13,7 +14,7 @@ from fapmip.formats.benchmarks.cost259.assignment import (
     refuse_unfit,
 )
 from fapmip.formats.benchmarks.cost259.syntax import OPENING
-from fapmip.formats.plans.lists import in_megahertz, list_text
+from fapmip.formats.plans.lists import files_of, in_megahertz, list_entries, list_text
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.headings import Schema
 from fapmip.formats.sheets.measures import CellParsers, UnitsInUse
@@ -24,15 +25,21 @@ from fapmip.formats.sheets.table import Header, Table
 from fapmip.formats.sheets.tables.schemas import REQUESTS
 from fapmip.formats.text.faults import Faults, Names, first_few, folded, located, quoted, suggestion
 from fapmip.formats.text.file_names import list_kind
-from fapmip.formats.text.files import PathLike, read_text, write_bytes, write_text
+from fapmip.formats.text.files import PathLike, read_text, write_together
 from fapmip.model import InputError, Plan, PlanLike, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.numbers import Number, decimals_of, scale, to_decimal, unscale
+from fapmip.model.stated.exclusions import scanned_width
+from fapmip.model.stated.show import is_show
 
 COLUMNS = ("request", "frequency")
 _REQUEST = {"request": REQUESTS.required["request"] + ", carrier"}
-PLAN = Schema("plan", _REQUEST | {"frequency": "freq, assigned frequency"})
-BY_CHANNEL = Schema("plan", _REQUEST | {"channel": "ch"}, {"frequency": PLAN.required["frequency"]})
+_FREQUENCY = {"frequency": "freq, assigned frequency"}
+_FOR_THE_CREW = dict.fromkeys(("zone", "equipment", "width", "scan_level"), "")
+PLAN = Schema("plan", _REQUEST | _FREQUENCY, _FOR_THE_CREW)
+BY_CHANNEL = Schema(
+    "plan", _REQUEST | {"channel": "assigned channel, ch"}, _FREQUENCY | _FOR_THE_CREW
+)
 ASSIGNMENT_SUFFIXES = (".ass", ".asg")
 
 
@@ -69,50 +76,81 @@ def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
     """Write a workbook for .xlsx, a COST 259 assignment for .ass, and otherwise CSV.
 
     A name that ends in .wwb.txt gives a list for Wireless Workbench, and .wsm.csv one for Wireless
-    Systems Manager.
+    Systems Manager. One with `{zone}` or `{equipment}` in it gives a file for each.
     """
+    texts = frequency_texts(problem, plan)
+    contents = {
+        each: _content(each, problem, {name: texts[name] for name in names if name in texts})
+        for each, names in files_of(Path(path), problem).items()
+    }
+    write_together(contents)
+    if list_kind(path) and (unserved := [e for e in problem.carrier_names if not texts.get(e)]):
+        warn(f"{path} leaves out the carriers that have no frequency: {first_few(unserved)}")
+
+
+def frequency_texts(problem: Problem, plan: PlanLike) -> dict[str, str]:
+    """By carrier, as they were typed. Microphones are tuned to three decimals of a MHz."""
+    is_megahertz = problem.units.frequency == "MHz" or (
+        not problem.units.frequency and problem.decimals > 0
+    )
+    least = 3 if is_megahertz and is_show(problem.requests) else 0
 
     @cache
     def spelled(frequency: Number | None) -> str:
         if frequency is None:
             return ""
         exact = to_decimal(frequency, "frequency")
-        if decimals_of(exact) > problem.decimals:
-            return f"{exact:f}"
-        return problem.frequency_text(scale(exact, problem.decimals))
+        is_finer = decimals_of(exact) > problem.decimals
+        text = f"{exact:f}" if is_finer else problem.frequency_text(scale(exact, problem.decimals))
+        return f"{exact:.{least}f}" if len(text.partition(".")[2]) < least else text
 
     problem.encode(plan, partial=True)  # refuses another network's plan
-    texts = {name: spelled(plan[name]) for name in problem.carrier_names if name in plan}
-    suffix = Path(path).suffix.lower()
+    return {name: spelled(plan[name]) for name in problem.carrier_names if name in plan}
 
-    def rows(as_text: Callable[[str], str]) -> Iterator[Sequence[str]]:
-        has_channels = any(request.radio for request in problem.requests)
-        yield (*COLUMNS, "channel") if has_channels else COLUMNS
-        for name, text in texts.items():
-            row = [as_text(name), text]
-            if has_channels:
-                request = problem.request_of(problem.carrier_index[name])
-                channel = (text and request.channel(Decimal(text))) or ""
-                row.append(
-                    channel if channel.isdecimal() and channel[0] != "0" else as_text(channel)
-                )
-            yield row
 
+def _content(path: Path, problem: Problem, texts: dict[str, str]) -> bytes:
+    suffix = path.suffix.lower()
     if kind := list_kind(path):
-        served = {name: text for name, text in texts.items() if text}
         with located(path):
-            listed = list_text(kind, problem, served)
-        write_text(path, listed)
-        if unserved := [name for name in problem.carrier_names if name not in served]:
-            warn(f"{path} leaves out the carriers that have no frequency: {first_few(unserved)}")
-    elif suffix in ASSIGNMENT_SUFFIXES:
-        write_text(path, assignment_text(problem, texts))
-    elif suffix == ".xlsx":
-        write_bytes(path, workbook.workbook_bytes({"plan": rows(workbook.TextCell)}))
-    else:
-        if suffix in (".json", ".html", ".col", ".scen", ".xlsm", *workbook.FOREIGN_SUFFIXES):
-            warn(f"{path} holds CSV despite its name; plans are .csv, .xlsx or .ass files")
-        write_bytes(path, csv_bytes(rows(formula_escaped)))
+            text = list_text(kind, problem, {name: text for name, text in texts.items() if text})
+        return text.encode(errors="backslashreplace")
+    if suffix in ASSIGNMENT_SUFFIXES:
+        return assignment_text(problem, texts).encode(errors="backslashreplace")
+    if suffix == ".xlsx":
+        return workbook.workbook_bytes({"plan": _plan_rows(problem, texts, workbook.TextCell)})
+    if suffix in (".json", ".html", ".col", ".scen", ".xlsm", *workbook.FOREIGN_SUFFIXES):
+        warn(f"{path} holds CSV despite its name; plans are .csv, .xlsx or .ass files")
+    return csv_bytes(_plan_rows(problem, texts, formula_escaped))
+
+
+def _plan_rows(
+    problem: Problem, texts: dict[str, str], as_text: Callable[[str], str]
+) -> Iterator[Sequence[str]]:
+    requests, scan = problem.requests, problem.scan
+    extras = {
+        "channel": any(each.radio for each in requests),
+        "zone": any(each.zone for each in requests),
+        "equipment": is_show(requests),
+        "width": any(each.width or each.radio for each in requests),
+        "scan level": scan is not None,
+    }
+    yield *COLUMNS, *compress(extras, extras.values())
+    for name, text in texts.items():
+        if not any(extras.values()):
+            yield as_text(name), text
+            continue
+        request = problem.request_of(problem.carrier_index[name])
+        channel = (text and request.channel(Decimal(text))) or ""
+        width = request.width_on(channel)
+        level = scan.level_at(float(text), float(scanned_width(request))) if scan and text else None
+        cells = (
+            channel if channel.isdecimal() and channel[0] != "0" else as_text(channel),
+            as_text(request.zone or ""),
+            as_text(request.equipment.name if request.equipment else ""),
+            f"{width.normalize():f}" if width else "",
+            "" if level is None else f"{level:.1f}",
+        )
+        yield as_text(name), text, *compress(cells, extras.values())
 
 
 def require_holds_plans(path: PathLike, problem: Problem) -> None:
@@ -120,6 +158,7 @@ def require_holds_plans(path: PathLike, problem: Problem) -> None:
     suffix = Path(path).suffix.lower()
     with located(path):
         texts = map(problem.frequency_text, problem.spectrum.tolist())
+        files_of(Path(path), problem)
         if kind := list_kind(path):
             in_megahertz(kind, problem, texts)
         elif suffix in ASSIGNMENT_SUFFIXES:
@@ -133,7 +172,8 @@ def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str
     entries: dict[str, PlanEntry] = {}
     with Faults() as faults:
         unknown = []
-        for entry in _entries(path, problem, faults):
+        files = files_of(path, problem)
+        for entry in chain(*(_entries(e, problem, own, faults) for e, own in files.items())):
             carrier = _find(entry.carrier, names, renamed=partial)
             if carrier is None:
                 unknown.append(entry)
@@ -189,10 +229,11 @@ def _refuse_unknown(name: str, names: Names, problem: Problem) -> None:
     names[name]
 
 
-def _entries(path: Path, problem: Problem, faults: Faults) -> Iterator[PlanEntry]:
+def _entries(path: Path, problem: Problem, own: list[str], faults: Faults) -> Iterator[PlanEntry]:
     workbook.refuse_other_spreadsheets(path)
     if list_kind(path):
-        raise InputError(f"{path}: such a list is only written; give the plan as .csv or .xlsx")
+        entries = list_entries(path, problem, own, faults)
+        return (PlanEntry(line, name, _number(exact)) for line, name, exact in entries)
     if path.suffix.lower() in workbook.SUFFIXES:
         sheets = workbook.read_workbook(path)
         if not sheets:

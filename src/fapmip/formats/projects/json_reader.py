@@ -69,8 +69,10 @@ REUSE_KEYS: Keys = {
     "floors_apart": (int, NONE),
     "tolerance": AMOUNT,
     "modulo": AMOUNT,
+    "ahead": AMOUNT,
 }
 EXCLUSION_KEYS: Keys = {
+    "name": TEXT,
     "from": NUMBER,
     "to": NUMBER,
     "request": TEXT,
@@ -106,6 +108,8 @@ REQUEST_KEYS: Keys = {
     "channels": (list, NONE),
     "equipment": TEXT,
     "zone": (str, int, NONE),
+    "layer": (str, int, NONE),
+    "azimuth": AMOUNT,
 }
 RULE_KEYS: Keys = {
     "first": (str,),
@@ -118,6 +122,7 @@ RULE_KEYS: Keys = {
     "tolerance": AMOUNT,
     "modulo": AMOUNT,
     "victim": TEXT,
+    "confusion": FLAG,
 }
 
 
@@ -261,14 +266,14 @@ def _read_rules(items: list[Any], names: Names, path: Path, faults: Faults) -> R
 
     @cache
     def code(distance: Any, relation: str | None, cost: Any, *others: Any) -> int:
-        *scopes, tolerance, modulo, victim = others
+        *scopes, tolerance, modulo, victim, confusion = others
         modulo = None if modulo is None else to_amount(modulo, "modulo")
         apart = to_amount(distance, "distance")
         price = None if cost is None else not_negative(to_cost(cost), "cost")
         one, other = (chosen(scope, SCOPES) for scope in scopes)
         kind, tolerance = chosen(relation, tuple(symbols())), to_amount(tolerance or 0, "tolerance")
-        victim = chosen(victim, VICTIMS)
-        return rules.code(RuleTerms(apart, kind, price, one, other, tolerance, modulo, victim))
+        terms = RuleTerms(apart, kind, price, one, other, tolerance, modulo)
+        return rules.code(terms._replace(victim=chosen(victim, VICTIMS), confusion=bool(confusion)))
 
     for index, item in enumerate(items):
         try:

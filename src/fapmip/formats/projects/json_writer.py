@@ -18,6 +18,7 @@ from fapmip.model.stated.expansion import side_names
 from fapmip.model.stated.forbidden import to_pairs
 
 FIRST_REQUEST_KEYS = {"name", "domain", "demand", "current", "move_cost", "position"}
+THIRD_KEYS = ("limit", "layer", "azimuth", "ahead", "label")
 
 
 def write_json(path: Path, problem: Problem) -> None:
@@ -51,7 +52,10 @@ def write_json(path: Path, problem: Problem) -> None:
         and (rules.relation <= EXACTLY).all()
         and (rules.first | rules.second < GROUPS).all()
     )
-    version = VERSION if problem.has_limits or rules.victim.any() else 1 if is_first else 2
+    rows = (*requests, *added["reuse"], *({"label": e.name} for e in problem.exclusions))
+    is_third = any(row.get(key) is not None for row in rows for key in THIRD_KEYS)
+    is_third |= bool(rules.victim.any() or rules.confusion.any())
+    version = VERSION if is_third else 1 if is_first else 2
     top = {"format": FORMAT, "version": version, "name": problem.name}
     parts = [
         _dumps({key: value})[1:-1] for key, value in (top | {"units": units}).items() if value != {}
@@ -106,7 +110,7 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
 def _rules(problem: Problem) -> Iterator[str]:
     @cache
     def ending(distance: str, relation: int, cost: str, *others: Any) -> str:
-        *scopes, tolerance, modulo, victim = others
+        *scopes, tolerance, modulo, victim, confusion = others
         one, other = (None if scope == ALL else SCOPES[scope] for scope in scopes)
         terms = {
             "distance": Decimal(distance),
@@ -115,6 +119,7 @@ def _rules(problem: Problem) -> Iterator[str]:
             "tolerance": Decimal(tolerance) if tolerance else None,
             "modulo": Decimal(modulo) if modulo else None,
             "victim": VICTIMS[victim] if victim else None,
+            "confusion": confusion or None,
         }
         return _dumps(terms | {"first_carriers": one, "second_carriers": other})[1:]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import log
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -116,6 +117,11 @@ def levels_text(levels: Floats, unit: str) -> str:
 
 
 def _readings(path: PathLike) -> Readings:
+    if Path(path).suffix.lower() == ".sdb3":
+        raise InputError(
+            f"{path}: fapmip cannot read the scans of Workbench 7; export this one from Workbench "
+            "as .csv, or save it as .sdb2"
+        )
     text = read_text(path)
     try:
         if text.lstrip().startswith("<"):

@@ -64,10 +64,16 @@ def _bins(rows: Rows) -> Readings:
         while not row[-1].strip():
             row.pop()
         low, high, step = map(level, row[start : start + 3])
-        levels.append(_levels(line, row[start + 4 :]))
-        # rtl_power gives both ends of the stretch; the others fill it with bins.
-        shift = 0.5 * (len(levels[-1]) == round((high - low) / step))
-        frequencies.append(low + step * (np.arange(len(levels[-1])) + shift))
+        bins = _levels(line, row[start + 4 :])
+        filling = round((high - low) / step)
+        if len(bins) > filling and row[-1].strip() == row[-2].strip():
+            # rtl_power repeats its last bin. The others lie about the middle, however it crops.
+            bins = bins[:-1]
+            low = (low + high - step * len(bins)) / 2
+        elif len(bins) == filling and row[start].strip().isdecimal():
+            low += step / 2  # hackrf_sweep gives an edge; soapy_power, with decimals, a centre
+        levels.append(bins)
+        frequencies.append(low + step * np.arange(len(bins)))
     return Readings(np.concatenate(frequencies), np.concatenate(levels), "Hz")
 
 
@@ -107,6 +113,8 @@ class ScanColumns(NamedTuple):
     @classmethod
     def of(cls, heading: list[str], row: list[str]) -> "ScanColumns":
         """From the line above the first reading, which need not be a heading."""
+        if len(heading) > len(row) and heading[0].strip() in ("#", "%", "//"):  # as a comment
+            heading = heading[1:]
         named = [at for at, cell in enumerate(heading) if FREQUENCY.search(cell)]
         if not named or any(map(is_number, heading[: named[0] + 2][-2:])) or len(heading) < 2:
             return cls(0, frozenset({0}), [])

@@ -1,11 +1,11 @@
 """What a column's heading says: its name, and perhaps a unit."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from fapmip.formats.text.faults import folded, suggestion
+from fapmip.formats.text.faults import folded
 from fapmip.model.units import HERTZ, METRES
 
 UNITS = {unit.casefold(): unit for unit in (*HERTZ, *METRES, "dBm")} | {
@@ -51,7 +51,7 @@ class Schema:
     name: str
     required: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
-    hints: Mapping[str, str] = field(default_factory=dict)  # words too unsure to be synonyms
+    hints: Mapping[str, str] = field(default_factory=dict)  # by column, words too unsure to read
     first_released: str = ""  # the columns that the first release read, between spaces
 
     @cached_property
@@ -65,11 +65,3 @@ class Schema:
         synonyms = {heading(word): name for name, words in listed for word in words.split(",")}
         own = {heading(name): name for name in self.columns}
         return own | {key: name for key, name in synonyms.items() if key and key not in own}
-
-    def guess(self, cell: str, absent: Iterable[str]) -> str | None:
-        """The absent column that an unknown heading most likely stands for."""
-        absent = list(absent)
-        words = re.findall(r"[^\W_]+", folded(re.sub("(?<=[a-z])(?=[A-Z])", " ", cell[:200])))
-        named = (self.hints.get(word) or self.spellings.get(word) for word in reversed(words))
-        near = (name for name in absent if suggestion(heading(cell), [heading(name)], 0.8))
-        return next(near, None) or next((name for name in named if name in absent), None)

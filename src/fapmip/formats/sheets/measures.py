@@ -138,7 +138,8 @@ class CellParsers:
         self.unit(column, ["deg"])
 
         def parse(cell: str) -> float:
-            match = ANGLE.fullmatch(cell.upper().lstrip("-−"))
+            text = re.sub(r"^(\d+) ?([NSEW]) ?(\d.*)", r"\1°\3\2", cell.upper())  # as in 52N10'
+            match = ANGLE.fullmatch(text.lstrip("-−"))
             if not match:
                 return self.numbers.approximate(split_unit(cell, ["deg"])[0], column)
             before, *parts, after = match.groups("")
@@ -146,7 +147,7 @@ class CellParsers:
                 raise InputError(f"{quoted(cell)} is no {column}")
             texts = (self.numbers.pointed(part or "0", column) for part in parts)
             degrees = sum(part / 60**place for place, part in enumerate(texts))
-            return -degrees if cell[0] in "-−" or before + after == directions[1] else degrees
+            return -degrees if cell[0] in "-−" or before + after in ("S", "W") else degrees
 
         return parse
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from fapmip.formats.sheets.headings import heading
 from fapmip.formats.text.faults import place
@@ -27,11 +28,26 @@ class MergedCell(str):
     """The text of a workbook's cell that is merged across columns."""
 
 
+class Origin(NamedTuple):
+    """Where a workbook holds a sheet."""
+
+    content: bytes  # of the whole workbook, as it was read
+    suffix: str
+    title: str
+    columns: dict[int, int]  # by place in a row; the first is 1
+
+
 class Sheet:
     """Rows of text from a CSV file or a workbook."""
 
-    def __init__(self, label: str, rows: Callable[[], Iterable[Row]], separator: str = "") -> None:
-        self.label, self.separator, self.raw_rows = label, separator, rows
+    def __init__(
+        self,
+        label: str,
+        rows: Callable[[], Iterable[Row]],
+        separator: str = "",
+        origin: Origin | None = None,
+    ) -> None:
+        self.label, self.separator, self.raw_rows, self.origin = label, separator, rows, origin
 
     def rows(self) -> Iterator[Row]:
         """The rows that are not empty, with their cells trimmed."""
@@ -53,13 +69,20 @@ def read_csv(path: Path, known: Collection[str] = (), text: str | None = None) -
 
     def rows(separator: str, text: str) -> Iterator[Row]:
         # The added line comes back as an empty row, unless an open quote swallows it.
-        lines = chain(lines_of(text), ["\n"])
+        is_added = False
+
+        def added() -> Iterator[str]:
+            nonlocal is_added
+            is_added = True
+            yield "\n"
+
+        lines = chain(lines_of(text), added())
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         start, line, cells = 1, 1, list[str]()
         try:
             for cells in reader:
                 start, line = line, reader.line_num + 1
-                if start > 1 or not declared:
+                if (start > 1 or not declared) and not is_added:
                     yield start, cells
         except csv.Error as error:
             raise InputError(f"{place(path, line)}: it is not valid CSV: {error}") from None
@@ -82,10 +105,11 @@ def formula_escaped(name: str) -> str:
     return f"'{name}" if FORMULA.match(name) else name
 
 
-def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
+def csv_bytes(rows: Iterable[Sequence[str]], separator: str = ",") -> bytes:
     """UTF-8, with the mark that spreadsheets need if there are letters beyond ASCII."""
     text = io.StringIO()
-    csv.writer(text).writerows(rows)  # with its usual line ends, it quotes a name's lone CR too
+    # With its usual line ends, it quotes a name's lone CR too.
+    csv.writer(text, delimiter=separator).writerows(rows)
     content = text.getvalue()
     if '"' not in content:
         content = content.replace("\r\n", "\n")

@@ -1,28 +1,32 @@
 """A sheet's rows under its header. Every column is read, or named in a warning."""
 
 import re
-import shlex
 from collections.abc import Callable, Collection, Iterator, Mapping
-from decimal import Decimal
 from itertools import dropwhile, islice
 from typing import Any
 
 from fapmip.formats.sheets.headings import Schema, heading, split_heading, unit_named
-from fapmip.formats.sheets.reading import IGNORE, ColumnUse, Reading
+from fapmip.formats.sheets.hints import ColumnHints
+from fapmip.formats.sheets.marks import BLANKS, NO_NAMES
+from fapmip.formats.sheets.reading import IGNORE, ColumnUse, Reading, radio_key
 from fapmip.formats.sheets.sheet import HEADER_SEARCH, MergedCell, Row, Sheet
-from fapmip.formats.text.faults import Faults, first_few, folded, place, quoted, suggestion
+from fapmip.formats.text.faults import Faults, first_few, folded, place, quoted
 from fapmip.formats.text.numerals import NUMBER
 from fapmip.model import InputError
 from fapmip.model.errors import warn
-from fapmip.model.radios import WIFI, radio_with
 
 RowCells = dict[str, str]  # a row's cells by our columns; of the optional ones, only those filled
 
 # Headings that change what a network means, whatever else is read.
-WEIGHTY = re.compile("duplex|offset|shift|[tr]x|transmit|receive|input|output|fixed|lock|enabled")
+WEIGHTY = re.compile(
+    "duplex|offset|shift|[tr]x|transmit|receive|input|output|fixed|lock|enabled|disabled"
+)
 MOST_NAMED = 30
 CURRENCIES = ("$", "€", "£", "¥")
 NAME_COLUMNS = ("request", "first", "second")
+LISTS = ("frequencies", "current")  # several columns for one of these are parted by spaces
+TEMPLATE = ["first", "second", "distance", "relation", "cost"]  # which we write even without rows
+SAMPLED = 5_000  # rows, against which a hint is checked
 
 
 class Header:
@@ -35,12 +39,14 @@ class Header:
             raise InputError(f"{sheet.label}: it is empty")
 
         def fit(row: Row) -> tuple[int, int, bool]:
-            found = self._places(row[1])
+            is_data = any(map(NUMBER.fullmatch, row[1]))  # in which a and b are names
+            found = self._places([e * (not is_data or len(e) > 1) for e in row[1]])
             return len(found.keys() & schema.required), len(found), len(row[1]) > 1
 
         self.line, self.cells = max(self.start, key=fit)
         self.places = self._places(self.cells)
-        self.missing = [name for name in schema.required if name not in self.places]
+        given = {*self.places, *reading.defaults_of(schema)}
+        self.missing = [name for name in schema.required if name not in given]
 
     def _places(self, cells: list[str]) -> dict[str, list[int]]:
         """By column. Several places have one and the same heading."""
@@ -61,7 +67,8 @@ class Header:
                 at for at in places["frequencies"] if folded(cells[at]) == folded(cells[best[1]])
             )
             places["frequencies"] = list(same)
-        return places
+        joined = self._reading.joined(cells, self.schema)
+        return places | {column: at for column, (_, at) in joined.items() if column != IGNORE}
 
 
 class Table:
@@ -73,11 +80,27 @@ class Table:
         reading: Reading | None = None,
         defaults: Mapping[str, str] = {},
     ) -> None:
-        self.sheet, self.schema, self.faults, self.defaults = sheet, schema, faults, defaults
-        self.reading = reading or Reading()
+        """The user's defaults go before these `defaults`."""
+        self.sheet, self.schema, self.faults = sheet, schema, faults
         self._can_map = reading is not None
-        header = Header(sheet, schema, self.reading)
+        self.reading = reading = reading or Reading()
+        self.defaults = {**defaults, **reading.defaults_of(schema)}
+        self._by_radio = {
+            each.radio: reading.defaults_of(schema, each.radio)
+            for each in reading.defaults
+            if each.radio and each.table == schema.name
+        }
+        if reading.radio:
+            self.defaults |= self._by_radio.get(reading.radio, {}) | {"radio": reading.radio}
+            self._by_radio = {}
+        self.is_left_out: Callable[[RowCells], bool] = lambda record: False
+        self._blanks: set[str] = set()  # the columns in which one was met
+        header = Header(sheet, schema, reading)
+        self.joined = {key: e[0] for key, e in reading.joined(header.cells, schema).items()}
         self._line, self._header, self._places = header.line, header.cells, header.places
+        self.header_line = header.line
+        if reading.radio:
+            self._places.pop("radio", None)
         self.where, self.width = place(sheet.label, header.line), len(header.cells)
         self._unheaded = {at for at, cell in enumerate(self._header) if not cell}
         self._strays: set[int] = set()
@@ -87,12 +110,29 @@ class Table:
         self._take_surroundings(header.start)
 
     def __contains__(self, column: str) -> bool:
-        return column in self._places or column in self.defaults
+        defaults = self.defaults, *self._by_radio.values()
+        return column in self._places or any(column in each for each in defaults)
+
+    def places_of(self, column: str) -> list[int]:
+        return self._places.get(column, [])
+
+    def is_synonym(self, column: str) -> bool:
+        """Whether it is we who took the sheet's heading for this column."""
+        cell = self.heading(column)
+        return not self._is_asked_for(column) and heading(cell) not in ("", heading(column))
+
+    def _is_asked_for(self, column: str) -> bool:
+        is_mapped = column in self._places and self.reading.mapped(
+            self.heading(column), self.schema
+        )
+        return bool(is_mapped) or column in self.joined
 
     @property
     def places(self) -> dict[str, int] | None:
         """Of the columns, for a reader in a hurry. None if some cells need a closer look."""
-        return None if self._unheaded else {name: at[0] for name, at in self._places.items()}
+        if self._unheaded or self.joined:
+            return None
+        return {name: at[0] for name, at in self._places.items()}
 
     def heading(self, column: str) -> str:
         """The sheet's own, or nothing if it lacks the column."""
@@ -103,14 +143,35 @@ class Table:
         warn(f"{self.where}: the column {quoted(self.heading(column))} is ignored: {reason}")
         del self._places[column], self.units[column]
 
+    def drop_if_unreadable(self, column: str, parse: Callable[[str], object]) -> None:
+        """Earlier releases passed over this column, so a stored one may mean anything."""
+        if column not in self._places or self._is_asked_for(column):
+            return
+        for line, record in self.records(quietly=True):
+            try:
+                if column in record:
+                    parse(record[column])
+            except InputError as error:
+                self.drop(column, f"on line {line}, {error}")
+                return
+
     def account(self) -> None:
         """Say what became of each column, once it is known which are read."""
         read = {at: column for column, places in self._places.items() for at in places}
         for at, cell in enumerate(self._header):
-            if cell:
-                unit = self.units.get(read.get(at, "")) or None
-                found = ColumnUse(self.sheet.label, self.schema.name, cell, read.get(at), unit)
-                self.reading.account.append(found)
+            radio = self.reading.radio_of(cell) if self.reading.radio else ""
+            if cell and radio in ("", self.reading.radio):
+                column, unit = read.get(at), self.units.get(read.get(at, "")) or None
+                column = f"{column}@{radio}" if column and radio else column
+                found = ColumnUse(self.sheet.label, self.schema.name, cell, column, unit)
+                self.reading.account += [found] * (found not in self.reading.account)
+        is_empty = not any(any(map(str.strip, cells)) for _, cells in self.raw_rows())
+        if is_empty and list(map(heading, self._header)) != TEMPLATE:
+            warn(f"{self.sheet.label} has a header and no rows")
+
+    def synonyms_text(self) -> str:
+        said = [f"{quoted(self.heading(e))} as {e}" for e in self._places if self.is_synonym(e)]
+        return f"{self.sheet.label}: fapmip reads {', '.join(said)}" if said else ""
 
     def raw_rows(self) -> Iterator[Row]:
         """The rows under the header as they stand."""
@@ -145,16 +206,30 @@ class Table:
         if not quietly and (self._unheaded or len(cells) > self.width):
             self._note_strays(line, cells)
         cells += [""] * (self.width - len(cells))
+        if not BLANKS.isdisjoint(cells):
+            self._empty_blanks(line, cells)
         filled = {
             column: cell
-            for column, places in self._places.items()
-            if (cell := cells[places[0]] if len(places) == 1 else _joined(cells, places))
+            for column, at in self._places.items()
+            if (cell := cells[at[0]] if len(at) == 1 else _joined(cells, at, column))
         }
-        return (
-            {**dict.fromkeys(self.schema.required, ""), **self.defaults, **filled}
-            if filled
-            else None
-        )
+        defaults = self.defaults
+        if self._by_radio:
+            radio = radio_key(filled.get("radio") or defaults.get("radio", ""))
+            defaults = defaults | self._by_radio.get(radio, {})
+        record = {**dict.fromkeys(self.schema.required, ""), **defaults, **filled}
+        return record if filled and not self.is_left_out(record) else None
+
+    def _empty_blanks(self, line: int, cells: list[str]) -> None:
+        """A plan's names are the network's own, whatever they spell."""
+        for column, places in self._places.items():
+            blanks = BLANKS if column not in NAME_COLUMNS else NO_NAMES if self._can_map else ()
+            for at in (at for at in places if cells[at] in blanks):
+                if column not in self._blanks:
+                    self._blanks.add(column)
+                    where = place(self.sheet.label, line, column)
+                    warn(f"{where}: {quoted(cells[at])} is read as an empty cell, here and below")
+                cells[at] = ""
 
     def parsed(
         self, line: int, parsers: Mapping[str, Callable[[str], Any]], record: RowCells
@@ -175,7 +250,9 @@ class Table:
 
     def _unit(self, at: int) -> str:
         mapped = self.reading.mapped(self._header[at], self.schema)
-        return (mapped and mapped[1]) or split_heading(self._header[at])[1]
+        if mapped and mapped[1] is not None:
+            return mapped[1]
+        return split_heading(self._header[at])[1]
 
     def _leave_out_additions(self) -> None:
         released = {heading(each) for each in self.schema.first_released.split()}
@@ -187,67 +264,44 @@ class Table:
 
     def _check_header(self, missing: list[str]) -> None:
         for column, places in self._places.items():
-            if len(places) > 1 and column != "frequencies":
+            if len(places) > 1 and column not in ("frequencies", *self.joined):
                 raise InputError(f"{self.where}: there are two columns {column}")
-        unread = []
+        self.reading.used.update(self.joined.values())
+        unread = {}
         for at, cell in enumerate(self._header):
             if self.reading.mapped(cell, self.schema):
                 self.reading.note_use(cell)
             elif cell and at not in self._taken:
-                unread.append(cell)
-        guesses: dict[str, str] = {}
-        for cell in unread:
-            absent = (each for each in self.schema.columns if each not in self._places)
-            if guess := self.schema.guess(cell, (e for e in absent if e not in guesses)):
-                guesses[guess] = cell
+                unread[cell] = at
+        if not (unread or missing):
+            return
+        rows = [cells for _, cells in islice(self.raw_rows(), SAMPLED) if any(cells)]
+
+        def sample(at: int) -> list[str]:
+            return ["".join(cells[at : at + 1]).strip() for cells in rows]
+
+        hints = ColumnHints(
+            self.schema,
+            {cell: sample(at) for cell, at in unread.items()},
+            {column: (self.heading(column), sample(at[0])) for column, at in self._places.items()},
+            self.defaults,
+            self.reading,
+        )
         if missing:
-            raise InputError(self._lack(missing, unread, guesses))
-        if weighty := [cell for cell in unread if _may_change_meaning(cell)]:
+            raise InputError(f"{self.where}: {hints.lack(missing, self._can_map)}")
+        unexplained = [cell for cell in unread if cell not in hints.guesses.values()]
+        if weighty := list(filter(_may_change_meaning, unexplained)):
             warn(
                 f"{self.where}: {_columns_text(weighty)} not read, and may change what the network "
                 "means. A second frequency, such as a repeater's input, needs a request of its "
                 "own, tied by a rule with =; a fixed one is a current with no move_cost"
             )
         if others := [cell for cell in unread if cell not in weighty]:
-            options = self._options(guesses)
+            options, meant = hints.options() * self._can_map, list(map(quoted, hints.guesses))
             self.reading.advice = self.reading.advice or options
-            meant = "; did you mean " + " and ".join(map(quoted, guesses)) + "?" if guesses else ""
-            warn(
-                f"{self.where}: {_columns_text(others)} ignored{meant}"
-                + (options and f" Give {options}")
-            )
-
-    def _lack(self, missing: list[str], unread: list[str], guesses: dict[str, str]) -> str:
-        needs = ", ".join(self.schema.required)
-        spare = [cell for cell in unread if cell not in guesses.values()]
-        nearest = suggestion(missing[0], unread, 0.7).replace("did you mean", "is it")
-        for column in missing:
-            if column not in guesses and column != "frequencies":
-                guesses[column] = spare.pop(0) if spare else "YOURS"
-        options = self._options(guesses)
-        if self._can_map and "frequencies" in missing and "frequencies" not in guesses:
-            numbers, given = self._on_air(guesses), {*self._places, *guesses, *self.defaults}
-            radio = radio_with(map(Decimal, numbers), WIFI)
-            if radio and "width" in given and "radio" not in given:
-                options += f" --default radio={radio.name}"
-            listed = " ".join(numbers) if 0 < len(numbers) <= MOST_NAMED else "LIST"
-            options = f'{options} --frequencies "{listed}"'.strip()
-        is_guess = "--frequencies" in options and "LIST" not in options
-        caution = " The list that follows has only what is now in use." * is_guess
-        advice = f"{'' if nearest else '.'}{caution} Add it, or give {options}" if options else ""
-        lack = f"the header lacks the column {missing[0]} (it needs {needs})"
-        return f"{self.where}: {lack}{nearest}{advice}"
-
-    def _on_air(self, guesses: dict[str, str]) -> list[str]:
-        """The frequencies now in use, as a first list of those that may be."""
-        at = self._header.index(guesses["current"]) if "current" in guesses else None
-        at = self._places.get("current", [at])[0]
-        cells = set() if at is None else {"".join(row[at : at + 1]) for _, row in self.raw_rows()}
-        return sorted(filter(NUMBER.fullmatch, map(str.strip, cells)), key=float)
-
-    def _options(self, guesses: dict[str, str]) -> str:
-        pairs = (f"{theirs}={ours}" for ours, theirs in guesses.items() if theirs.isprintable())
-        return " ".join(f"--column {shlex.quote(pair)}" for pair in pairs if self._can_map)
+            question = f"; did you mean {' and '.join(meant)}?" if meant else ""
+            advice = options and f" Give {options}"
+            warn(f"{self.where}: {_columns_text(others)} ignored{question}{advice}")
 
     def _take_surroundings(self, start: list[Row]) -> None:
         """Units in a row of their own are read. One in a title could mean any column."""
@@ -257,7 +311,7 @@ class Table:
         self.units: dict[str, str] = {}
         for column, places in self._places.items():
             self.units[column], *others = {units.get(at) or self._unit(at) for at in places}
-            if others:
+            if others and column in LISTS:
                 raise InputError(f"{self.where}: the columns of {column} differ in their units")
         warn_of_unit_in_title(self.sheet, titles, self.units.values())
 
@@ -308,8 +362,8 @@ def _merged_title(cells: list[str]) -> str:
     return first if isinstance(first, MergedCell) and set(cells) <= {first, ""} else ""
 
 
-def _joined(cells: list[str], places: list[int]) -> str:
-    return " ".join(cells[at] for at in places).strip()
+def _joined(cells: list[str], places: list[int], column: str) -> str:
+    return (" " if column in LISTS else "-").join(filter(None, (cells[at] for at in places)))
 
 
 def _columns_text(cells: list[str]) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from fapmip.formats.sheets.headings import unit_named
-from fapmip.formats.sheets.sheet import GROUPING, MergedCell, Row, Sheet
+from fapmip.formats.sheets.sheet import GROUPING, MergedCell, Origin, Row, Sheet
 from fapmip.formats.text.faults import quoted
 from fapmip.formats.text.files import MAX_BYTES, read_bytes
 from fapmip.formats.text.numerals import NUMBER
@@ -29,6 +29,9 @@ ANY_UNPACKED, MOST_PACKING = 16 << 20, 100
 WIDEST_GAP = 3  # columns
 MOST_EMPTY = 20_000_000
 UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+UNNUMBERED = re.compile(rb'<(?:c|row)(?! r=")[ />]')
+EMPTY_CELL = re.compile(rb"<c [^<>]*(?:/>|></c>)")
+EMPTY_ROW = re.compile(rb"<row [^<>]*(?:/>|>\s*</row>)")
 
 
 CellGrid = dict[int, dict[int, str]]  # by row and column
@@ -53,8 +56,12 @@ def read_workbook(path: Path) -> dict[str, Sheet]:
         cause = str(error)[:120]
         raise InputError(f"{path}: it is not a readable .xlsx workbook ({cause})") from None
     return {
-        title: Sheet(f"{path}, sheet {title}", partial(list, rows))
-        for title, rows in sheets.items()
+        title: Sheet(
+            f"{path}, sheet {title}",
+            partial(list, rows),
+            origin=Origin(content, path.suffix.lower(), title, columns),
+        )
+        for title, (rows, columns) in sheets.items()
     }
 
 
@@ -100,7 +107,7 @@ def rows_within_limits(title: str, rows: Iterable[Sequence[str]]) -> list[Sequen
     return kept
 
 
-def _read_rows(content: bytes) -> dict[str, list[Row]]:
+def _read_rows(content: bytes) -> dict[str, tuple[list[Row], dict[int, int]]]:
     unpacked = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
     if unpacked > (limit := min(MAX_BYTES, max(ANY_UNPACKED, MOST_PACKING * len(content)))):
         raise ValueError(f"it unpacks to {unpacked >> 20:,} MiB, past the limit of {limit >> 20:,}")
@@ -128,13 +135,21 @@ def _read_cells(content: bytes, results: bool) -> tuple[dict[str, CellGrid], dic
     for sheet in book.worksheets:
         formats = book.epoch, book._date_formats, book._timedelta_formats
         with sheet._get_source() as source:
-            parser = WorkSheetParser(source, sheet._shared_strings, results, *formats)
+            filled = io.BytesIO(_without_empty_cells(source.read()))
+            parser = WorkSheetParser(filled, sheet._shared_strings, results, *formats)
             for line, cells in parser.parse():
                 texts = ((cell["column"], _text(ReadOnlyCell(sheet, **cell))) for cell in cells)
                 if row := {column: text for column, text in texts if text is not None}:
                     sheets[sheet.title][line] = row
             merged[sheet.title] = parser.merged_cells.mergeCell if parser.merged_cells else []
     return sheets, merged
+
+
+def _without_empty_cells(xml: bytes) -> bytes:
+    """Formatting a whole column can leave a million, which take the parser half a minute."""
+    if UNNUMBERED.search(xml):  # its place would follow from those before it
+        return xml
+    return EMPTY_ROW.sub(b"", EMPTY_CELL.sub(b"", xml))
 
 
 def _fill_merged(rows: CellGrid, ranges: list[Any]) -> None:
@@ -152,8 +167,8 @@ def _fill_merged(rows: CellGrid, ranges: list[Any]) -> None:
                 rows[line].update(dict.fromkeys(across, text))
 
 
-def _without_wide_gaps(title: str, rows: CellGrid) -> list[Row]:
-    """A long run of empty columns is shortened."""
+def _without_wide_gaps(title: str, rows: CellGrid) -> tuple[list[Row], dict[int, int]]:
+    """A long run of empty columns is shortened, so each place's column comes with the rows."""
     rows = {line: {at: text for at, text in row.items() if text} for line, row in rows.items()}
     place = {0: -1}
     for before, column in pairwise([0, *sorted({at for row in rows.values() for at in row})]):
@@ -165,7 +180,7 @@ def _without_wide_gaps(title: str, rows: CellGrid) -> list[Row]:
     for line, cells in lines.items():
         for column, text in rows[line].items():
             cells[place[column]] = text
-    return list(lines.items())
+    return list(lines.items()), {at: column for column, at in place.items()}
 
 
 def _text(cell: Any) -> str | None:

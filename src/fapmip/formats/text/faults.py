@@ -36,7 +36,8 @@ class Faults:
         if isinstance(cause, _GatheredError):
             raise cause
         message = f"{place(source, line, column)}: {cause}"
-        self.messages.append(re.sub(r"(\d{30})\d{10,}", r"\1...", message))
+        message = re.sub(r"(\d{30})\d{10,}", r"\1...", message)
+        self.messages += [message] * (message not in self.messages)  # a row of several radios
         if len(self.messages) >= MAX_FAULTS:
             self._raise("\n  and perhaps more")
 
@@ -124,6 +125,9 @@ class Names(dict[str, int]):
     @cached_property
     def _by_place(self) -> dict[int, str]:
         return {index: name for name, index in self.items()}
+
+    def explain_lack(self, name: str, cause: str) -> None:
+        self._advice[name] = f"; {cause}"
 
     def __missing__(self, name: str) -> int:
         found = self.find(name)

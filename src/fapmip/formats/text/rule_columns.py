@@ -31,6 +31,7 @@ class RuleTerms(NamedTuple):
     tolerance: Decimal = Decimal(0)
     modulo: Decimal | None = None
     victim: int = BOTH
+    confusion: bool = False
 
 
 class RuleColumns:
@@ -63,7 +64,7 @@ class RuleColumns:
         distance_decimals = most_decimals(chain(*lengths))
         costs, cost_decimals = scaled_costs([each.cost for each in self._terms])
         scaled = [
-            (distance, terms.relation, cost, *scopes, *others, terms.victim)
+            (distance, terms.relation, cost, *scopes, *others, terms.victim, terms.confusion)
             for terms, cost, own in zip(self._terms, costs, lengths, strict=True)
             for scopes in [(terms.first_scope, terms.second_scope)]
             for distance, *others in [[scale(each, distance_decimals) for each in own]]
@@ -72,7 +73,7 @@ class RuleColumns:
         return RuleTable.of(
             first,
             second,
-            *(column[code] for column in np.array(scaled, np.int64).reshape(-1, 8).T),
+            *(column[code] for column in np.array(scaled, np.int64).reshape(-1, 9).T),
             distance_decimals=distance_decimals,
             cost_decimals=cost_decimals,
         )
@@ -89,6 +90,7 @@ class RuleTexts(NamedTuple):
     tolerance: str = ""
     modulo: str = ""
     victim: int = BOTH
+    confusion: bool = False
 
 
 def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
@@ -104,6 +106,7 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
         rules.tolerance,
         rules.modulo,
         rules.victim,
+        rules.confusion,
     )
     for start in range(0, len(rules), ROWS_AT_ONCE):
         part = slice(start, start + ROWS_AT_ONCE)
@@ -111,7 +114,7 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
         ends = (rules.first[part].tolist(), rules.second[part].tolist())
         for first, second, key in zip(*ends, keys, strict=True):
             if key not in texts:
-                distance, relation, cost, one, other, tolerance, modulo, victim = key
+                distance, relation, cost, one, other, tolerance, modulo, victim, confusion = key
                 price = "" if cost == HARD else to_text(cost, rules.cost_decimals)
                 apart = to_text(distance, rules.distance_decimals)
                 texts[key] = RuleTexts(
@@ -123,5 +126,6 @@ def rule_rows(rules: RuleTable) -> Iterator[tuple[int, int, RuleTexts]]:
                     to_text(tolerance, rules.distance_decimals) if tolerance else "",
                     to_text(modulo, rules.distance_decimals) if modulo else "",
                     victim,
+                    bool(confusion),
                 )
             yield first, second, texts[key]

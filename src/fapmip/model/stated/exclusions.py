@@ -33,6 +33,7 @@ class Exclusion:
     group: str | None = None
     cost: NumberLike | None = None
     zone: str | None = None
+    name: str | None = None  # for messages
     is_scanned: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
@@ -43,7 +44,9 @@ class Exclusion:
         self.__dict__.update(low=low, high=high, cost=cost)
 
     def __str__(self) -> str:
-        return f"the exclusion from {self.low:f} to {self.high:f}"
+        return (
+            f"the exclusion{f' {self.name}' * bool(self.name)} from {self.low:f} to {self.high:f}"
+        )
 
     @property
     def is_for_some(self) -> bool:

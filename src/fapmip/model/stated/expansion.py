@@ -16,6 +16,7 @@ from fapmip.model.limits import MAX_RULES, MAX_SHOW_CARRIERS, refuse_above
 from fapmip.model.numbers import most_decimals, scale
 from fapmip.model.request import Request
 from fapmip.model.rules import FIRST, GROUPS, HARD, RuleTable
+from fapmip.model.stated.confusion import confusion_rules
 from fapmip.model.stated.reuse import Positions, Reuse
 from fapmip.model.stated.show import is_show, spacing_rules
 
@@ -69,6 +70,8 @@ def plain_rules(
     if has_equipment:
         refuse_above(sum(each.demand for each in requests), MAX_SHOW_CARRIERS, "carriers in a show")
     several = np.array([each.demand > 1 for each in requests])
+    against_confusion = [confusion_rules(rules)] if rules.confusion.any() else []
+    rules = replace(rules, confusion=np.zeros((), np.bool_))
     general = (rules.first >= GROUPS) | (rules.second >= GROUPS)
     whole = _can_stay_whole(rules) & (not has_equipment)
     groups = None if lists_all else _large_groups(requests, rules.select(whole), zones)
@@ -79,6 +82,8 @@ def plain_rules(
         tables = [rules.select(~general), _of_groups(members, several, listed)]
     if stated.reuse:
         tables += _by_nearness(stated, length_unit, MAX_RULES - sum(map(len, tables)))
+    tables[1:] = [_within_layers(each, requests) for each in tables[1:]]
+    tables += against_confusion
     if has_equipment and not groups:
         tables.append(spacing_rules(requests, several, zones))
     tables += [stated.matrix] * bool(len(stated.matrix))
@@ -92,6 +97,15 @@ def plain_rules(
     is_listed = np.arange(len(table)) < len(table) - len(first)
     between = replace(table.select(~is_listed), first=first, second=second)
     return table.select(is_listed), replace(groups, rules=between)
+
+
+def _within_layers(rules: RuleTable, requests: Sequence[Request]) -> RuleTable:
+    numbers: dict[str | None, int] = {None: 0}
+    layer = np.array([numbers.setdefault(each.layer, len(numbers)) for each in requests])
+    if len(numbers) <= 2:
+        return rules
+    one, other = layer[rules.first], layer[rules.second]
+    return rules.select((one == other) | (one == 0) | (other == 0))
 
 
 def _can_stay_whole(rules: RuleTable) -> Flags:
@@ -109,7 +123,7 @@ def _large_groups(
     keys: list[list[object]] = [[each.equipment, each.zone] for each in requests]
     if not is_show(requests):
         has_widths = CLEAR in rows.relation
-        keys = [[has_widths and each.occupied] for each in requests]
+        keys = [[has_widths and each.occupied, each.layer] for each in requests]
         for group in np.union1d(rows.first, rows.second).tolist():
             for at in members[group - GROUPS]:
                 keys[at].append(group)
@@ -118,12 +132,12 @@ def _large_groups(
     if len(place) > MOST_CLASSES:
         return None
     several = np.ones(len(place), np.bool_)
+    leaders = [requests[each] for each in np.unique(label, return_index=True)[1]]
     if is_show(requests):
-        leaders = np.unique(label, return_index=True)[1]
-        rules = spacing_rules([requests[each] for each in leaders], several, zones)
+        rules = spacing_rules(leaders, several, zones)
     else:
         classes = [np.unique(label[each]).tolist() for each in members]
-        rules = _of_groups(classes, several, rows)
+        rules = _within_layers(_of_groups(classes, several, rows), leaders)
     groups = Groups(label, np.array([each.demand for each in requests]), rules)
     return groups.select(np.full(len(rules), groups.is_large))
 

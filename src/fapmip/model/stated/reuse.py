@@ -33,10 +33,14 @@ class Reuse:
     floors_apart: int | None = None
     tolerance: NumberLike | None = None
     modulo: NumberLike | None = None
+    ahead: float | None = None  # nearness is measured so far in front of each antenna
 
     def __post_init__(self) -> None:
         if not (isfinite(self.within) and self.within >= 0 and (self.floors_apart or 0) >= 0):
             raise InputError("within and floors_apart must be numbers of 0 or more")
+        if not (isfinite(self.ahead or 0) and (self.ahead or 0) >= 0):
+            raise InputError("ahead must be a number of 0 or more")
+        self.__dict__["ahead"] = float(self.ahead) if self.ahead else None
         self.rule()
         for name in ("tolerance", "modulo"):
             self.__dict__[name] = to_decimal(vars(self)[name]) if vars(self)[name] else None
@@ -71,13 +75,16 @@ class Positions:
                 raise InputError("with latitudes, within needs a unit, as in within (km)")
             self._radius = EARTH_RADIUS / float(METRES[unit])
         self._has_heights = any(each.z is not None for each in placed)
-        ground = self._on_globe(placed) if self._radius else [each.position for each in placed]
-        self._points = np.column_stack((ground, [each.z or 0.0 for each in placed]))
+        self._requests = placed
         self._floors = [each.floor for each in placed]
         unplaced = np.setdiff1d(np.arange(len(requests)), self._placed)
         _warn_of([requests[at] for at in unplaced], "a position get no rules from reuse")
         if self._has_heights:
             _warn_of([each for each in placed if each.z is None], "a height are taken to be at 0")
+        if any(row.ahead for row in rows):
+            if all(each.azimuth is None for each in placed):
+                raise InputError("ahead needs an azimuth for the requests")
+            _warn_of([e for e in placed if e.azimuth is None], "an azimuth count where they stand")
         aparts = {row.floors_apart for row in rows}
         if self._has_heights and None in aparts:
             _warn_of_shared_heights(placed)
@@ -87,6 +94,7 @@ class Positions:
 
     def pairs(self, row: Reuse, room: int) -> Integers:
         """In order. Those exactly `within` apart as typed are left out."""
+        self._points = self._points_ahead(row.ahead or 0)
         reach = row.within - 8 * np.spacing(max(row.within, np.abs(self._points).max()))
         found = [np.empty((0, 2), np.int64)]
         # Points in one place are still closer than any length above 0.
@@ -96,8 +104,19 @@ class Positions:
         pairs = np.sort(np.concatenate(found), axis=1)
         return self._placed[pairs[np.argsort(pairs[:, 0] * len(self._placed) + pairs[:, 1])]]
 
-    def _on_globe(self, placed: list[Request]) -> Floats:
-        north, east = np.radians(np.array([(each.latitude, each.longitude) for each in placed])).T
+    def _points_ahead(self, ahead: float) -> Floats:
+        placed = self._requests
+        azimuth = np.radians([each.azimuth or 0.0 for each in placed])
+        length = ahead * np.array([each.azimuth is not None for each in placed])
+        steps = length[:, None] * np.column_stack((np.sin(azimuth), np.cos(azimuth)))
+        ground = self._on_globe(steps) if self._radius else [e.position for e in placed] + steps
+        return np.column_stack((ground, [each.z or 0.0 for each in placed]))
+
+    def _on_globe(self, steps: Floats) -> Floats:
+        """After a short step to the east and to the north."""
+        north, east = np.radians(np.array([(e.latitude, e.longitude) for e in self._requests])).T
+        east = east + steps[:, 0] / (self._radius * np.cos(north))
+        north = north + steps[:, 1] / self._radius
         towards = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
         return self._radius * np.column_stack(towards)
 

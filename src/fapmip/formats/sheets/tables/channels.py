@@ -37,10 +37,14 @@ def channel_names(cell: str, radio: Radio, width: Decimal | None) -> list[str]:
 def _channels_of_word(word: str, radio: Radio, width: Decimal | None) -> list[str]:
     if match := RANGE.fullmatch(word):
         wanted = range(int(match[1]), int(match[2]) + 1, max(int(match[3] or 1), 1))
-        names = [name for name in radio.channels if name.isdecimal() and int(name) in wanted]
+        names = [name for name in radio.usual if name.isdecimal() and int(name) in wanted]
         if not names:
             raise InputError(f"{radio.name} has no channel in {quoted(word)}")
         return names
+    listed, (first, _, last) = [name.casefold() for name in radio.usual], word.partition("-")
+    if first.casefold() in listed and last.casefold() in listed:
+        low, high = sorted(listed.index(each.casefold()) for each in (first, last))
+        return radio.usual[low : high + 1]
     if re.fullmatch(r"\d{1,9}(\.\d{1,9})?", word):
         number = Decimal(word)
         if number == int(number) and str(int(number)) in radio.channels:

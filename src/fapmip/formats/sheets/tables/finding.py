@@ -14,7 +14,9 @@ from fapmip.formats.sheets.table import Header
 from fapmip.formats.sheets.tables.schemas import (
     EXCLUSIONS,
     FIRST_RELEASED_TABLES,
+    REPORT,
     REQUESTS,
+    RULES,
     SCHEMAS,
     TELLING,
 )
@@ -27,6 +29,7 @@ from fapmip.model.errors import warn
 SUFFIXES = (".csv", ".tsv", ".txt")
 UNREAD_SUFFIXES = (*workbook.SUFFIXES, *workbook.FOREIGN_SUFFIXES, ".dat", ".tab")
 PLAN_HEADERS = (["request", "frequency"], ["request", "frequency", "channel"])
+PLAN_EXTRAS = {"channel", "zone", "equipment", "width", "scan level"}
 
 
 def table_name(title: str) -> str | None:
@@ -45,16 +48,29 @@ def text_files(folder: Path) -> list[Path]:
 
 def open_table(path: Path, reading: Reading) -> Sheet:
     known = {key for schema in SCHEMAS.values() for key in schema.spellings}
-    return read_csv(path, known | set(map(heading, reading.columns)))
+    return read_csv(path, known | reading.headings)
 
 
-def is_plan(sheet: Sheet) -> bool:
+def is_plan(sheet: Sheet, may_have_extras: bool = False) -> bool:
+    """A plan with zones or equipment looks like a list of requests."""
     rows = islice(sheet.rows(), HEADER_SEARCH)
-    return any(_is_plan_header(cells) for _, cells in rows)
+    return any(_is_plan_header(cells, may_have_extras) for _, cells in rows)
 
 
-def _is_plan_header(cells: list[str]) -> bool:
-    return [heading(cell) for cell in cells if cell] in PLAN_HEADERS
+def _is_plan_header(cells: list[str], may_have_extras: bool = True) -> bool:
+    is_as_written = cells[:2] == PLAN_HEADERS[0] and PLAN_EXTRAS.issuperset(cells[2:])
+    return [heading(e) for e in cells if e] in PLAN_HEADERS or (may_have_extras and is_as_written)
+
+
+def stand_ins(header: Header) -> dict[str, str]:
+    """The required columns that others stand in for, each with an empty default."""
+    if header.schema is RULES and "signal" in header.places:
+        return {"distance": ""}
+    if header.schema is EXCLUSIONS and "channel" in header.places:
+        is_sure = heading(header.cells[header.places["channel"][0]]) != "channel"
+        is_sure |= "region" in header.places or header.places.keys() <= {"channel", "name"}
+        return {"from": "", "to": ""} if is_sure else {}
+    return {}
 
 
 class FoundSheets:
@@ -69,7 +85,8 @@ class FoundSheets:
 
     def take_folder(self, folder: Path, requests: Path | None = None) -> None:
         titled, scans = [], {Path(each).resolve() for each in self.reading.scans}
-        for path in _visible_files(folder):
+        added = {Path(each).resolve() for each in self.reading.added}
+        for path in (each for each in _visible_files(folder) if each.resolve() not in added):
             is_text = path.suffix.lower() in SUFFIXES
             if path.resolve() in scans:
                 self.reading.account.append(ColumnUse(str(path), "scan"))
@@ -107,9 +124,55 @@ class FoundSheets:
             elif not is_empty:
                 self.others[title] = sheet
         self._go_by_headers()
+        for path in map(Path, self.reading.added):
+            self._add(path)
+        self._take_defaults()
+        for sheet in list(self.sheets[RULES.name]):
+            if self._is_report(sheet):
+                self.sheets[RULES.name].remove(sheet)
+                self.sheets[REPORT.name].append(sheet)
+
+    def _add(self, path: Path) -> None:
+        workbook.refuse_other_spreadsheets(path)
+        is_book = path.suffix.lower() in workbook.SUFFIXES
+        sheets = workbook.read_workbook(path) if is_book else {"": open_table(path, self.reading)}
+        filled = {title: sheet for title, sheet in sheets.items() if next(sheet.rows(), None)}
+        if not filled:
+            raise InputError(f"{path}: it is empty")
+        for title, sheet in filled.items():
+            if not (table := table_name(title) or table_name(path.stem)):
+                if not (table := self._suited(sheet) or self._nearly_suited(sheet)):
+                    raise InputError(
+                        f"{sheet.label}: its header suits no table; name it as one of "
+                        f"{', '.join(TABLES)} to learn what it lacks"
+                    )
+                self.reading.notes.append(f"{sheet.label} is added to the {table}")
+            self.sheets[table].append(sheet)
+
+    def _take_defaults(self) -> None:
+        """Defaults that fill a whole row of a table that is not there make that row."""
+        for name, schema in SCHEMAS.items():
+            row = self.reading.defaults_of(schema)
+            if row.keys() >= schema.required.keys() and not self.sheets[name]:
+                rows = [(1, list(row)), (2, list(row.values()))]
+                self.sheets[name].append(Sheet(f"--default {name}", rows.copy))
+
+    def _is_report(self, sheet: Sheet) -> bool:
+        """Rules would give a distance or a cost, or call their two sides otherwise."""
+        as_rules = Header(sheet, RULES, self.reading)
+        is_bare = "distance" in as_rules.missing and "cost" not in as_rules.places
+        header = Header(sheet, REPORT, self.reading)
+        return (
+            is_bare
+            and not header.missing
+            and heading(header.cells[header.places["second"][0]]) != "second"
+        )
+
+    def _nearly_suited(self, sheet: Sheet) -> str | None:
+        return RULES.name if Header(sheet, RULES, self.reading).missing == ["distance"] else None
 
     def warn_of_others(self) -> None:
-        notes = []
+        said = []
         for title, sheet in self.others.items():
             self.reading.account.append(ColumnUse(sheet.label if sheet else title, None))
             absent = [table for table in TABLES if not self.sheets[table]]
@@ -118,12 +181,14 @@ class FoundSheets:
                 note = f", since {self.sheets[table][0].label} holds the {table}"
             elif table == EXCLUSIONS.name:
                 note = "; name it exclusions if its ranges are to be kept free"
+            elif sheet and self._nearly_suited(sheet):
+                note = "; if it lists neighbours that must differ, give --default rules.distance=1"
             elif title.lower().startswith("scan"):
                 note = "; give it with --scan to keep clear of what it shows"
-            notes.append(f"the table {quoted(title)} is ignored{note}")
-        if notes:
-            more = f"; and so are {len(notes) - 20} more" * (len(notes) > 20)
-            warn(f"{self.source}: {'; '.join(notes[:20])}{more}")
+            said.append(f"the table {quoted(title)} is ignored{note}")
+        if said:
+            more = f"; and so are {len(said) - 20} more" * (len(said) > 20)
+            warn(f"{self.source}: {'; '.join(said[:20])}{more}")
 
     def warn_of_plans(self, names: Names) -> None:
         """What looks like a plan but names others may be meant as requests."""
@@ -149,9 +214,9 @@ class FoundSheets:
         Exclusions need their name, since a list of ranges may as well give those that are allowed.
         """
         named = {table for table, sheets in self.sheets.items() if sheets}
-        for title, sheet in list(self.others.items()):
+        for title, sheet in sorted(self.others.items(), key=_plans_last):
             with suppress(InputError):
-                if sheet and is_plan(sheet):
+                if sheet and is_plan(sheet, may_have_extras=bool(self.sheets["requests"])):
                     self._plans.append(sheet)
                     self.reading.account.append(ColumnUse(sheet.label, None))
                     del self.others[title]
@@ -164,14 +229,18 @@ class FoundSheets:
         if not self.sheets["requests"] and len(readable) == 1:  # its header will say what it lacks
             self.sheets["requests"].append(self.others.pop(readable[0]))  # type: ignore[arg-type]
         self._choose_requests()
-        for table in TABLES:
+        for table in TABLES:  # a report has no name to go by
             for sheet in self.sheets[table] if table not in named else ():
                 warn(f"{sheet.label} is read as the {table}, by its header; name it so if it is")
 
     def _suited(self, sheet: Sheet) -> str | None:
         for schema in SCHEMAS.values():
             header = Header(sheet, schema, self.reading)
-            lacking = set(header.missing) - {"frequencies"}
+            lacking = set(header.missing) - {"frequencies", *stand_ins(header)}
+            if schema is REPORT and not self._is_report(sheet):
+                continue
+            if not schema.required.keys() & header.places.keys() and not stand_ins(header):
+                continue
             if schema is EXCLUSIONS and not Header(sheet, REQUESTS, self.reading).missing:
                 continue
             if schema.name in TELLING and not TELLING[schema.name] & header.places.keys():
@@ -197,6 +266,12 @@ class FoundSheets:
                 f"both {sheets[0].label} and {sheets[1].label} list requests; "
                 "join them, or name the right one requests"
             )
+
+
+def _plans_last(titled: tuple[str, Sheet | None]) -> bool:
+    with suppress(InputError):
+        return bool(titled[1] and is_plan(titled[1], may_have_extras=True))
+    return False
 
 
 def _visible_files(folder: Path) -> list[Path]:

@@ -33,6 +33,7 @@ def is_matrix(sheet: Sheet, names: Names) -> bool:
 def read_matrix(
     sheet: Sheet, names: Names, measure: NetworkUnit, rules: RuleColumns, faults: Faults
 ) -> None:
+    """The names at places below 0 are left out."""
     matrix = _Matrix(sheet, names, measure, faults)
     matrix.account()
     for line, cells in matrix.body():
@@ -109,6 +110,7 @@ class _Matrix:
         ranks = np.array([rank[each] for each in self.distances], np.intc)[place]
         entries = np.stack((np.minimum(one, other), np.maximum(one, other), ranks))
         entries = entries[:, np.array([each > 0 for each in ascending], np.bool_)[ranks]]
+        entries = entries[:, entries[0] >= 0]
         first, second, ranks = entries[:, np.lexsort(entries[::-1])]
         repeated = np.zeros(len(first), np.bool_)
         repeated[:-1] = (first[1:] == first[:-1]) & (second[1:] == second[:-1])

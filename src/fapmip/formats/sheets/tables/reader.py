@@ -1,21 +1,27 @@
 """Joining a network's tables."""
 
+from collections.abc import Mapping
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from fapmip.formats.sheets.measures import UnitsInUse
 from fapmip.formats.sheets.reading import ColumnUse, Reading
-from fapmip.formats.sheets.table import Header, Table
-from fapmip.formats.sheets.tables import rules, show, spectrum
-from fapmip.formats.sheets.tables.finding import FoundSheets
+from fapmip.formats.sheets.sheet import Sheet
+from fapmip.formats.sheets.table import Header, RowCells, Table
+from fapmip.formats.sheets.tables import doubts, rules, show, spectrum
+from fapmip.formats.sheets.tables.finding import FoundSheets, stand_ins
 from fapmip.formats.sheets.tables.first_release import read_keeping_old_tables
 from fapmip.formats.sheets.tables.matrix import is_matrix, read_matrix
-from fapmip.formats.sheets.tables.requests import has_cells_in, read_requests, requests_table
+from fapmip.formats.sheets.tables.neighbours import Reports
+from fapmip.formats.sheets.tables.requests import has_cells_in, read_requests, requests_tables
+from fapmip.formats.sheets.tables.roll import Roll
 from fapmip.formats.sheets.tables.schemas import EQUIPMENT, FIRST_RELEASED_TABLES, SCHEMAS, TELLING
+from fapmip.formats.sheets.tables.writer import Rows
 from fapmip.formats.sheets.workbook import read_workbook
-from fapmip.formats.text.faults import Faults, Names, located, quoted
+from fapmip.formats.text.faults import Faults, Names, folded, located
 from fapmip.formats.text.rule_columns import RuleColumns
 from fapmip.model import InputError, Pair, Problem, Request
 from fapmip.model.errors import warn
@@ -27,6 +33,7 @@ from fapmip.model.units import HERTZ
 
 HIGHEST_RADIO = Decimal("3e11")  # Hz
 LOWEST_MICROPHONE = Decimal("2e7")  # Hz
+NAMING = ("first", "second", "request", "group", "zone")
 # Such a table is read only if some request fills this column.
 NEEDS = {"channels": "radio", "equipment": "equipment", "zones": "zone"}
 
@@ -51,21 +58,35 @@ def read_workbook_tables(path: Path, reading: Reading) -> Problem:
     return read_keeping_old_tables(read, reading)
 
 
+def read_rows(tables: Mapping[str, Rows], source: Path, name: str, reading: Reading) -> Problem:
+    """Of tables that were made from another kind of file."""
+    found = FoundSheets(source, reading)
+    reading.is_for_later_release = True
+    lines = {table: list(enumerate(map(list, rows), 1)) for table, rows in tables.items()}
+    found.take((table, Sheet(f"{source}, {table}", e.copy)) for table, e in lines.items() if e[1:])
+    return _join(found, name)
+
+
 def _join(found: FoundSheets, name: str) -> Problem:
     reading, measures = found.reading, UnitsInUse()
     with Faults() as faults:
         tables = _tables(found, faults)
-        radios = spectrum.read_channels(tables["channels"])
-        listed = read_requests(
-            tables["requests"][0], measures, radios, tables["equipment"], bool(tables["reuse"])
-        )
+        radios, roll = spectrum.read_channels(tables["channels"]), Roll(tables["requests"])
+        listed = read_requests(roll, measures, radios, tables["equipment"], bool(tables["reuse"]))
         # A faulty request keeps its name, so that its rules are not reported too.
         requests = [request or Request(each) for each, request in listed.items()]
-        names, columns, matrix = (
-            Names(side_indices(requests), "request"),
-            RuleColumns(),
-            RuleColumns(),
-        )
+        absent = _leave_out_disabled(roll, requests, tables)
+        columns, matrix = RuleColumns(), RuleColumns()
+        if tables["neighbours"] and all(listed.values()):
+            reports = Reports(requests, measures)
+            for table in tables["neighbours"]:
+                with faults.going_on():
+                    reports.read(table)
+            reports.add_to(columns)
+            requests = reports.requests()
+        names = Names(side_indices(requests), "request")
+        for repeated, cause in roll.repeated.items():
+            names.explain_lack(repeated, cause)
         reuse, exclusions, pairs = [], [], list[Pair]()
         zone_names = show.zone_names(requests) if all(listed.values()) else None
         zones = [
@@ -74,18 +95,21 @@ def _join(found: FoundSheets, name: str) -> Problem:
         for table in tables["pairs"]:
             with faults.going_on():
                 pairs += rules.read_pairs(table, requests, names, measures)
+        several = doubts.with_several_carriers(requests, listed)
         for table in tables["rules"]:
             with faults.going_on():
-                rules.read_rules(table, names, measures, columns)
+                doubts.refuse_hidden_groups(table, requests, roll.tables[0])
+                rules.read_rules(table, names, several, measures, columns)
         for table in tables["reuse"]:
             with faults.going_on():
                 reuse += rules.read_reuse(table, list(listed.values()), measures)
         for table in tables["exclusions"]:
             with faults.going_on():
                 exclusions += spectrum.read_exclusions(table, names, zone_names, measures)
-        without_groups = Names({each: at for at, each in enumerate(listed)}, "request")
-        _read_matrices(found, without_groups, measures, matrix, faults)
-    for table in (table for each in tables.values() for table in each):
+        places = {e: -at for at, e in enumerate(absent, 1)} | {e: at for at, e in enumerate(listed)}
+        _read_matrices(found, Names(places, "request"), measures, matrix, faults)
+    every = [table for each in tables.values() for table in each]
+    for table in every:
         table.account()
     found.warn_of_others()
     found.warn_of_plans(names)
@@ -103,34 +127,65 @@ def _join(found: FoundSheets, name: str) -> Problem:
             matrix=matrix.table(),
         )
         _check_assumed_units(found.source, problem, measures, tables["rules"] + tables["reuse"])
-    if not (problem.rule_count or problem.exclusions or problem.show):
-        warn(f"{found.source} has no rules, so any plan is valid; give rules, reuse or a matrix")
-    else:
-        _warn_of_unseparated_carriers(found.source, problem)
+    doubts.warn_of_doubts(found.source, problem, reading)
     reading.require_used()
+    said = [each.synonyms_text() for each in every] + [roll.disabled_text()]
+    reading.notes += dict.fromkeys(filter(None, said))
     return problem
 
 
+def _leave_out_disabled(
+    roll: Roll, requests: list[Request], tables: dict[str, list[Table]]
+) -> set[str]:
+    """Skip the rows that name what only disabled requests are called, and return those names."""
+    if not roll.disabled:
+        return set()
+    in_use = {*side_indices(requests), *(each.zone or "" for each in requests), ""}
+    absent = set(map(folded, roll.disabled_names())) - set(map(folded, in_use))
+
+    def names_absent(sheet: Sheet, record: RowCells) -> bool:
+        return any(folded(sheet.name(record.get(each, ""))) in absent for each in NAMING)
+
+    for name in ("rules", "neighbours", "pairs", "exclusions", "zones"):
+        for table in tables[name]:
+            table.is_left_out = partial(names_absent, table.sheet)
+    return absent
+
+
 def _tables(found: FoundSheets, faults: Faults) -> dict[str, list[Table]]:
-    tables: dict[str, list[Table]] = {name: [] for name in SCHEMAS}
-    headers = (Header(each, EQUIPMENT, found.reading) for each in found.sheets["equipment"])
+    reading = found.reading
+    headers = (Header(each, EQUIPMENT, reading) for each in found.sheets["equipment"])
     are_served = any("frequencies" in each.places for each in headers)
-    requests = requests_table(found.sheets["requests"][0], faults, found.reading, are_served)
-    tables["requests"] = [requests]
+    are_served |= "frequencies" in reading.defaults_of(EQUIPMENT)
+    requests = [
+        table
+        for sheet in found.sheets["requests"]
+        for table in requests_tables(sheet, faults, reading, are_served)
+    ]
+    tables: dict[str, list[Table]] = {"requests": requests}
+    reading.has_radios = any(has_cells_in(each, "radio") for each in requests)
+    reading.request_names = lambda: {folded(e) for t in requests for e in t.cells_of(*NAMING)}
+    for sheet in () if reading.has_radios else found.sheets["neighbours"]:
+        raise InputError(
+            f"{sheet.label}: a neighbour report needs requests with a radio, such as wifi-2.4ghz "
+            "or wifi-5ghz; add the column radio, or give it as a --default"
+        )
     for name, column in NEEDS.items():
-        if found.sheets[name] and not has_cells_in(requests, column):
+        if found.sheets[name] and not any(has_cells_in(each, column) for each in requests):
             for sheet in found.sheets.pop(name):
-                found.reading.account.append(ColumnUse(sheet.label, None))
+                reading.account.append(ColumnUse(sheet.label, None))
                 what = column if column == "equipment" else f"a {column}"
                 warn(f"{sheet.label} is ignored, since no request has {what}")
     for name, schema in SCHEMAS.items():
-        for sheet in found.sheets[name] if name != "requests" else ():
+        for sheet in found.sheets[name] if tables.setdefault(name, []) is not requests else ():
             with faults.going_on():
-                tables[name].append(Table(sheet, schema, faults, found.reading))
-    found.reading.is_for_later_release |= _uses_additions(tables)
+                empty = stand_ins(Header(sheet, schema, reading))
+                empty = {} if name == "rules" and not reading.has_radios else empty
+                tables[name].append(Table(sheet, schema, faults, reading, empty))
+    reading.is_for_later_release |= _uses_additions(tables)
     if len(tables["equipment"]) < len(found.sheets["equipment"]):
         faults.raise_any()  # no request can be read without it
-    return {"requests": tables["requests"]} | tables
+    return tables
 
 
 def _uses_additions(tables: dict[str, list[Table]]) -> bool:
@@ -177,18 +232,9 @@ def _check_assumed_units(
     plain = stated.rules.select(stated.rules.relation != CLEAR)
     small = [Decimal(row.distance) for row in stated.reuse if row.relation != "clear"]
     small += [Decimal(int(e)).scaleb(-plain.distance_decimals) for e in np.unique(plain.distance)]
-    if is_wifi and any(1 < e <= 5 for e in small) and not any(t.units["distance"] for t in tables):
+    if (
+        is_wifi
+        and any(1 < e <= 5 for e in small)
+        and not any(t.units.get("distance") for t in tables)
+    ):
         warn(f"{source}: with a radio, distances are in MHz and not in channels; clear may serve")
-
-
-def _warn_of_unseparated_carriers(source: Path, problem: Problem) -> None:
-    bare, rules = problem.demand > 1, problem.pair_rules
-    bare[rules.first[rules.first == rules.second]] = False
-    if groups := problem.groups:
-        bare &= groups.distance.diagonal()[groups.label] == 0
-    if bare.any():
-        name = quoted(problem.requests[int(np.argmax(bare))].name)
-        warn(
-            f"{source}: {name} has a demand above 1 but no rule with itself, "
-            "so its carriers may share a frequency"
-        )

@@ -3,15 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from typing import Any
 
-from fapmip.formats.sheets.headings import heading, split_heading, unit_named
 from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
 from fapmip.formats.sheets.reading import Reading
 from fapmip.formats.sheets.sheet import Sheet
-from fapmip.formats.sheets.table import RowCells, Table
+from fapmip.formats.sheets.table import Header, RowCells, Table
 from fapmip.formats.sheets.tables.channels import channel_names
 from fapmip.formats.sheets.tables.frequencies import (
     OPEN,
@@ -21,37 +20,36 @@ from fapmip.formats.sheets.tables.frequencies import (
     refuse_thousands,
     units_in,
 )
+from fapmip.formats.sheets.tables.homonyms import drop_homonyms
+from fapmip.formats.sheets.tables.roll import Roll, marks_of
 from fapmip.formats.sheets.tables.schemas import REQUESTS
 from fapmip.formats.sheets.tables.show import EquipmentTable
 from fapmip.formats.text.faults import Faults, folded, located, place, quoted, suggestion
 from fapmip.model import Domain, InputError, Radio, Request
 from fapmip.model.errors import warn
 from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, refuse_above
-from fapmip.model.radios import BUILT_IN, WIFI, WIFI_WIDTHS, built_in, radio_with
+from fapmip.model.radios import BUILT_IN, WIFI, WIFI_WIDTHS, WiFi, built_in, radio_with
 from fapmip.model.units import HERTZ, METRES
 
 DAYS = (36_000, 55_000)  # the years 2000 to 2050, as spreadsheets count
 NOTHING = "-"  # in a list with an entry for each carrier
+AUTOMATIC = "auto"  # as a current channel: the device picks one
+BONDED = re.compile(r"\d[+-](?!\d)")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 
 
-def requests_table(sheet: Sheet, faults: Faults, reading: Reading, are_served: bool) -> Table:
-    """If they `are_served` by their equipment, requests need no column of frequencies."""
-    defaults = {}
-    for given, cell in reading.defaults.items():
-        if heading(given) not in REQUESTS.spellings:
-            advice = suggestion(given, REQUESTS.columns)
-            raise InputError(f"--default: requests have no column {quoted(given)}{advice}")
-        cell, unit = cell.strip(), split_heading(given)[1]
-        if unit and not unit_named(unit):
-            warn(f"--default: {quoted(unit)} is no unit, and is ignored")
-        elif unit and cell[-1:].isdigit():
-            cell = f"{cell} {unit}"
-        defaults[REQUESTS.spellings[heading(given)]] = cell
-    filled = {column: cell for column, cell in defaults.items() if cell}
-    return Table(
-        sheet, REQUESTS, faults, reading, ({"frequencies": ""} if are_served else {}) | filled
-    )
+def requests_tables(
+    sheet: Sheet, faults: Faults, reading: Reading, are_served: bool
+) -> list[Table]:
+    """One for each radio, if each row stands for several.
+
+    If they `are_served` by their equipment, requests need no column of frequencies.
+    """
+    has_column = "radio" in Header(sheet, REQUESTS, reading).places
+    has_column |= "radio" in reading.defaults_of(REQUESTS)
+    readings = list(map(reading.for_radio, reading.radios(has_column))) or [reading]
+    defaults = {"frequencies": ""} if are_served else {}
+    return [Table(sheet, REQUESTS, faults, each, defaults) for each in readings]
 
 
 def has_cells_in(table: Table, column: str) -> bool:
@@ -59,50 +57,43 @@ def has_cells_in(table: Table, column: str) -> bool:
 
 
 def read_requests(
-    table: Table,
+    roll: Roll,
     measures: UnitsInUse,
     radios: Mapping[str, Radio],
     equipment: Sequence[Table],
     has_reuse: bool,
 ) -> dict[str, Request | None]:
     """Requests by name. A faulty one is None."""
-    sheet, cells = table.sheet, _RequestParser(table, measures, radios, equipment)
-    if has_reuse:
+    parsers = {table: _RequestParser(table, measures, radios, equipment) for table in roll.tables}
+    for table in roll.tables if has_reuse else ():
         _require_unit_of_heights(table)
-    rows: dict[str, tuple[int, dict[str, Any] | None]] = {}
-    for line, record in table.records():
-        name = sheet.name(record["request"])
-        if not name:
-            table.fault(line, "request", "the name is missing")
-        elif name in rows:
-            table.fault(line, "request", f"{quoted(name)} is on line {rows[name][0]} already")
-        else:
-            rows[name] = line, cells.parsed(line, record)
-        if len(rows) > MAX_CARRIERS:
-            break
-    plain = {line: row for line, row in rows.values() if row and "radio" not in row}
+    named, sheet = roll.named_rows(), roll.tables[0].sheet
+    rows = {name: parsers[e.table].parsed(e.line, e.record) for name, e in named.items()}
+    plain = {name: row for name, row in rows.items() if row and "radio" not in row}
     with located(sheet.label):  # before any range is spelled out
         if not rows:
-            raise InputError("it lists no request")
+            raise InputError("it lists no request" + " that is enabled" * bool(roll.disabled))
         refuse_above(len(rows), MAX_CARRIERS, "requests")
         sizes = (
             row.get("demand", 1) * sum(run.length for run in row["frequencies"])
             for row in plain.values()
         )
         refuse_above(sum(sizes), MAX_OPTIONS, "choices of a frequency for a carrier")
-    listed = {line: row["frequencies"] for line, row in plain.items() if row["frequencies"]}
+    listed = {named[name].line: e["frequencies"] for name, e in plain.items() if e["frequencies"]}
     if not measures.frequency.unit:
         _warn_of_dates_as_numbers(sheet, listed)
     requests: dict[str, Request | None] = dict.fromkeys(rows)
-    for name, (line, row) in rows.items():
-        if row:
-            with table.faults.at(sheet.label, line):
-                requests[name] = cells.request(name, row)
-    _note_spectrum(
-        sheet, [(rows[name][0], each) for name, each in requests.items() if each], measures
-    )
+    for name, (table, line, _, shared_name) in named.items():
+        table.reading.rows[name] = table, line
+        if row := rows[name]:
+            if shared_name:
+                row["group"] = (*row.get("group", ()), shared_name)
+                row.setdefault("layer", row["radio"].name)
+            with table.faults.at(table.sheet.label, line):
+                requests[name] = parsers[table].request(name, row)
+    _note_spectrum(sheet, [(named[name].line, e) for name, e in requests.items() if e], measures)
     if all(requests.values()):
-        cells.equipment.doubt(list(filter(None, requests.values())))
+        parsers[roll.tables[0]].equipment.doubt(list(filter(None, requests.values())))
     return requests
 
 
@@ -145,10 +136,10 @@ class _RequestParser:
     ) -> None:
         self._table, self._measures, self._radios = table, measures, radios
         self._cells = cells = CellParsers(table, measures, self._number_cells)
-        self._drop_foreign_radios()
-        if not equipment and table.heading("equipment") and "equipment" not in table.defaults:
-            table.drop("equipment", "there is no table equipment to say what each kind needs")
-        self._drop_texts()
+        drop_homonyms(table, radios, bool(equipment))
+        self._is_locked = marks_of(table, "locked")
+        azimuth = cells.angle("azimuth", "")
+        table.drop_if_unreadable("azimuth", partial(_azimuth, azimuth))
         self._refuse_degrees()
         self._headed = cells.unit("frequencies", HERTZ)
         self._declare_units()
@@ -170,19 +161,41 @@ class _RequestParser:
             "z": cells.length("z", "height", declares="x" not in table),
             "latitude": cells.angle("latitude", "NS"),
             "longitude": cells.angle("longitude", "EW"),
-            "floor": cache(self._floor),
+            "floor": cache(partial(self._label, "floor")),
             "group": cache(self._groups),
             "radio": cache(self._radio),
             "width": cells.distance("width", "width"),
             "blocking_cost": cells.cost("blocking_cost", "blocking cost", hard=False),
             "limit": cells.load("limit"),
             "equipment": cache(lambda cell: self.equipment[table.sheet.name(cell)]),
+            "azimuth": partial(_azimuth, azimuth),
+            "layer": cache(partial(self._label, "layer")),
             "zone": cache(lambda cell: self._spelling("zone", table.sheet.name(cell))),
         }
         self._with_radio = self._parsers | {"frequencies": str, "current": str}
         self._channels = cache(self._channel_names)
+        self._doubt_blocks = cache(self._warn_of_unlisted_parts)
 
     def parsed(self, line: int, record: RowCells) -> dict[str, Any] | None:
+        if folded(record.get("current", "")) == AUTOMATIC:
+            del record["current"]
+        row = self._parsed(line, record)
+        if row is None:
+            return None
+        has_demand = "demand" in record and self._table.heading("demand")
+        if "current" in self._table.joined and "current" in record and not has_demand:
+            row["demand"] = len(_entries(record["current"]))
+        if "equipment" in row and "width" not in row:
+            row["width"] = self.equipment.width(row["equipment"])
+        if (is_locked := self._is_locked(record)) is not None:
+            costs = () if is_locked else row.get("move_cost", (None,))
+            row["move_cost"] = costs if costs != (None,) else (Decimal(0),)
+            if is_locked and "current" not in record:
+                where = place(self._table.sheet.label, line)
+                warn(f"{where}: it is locked but has no current frequency, so it is planned")
+        return row
+
+    def _parsed(self, line: int, record: RowCells) -> dict[str, Any] | None:
         if not (record["frequencies"] or self._is_equipment_known(line, record)):
             return None  # that it has no frequencies only follows from this
         if runs := self._of_equipment(record):
@@ -198,17 +211,21 @@ class _RequestParser:
         position = (row.pop("x"), row.pop("y")) if "x" in row else None
         runs = row.pop("frequencies")
         if radio := row.get("radio"):
-            width, current = row.get("width"), row.pop("current", "")
+            current = row.pop("current", "")
+            if row.get("width") is None and isinstance(radio, WiFi) and BONDED.search(current):
+                row["width"] = Decimal(40)
+            width = row.get("width")
             on_air = [None if e == NOTHING else e for e in self._channels(current, radio, width)]
             if not runs and not any(on_air):
                 raise InputError("it lists no channel")
             runs = re.sub(r"(?<=\d)\s+-\s*(?=\d)", "-", runs)  # only in current is - an entry
             listed = self._channels(runs, radio, width) if runs else list(filter(None, on_air))
+            self._doubt_blocks(runs, radio, width)
             return Request(name, listed, current=on_air, position=position, **row)
         if runs and id(runs) not in self._domains:  # equal cells share one list of runs
             self._domains[id(runs)] = Domain(chain(*(run.frequencies() for run in runs)))
         if domain := self._domains.get(id(runs)):
-            self._refuse_channels(domain, row.get("width", Decimal(0)))
+            self._refuse_channels(domain, row.get("width") or Decimal(0))
         return Request(name, domain, position=position, **row)
 
     def _refuse_channels(self, domain: Domain, width: Decimal) -> None:
@@ -238,22 +255,24 @@ class _RequestParser:
             )
         return names
 
-    def _drop_foreign_radios(self) -> None:
-        """Many a sheet has a column of this name for the make of a radio."""
-        names = set(self._table.cells_of("radio")) if "radio" in self._table else set()
-        known = [*BUILT_IN, *self._radios]
-        is_ours = any(built_in(each) or suggestion(each, known, 0.75) for each in names)
-        if names and not (is_ours or self._radios or "radio" in self._table.defaults):
-            self._table.drop("radio", f"it names none of {', '.join(known)}")
-
-    def _drop_texts(self) -> None:
-        """Such as Carriers, where it names the operators."""
-        table = self._table
-        for column in ("demand", "width", "z", "limit"):
-            if heading(table.heading(column)) not in ("", "demand"):
-                cells = set(table.cells_of(column))
-                if cells and not any(re.match(r"\W*\d", each) for each in cells):
-                    table.drop(column, "it holds no numbers")
+    def _warn_of_unlisted_parts(self, cell: str, radio: Radio, width: Decimal | None) -> None:
+        """A channel that is named as a block, as 42 or 36+, says what it takes in."""
+        listed = self._channels(cell, radio, width)
+        parts = {
+            name: [part for e in radio.spellings(name, width) for part in radio.parts(e, width)]
+            for name in listed
+        }
+        meant = {
+            *listed,
+            *(e for name in listed if name not in radio.channels for e in parts[name]),
+        }
+        if beyond := [name for name in listed if not meant.issuperset(parts[name])]:
+            unlisted = sorted({part for name in beyond for part in parts[name]} - meant, key=int)
+            warn(
+                f"{self._table.sheet.label}: at {width} MHz, {' '.join(beyond)} of {radio.name} "
+                f"may take in the channels {' '.join(unlisted)}, which are not listed; list only "
+                "blocks that you may use"
+            )
 
     def _refuse_degrees(self) -> None:
         if "deg" in (self._table.units.get("x"), self._table.units.get("y")):
@@ -364,12 +383,12 @@ class _RequestParser:
         words = _entries(cell)
         return tuple(None if e.lower() in (NOTHING, "fixed") else self._cost(e) for e in words)
 
-    def _floor(self, cell: str) -> str:
+    def _label(self, column: str, cell: str) -> str:
         if cell.startswith("=") or SPREADSHEET_ERROR.fullmatch(cell):
-            raise InputError(f"{quoted(cell)} is a formula with no result, and no floor")
+            raise InputError(f"{quoted(cell)} is a formula with no result, and no {column}")
         name = self._table.sheet.name(cell).replace("−", "-")
         is_number = re.fullmatch(r"[+-]?\d{1,9}([.,]0+)?", name)
-        return str(int(re.split("[.,]", name)[0])) if is_number else self._spelling("floor", name)
+        return str(int(re.split("[.,]", name)[0])) if is_number else self._spelling(column, name)
 
     def _groups(self, cell: str) -> tuple[str, ...]:
         if "," in cell:
@@ -390,6 +409,14 @@ class _RequestParser:
         known = [*BUILT_IN, *(each.name for each in self._radios.values())]
         advice = suggestion(cell, known) or f"; there are {', '.join(known)}"
         raise InputError(f"there is no radio {quoted(cell)}{advice}")
+
+
+def _azimuth(angle: Callable[[str], float], cell: str) -> float | None:
+    if folded(cell) in ("omni", NOTHING):
+        return None
+    if abs(degrees := angle(cell)) > 360:
+        raise InputError(f"{quoted(cell)} is more than 360 degrees")
+    return degrees
 
 
 def _entries(cell: str) -> list[str]:

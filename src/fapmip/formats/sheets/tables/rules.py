@@ -1,11 +1,12 @@
 """The tables that give rules: one by one, or by the distance between positions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from decimal import Decimal
 from functools import cache
 from operator import itemgetter
 from typing import Any
 
+from fapmip.formats.sheets.marks import yes_or_no
 from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
 from fapmip.formats.sheets.table import RowCells, Table
 from fapmip.formats.text.faults import Names, folded, place, quoted
@@ -25,22 +26,29 @@ RELATION_SPELLINGS = {
     "≠": "!=",
 }
 RELATION_SPELLINGS |= {each.words: each.symbol for each in RELATIONS}
-NUMERIC = ("within", "distance", "cost", "signal", "tolerance", "modulo")
+ANY_DISTANCE = "any two frequencies are 0 or more apart. The relation clear keeps bands apart"
+NUMERIC = ("within", "ahead", "distance", "cost", "signal", "tolerance", "modulo")
 
 
-def read_rules(table: Table, names: Names, measures: UnitsInUse, rules: RuleColumns) -> None:
+def read_rules(
+    table: Table, names: Names, several: Container[int], measures: UnitsInUse, rules: RuleColumns
+) -> None:
+    """The requests and groups that have `several` carriers can have a rule with themselves."""
     if "signal" in table:
         _warn_of_unused_signals(table)
+    _drop_operators(table)
+    table.drop_if_unreadable("confusion", yes_or_no)
     victims = set(map(folded, table.cells_of("victim"))) if "victim" in table else None
     if victims and victims.isdisjoint(VICTIMS):
         table.drop("victim", "it says none of first, second and both")
-    parse, places = _rule_parser(table, names, measures, rules), table.places
+    parse, places = _rule_parser(table, names, several, measures, rules), table.places
     # Most rows have names as they were declared and terms seen before, and need no parsing.
     codes: dict[object, int] = {}
     plain = {name: at for name, at in names.items() if table.sheet.name(name) == name}
-    others = dict(places or {"first": 0, "second": 0, "distance": 0})
-    first_at, second_at = others.pop("first"), others.pop("second")
-    terms_of, width = itemgetter(*others.values()), table.width if places else None
+    others = dict(places or {})
+    width = table.width if {"first", "second"} <= others.keys() else None
+    first_at, second_at = others.pop("first", 0), others.pop("second", 0)
+    terms_of = itemgetter(*others.values()) if others else len  # without any, all are alike
     for line, raw in table.raw_rows():
         regular = len(raw) == width
         if regular and (code := codes.get(terms_of(raw))) is not None:
@@ -52,6 +60,13 @@ def read_rules(table: Table, names: Names, measures: UnitsInUse, rules: RuleColu
             rules.add(*rule)
             if regular:
                 codes[terms_of(raw)] = rule[2]
+
+
+def _drop_operators(table: Table) -> None:
+    """A column of that name may hold who runs the network."""
+    cells = set(table.cells_of("relation")) if table.is_synonym("relation") else set()
+    if cells and all(RELATION_SPELLINGS.get(e, e) not in symbols() for e in map(_plain, cells)):
+        table.drop("relation", f"it holds none of {symbols_in_words()}")
 
 
 def _warn_of_unused_signals(table: Table) -> None:
@@ -81,7 +96,7 @@ def _term_parsers(cells: CellParsers) -> dict[str, Callable[[str], Any]]:
 
 
 def _rule_parser(
-    table: Table, names: Names, measures: UnitsInUse, rules: RuleColumns
+    table: Table, names: Names, several: Container[int], measures: UnitsInUse, rules: RuleColumns
 ) -> Callable[[int, RowCells], tuple[int, int, int] | None]:
     """Gives a row's two sides and the code of its terms, or None after noting its faults."""
     cells, code = CellParsers(table, measures, lambda: table.cells_of(*NUMERIC)), cache(rules.code)
@@ -92,9 +107,18 @@ def _rule_parser(
         "first_carriers": _scope,
         "second_carriers": _scope,
         "victim": _victim,
+        "confusion": yes_or_no,
     }
+    doubts: set[str] = set()
+
+    def doubt(line: int, cause: str) -> None:
+        if cause not in doubts:
+            doubts.add(cause)
+            warn(f"{place(table.sheet.label, line)}: this rule and its like bind nothing: {cause}")
 
     def parse(line: int, record: RowCells) -> tuple[int, int, int] | None:
+        if not record["distance"] and table.defaults.get("distance") == "":  # as beside signals
+            record |= {"distance": "0", "relation": record.get("relation", "clear")}
         if "cost" in record:
             record.pop("signal", None)
         row = table.parsed(line, parsers, record)
@@ -104,6 +128,14 @@ def _rule_parser(
         scopes = [row.pop(f"{each}_carriers", ALL) for each in ("first", "second")]
         if first == second < GROUPS and scopes != [ALL, ALL]:
             table.fault(line, "", "a request's rule with itself binds all of its carriers")
+        if row.get("confusion") and max(first, second) >= GROUPS:
+            table.fault(line, "confusion", "such a rule names two requests, and no group")
+        if first == second and first not in several:
+            doubt(line, "both sides are the same single carrier")
+        elif not (
+            row["distance"] or row.get("relation", AT_LEAST) != AT_LEAST or row.get("confusion")
+        ):
+            doubt(line, ANY_DISTANCE)
         if "signal" in row:
             row["cost"] = row.pop("signal")
         with table.faults.at(table.sheet.label, line):
@@ -121,24 +153,34 @@ def read_reuse(
     table: Table, requests: Sequence[Request | None], measures: UnitsInUse
 ) -> list[Reuse]:
     cells = CellParsers(table, measures, lambda: table.cells_of(*NUMERIC))
-    length = cells.length("within", "length")
+    length, ahead_length = cells.length("within", "length"), cells.length("ahead", "length")
     sound = list(filter(None, requests))
     on_globe = sum(e.latitude is not None for e in sound) > sum(bool(e.position) for e in sound)
 
     def within(cell: str) -> float:
-        if on_globe and not (split_unit(cell)[1] or table.units["within"]):
+        if on_globe and not (split_unit(cell)[1] or table.units.get("within")):
             raise InputError("with latitudes it needs a unit, as in the heading within (km)")
         if length(cell) < 0:
             raise InputError(f"the length {cell} cannot be negative")
         return length(cell)
 
+    def ahead(cell: str) -> float:
+        """Without a unit, it has that of within."""
+        has_unit = split_unit(cell)[1] or table.units.get("ahead")
+        return ahead_length(cell) if has_unit else length(cell)
+
     parsers = _term_parsers(cells) | {"within": within, "floors_apart": cells.count("floors_apart")}
+    parsers["ahead"] = ahead
+    _drop_operators(table)
+    table.drop_if_unreadable("ahead", ahead)
     rows = []
     for line, record in table.records():
         if row := table.parsed(line, parsers, record):
             with table.faults.at(table.sheet.label, line):
                 row["relation"] = RELATIONS[row.get("relation", AT_LEAST)].symbol
                 rows.append(Reuse(**row))
+            if not row["distance"] and row["relation"] == ">=":
+                warn(f"{place(table.sheet.label, line)}: this row binds nothing: {ANY_DISTANCE}")
     if rows and len(sound) == len(requests) and not on_globe and not any(e.position for e in sound):
         advice = table.reading.advice and f". Perhaps give {table.reading.advice}"
         cause = "it needs positions, but no request has an x and a y, or a latitude and a longitude"
@@ -177,9 +219,12 @@ def read_pairs(
     measures.doubt_far(table.sheet.label, ((line, each, each) for each, line in lines.items()))
 
 
+def _plain(cell: str) -> str:
+    return folded(cell).removeprefix("'")
+
+
 def _relation(cell: str) -> int:
-    spelling = folded(cell).removeprefix("'")
-    spelling = RELATION_SPELLINGS.get(spelling, spelling)
+    spelling = RELATION_SPELLINGS.get(_plain(cell), _plain(cell))
     if spelling not in symbols():
         raise InputError(f"the relation {quoted(cell)} is not {symbols_in_words()}")
     return symbols().index(spelling)

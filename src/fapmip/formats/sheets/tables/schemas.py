@@ -27,8 +27,21 @@ REQUESTS = Schema(
         "equipment": "equipment type, equipment profile",
         "zone": "rf zone",
         "limit": "",
+        "locked": "",
+        "enabled": "",
+        "layer": "",
+        "azimuth": "",
     },
-    hints={"channel": "current", "ch": "current", "height": "z", "level": "floor", "band": "radio"},
+    hints={
+        "current": "channel ch chan pci psc rsi bcch tch",
+        "z": "height",
+        "floor": "level",
+        "radio": "band",
+        "layer": "earfcn uarfcn nrarfcn band",
+        "locked": "lock fixed frozen pinned",
+        "enabled": "active",
+        "azimuth": "bearing azi az",
+    },
     first_released="request frequencies demand current move_cost x y",
 )
 TERMS = {
@@ -52,13 +65,38 @@ RULES = Schema(
         "first_carriers": "",
         "second_carriers": "",
         "victim": "",
+        "confusion": "",
+    },
+    hints={
+        "cost": "ho handover handovers hos attempts overlap",
+        "distance": "sep guard",
+        "signal": "level rsrp",
     },
     first_released="first second distance relation cost first_carriers second_carriers",
+)
+# What access points hear, as their controller lists it. It is known by its header alone.
+REPORT = Schema(
+    "neighbours",
+    {
+        "first": "ap name, ap, access point, reporting ap, detecting ap, detecting ap name, "
+        "heard by, detected by, observer, device name, device, hostname, name",
+        "second": "neighbor ap, neighbour ap, neighbor ap name, neighbour ap name, neighbor name, "
+        "neighbour name, neighbor, neighbour, heard ap, bssid, neighbor bssid, neighbour bssid, "
+        "neighbor mac, neighbour mac, ssid, neighbor ssid, neighbour ssid, essid",
+        "signal": "rssi, signal strength, signal level, neighbor rssi, neighbour rssi, rx rssi",
+    },
+    {
+        "reverse_signal": "reverse rssi, rssi back, return rssi, rssi at neighbor, "
+        "rssi at neighbour, tx rssi",
+        "channel": "neighbor channel, neighbour channel, ch, chan, primary channel",
+        "width": "channel width, bandwidth",
+        "radio": "band, radio band, frequency band",
+    },
 )
 REUSE = Schema(
     "reuse",
     {"within": "radius, range, reuse distance", "distance": DISTANCE},
-    TERMS | {"floors_apart": ""},
+    TERMS | {"floors_apart": "", "ahead": ""},
     first_released="within distance cost",
 )
 CHANNELS = Schema(
@@ -69,7 +107,15 @@ CHANNELS = Schema(
 EXCLUSIONS = Schema(
     "exclusions",
     {"from": "start, low, lower, min", "to": "end, stop, high, upper, max"},
-    {"request": "", "group": "", "zone": REQUESTS.optional["zone"], "cost": TERMS["cost"]},
+    {
+        "request": "",
+        "group": "",
+        "zone": REQUESTS.optional["zone"],
+        "cost": TERMS["cost"],
+        "name": "",
+        "channel": "tv channel",
+        "region": "",
+    },
 )
 PAIRS = Schema(
     "pairs",
@@ -90,6 +136,7 @@ EQUIPMENT = Schema(
         "im3_three": "imd3 three, 3t3o, 3tx im3",
         "im5": "imd5, 2t5o, 2tx im5, im5 spacing",
         "window": "",
+        "width": "occupied bandwidth",
         "source": "im source, imd source",
         "frequencies": "tuning range, allowed frequencies, available frequencies, frequency list",
     },
@@ -107,9 +154,9 @@ ZONES = Schema(
 )
 # Under another name, such a table needs one of these columns, lest others be taken for it.
 TELLING = {"zones": {"products"}, "equipment": {"spacing", "im3", "im3_three", "im5"}}
-# A header is tried against them in this order. Each name is in TABLES of text/file_names.py too.
+# A header is tried against them in this order. A file may be named for those of TABLES.
 SCHEMAS = {
     each.name: each
-    for each in (ZONES, RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS, EQUIPMENT)
+    for each in (ZONES, REPORT, RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS, EQUIPMENT)
 }
 FIRST_RELEASED_TABLES = ("requests", "rules", "reuse", "matrix")

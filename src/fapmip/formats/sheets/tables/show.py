@@ -1,20 +1,21 @@
 """The tables of equipment and of zones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
+from fapmip.formats.sheets.marks import yes_or_no
 from fapmip.formats.sheets.measures import CellParsers, UnitsInUse
 from fapmip.formats.sheets.table import Table
 from fapmip.formats.sheets.tables.frequencies import FrequencyColumn, SteppedRange, certain_numbers
 from fapmip.formats.text.faults import Names, folded, place, quoted
-from fapmip.model import Equipment, InputError, Request, Zones
+from fapmip.model import Equipment, Request, Zones
 from fapmip.model.equipment import MARGINS
 from fapmip.model.errors import warn
 from fapmip.model.units import HERTZ
 
 DISTANCES = ("spacing", *MARGINS)
-YES, NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
 
 
 class EquipmentRow(NamedTuple):
@@ -23,6 +24,7 @@ class EquipmentRow(NamedTuple):
     equipment: Equipment
     frequencies: list[SteppedRange]
     where: str
+    width: Decimal | None
 
 
 class EquipmentTable:
@@ -46,6 +48,9 @@ class EquipmentTable:
         found = self._rows.get(folded(name))
         return found.frequencies if found else []
 
+    def width(self, equipment: Equipment) -> Decimal | None:
+        return self._rows[folded(equipment.name)].width
+
     def doubt(self, requests: Sequence[Request]) -> None:
         """Warn of rows that nothing uses, and of distances that were likely meant in kHz."""
         used, measure = {each.equipment for each in requests}, self._measures.frequency
@@ -54,7 +59,7 @@ class EquipmentTable:
             more = f" or {len(unused) - 5:,} more" * (len(unused) > 5)
             warn(f"{unused[0].where}: no request has the equipment {names}{more}")
         low, high = self._measures.spectrum
-        for equipment, _, where in self._listed:
+        for equipment, _, where, _ in self._listed:
             wide = [key for key in DISTANCES if getattr(equipment, key) > high - low > 0]
             if wide and equipment in used and not measure.is_assumed:
                 warn(
@@ -64,7 +69,7 @@ class EquipmentTable:
 
     def _read(self, table: Table) -> None:
         def numeric() -> Iterator[str]:
-            yield from table.cells_of(*DISTANCES, "window")
+            yield from table.cells_of(*DISTANCES, "window", "width")
             for cell in table.cells_of("frequencies"):
                 yield from certain_numbers(cell)
 
@@ -82,12 +87,15 @@ class EquipmentTable:
             (*each, table.parsed(each[0], {"frequencies": runs}, each[1]))
             for each in table.records()
         ]
-        parsers: dict[str, Any] = {key: cells.distance(key, key) for key in DISTANCES}
+        parsers: dict[str, Any] = {key: cells.distance(key, key) for key in (*DISTANCES, "width")}
+        table.drop_if_unreadable("width", parsers["width"])
         parsers |= {
             "window": cells.distance("window", "window", may_be_wide=True),
-            "source": _yes_or_no,
+            "source": yes_or_no,
         }
         for line, record, tuning in records:
+            if "width" not in table:
+                record.pop("width", None)
             name, row = table.sheet.name(record["equipment"]), table.parsed(line, parsers, record)
             if not name:
                 table.fault(line, "equipment", "the name is missing")
@@ -98,10 +106,9 @@ class EquipmentTable:
                 if row.get("window") == 0:
                     warn(f"{where}: with a window of 0 no product counts; empty means anywhere")
                 with table.faults.at(table.sheet.label, line):
-                    made = Equipment(name, **row)
-                    self._rows[folded(name)] = EquipmentRow(
-                        made, tuning.get("frequencies", []), where
-                    )
+                    width, tuned = row.pop("width", None), tuning.get("frequencies", [])
+                    made = EquipmentRow(Equipment(name, **row), tuned, where, width)
+                    self._rows[folded(name)] = made
 
 
 def zone_names(requests: Sequence[Request]) -> Names:
@@ -113,7 +120,8 @@ def read_zones(table: Table, names: Names) -> list[Zones]:
     def named(cell: str) -> str:
         return names.spelling(table.sheet.name(cell))
 
-    parsers = {"first": named, "second": named, "spacing": _yes_or_no, "products": _yes_or_no}
+    parsers: dict[str, Callable[[str], Any]] = {"first": named, "second": named}
+    parsers |= {"spacing": yes_or_no, "products": yes_or_no}
     zones, said = [], dict[tuple[str, ...], tuple[bool, int]]()
     for line, record in table.records():
         if row := table.parsed(line, parsers, record):
@@ -124,9 +132,3 @@ def read_zones(table: Table, names: Names) -> list[Zones]:
                 if first != given:
                     table.fault(line, key, f"line {earlier} says the opposite of these two zones")
     return zones
-
-
-def _yes_or_no(cell: str) -> bool:
-    if (word := folded(cell)) not in (*YES, *NO):
-        raise InputError(f"{quoted(cell)} is neither yes nor no")
-    return word in YES

@@ -1,14 +1,16 @@
 """The tables of a planner's own channels, and of exclusions."""
 
+import re
 from collections import defaultdict
 from decimal import Decimal
 
 from fapmip.formats.sheets.headings import unit_named
 from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
 from fapmip.formats.sheets.table import Table
+from fapmip.formats.sheets.tables.channels import channel_names
 from fapmip.formats.text.faults import Names, folded, quoted
 from fapmip.model import Exclusion, InputError, Radio
-from fapmip.model.radios import built_in
+from fapmip.model.radios import TELEVISION, built_in
 from fapmip.model.stated.expansion import EVERYONE
 
 
@@ -67,11 +69,39 @@ def read_exclusions(
 
     parsers = {column: cells.frequency(column, "frequency") for column in ("from", "to")}
     others = {"request": named, "group": named, "zone": zone, "cost": cells.cost("cost")}
+    others["name"] = table.sheet.name
     exclusions, ranges = [], []
     for line, record in table.records():
-        if row := table.parsed(line, {**parsers, **others}, record):
-            with table.faults.at(table.sheet.label, line):
+        is_channel = "channel" in record and not (record["from"] or record["to"])
+        row = table.parsed(line, others if is_channel else {**parsers, **others}, record)
+        if row is None:
+            continue
+        with table.faults.at(table.sheet.label, line):
+            if is_channel:
+                for name, band in _television(record["channel"], record.get("region", "")).items():
+                    low, high = (measures.frequency.converted(each, "MHz") for each in band)
+                    exclusions.append(Exclusion(low, high, **{"name": name} | row))
+                    ranges.append((line, low, high))
+            else:
                 ranges.append((line, row["from"], row["to"]))
                 exclusions.append(Exclusion(row.pop("from"), row.pop("to"), **row))
     measures.doubt_far(table.sheet.label, ranges)
     return exclusions
+
+
+def _television(cell: str, region: str) -> dict[str, tuple[Decimal, Decimal]]:
+    """The edges in MHz of each channel that the cell lists, by its name."""
+    if folded(region) not in TELEVISION:
+        raise InputError(
+            "a television channel needs the region us or eu, as with --default exclusions.region=eu"
+        )
+    radio, bands = TELEVISION[folded(region)], {}
+    for name in channel_names(re.sub(r"(?i)\b(tv|ch|e)\.?\s*", "", cell), radio, None):
+        if name not in radio.channels:
+            first, *_, last = radio.channels
+            raise InputError(
+                f"{radio.name} has no channel {quoted(name)}; it has {first} to {last}"
+            )
+        centre, width = radio.channels[name]
+        bands[f"TV {name}"] = centre - width / 2, centre + width / 2
+    return bands

@@ -7,6 +7,7 @@ from itertools import compress
 from pathlib import Path
 from typing import Any
 
+from fapmip.formats.sheets.marks import BLANKS, NO_NAMES
 from fapmip.formats.sheets.sheet import csv_bytes, formula_escaped
 from fapmip.formats.sheets.tables.finding import table_files
 from fapmip.formats.sheets.tables.frequencies import OPEN, frequencies_text
@@ -34,7 +35,7 @@ MEASURED = {
         *("frequencies", "current", "from", "to", "first_frequency", "second_frequency"),
         *("width", "distance", "tolerance", "modulo", "window", *DISTANCES),
     ),
-    "length": ("x", "y", "z", "within"),
+    "length": ("x", "y", "z", "within", "ahead"),
     "cost": ("cost", "move_cost", "limit"),
 }
 
@@ -49,8 +50,13 @@ def write_tables(folder: Path, problem: Problem) -> None:
     write_folder(folder, {f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()})
 
 
+def table_rows(problem: Problem) -> dict[str, Rows]:
+    """As a workbook would hold them."""
+    return _TableRows(problem, TextCell).tables()
+
+
 def write_workbook_tables(path: Path, problem: Problem) -> None:
-    write_bytes(path, workbook_bytes(_TableRows(problem, TextCell).tables()))
+    write_bytes(path, workbook_bytes(table_rows(problem)))
 
 
 class _TableRows:
@@ -70,6 +76,10 @@ class _TableRows:
             losses.refuse(len(set(trimmed)) < len(names), "names that differ only in outer spaces")
             losses.refuse(any("\0" in name for name in names), "names with a NUL character")
             losses.refuse(any(";" in name for name in groups), "groups with a semicolon")
+            texts = {e for each in self.stated.requests for e in (each.floor, each.layer)}
+            texts |= groups | zones | {each.name for each in self._equipment}
+            blank = (BLANKS & texts) | (NO_NAMES & set(trimmed))
+            losses.refuse(blank, f"a name that stands for an empty cell, as {min(blank or [''])}")
             losses.drop(trimmed != names, "the spaces around names")
 
     def tables(self) -> dict[str, Rows]:
@@ -160,11 +170,11 @@ class _TableRows:
         scopes = bool(rules.scoped.any())
         optional = {"first_carriers": scopes, "second_carriers": scopes}
         optional |= {"tolerance": bool(rules.tolerance.any()), "modulo": bool(rules.modulo.any())}
-        optional |= {"victim": bool(rules.victim.any())}
+        optional |= {"victim": bool(rules.victim.any()), "confusion": bool(rules.confusion.any())}
         yield list(map(self._heading, [*header, *compress(optional, optional.values())]))
         for first, second, terms in rule_rows(rules):
-            distance, relation, cost, one, other, *lengths, _ = terms
-            cells = SCOPES[one], SCOPES[other], *lengths, VICTIMS[terms.victim]
+            distance, relation, cost, one, other, *lengths, victim, confusion = terms
+            cells = SCOPES[one], SCOPES[other], *lengths, VICTIMS[victim], self._cell(confusion)
             more = compress(cells, optional.values())
             yield names[first], names[second], distance, RELATIONS[relation].symbol, cost, *more
 
