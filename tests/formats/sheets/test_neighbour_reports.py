@@ -77,3 +77,12 @@ def test_a_report_finds_the_radio_of_its_channel(tmp_path):
 )
 def test_refusals(tmp_path, requests, report, words):
     assert words in refusal(tables(tmp_path, requests=requests, rules=report))
+
+
+def test_no_general_rule_binds_a_foreign_network_where_only_some_have_two_radios(tmp_path):
+    report = "AP,SSID,RSSI,Channel\nHall,W,-90,1\nHall,X,-90,1\nHall,Y,-90,6\nHall,Z,-90,11\n"
+    rules = "first,second,distance,relation\n*,*,0,clear\n"
+    tables(tmp_path, requests=f"{OFFICE}Hall,5G,36\n", heard=report, rules=rules)
+    with pytest.warns(InputWarning) as told:
+        result = fapmip.solve(read(tmp_path))
+    assert (result.value, len(told)) == (1, 1)

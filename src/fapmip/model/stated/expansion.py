@@ -20,6 +20,7 @@ from fapmip.model.stated.confusion import confusion_rules
 from fapmip.model.stated.reuse import Positions, Reuse
 from fapmip.model.stated.show import is_show, spacing_rules
 
+FOREIGN = "foreign"  # the layer of others' networks, which reuse, groups and `*` pass over
 EVERYONE = "*"
 
 
@@ -102,10 +103,11 @@ def plain_rules(
 def _within_layers(rules: RuleTable, requests: Sequence[Request]) -> RuleTable:
     numbers: dict[str | None, int] = {None: 0}
     layer = np.array([numbers.setdefault(each.layer, len(numbers)) for each in requests])
-    if len(numbers) <= 2:
+    if len(numbers) <= 2 and FOREIGN not in numbers:
         return rules
-    one, other = layer[rules.first], layer[rules.second]
-    return rules.select((one == other) | (one == 0) | (other == 0))
+    one, other, foreign = layer[rules.first], layer[rules.second], numbers.get(FOREIGN, -1)
+    is_shared = (one == other) | (one == 0) | (other == 0)
+    return rules.select(is_shared & (one != foreign) & (other != foreign))
 
 
 def _can_stay_whole(rules: RuleTable) -> Flags:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
@@ -17,9 +16,7 @@ from fapmip.model.errors import warn
 from fapmip.model.kinds import CLEAR
 from fapmip.model.radios import WIFI_WIDTHS, built_in
 from fapmip.model.rules import GROUPS, ON_FIRST
-from fapmip.model.stated.expansion import group_members, side_indices
-
-OWN, FOREIGN = "own", "foreign"  # layers, which keep general rules away from others' networks
+from fapmip.model.stated.expansion import FOREIGN, group_members, side_indices
 
 
 class Foreigner(NamedTuple):
@@ -72,8 +69,6 @@ class Reports:
     def requests(self) -> list[Request]:
         """Ours, and then the foreign ones."""
         foreigners, own = self._foreigners(), list(self._requests)
-        if foreigners and all(each.layer is None for each in own):
-            own = [replace(each, layer=OWN) for each in own]
         times = Counter(folded(each.name) for each in foreigners)
         taken = Counter[str]()
         for name, radio, channel, width in foreigners:
