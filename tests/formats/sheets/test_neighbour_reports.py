@@ -86,3 +86,10 @@ def test_no_general_rule_binds_a_foreign_network_where_only_some_have_two_radios
     with pytest.warns(InputWarning) as told:
         result = fapmip.solve(read(tmp_path))
     assert (result.value, len(told)) == (1, 1)
+
+
+def test_a_network_may_hide_its_name(tmp_path):
+    report = "AP,SSID,RSSI,Channel\nHall,,-60,1\nHall,,-70,6\nHall,,-80,11\n"
+    with pytest.warns(InputWarning, match="'hidden network'"):
+        result = fapmip.solve(read(tables(tmp_path, requests=OFFICE, heard=report)))
+    assert (result.value, result.plan["Hall"]) == (10, 2462)

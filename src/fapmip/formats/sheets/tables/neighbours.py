@@ -18,6 +18,8 @@ from fapmip.model.radios import WIFI_WIDTHS, built_in
 from fapmip.model.rules import GROUPS, ON_FIRST
 from fapmip.model.stated.expansion import FOREIGN, group_members, side_indices
 
+UNNAMED = "hidden network"
+
 
 class Foreigner(NamedTuple):
     """A radio that is in no list of ours."""
@@ -119,6 +121,7 @@ class Reports:
         }
         if channel and len(hearers) > 1:
             raise InputError(f"channel {channel} is in two bands; add the column band")
+        second = second or UNNAMED * bool(channel)
         is_ours = not second or self._names.find(second) is not None
         if not (is_ours or channel):
             self._names.explain_lack(second, "a foreign network needs its channel")
