@@ -147,8 +147,15 @@ def test_a_bare_list_of_neighbours_must_differ(follow, name):
     assert rules_of(problem) == [("a", "b", ">=1", "")]
 
 
-def test_with_radios_neighbours_must_not_overlap(follow):
-    problem, _ = follow(requests=WIFI, rules="first,second\na,b\n")
+@pytest.mark.parametrize("header", ["Source Cell,Target Cell", "Cell,Neighbour", "Mine,Theirs"])
+def test_a_list_of_neighbours_under_any_header_keeps_its_first_row(follow, header):
+    problem, _ = follow(requests=THREE, relations=f"{header}\na,b\na,c\n")
+    assert rules_of(problem) == [("a", "b", ">=1", ""), ("a", "c", ">=1", "")]
+
+
+@pytest.mark.parametrize("name", ["rules", "relations"])
+def test_with_radios_neighbours_must_not_overlap(follow, name):
+    problem, _ = follow(requests=WIFI, **{name: "first,second\na,b\n"})
     assert rules_of(problem) == [("a", "b", ">=20", "")]
 
 

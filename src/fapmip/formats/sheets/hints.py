@@ -26,6 +26,7 @@ FILLER_WORDS = (
     "allowed possible usable list value required name id rx"
 )
 FILLERS = {*FILLER_WORDS.split(), *UNITS}
+CONFUSION = "Cell identities need rules.confusion=yes as a default too"
 Cells = list[str]
 
 
@@ -163,12 +164,11 @@ class ColumnHints:
             remark = " A signal needs no distance where the requests have a radio."
             return remark, "" if "signal" in self.guesses else f"--default {table}.distance=NUMBER"
         has_radios = self._reading.has_radios
-        apart = {"distance": "0", "relation": "clear"} if has_radios else {"distance": "1"}
-        self._defaults |= {f"{table}.{column}": cell for column, cell in apart.items()}
+        self._defaults |= _apart(table, has_radios)
         meaning = "their channels do not overlap" if has_radios else "they differ by 1 or more"
         remark = f" With the default that follows, {meaning}."
         if table == "rules" and not has_radios and "confusion" not in self._known:
-            remark += " Cell identities need rules.confusion=yes as a default too."
+            remark += f" {CONFUSION}."
         spare = (e for e in self._cells if e not in self.guesses.values() and self._cells[e])
         unsure = next((e for e in spare if self._fits(e, "cost")), None)
         if unsure and "cost" not in self._known:
@@ -190,6 +190,20 @@ class ColumnHints:
             remark = " The list that follows has only what is now in use."
             return remark, f'--frequencies "{" ".join(numbers)}"'
         return "", '--frequencies "LIST"'
+
+
+def neighbours_advice(columns: Mapping[str, str], has_radios: bool) -> str:
+    """For a table that was ignored, and whose `columns` may be the two sides of rules."""
+    options = _options(columns, _apart("rules", has_radios))
+    if has_radios:
+        return f"if it lists neighbours whose channels must not overlap, give {options}"
+    return f"if it lists neighbours that must differ, give {options}. {CONFUSION}"
+
+
+def _apart(table: str, has_radios: bool) -> dict[str, str]:
+    """The defaults by which a bare pair is kept apart."""
+    apart = {"distance": "0", "relation": "clear"} if has_radios else {"distance": "1"}
+    return {f"{table}.{column}": cell for column, cell in apart.items()}
 
 
 def _choices(theirs: str, defaults: Mapping[str, str]) -> str:

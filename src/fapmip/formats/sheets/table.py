@@ -40,6 +40,10 @@ class Header:
 
         def fit(row: Row) -> tuple[int, int, bool]:
             is_data = any(map(NUMBER.fullmatch, row[1]))  # in which a and b are names
+            found = self._places([e * (len(e) > 1 or e in reading.columns) for e in row[1]])
+            if not found:  # they are names too under a row that is as full
+                above = (cells for line, cells in self.start if line < row[0])
+                is_data |= any(_filled(cells) >= _filled(row[1]) for cells in above)
             found = self._places([e * (not is_data or len(e) > 1) for e in row[1]])
             return len(found.keys() & schema.required), len(found), len(row[1]) > 1
 
@@ -354,6 +358,10 @@ def warn_of_unit_in_title(sheet: Sheet, rows: list[Row], known: Collection[str] 
 def _may_change_meaning(cell: str) -> bool:
     name, remark = split_heading(cell)
     return any(map(WEIGHTY.match, (name, *folded(remark).split())))
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
 
 
 def _merged_title(cells: list[str]) -> str:

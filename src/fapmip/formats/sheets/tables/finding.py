@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import dropwhile, islice
+from itertools import dropwhile, islice, zip_longest
 from pathlib import Path
 
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.headings import heading
+from fapmip.formats.sheets.hints import neighbours_advice
 from fapmip.formats.sheets.reading import ColumnUse, Reading
 from fapmip.formats.sheets.sheet import HEADER_SEARCH, Sheet, read_csv
 from fapmip.formats.sheets.table import Header
@@ -171,7 +172,23 @@ class FoundSheets:
     def _nearly_suited(self, sheet: Sheet) -> str | None:
         return RULES.name if Header(sheet, RULES, self.reading).missing == ["distance"] else None
 
-    def warn_of_others(self) -> None:
+    def _as_neighbours(self, sheet: Sheet, names: Names) -> str:
+        """The advice for a table in which each row may name two neighbours."""
+        with suppress(InputError):
+            if self._nearly_suited(sheet):
+                return neighbours_advice({}, self.reading.has_radios)
+            rows = [cells for _, cells in islice(sheet.rows(), HEADER_SEARCH) if cells[1:]]
+            sides = [
+                theirs
+                for theirs, *cells in zip_longest(*rows, fillvalue="")
+                if theirs and 2 * sum(names.find(e) is not None for e in cells) > len(cells)
+            ]
+            if len(sides) == 2 and not self.sheets[RULES.name]:
+                columns = {"first": sides[0], "second": sides[1]}
+                return neighbours_advice(columns, self.reading.has_radios)
+        return ""
+
+    def warn_of_others(self, names: Names) -> None:
         said = []
         for title, sheet in self.others.items():
             self.reading.account.append(ColumnUse(sheet.label if sheet else title, None))
@@ -181,8 +198,8 @@ class FoundSheets:
                 note = f", since {self.sheets[table][0].label} holds the {table}"
             elif table == EXCLUSIONS.name:
                 note = "; name it exclusions if its ranges are to be kept free"
-            elif sheet and self._nearly_suited(sheet):
-                note = "; if it lists neighbours that must differ, give --default rules.distance=1"
+            elif sheet and (advice := self._as_neighbours(sheet, names)):
+                note = f"; {advice}"
             elif title.lower().startswith("scan"):
                 note = "; give it with --scan to keep clear of what it shows"
             said.append(f"the table {quoted(title)} is ignored{note}")

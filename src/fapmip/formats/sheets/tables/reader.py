@@ -111,7 +111,7 @@ def _join(found: FoundSheets, name: str) -> Problem:
     every = [table for each in tables.values() for table in each]
     for table in every:
         table.account()
-    found.warn_of_others()
+    found.warn_of_others(names)
     found.warn_of_plans(names)
     with located(found.source):
         problem = Problem(

@@ -54,9 +54,10 @@ DISTANCE = "separation, min distance, minimum distance, min separation, minimum 
 RULES = Schema(
     "rules",
     {
-        "first": "first request, request 1, request a, cell 1, ap 1, from, source, a",
+        "first": "first request, request 1, request a, cell 1, ap 1, from, source, a, "
+        "source cell, serving cell",
         "second": "second request, request 2, request b, cell 2, ap 2, to, target, b, neighbour, "
-        "neighbor",
+        "neighbor, target cell, neighbour cell, neighbor cell",
         "distance": DISTANCE,
     },
     TERMS
