@@ -28,7 +28,8 @@ def follow(tmp_path, cli):
             if not offered:
                 assert status == 0, said
                 return fapmip.read(tmp_path / "out.json"), options
-            options += shlex.split(offered[choice])
+            options += shlex.split(offered[choice].replace("LIST@wifi-2", "1-11@wifi-2"))
+            options = [each.replace("LIST@wifi-5", "36-48@wifi-5") for each in options]
         raise AssertionError(f"the hints do not end: {said}")
 
     (tmp_path / "net").mkdir()
@@ -195,3 +196,32 @@ def test_degrees_and_television_regions(follow):
     rows = "request,frequencies (MHz),x (deg),y (deg)\na,480 490,5,60\nb,480 490,5,61\n"
     problem, _ = follow(requests=rows, rules=ALL_DIFFER)
     assert problem.requests[1].latitude == 61
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Ch 2.4,Ch 5",
+        "2.4 GHz Channel,5 GHz Channel",
+        "Channel (2.4 GHz),Channel (5 GHz)",
+        "2.4G,5G",
+    ],
+)
+def test_a_column_for_each_band(follow, headings):
+    rows = f"AP,{headings}\na,1,36\nb,6,44\n"
+    problem, _ = follow(requests=rows, heard="AP,Neighbor,RSSI\na,b,-60\n")
+    assert problem.current.tolist() == [2412, 5180, 2437, 5220]
+    assert not problem.fixed.any()
+
+
+def test_a_report_asks_for_the_radio_of_the_channels(follow):
+    rows = "AP,Channel\na,36\nb,36\nc,44\n"
+    problem, _ = follow(requests=rows, heard="AP,Neighbor,RSSI\na,b,-60\n")
+    assert problem.spectrum.tolist() == [5180, 5220]
+
+
+def test_a_radio_that_is_off_is_noted_and_not_its_whole_row(tmp_path, cli):
+    tables(tmp_path, requests="AP,Low,High\na,off,36\nb,off,off\n", rules=ALL_DIFFER)
+    options = "--column Low=current@2.4G --column High=current@5G --frequencies 1@2.4G"
+    said = cli("info", tmp_path, *options.split(), "--frequencies", "36@5G")
+    assert "left out: 'a@wifi-2.4ghz' and 'b'" in said[1] + said[2]

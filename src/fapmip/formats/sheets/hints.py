@@ -26,6 +26,7 @@ FILLER_WORDS = (
     "allowed possible usable list value required name id rx"
 )
 FILLERS = {*FILLER_WORDS.split(), *UNITS}
+BAND = re.compile(r"(?<![\d.,])(2[.,]4|5|6)(?![\d.,])(?:\s*g(?:hz)?)?")
 CONFUSION = "Cell identities need rules.confusion=yes as a default too"
 Cells = list[str]
 
@@ -76,18 +77,23 @@ class ColumnHints:
         }
         self.guesses: dict[str, str] = {}  # their heading, by our column
         self._defaults: dict[str, str] = {}
-        for theirs in unread:
+        self._bands = self._columns_of_bands()
+        self.guesses |= {f"current@{radio}": theirs for radio, theirs in self._bands.items()}
+        for theirs in (each for each in unread if each not in self._bands.values()):
             absent = [e for e in schema.columns if e not in read and e not in self.guesses]
             if ours := next(
                 (e for e in self._meanings(theirs, absent) if self._fits(theirs, e)), ""
             ):
                 self.guesses[ours] = theirs
+        for column in ("current", "radio") if self._bands else ():
+            self.guesses.pop(column, None)
         self._join_carriers()
 
     def options(self) -> str:
         """A column of current frequencies would fix them all, unless something lets them move."""
         defaults = dict(self._defaults)
-        if "current" in self.guesses and {"move_cost", "locked"}.isdisjoint(self._known):
+        has_current = "current" in self.guesses or self._bands
+        if has_current and {"move_cost", "locked"}.isdisjoint(self._known):
             defaults["move_cost"] = "0"
         return _options(self.guesses, defaults)
 
@@ -134,6 +140,23 @@ class ColumnHints:
             return False
         return FITS[ours](cells) if ours in FITS else True
 
+    def _columns_of_bands(self) -> dict[str, str]:
+        """By radio, the headings such as Ch 2.4 and 5 GHz Channel."""
+        if self._schema.name != "requests" or {"current", "radio"} & self._given:
+            return {}
+        found: dict[str, str] = {}
+        for theirs, cells in self._cells.items() if "frequencies" not in self._read else ():
+            parts = BAND.split(folded(theirs[:200]))
+            words = set(_words(" ".join(parts[::2]).replace("(", " "))) - FILLERS
+            if len(parts) == 3 and words <= {"ch", "chan", "channel"}:
+                radio = built_in(f"{parts[1]} GHz")
+                numbers = {match[0] for each in cells if (match := re.match(r"\d+", each))}
+                if radio and numbers <= radio.channels.keys() and (words or numbers):
+                    found.setdefault(radio.name, theirs)
+        # Ch 5 and Ch 6 may as well be the fifth and the sixth.
+        is_sure = any(re.search(r"2[.,]4|\d\s*g", folded(each)) for each in found.values())
+        return found if is_sure else {}
+
     def _join_carriers(self) -> None:
         """As in BCCH, TCH1 and TCH2."""
         parts = [e for e in self._cells if re.fullmatch(r"bcch|(tch|trx)\d*", heading(e))]
@@ -178,6 +201,8 @@ class ColumnHints:
 
     def _for_frequencies(self) -> tuple[str, str]:
         """The frequencies in use are likely all that may be used, if some are used twice."""
+        if self._bands:
+            return "", " ".join(f'--frequencies "LIST@{radio}"' for radio in self._bands)
         on_air = self._cells.get(self.guesses.get("current", ""), [])
         on_air = self._read["current"][1] if "current" in self._read else on_air
         on_air = list(filter(NUMBER.fullmatch, on_air))

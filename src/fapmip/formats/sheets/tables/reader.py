@@ -1,5 +1,6 @@
 """Joining a network's tables."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import partial
@@ -26,7 +27,7 @@ from fapmip.formats.text.rule_columns import RuleColumns
 from fapmip.model import InputError, Pair, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.kinds import CLEAR
-from fapmip.model.radios import BUILT_IN, WiFi
+from fapmip.model.radios import BUILT_IN, WIFI, WiFi, radio_with
 from fapmip.model.stated.expansion import side_indices
 from fapmip.model.stated.show import is_show
 from fapmip.model.units import HERTZ
@@ -168,7 +169,7 @@ def _tables(found: FoundSheets, faults: Faults) -> dict[str, list[Table]]:
     for sheet in () if reading.has_radios else found.sheets["neighbours"]:
         raise InputError(
             f"{sheet.label}: a neighbour report needs requests with a radio, such as wifi-2.4ghz "
-            "or wifi-5ghz; add the column radio, or give it as a --default"
+            f"or wifi-5ghz; add the column radio, or give {_default_radio(requests[0])}"
         )
     for name, column in NEEDS.items():
         if found.sheets[name] and not any(has_cells_in(each, column) for each in requests):
@@ -186,6 +187,12 @@ def _tables(found: FoundSheets, faults: Faults) -> dict[str, list[Table]]:
     if len(tables["equipment"]) < len(found.sheets["equipment"]):
         faults.raise_any()  # no request can be read without it
     return tables
+
+
+def _default_radio(requests: Table) -> str:
+    numbers = re.findall(r"\d+", " ".join(requests.cells_of("frequencies", "current")))
+    radio = radio_with(map(Decimal, set(numbers)), WIFI)
+    return f"--default radio={radio.name}" if radio else "it as a --default"
 
 
 def _uses_additions(tables: dict[str, list[Table]]) -> bool:

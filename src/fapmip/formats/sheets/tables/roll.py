@@ -117,11 +117,20 @@ class Roll:
         rows = list({(each.table.sheet, each.line): each for each in self.disabled}.values())
         if not rows:
             return ""
+        off = defaultdict(list)
+        for each in self.disabled:
+            off[each.line].append(each.table.reading.radio)
         several = (
             "row is not enabled, and is" if len(rows) == 1 else "rows are not enabled, and are"
         )
-        names = first_few([name_of(each) or f"line {each.line}" for each in rows])
+        names = first_few([self._disabled_name(each, off[each.line]) for each in rows])
         return f"{rows[0].table.sheet.label}: {len(rows):,} {several} left out: {names}"
+
+    def _disabled_name(self, row: RequestRow, off: list[str]) -> str:
+        """With its radio, if the row has another that is planned."""
+        name = name_of(row) or f"line {row.line}"
+        is_partly = row.table.reading.radio and len(off) < len(self.tables)
+        return f"{name}@{' and '.join(off)}" if is_partly else name
 
 
 def name_of(row: RequestRow) -> str:
