@@ -225,3 +225,13 @@ def test_a_radio_that_is_off_is_noted_and_not_its_whole_row(tmp_path, cli):
     options = "--column Low=current@2.4G --column High=current@5G --frequencies 1@2.4G"
     said = cli("info", tmp_path, *options.split(), "--frequencies", "36@5G")
     assert "left out: 'a@wifi-2.4ghz' and 'b'" in said[1] + said[2]
+
+
+@pytest.mark.parametrize("heading", ["Channel", "TV Channel"])
+def test_a_bare_list_of_television_channels_may_be_added(tmp_path, heading):
+    (tmp_path / "town.csv").write_text(f"{heading}\n14\n")
+    (tmp_path / "net").mkdir()
+    tables(tmp_path / "net", requests="request,frequencies (MHz)\na,472 480\n")
+    defaults = {"exclusions.region": "us"}
+    problem = fapmip.read(tmp_path / "net", add=tmp_path / "town.csv", defaults=defaults)
+    assert fapmip.solve(problem).plan["a"] == 480

@@ -142,7 +142,10 @@ class FoundSheets:
             raise InputError(f"{path}: it is empty")
         for title, sheet in filled.items():
             if not (table := table_name(title) or table_name(path.stem)):
-                if not (table := self._suited(sheet) or self._nearly_suited(sheet)):
+                table = self._suited(sheet) or self._nearly_suited(sheet)
+                if not table and stand_ins(Header(sheet, EXCLUSIONS, self.reading)):
+                    table = EXCLUSIONS.name  # a bare list of television channels
+                if not table:
                     raise InputError(
                         f"{sheet.label}: its header suits no table; name it as one of "
                         f"{', '.join(TABLES)} to learn what it lacks"
