@@ -214,3 +214,9 @@ def test_the_page_has_the_date_a_table_for_each_zone_and_named_exclusions(tmp_pa
     assert page.count(' searchable"') == 2
     assert "<h3>A/B</h3>" in page and "&lt;i&gt;TV" in page
     assert date.today().isoformat()[:4] in page
+
+
+def test_a_filled_tsv_file_has_tabs(tmp_path, cli):
+    tables(tmp_path, requests="request;frequencies;Channel\na;7;\n")
+    assert cli("solve", tmp_path, "--fill", tmp_path / "filled.tsv")[0] == 0
+    assert rows_of(tmp_path / "filled.tsv", "\t")[1] == ["a", "7", "7"]

@@ -52,7 +52,7 @@ def write_filled(path: Path, reading: Reading, problem: Problem, plan: PlanLike)
     elif is_book:
         write_bytes(path, workbook.workbook_bytes({"requests": _rows(sheet, changes, is_book)}))
     else:
-        separator = sheet.separator or ("\t" if path.suffix.lower() == ".tsv" else ",")
+        separator = "\t" if path.suffix.lower() == ".tsv" else sheet.separator or ","
         write_bytes(path, csv_bytes(_rows(sheet, changes, is_book), separator))
 
 

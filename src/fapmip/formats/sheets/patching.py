@@ -9,6 +9,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import takewhile
 from xml.sax.saxutils import escape
 
 from fapmip.formats.sheets.sheet import Origin
@@ -42,9 +43,11 @@ def computed_columns(origin: Origin, below: int) -> set[int]:
     from openpyxl.utils import range_boundaries
 
     xml = zipfile.ZipFile(io.BytesIO(origin.content)).read(_members(origin)[0])
+    # The rows after the last formula may be a million empty ones.
+    last = max(xml.rfind(tag) for tag in (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/"))
     found = {
         column
-        for line, row in _numbered(ROW, xml)
+        for line, row in takewhile(lambda each: each[1].start() < last, _numbered(ROW, xml))
         if line > below and re.search(rb"[<:]f\b", row[0])
         for column, cell in _numbered(CELL, row[3])
         if re.search(rb"<(\w+:)?f\b", cell[0])
@@ -81,7 +84,8 @@ def _numbered(pattern: re.Pattern[bytes], xml: bytes) -> Iterator[tuple[int, re.
 
 def _with_cells(xml: bytes, changes: Changes) -> bytes:
     pieces, done = list[bytes](), 0
-    for line, row in _numbered(ROW, xml):
+    last = max(changes, default=0)
+    for line, row in takewhile(lambda each: each[0] <= last, _numbered(ROW, xml)):
         if line in changes:
             prefix, attributes = row[1], re.sub(rb'\sspans="[^"]*"', b"", row[2])
             old = dict(_numbered(CELL, row[3] or b""))
