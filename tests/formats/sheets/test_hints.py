@@ -224,7 +224,7 @@ def test_a_radio_that_is_off_is_noted_and_not_its_whole_row(tmp_path, cli):
     tables(tmp_path, requests="AP,Low,High\na,off,36\nb,off,off\n", rules=ALL_DIFFER)
     options = "--column Low=current@2.4G --column High=current@5G --frequencies 1@2.4G"
     said = cli("info", tmp_path, *options.split(), "--frequencies", "36@5G")
-    assert "left out: 'a@wifi-2.4ghz' and 'b'" in said[1] + said[2]
+    assert "left out: 'a@wifi-2.4ghz', 'b'" in said[1] + said[2]
 
 
 @pytest.mark.parametrize("heading", ["Channel", "TV Channel"])
@@ -235,3 +235,10 @@ def test_a_bare_list_of_television_channels_may_be_added(tmp_path, heading):
     defaults = {"exclusions.region": "us"}
     problem = fapmip.read(tmp_path / "net", add=tmp_path / "town.csv", defaults=defaults)
     assert fapmip.solve(problem).plan["a"] == 480
+
+
+@pytest.mark.parametrize("heading", ["Band", "Radio"])
+def test_a_row_for_each_band(follow, heading):
+    rows = f"AP,{heading},Channel\na,2.4 GHz,1\na,5 GHz,36\nb,2.4 GHz,1\nb,5 GHz,36\n"
+    problem, _ = follow(requests=rows, heard="AP,Neighbor,RSSI\na,b,-60\n")
+    assert problem.current.tolist() == [2412, 5180, 2412, 5180]

@@ -201,8 +201,11 @@ class ColumnHints:
 
     def _for_frequencies(self) -> tuple[str, str]:
         """The frequencies in use are likely all that may be used, if some are used twice."""
-        if self._bands:
-            return "", " ".join(f'--frequencies "LIST@{radio}"' for radio in self._bands)
+        named = self._cells.get(self.guesses.get("radio", ""), [])
+        named = self._read["radio"][1] if "radio" in self._read else named
+        radios = dict.fromkeys(each.name for each in map(built_in, named) if each)
+        if self._bands or len(radios) > 1:
+            return "", " ".join(f'--frequencies "LIST@{e}"' for e in self._bands or radios)
         on_air = self._cells.get(self.guesses.get("current", ""), [])
         on_air = self._read["current"][1] if "current" in self._read else on_air
         on_air = list(filter(NUMBER.fullmatch, on_air))

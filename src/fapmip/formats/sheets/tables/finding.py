@@ -197,12 +197,18 @@ class FoundSheets:
             self.reading.account.append(ColumnUse(sheet.label if sheet else title, None))
             absent = [table for table in TABLES if not self.sheets[table]]
             note = suggestion(title.rpartition(".")[0] or title, absent, cutoff=0.7)
-            if (table := self._unnamed.get(title)) and self.sheets[table]:
+            table = self._unnamed.get(title)
+            # Under the heading Cell, a list of neighbours looks like one of requests.
+            if (
+                sheet
+                and table in (None, "requests")
+                and (advice := self._as_neighbours(sheet, names))
+            ):
+                note = f"; {advice}"
+            elif table and self.sheets[table]:
                 note = f", since {self.sheets[table][0].label} holds the {table}"
             elif table == EXCLUSIONS.name:
                 note = "; name it exclusions if its ranges are to be kept free"
-            elif sheet and (advice := self._as_neighbours(sheet, names)):
-                note = f"; {advice}"
             elif title.lower().startswith("scan"):
                 note = "; give it with --scan to keep clear of what it shows"
             said.append(f"the table {quoted(title)} is ignored{note}")
