@@ -93,3 +93,9 @@ def test_a_network_may_hide_its_name(tmp_path):
     with pytest.warns(InputWarning, match="'hidden network'"):
         result = fapmip.solve(read(tables(tmp_path, requests=OFFICE, heard=report)))
     assert (result.value, result.plan["Hall"]) == (10, 2462)
+
+
+def test_a_wide_neighbour_that_stays_on_its_channel_raises_no_doubt(tmp_path):
+    rows = "request,radio,width,frequencies,current\nCafe,5G,80,36,36\nHall,5G,20,36-64,\n"
+    rules = "first,second,distance,relation\n*,*,0,clear\n"
+    assert fapmip.solve(read(tables(tmp_path, requests=rows, rules=rules))).plan["Hall"] >= 5260

@@ -220,7 +220,8 @@ class _RequestParser:
                 raise InputError("it lists no channel")
             runs = re.sub(r"(?<=\d)\s+-\s*(?=\d)", "-", runs)  # only in current is - an entry
             listed = self._channels(runs, radio, width) if runs else list(filter(None, on_air))
-            self._doubt_blocks(runs, radio, width)
+            if listed != on_air:  # else the block is on the air, and no choice of ours
+                self._doubt_blocks(runs, radio, width)
             return Request(name, listed, current=on_air, position=position, **row)
         if runs and id(runs) not in self._domains:  # equal cells share one list of runs
             self._domains[id(runs)] = Domain(chain(*(run.frequencies() for run in runs)))
