@@ -25,7 +25,7 @@ from fapmip.formats import catalogue
 from fapmip.study import reading
 
 ROOT = Path(__file__).parents[1]
-EXPECTED_WARNINGS = "warning: (In this study, no test|.* are taken for others' networks)"
+EXPECTED_WARNINGS = "warning: (In this study, no test|.*(others' networks|by its header))"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 

@@ -54,6 +54,19 @@ def small_show(seed, carriers=None, width=11):
         return Problem(requests, rules, zones=zones[: len(named) - 1])
 
 
+def with_high_orders(problem, seed):
+    """With margins from the products of the 7th and 9th order, and few others."""
+    chance = random.Random(seed)
+    kinds = {
+        kind: replace(kind, im3_three=0, im7=chance.randint(0, 2), im9=chance.randint(0, 2))
+        for kind in dict.fromkeys(each.equipment for each in problem.stated.requests)
+    }
+    with warnings.catch_warnings(action="ignore"):
+        return problem.restated(
+            replace(each, equipment=kinds[each.equipment]) for each in problem.stated.requests
+        )
+
+
 def show_task(seed):
     problem, chance = small_show(seed), random.Random(seed + 1)
     limits = ()
@@ -83,7 +96,8 @@ def hits_among(owners, fixed, zones, plans, unit=1):
         )
         return is_near & counts & (not other.equipment or other.equipment.source)
 
-    for key, factors in (("im3", (2, -1)), ("im5", (3, -2)), ("im3_three", (1, 1, -1))):
+    orders = {f"im{2 * times - 1}": (times, 1 - times) for times in range(2, 6)}
+    for key, factors in (*orders.items(), ("im3_three", (1, 1, -1))):
         for victim, *sources in permutations(range(len(owners)), 1 + len(factors)):
             margin = int(getattr(owners[victim].equipment, key, 0) * unit)
             is_repeat = len(sources) == 3 and sources[0] > sources[1]

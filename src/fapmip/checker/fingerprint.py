@@ -68,7 +68,7 @@ def fingerprint(problem: Problem) -> str:
         setups = list(dict.fromkeys(show.setup[by_name].tolist()))
         for numbers in (
             np.argsort(setups)[show.setup[by_name]],
-            show.margins[setups],
+            show.margins[setups, : None if show.margins[:, 3:].any() else 3],
             show.window[setups],
             show.hears[np.ix_(setups, setups)],
         ):

@@ -57,7 +57,7 @@ class Outputs:
         import fapmip
 
         assert self.plan
-        is_whole = len(plan) == self.problem.carrier_count
+        is_whole = len(plan) >= self.problem.carrier_count
         path = self.plan if is_whole else self.plan.with_stem(f"{self.plan.stem}-partial")
         saved = self._save(path, lambda target: fapmip.write_plan(target, self.problem, plan))
         if is_whole and saved and self._partial:

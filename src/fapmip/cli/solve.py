@@ -145,14 +145,14 @@ def _finish(outputs: Outputs, result: Result, as_json: bool, verbose: bool) -> N
 def _plan_lines(problem: Problem, result: Result) -> list[str]:
     if result.plan is None:
         return []
-    if problem.carrier_count > MOST_SHOWN:
-        return [f"-o plan.csv writes the plan of these {problem.carrier_count:,} carriers."]
-    problem, width = problem.evenly_spelled(), max(map(len, problem.carrier_names))
+    if len(result.plan) > MOST_SHOWN:
+        return [f"-o plan.csv writes the plan of these {len(result.plan):,} carriers."]
+    problem, width = problem.with_spares.evenly_spelled(), max(map(len, result.plan))
+    frequencies = problem.encode(result.plan, partial=True).tolist()
     return ["Plan:"] + [
-        f"  {_printable(name):<{width}}  {problem.tuning_text(carrier, frequency)}"
-        for carrier, (name, frequency) in enumerate(
-            zip(problem.carrier_names, problem.encode(result.plan).tolist(), strict=True)
-        )
+        f"  {_printable(name):<{width}}  {problem.tuning_text(carrier, frequencies[carrier])}"
+        for carrier, name in enumerate(problem.carrier_names)
+        if name in result.plan
     ]
 
 

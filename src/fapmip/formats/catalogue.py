@@ -18,6 +18,8 @@ from fapmip.model.numbers import Number
 EXAMPLES = {
     "wifi": "Wi-Fi access points",
     "office": "Wi-Fi on three floors",
+    "clinic": "Wi-Fi with walls and a choice of widths",
+    "tour": "radio microphones with spares",
     "microphones": "radio microphones",
     "show": "radio microphones with intermodulation",
     "links": "duplex links",

@@ -17,8 +17,10 @@ from fapmip.formats.benchmarks.cost259.writer import write_scenario
 from fapmip.formats.benchmarks.dimacs import read_dimacs, write_dimacs
 from fapmip.formats.benchmarks.fap08 import read_fap08
 from fapmip.formats.benchmarks.philadelphia import philadelphia
+from fapmip.formats.projects.ekahau import read_ekahau
 from fapmip.formats.projects.json_reader import read_json
 from fapmip.formats.projects.json_writer import write_json
+from fapmip.formats.projects.workbench import read_workbench
 from fapmip.formats.scans.excluding import with_scans, without_scan
 from fapmip.formats.sheets import workbook
 from fapmip.formats.sheets.reading import Reading
@@ -43,6 +45,7 @@ READERS: dict[str, Callable[[Path], Problem]] = {
     ".json": read_json,
     ".ctr": read_fap08,
 }
+PROJECTS = {".shw": read_workbench, ".cws": read_workbench, ".esx": read_ekahau}
 
 
 class Writer(NamedTuple):
@@ -60,7 +63,9 @@ WRITERS = {
 }
 OWN_FORMATS = ("tables", "xlsx", "json")  # which keep what the planner wrote
 FORMAT_OF_SUFFIX = {".xlsx": "xlsx", ".json": "json", ".col": "dimacs", ".scen": "cost259"}
-NETWORK_FILES = "a folder of CSV tables or CALMA files, or an .xlsx, .json, .col or .scen file"
+NETWORK_FILES = (
+    "a folder of CSV tables or CALMA files, or an .xlsx, .json, .shw, .esx, .col or .scen file"
+)
 
 
 def read(
@@ -137,9 +142,11 @@ def write(path: PathLike, problem: Problem, format: str | None = None) -> None:
     with Losses(f"the format {format}") as losses:
         others = problem.kinds - WRITERS[format].kinds
         losses.refuse(others, in_words(others))
+        losses.drop(problem.pictures, "the pictures of floors")
         if format not in OWN_FORMATS:
             stated = problem.stated
             losses.refuse(is_show(stated.requests), "equipment")
+            losses.drop(problem.spare_names, "spares")
             losses.drop(any(each.zone for each in stated.requests), "zones")
             losses.refuse(problem.stranded.any(), "requests that exclusions leave no frequency")
             is_general = (
@@ -189,6 +196,8 @@ def _read_folder(folder: Path, reading: Reading) -> Problem:
 def _read_file(path: Path, reading: Reading) -> Problem:
     suffix = path.suffix.lower()
     workbook.refuse_other_spreadsheets(path)
+    if suffix in PROJECTS:
+        return PROJECTS[suffix](path, reading)
     if suffix in READERS:
         return READERS[suffix](path)
     if path.name.lower() in television.FILES and television.holds_stations(path.parent):

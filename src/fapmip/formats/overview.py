@@ -35,6 +35,8 @@ def describe(problem: Problem) -> dict[str, Any]:
         "objective": str(choose_objective(problem)),
         "requests": len(problem.requests),
         "carriers": problem.carrier_count,
+        "spares": len(problem.spare_names),
+        "walls": len(problem.stated.walls),
         "links": len(np.unique(ends, axis=0)),
         "rules": bare.rule_count,
         "hard_rules": bare.rule_count - int((~hard).sum()),
@@ -82,6 +84,7 @@ def description_text(facts: dict[str, Any]) -> str:
         ("objective", "{objective}, unless another is chosen"),
         ("requests", "{requests:,}"),
         ("carriers", "{carriers:,}"),
+        ("spares", "{spares:,}"),
         ("links", "{links:,}"),
         ("rules", "{rules:,} ({hard_rules:,} hard), binding {carrier_pairs:,} pairs of carriers"),
         ("frequencies", spectrum if facts["domains"] else unlisted),
@@ -91,6 +94,7 @@ def description_text(facts: dict[str, Any]) -> str:
         ("zones", "{zones}"),
         ("current", "{current:,} ({fixed:,} fixed)"),
         ("positions", "{positions:,}"),
+        ("walls", "{walls:,}"),
     ]
     shown = (row for row in rows if facts.get(row[0], True) or row[0] in ("rules", "frequencies"))
     sizes = _aligned([(label, text.format(**facts)) for label, text in shown])

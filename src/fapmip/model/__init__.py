@@ -34,7 +34,9 @@ from fapmip.model.result import Result, Retune, Status, TracePoint, Witness
 from fapmip.model.rules import HARD, Rule, RuleTable
 from fapmip.model.stated.exclusions import Exclusion
 from fapmip.model.stated.forbidden import Pair
+from fapmip.model.stated.propagation import Propagation
 from fapmip.model.stated.reuse import Reuse
+from fapmip.model.stated.walls import Wall
 
 __all__ = [
     "BLOCKED",
@@ -64,6 +66,7 @@ __all__ = [
     "PlanLike",
     "Problem",
     "Progress",
+    "Propagation",
     "Radio",
     "Request",
     "Result",
@@ -76,6 +79,7 @@ __all__ = [
     "Status",
     "Task",
     "TracePoint",
+    "Wall",
     "Witness",
     "Zones",
     "check",

@@ -46,7 +46,7 @@ def without_waived(network: AnyNetwork, is_interference: bool) -> AnyNetwork:
     def binding(rules: RuleTable) -> Flags:
         return ~rules.waived | (rule_costs(network, rules, is_interference) != HARD)
 
-    if not exclusions and binding(rules).all() and (not groups or binding(groups.rules).all()):
+    if exclusions is None and binding(rules).all() and (not groups or binding(groups.rules).all()):
         return network
     groups = groups and groups.select(binding(groups.rules))
     return network.changed(None, rules.select(binding(rules)), exclusions, groups=groups)

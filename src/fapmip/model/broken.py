@@ -20,10 +20,11 @@ from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.products import FACTORS, hits
 from fapmip.model.rules import HARD, RuleTable
+from fapmip.model.stated.exclusions import Narrowing
 
 MOST_PAIRS = 6  # that are named of one rule
 VERBS = " must ", " may ", " should "  # that begin what a rule demands
-FORMULAS = ("2 × {} − {}", "{} + {} − {}", "3 × {} − 2 × {}")
+FORMULAS = ("2 × {} − {}", "{} + {} − {}", "3 × {} − 2 × {}", "4 × {} − 3 × {}", "5 × {} − 4 × {}")
 MOST_HITS = 100_000  # that are named, of products and of large groups; a plan may have millions
 
 
@@ -31,7 +32,7 @@ MOST_HITS = 100_000  # that are named, of products and of large groups; a plan m
 class Broken:
     """One thing that a plan breaks. A hard one has no cost."""
 
-    kind: str  # rule, product, exclusion, domain, blocked, fixed, limit, move or cap
+    kind: str  # rule, product, exclusion, width, domain, blocked, fixed, limit, move or cap
     carriers: tuple[str, ...]
     requests: tuple[str, ...]
     cost: Number | None
@@ -53,12 +54,18 @@ def describe_rule(
         )
     )
     who = f"the carriers of {first}" if first == second else f"{first} and {second}"
-    if number := rules.pairs[rule]:
+    if (number := rules.pairs[rule]) and not _has_widths(problem, rules, rule):
         pairs = rules.pair_sets.of(number).tolist()
         named = [" and ".join(map(problem.frequency_text, each)) for each in pairs[:MOST_PAIRS]]
         more = f", or on {len(pairs) - MOST_PAIRS} more pairs" * (len(pairs) > MOST_PAIRS)
         return f"{who} {'may' if is_hard else 'should'} not be on {', or '.join(named)}{more}"
     return f"{who} {_demanded(problem, rules, rule, is_hard)}"
+
+
+def _has_widths(problem: Problem, rules: RuleTable, rule: int) -> bool:
+    """Then its pairs are those of wide channels that overlap."""
+    ends = (rules.first[rule], rules.second[rule])
+    return any(problem.requests[at].widths for at in ends if at < len(problem.requests))
 
 
 def _with_unit(problem: Problem, scaled: int) -> str:
@@ -68,6 +75,8 @@ def _with_unit(problem: Problem, scaled: int) -> str:
 def _demanded(problem: Problem, rules: RuleTable, rule: int, is_hard: bool = True) -> str:
     relation, distance, tolerance, modulo, pairs = rules.terms(rule)
     text, (must, may) = partial(_with_unit, problem), ("must", "may") if is_hard else ["should"] * 2
+    if pairs and _has_widths(problem, rules, rule):
+        return f"{must} keep clear of each other"
     if pairs:
         return f"{may} not have these two frequencies together"
     if modulo and (relation, distance) == (AT_LEAST, 1) and not problem.decimals:
@@ -160,9 +169,16 @@ def prices(problem: Problem, plan: PlanLike, frequencies: Integers) -> Iterator[
         frequency = frequencies[carrier]
         for row in problem.excluded.covering(problem.request_of(carrier), frequency):
             if row.cost:
-                message = f"{_placed(problem, plan, carrier, frequency)} reaches into {row}"
+                what = f"{row}" if isinstance(row, Narrowing) else f"reaches into {row}"
+                message = f"{_placed(problem, plan, carrier, frequency)} {what}"
                 cost = scale(Decimal(row.cost), problem.cost_decimals)
-                yield _broken(problem, "exclusion", [carrier], cost, message)
+                yield _broken(
+                    problem,
+                    "width" if isinstance(row, Narrowing) else "exclusion",
+                    [carrier],
+                    cost,
+                    message,
+                )
 
 
 def overloads(task: Task, frequencies: Integers) -> Iterator[Broken]:

@@ -70,6 +70,8 @@ class Chain:
             charged = given.changed(
                 None, given.pair_rules.select(is_paid), priced, has_products=False
             )
+        if given.has_width_costs and task.objective is Objective.INTERFERENCE:
+            charged = charged.changed(rules=charged.pair_rules, pays_for_widths=True)
         charged = split_like(charged, first.problem)
         return replace(task, problem=charged, is_part=True)
 

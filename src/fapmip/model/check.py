@@ -20,6 +20,7 @@ from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.problem import Problem
 from fapmip.model.products import hits
 from fapmip.model.rules import HARD
+from fapmip.model.spares import around, current_spares
 from fapmip.model.units import SIGNAL_UNIT
 
 MOST_NAMED = 10  # in one sentence
@@ -118,7 +119,7 @@ def _completed(problem: Problem, plan: PlanLike) -> PlanLike:
 def current_plan(problem: Problem) -> PlanLike:
     if (problem.current == BLOCKED).all():
         raise InputError("give a plan: this network has no current frequencies")
-    return problem.decode(problem.current)
+    return {**problem.decode(problem.current), **current_spares(problem)}
 
 
 def check_task(task: Task, plan: PlanLike, strict: bool = False) -> Check:
@@ -145,12 +146,22 @@ def check_task(task: Task, plan: PlanLike, strict: bool = False) -> Check:
     if groups and task.group_cost == HARD:
         hard += groups.count_broken(frequencies) - len(in_groups)
     broken += islice(finding.broken_by_products(problem, plan, frequencies), MOST_HITS)
+    if any(plan.get(name) is not None for name in problem.spare_names):
+        of_spares = _check_spares(problem, plan, frequencies)
+        broken, hard = [*broken, *of_spares.broken], hard + of_spares.hard_violations
     broken.sort(key=lambda each: each.cost is not None)
     value = task.number(evaluate(task, frequencies).value)
     unserved, loads = unserved_in(problem, frequencies), named_loads(task, frequencies)
     return Check(
         task.objective, value, hard, (*broken,), clashes, unserved, loads, problem.units.cost
     )
+
+
+def _check_spares(problem: Problem, plan: PlanLike, frequencies: Integers) -> Check:
+    """Every rule is hard for a spare."""
+    network = around(problem, frequencies)
+    spares = {name: plan.get(name) for name in problem.spare_names}
+    return check_task(Task(network, Objective.BLOCKING), {**problem.decode(frequencies), **spares})
 
 
 def _listed_rules(

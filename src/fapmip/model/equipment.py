@@ -6,14 +6,16 @@ from decimal import Decimal
 from fapmip.model.errors import InputError
 from fapmip.model.numbers import NumberLike, to_amount
 
-MARGINS = ("im3", "im3_three", "im5")  # from the products 2a - b, a + b - c and 3a - 2b
+# From the products 2a - b, a + b - c, 3a - 2b, 4a - 3b and 5a - 4b.
+MARGINS = ("im3", "im3_three", "im5", "im7", "im9")
+HIGH_ORDERS = MARGINS[3:]  # a file or a fingerprint has them only where they are used
 
 
 @dataclass(frozen=True)
 class Equipment:
     """Two carriers keep the larger of their `spacing`s.
 
-    A carrier keeps `im3`, `im3_three` and `im5` from the products of other carriers, as far as all
+    A carrier keeps `im3`, `im3_three`, `im5` and so on from the products of others, as far as all
     of those lie within `window` of it. Unless it is a `source`, it makes no products itself.
     """
 
@@ -24,6 +26,8 @@ class Equipment:
     im5: NumberLike = 0
     window: NumberLike | None = None
     source: bool = True
+    im7: NumberLike = 0
+    im9: NumberLike = 0
 
     def __post_init__(self) -> None:
         try:
@@ -35,6 +39,9 @@ class Equipment:
         except InputError as error:
             raise InputError(f"equipment {self.name}: {error}") from None
 
+    def stated(self) -> dict[str, object]:
+        return {key: each for key, each in vars(self).items() if each or key not in HIGH_ORDERS}
+
 
 UNEQUIPPED = Equipment("")  # a carrier that needs nothing, and makes products as any does
 
@@ -43,7 +50,8 @@ UNEQUIPPED = Equipment("")  # a carrier that needs nothing, and makes products a
 class Zones:
     """Whether the carriers of two zones keep their spacing, and hear each other's products.
 
-    None leaves it as it is: all keep their spacing, and products count within one zone.
+    None leaves it as it is: all keep their spacing, and products count within one zone. `*` is
+    every other zone, and a row that names a zone goes before it.
     """
 
     first: str

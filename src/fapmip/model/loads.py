@@ -24,7 +24,7 @@ def bearing_part(network: AnyNetwork) -> AnyNetwork:
 
 def loads_of(network: PlainNetwork, frequencies: Integers, counts_all: bool = False) -> Integers:
     """By carrier, in steps of cost. With `counts_all`, rules cost as under interference."""
-    loads, listed = network.prices_paid(frequencies), network.ungrouped
+    loads, listed = network.prices_paid(frequencies, but_widths=True), network.ungrouped
 
     def costs_of(rules: RuleTable) -> Integers:
         return (rule_costs(network, rules, True) if counts_all else rules.cost).clip(0)

@@ -12,7 +12,7 @@ from fapmip.model.errors import InputError, warn
 from fapmip.model.network import PlainNetwork
 from fapmip.model.numbers import scale, to_decimal, to_text, unscale
 from fapmip.model.plan import BLOCKED, Plan, PlanLike
-from fapmip.model.radios import WiFi
+from fapmip.model.radios import WiFi, primary
 from fapmip.model.scan import Scan
 from fapmip.model.units import UnitNames
 
@@ -34,6 +34,10 @@ class NamedNetwork(PlainNetwork):
     @cached_property
     def carrier_index(self) -> dict[str, int]:
         return {name: carrier for carrier, name in enumerate(self.carrier_names)}
+
+    @cached_property
+    def spare_names(self) -> frozenset[str]:
+        return frozenset(e.carrier_name(at) for e in self.requests for at in e.spare_places)
 
     @cached_property
     def _spellings(self) -> dict[int, str]:
@@ -58,18 +62,19 @@ class NamedNetwork(PlainNetwork):
         text = f"{self.frequency_text(scaled)} {self.units.frequency}".rstrip()
         channel = self.channel_text(carrier, scaled)
         request = self.request_of(carrier)
-        if isinstance(request.radio, WiFi) and (request.width or 0) > 22:
-            text += f", {request.width.normalize():f} wide"  # type: ignore[union-attr]
+        if isinstance(request.radio, WiFi) and (width := request.occupied or 0) > 22:
+            text += f", {width:.0f} wide"
         return f"channel {channel} ({text})" if channel else text
 
-    def tunings(self, plan: PlanLike) -> dict[str, Tuning | None]:
-        """Each carrier's frequency with its channel and width, or None if it is unserved."""
+    def _tunings(self, plan: PlanLike) -> dict[str, Tuning | None]:
         scaled, found = self.encode(plan, partial=True), dict[str, Tuning | None]()
         for name, frequency in plan.items():
             carrier, found[name] = self.carrier_index[name], None
             if frequency is not None:
                 channel = self.channel_text(carrier, scaled[carrier])
                 width = self.request_of(carrier).width_on(channel)
+                if channel and self.request_of(carrier).widths:
+                    channel = primary(channel)
                 found[name] = Tuning(to_decimal(frequency), channel, width or None)
         return found
 
@@ -84,7 +89,12 @@ class NamedNetwork(PlainNetwork):
         return even
 
     def encode(self, plan: PlanLike, partial: bool = False) -> Integers:
-        """A plan as scaled frequencies by carrier. If `partial`, missing carriers are BLOCKED."""
+        """A plan as scaled frequencies by carrier. If `partial`, missing carriers are BLOCKED.
+
+        Its spares are passed over.
+        """
+        if self.spare_names:
+            plan = {name: each for name, each in plan.items() if name not in self.spare_names}
         frequencies = np.full(self.carrier_count, BLOCKED, np.int64)
         scaled = {
             each: scale(to_decimal(each, "frequency"), self.decimals)

@@ -21,7 +21,7 @@ from fapmip.model.numbers import most_decimals, rescale, scale
 from fapmip.model.plan import BLOCKED
 from fapmip.model.request import Domain, Request
 from fapmip.model.rules import HARD, RuleTable
-from fapmip.model.stated.exclusions import ExcludedRanges, Exclusion
+from fapmip.model.stated.exclusions import ExcludedRanges, Exclusion, narrowings
 from fapmip.model.stated.show import Show, is_show
 
 
@@ -44,11 +44,18 @@ class PlainNetwork(Carriers):
     """
 
     # The attributes that every copy takes over.
-    _COPIED: tuple[str, ...] = ("exclusions", "zones", "_has_products", "_whole")
+    _COPIED: tuple[str, ...] = (
+        "exclusions",
+        "zones",
+        "_has_products",
+        "_pays_for_widths",
+        "_whole",
+    )
 
     exclusions: tuple[Exclusion, ...]
     zones: tuple[Zones, ...]
     _has_products: bool
+    _pays_for_widths: bool
     _whole: Interpretation
 
     def _build(
@@ -58,6 +65,7 @@ class PlainNetwork(Carriers):
         self.index = {request.name: place for place, request in enumerate(self.requests)}
         self.demand: Integers = frozen(np.array([each.demand for each in self.requests], np.int64))
         self._check_requests()
+        self._narrowings = narrowings(self.requests) if self._pays_for_widths else ()
         self.pair_rules = rules
         self._choose_decimals()
         self.pair_rules = rules.rescaled(self.decimals, self.cost_decimals)
@@ -105,15 +113,20 @@ class PlainNetwork(Carriers):
         *,
         has_products: bool = True,
         groups: Groups | None = None,
+        pays_for_widths: bool | None = None,
     ) -> Self:
         """A copy with other plain requests or rules. It keeps this network's `Interpretation`.
 
-        `groups` go beside the given `rules`.
+        `groups` go beside the given `rules`. The costs of widths go with the old `exclusions`,
+        unless it still `pays_for_widths`.
         """
         other = self._blank()
         other._whole = Interpretation(*(getattr(self, key) for key in Interpretation._fields))
         other.exclusions = self.exclusions if exclusions is None else tuple(exclusions)
         other._has_products &= has_products
+        other._pays_for_widths &= exclusions is None
+        if pays_for_widths is not None:
+            other._pays_for_widths = pays_for_widths
         requests = self.requests if requests is None else requests
         other._build(requests, self.rules if rules is None else rules, groups)
         return other
@@ -147,7 +160,11 @@ class PlainNetwork(Carriers):
     @cached_property
     def has_prices(self) -> bool:
         """Whether some frequencies have a cost of their own."""
-        return any(each.cost is not None for each in self.exclusions)
+        return self.has_width_costs or any(each.cost is not None for each in self.exclusions)
+
+    @property
+    def has_width_costs(self) -> bool:
+        return bool(self._narrowings)
 
     @cached_property
     def kinds(self) -> Kinds:
@@ -198,12 +215,13 @@ class PlainNetwork(Carriers):
         view = self.views[self.carrier_domain[carrier]]
         return self.excluded.paid(view, frequencies)
 
-    def prices_paid(self, frequencies: Integers) -> Integers:
-        """By carrier, for exclusions at a cost."""
+    def prices_paid(self, frequencies: Integers, but_widths: bool = False) -> Integers:
+        """By carrier, for exclusions at a cost and for narrow channels."""
         paid = np.zeros(len(frequencies), np.int64)
         for carriers in self.by_domain if self.has_prices else ():
             if len(carriers):
-                paid[carriers] = self.prices(carriers[0], frequencies[carriers])
+                view = self.views[self.carrier_domain[carriers[0]]]
+                paid[carriers] = self.excluded.paid(view, frequencies[carriers], but_widths)
         return paid
 
     @cached_property
@@ -215,11 +233,7 @@ class PlainNetwork(Carriers):
 
     @cached_property
     def carrier_names(self) -> list[str]:
-        return [
-            request.name if request.demand == 1 else f"{request.name}/{place}"
-            for request in self.requests
-            for place in range(request.demand)
-        ]
+        return [e.carrier_name(place) for e in self.requests for place in range(e.demand)]
 
     @cached_property
     def stranded(self) -> Flags:
@@ -254,7 +268,7 @@ class PlainNetwork(Carriers):
     def _choose_decimals(self) -> None:
         rules, whole = self.pair_rules, self._whole
         moves = [each for request in self.requests for each in request.move_cost if each]
-        moves += [Decimal(each.cost) for each in self.exclusions if each.cost]
+        moves += [Decimal(each.cost) for each in (*self.exclusions, *self._narrowings) if each.cost]
         self.decimals: int = max(
             rules.distance_decimals, frequency_decimals(self.requests), whole.decimals
         )
@@ -269,7 +283,7 @@ class PlainNetwork(Carriers):
     def _store_domains(self) -> None:
         """An open spectrum has one domain, which is empty."""
         self.excluded = excluded = ExcludedRanges(
-            self.exclusions, self.decimals, self.cost_decimals
+            (*self.exclusions, *self._narrowings), self.decimals, self.cost_decimals
         )
         keys = [(each.frequencies, excluded.view(each)) for each in self.requests]
         place = {key: index for index, key in enumerate(dict.fromkeys(keys))}

@@ -12,10 +12,11 @@ from fapmip.model.binding import warn_of_fixed_products, with_clashes_listed, wi
 from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
 from fapmip.model.groups import Groups
-from fapmip.model.naming import NamedNetwork
+from fapmip.model.naming import NamedNetwork, Tuning
 from fapmip.model.network import Interpretation, frequency_decimals
 from fapmip.model.numbers import NumberLike, to_decimal
 from fapmip.model.own_signals import own_signals
+from fapmip.model.pictures import FloorPicture
 from fapmip.model.plan import BLOCKED, PlanLike
 from fapmip.model.radios import Radio
 from fapmip.model.request import Domain, Request
@@ -24,9 +25,11 @@ from fapmip.model.scan import Scan
 from fapmip.model.stated.exclusions import Exclusion
 from fapmip.model.stated.expansion import StatedTables, plain_rules, side_indices
 from fapmip.model.stated.forbidden import Pair, from_pairs
+from fapmip.model.stated.propagation import Propagation
 from fapmip.model.stated.reuse import Reuse
 from fapmip.model.stated.show import check_show
-from fapmip.model.units import UnitNames, checked_units
+from fapmip.model.stated.walls import Wall
+from fapmip.model.units import SIGNAL_UNIT, UnitNames, checked_units
 
 if TYPE_CHECKING:
     import networkx
@@ -50,7 +53,7 @@ EDGE_KEYS = (
 class Problem(NamedNetwork):
     """A network. It is checked when it is made, and never changes."""
 
-    _COPIED = (*NamedNetwork._COPIED, "name", "radios", "scan", "units")
+    _COPIED = (*NamedNetwork._COPIED, "name", "pictures", "radios", "scan", "units")
 
     is_derived = True  # made from another's plain rules, and not from the planner's tables
 
@@ -67,19 +70,26 @@ class Problem(NamedNetwork):
         radios: Iterable[Radio] = (),
         units: Mapping[str, str] | UnitNames = NO_UNITS,
         matrix: RuleTable | None = None,
+        propagation: Iterable[Propagation] = (),
+        walls: Iterable[Wall] = (),
     ) -> None:
         requests = tuple(requests)
         if not isinstance(rules, RuleTable):
             rules = RuleTable.from_rules(rules, side_indices(requests))
         if pairs := list(pairs):
             rules = RuleTable.joined([rules, from_pairs(pairs, side_indices(requests))])
-        self.name, self.scan = name, None
+        self.name, self.scan, self._pays_for_widths = name, None, True
+        self.pictures: Mapping[str | None, FloorPicture] = {}  # by floor
         self.exclusions, self.zones, self._has_products = tuple(exclusions), tuple(zones), True
         check_show(requests, self.zones)
         used = (each.radio for each in requests if each.radio)
         self.radios = tuple(dict.fromkeys((*radios, *used)))
         self.units = checked_units(units, has_radios=any(each.radio for each in requests))
         stated = StatedTables(requests, rules, tuple(reuse))
+        stated = replace(stated, propagation=tuple(propagation), walls=tuple(walls))
+        _check_propagation(stated)
+        if stated.propagation and not self.units.cost:
+            self.units = self.units._replace(cost=SIGNAL_UNIT)
         # A cost counts even on a row that binds no pair, or else all hard rules would turn soft.
         self._whole = Interpretation(has_costs=stated.has_costs)
         self._state(stated if matrix is None else replace(stated, matrix=matrix))
@@ -169,6 +179,27 @@ class Problem(NamedNetwork):
         other._state(stated if requests is None else replace(stated, requests=tuple(requests)))
         return other
 
+    def with_tables(self, stated: StatedTables) -> "Problem":
+        other = self._blank()
+        other._state(stated)
+        return other
+
+    @cached_property
+    def with_spares(self) -> "Problem":
+        """This network with its spares as further carriers, which have no current frequency."""
+        if not self.spare_names:
+            return self
+        requests = (
+            replace(each, demand=each.demand + each.spares, wanted=each.demand, spares=0)
+            for each in self.stated.requests
+        )
+        with warnings.catch_warnings(action="ignore"):  # all were given when it was made
+            return self.restated(requests)
+
+    def tunings(self, plan: PlanLike) -> dict[str, Tuning | None]:
+        """Each carrier's frequency with its channel and width, or None if it is unserved."""
+        return self.with_spares._tunings(plan)
+
     def with_channels(self, count: int) -> "Problem":
         """This network with its open spectrum limited to the channels 0 to `count` - 1."""
         if not self.is_open:
@@ -205,7 +236,11 @@ class Problem(NamedNetwork):
                     on_air = plan.get(request.name, on_air)
                 if on_air is not None and (current[place] is None or costs[place] is not None):
                     current[place], costs[place] = to_decimal(on_air), costs[place] or 0
-            requests.append(replace(request, current=tuple(current), move_cost=tuple(costs)))
+            spare = (plan.get(request.carrier_name(at)) for at in request.spare_places)
+            kept = tuple(None if each is None else to_decimal(each) for each in spare)
+            requests.append(
+                replace(request, current=tuple(current), move_cost=tuple(costs), spare_current=kept)
+            )
         return self.restated(requests)
 
     def without_own_signals(self) -> "Problem":
@@ -236,6 +271,17 @@ class Problem(NamedNetwork):
         if len(stranded := np.unique(self.carrier_request[self.stranded])):
             name = self.requests[stranded[0]].name
             warn(f"the exclusions leave {name} no frequency{_and_more(len(stranded))}")
+
+
+def _check_propagation(stated: StatedTables) -> None:
+    radios = [each.radio for each in stated.propagation]
+    for radio in (each for each in radios if radios.count(each) > 1):
+        raise InputError(f"propagation has two rows for {radio}")
+    floors = {each.floor for each in stated.requests}
+    if stated.walls and not radios:
+        warn("the walls have no effect without a table propagation")
+    elif stated.walls and {each.floor for each in stated.walls}.isdisjoint({None, *floors}):
+        warn(f"no request is on a floor that has walls, such as {stated.walls[0].floor}")
 
 
 def _and_more(count: int) -> str:

@@ -10,7 +10,7 @@ from fapmip.model.carriers import Carriers
 from fapmip.model.plan import BLOCKED
 
 # What each source's frequency is multiplied by, in the order of `equipment.MARGINS`.
-FACTORS = ((2, -1), (1, 1, -1), (3, -2))
+FACTORS = ((2, -1), (1, 1, -1), (3, -2), (4, -3), (5, -4))
 HITS_AT_ONCE = 1 << 20
 
 

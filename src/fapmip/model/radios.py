@@ -17,6 +17,9 @@ class ChannelBand(NamedTuple):
     width: Decimal
 
 
+Width = Decimal | tuple[Decimal, ...] | None  # several are ascending; None is each channel's own
+
+
 class Radio:
     """Channels by name, each with its centre and its width in MHz."""
 
@@ -50,15 +53,15 @@ class Radio:
         """As the name of a wide channel, among those of its parts."""
         return False
 
-    def parts(self, channel: str, width: Decimal | None) -> list[str]:
+    def parts(self, channel: str, width: Width) -> list[str]:
         """The narrow channels that a name in `bands` takes in."""
         return [channel]
 
-    def bands(self, width: Decimal | None) -> dict[str, ChannelBand]:
-        """By name, the channels of a carrier that is so wide. None is each channel's own width."""
+    def bands(self, width: Width) -> dict[str, ChannelBand]:
+        """By name, the channels of a carrier so wide. With several widths, a name is as `36/80`."""
         return _bands(self, width)
 
-    def spellings(self, channel: str, width: Decimal | None) -> list[str]:
+    def spellings(self, channel: str, width: Width) -> list[str]:
         """The names in `bands` that a channel may mean: two if it can be bonded either way."""
         bands = self.bands(width)
         if channel in bands:
@@ -71,7 +74,9 @@ class Radio:
 
 
 @cache
-def _bands(radio: Radio, width: Decimal | None) -> dict[str, ChannelBand]:
+def _bands(radio: Radio, width: Width) -> dict[str, ChannelBand]:
+    if isinstance(width, tuple):
+        return {f"{name}/{e:f}": band for e in width for name, band in _bands(radio, e).items()}
     return radio.channels if width is None else radio.at_width(width)
 
 
@@ -82,11 +87,14 @@ class WiFi(Radio):
         super().__init__(name, {str(number): (centre, 20) for number, centre in centres.items()})
         self._blocks = blocks
 
-    def spellings(self, channel: str, width: Decimal | None) -> list[str]:
+    def spellings(self, channel: str, width: Width) -> list[str]:
         """A block also goes by the number of its centre, as 42 does for 36 to 48.
 
-        `36+` and `40-` say on which side the second 20 MHz lie.
+        `36+` and `40-` say on which side the second 20 MHz lie. Of several widths, a channel has
+        the narrowest that fits, unless it names one.
         """
+        if isinstance(width, tuple):
+            return next(filter(None, (self.at_one_of(channel, each) for each in width)), [])
         bare = channel[:-1]
         if channel[-1:] in ("+", "-") and (width or 0) > 22 and bare in self.bands(width):
             is_above = self.bands(Decimal(40))[bare].centre > self.channels[bare].centre
@@ -97,6 +105,12 @@ class WiFi(Radio):
         centre = band.centre + 5 * (int(channel) - int(first))
         return [name for name, each in self.bands(width).items() if each.centre == centre][:1]
 
+    def at_one_of(self, channel: str, width: Decimal) -> list[str]:
+        """Its spellings at this width, as the names are where there are several."""
+        bare, _, named = channel.partition("/")
+        names = self.spellings(bare, width) if named in ("", f"{width:f}") else []
+        return [f"{name}/{width:f}" for name in names]
+
     @property
     def usual(self) -> list[str]:
         """Few devices have channel 2 of 6 GHz, which lies below channel 1."""
@@ -105,12 +119,12 @@ class WiFi(Radio):
 
     def is_preferred(self, channel: str) -> bool:
         """In 6 GHz, clients look for networks on every fourth channel from 5."""
-        return self.name == "wifi-6ghz" and int(channel.rstrip("+-")) % 16 == 5
+        return self.name == "wifi-6ghz" and int(primary(channel).rstrip("+-")) % 16 == 5
 
-    def parts(self, channel: str, width: Decimal | None) -> list[str]:
+    def parts(self, channel: str, width: Width) -> list[str]:
         band = self.bands(width)[channel]
         if band.width <= 22:
-            return [channel]
+            return [primary(channel)]
         centres = {
             band.centre - band.width / 2 + 10 + 20 * at for at in range(int(band.width) // 20)
         }
@@ -129,6 +143,11 @@ class WiFi(Radio):
                 shift = 5 * ((block[0] + block[-1]) // 2 - int(name))
                 bands[name + ending] = ChannelBand(own.centre + shift, width)
         return bands
+
+
+def primary(channel: str) -> str:
+    """A Wi-Fi channel's name, less any width."""
+    return channel.partition("/")[0]
 
 
 def _blocks(runs: Iterable[range], width: int) -> Iterator[range]:

@@ -25,7 +25,9 @@ from fapmip.model.numbers import (
     to_cost,
     to_decimal,
 )
-from fapmip.model.radios import BUILT_IN, Radio, built_in
+from fapmip.model.radios import BUILT_IN, Radio, Width, WiFi, built_in
+
+CHOICES = {20, 40, 80, 160, 320}  # of width, whose blocks all have different centres
 
 
 class Domain:
@@ -93,13 +95,18 @@ class Request:
     floor: str | None = None
     group: tuple[str, ...] = ()
     radio: Radio | None = None
-    width: Decimal | None = None
+    width: Width = None
     blocking_cost: Decimal | None = None  # of an unserved carrier, if not 1
     equipment: Equipment | None = None
     zone: str | None = None
     limit: Decimal | None = None  # the most load that each of its carriers may bear
     layer: str | None = None  # reuse, groups and `*` bind only those of one; None is in all
     azimuth: float | None = None  # in degrees, clockwise from north or from the y axis
+    spares: int = 0  # further carriers, as far as they fit
+    width_cost: Decimal | None = None  # of each halving below its widest width, if not 1
+    power: float | None = None  # in dBm
+    spare_current: tuple[Decimal | None, ...] = ()  # what `current` listed past the demand
+    wanted: int | None = None  # where the spares count in its demand, how many carriers are none
     current_channels: tuple[str, ...] = ()  # several names may share one centre
     split_from: str | None = None  # the stated request, if this is one of its carriers
 
@@ -118,13 +125,18 @@ class Request:
         floor: str | int | None = None,
         group: str | Iterable[str] = (),
         radio: str | Radio | None = None,
-        width: NumberLike | None = None,
+        width: NumberLike | Iterable[NumberLike] | None = None,
         blocking_cost: NumberLike | None = None,
         equipment: Equipment | None = None,
         zone: str | int | None = None,
         limit: NumberLike | None = None,
         layer: str | int | None = None,
         azimuth: float | None = None,
+        spares: int = 0,
+        width_cost: NumberLike | None = None,
+        power: float | None = None,
+        spare_current: tuple[Decimal | None, ...] = (),
+        wanted: int | None = None,
         current_channels: tuple[str, ...] = (),
         split_from: str | None = None,
     ) -> None:
@@ -132,9 +144,9 @@ class Request:
         if not name.strip():
             raise InputError("a request needs a name")
         try:
-            width = None if width is None else to_amount(width, "width")
+            radio = None if radio is None else _found(radio)
+            width = _checked_width(width, radio)
             if radio is not None:
-                radio = _found(radio)
                 if not isinstance(frequencies, Domain):
                     listed = radio.usual if frequencies is None else frequencies
                     frequencies = channel_domain(radio, tuple(map(str, listed)), width)
@@ -142,12 +154,18 @@ class Request:
             if frequencies is not None and not isinstance(frequencies, Domain):
                 frequencies = Domain(frequencies)
             currents = _listed(current, "current frequency")
+            demand, spares = _checked_count(demand, "demand"), _checked_count(spares, "spares")
+            if len(currents) > demand + spares:
+                raise InputError(
+                    f"{len(currents)} current frequencies are more than its demand of {demand}"
+                    + " and its spares" * bool(spares)
+                )
             self.__dict__.update(
                 name=name,
                 frequencies=frequencies,
-                demand=_checked_demand(demand, len(currents)),
-                current=currents,
-                move_cost=_move_costs(move_cost, len(currents)),
+                demand=demand,
+                current=currents[:demand],
+                move_cost=_move_costs(move_cost, currents[:demand], bool(currents[demand:])),
                 position=_checked_position(position),
             )
             others = {
@@ -166,6 +184,13 @@ class Request:
                 "limit": None if limit is None else to_amount(to_cost(limit), "limit"),
                 "layer": None if layer is None else str(layer),
                 "azimuth": _checked_coordinate(azimuth, "azimuth", 360),
+                "spares": spares or None,
+                "width_cost": None
+                if width_cost is None
+                else to_amount(to_cost(width_cost), "width cost"),
+                "power": _checked_coordinate(power, "power in dBm", 100),
+                "spare_current": currents[demand:] or spare_current[:spares],
+                "wanted": wanted,
                 "current_channels": current_channels,
                 "split_from": split_from,
             }
@@ -185,12 +210,36 @@ class Request:
     @property
     def occupied(self) -> Decimal | None:
         """The width of each of its carriers. None if that depends on the channel."""
+        if isinstance(self.width, tuple):
+            return None
         if self.radio is None or self.width is not None:
             return self.width or Decimal(0)
         bands = self.radio.bands(None)
         names = self.frequencies and self.frequencies.channels + self.current_channels
         widths = {bands[name].width for name in names or bands if name in bands}
         return widths.pop() if len(widths) == 1 else None
+
+    @property
+    def widths(self) -> tuple[Decimal, ...]:
+        """Those that it may choose from, if there are several."""
+        return self.width if isinstance(self.width, tuple) else ()
+
+    @property
+    def listed_current(self) -> tuple[Decimal | None, ...]:
+        """With those of its spares, as it would be given."""
+        if not any(each is not None for each in self.spare_current):
+            return self.current
+        return *self.current, *[None] * (self.demand - len(self.current)), *self.spare_current
+
+    @property
+    def spare_places(self) -> range:
+        return range(self.demand, self.demand + self.spares)
+
+    def carrier_name(self, place: int) -> str:
+        wanted = self.demand if self.wanted is None else self.wanted
+        if place >= wanted:
+            return f"{self.split_from or self.name}/spare-{place - wanted + 1}"
+        return self.name if wanted == 1 else f"{self.name}/{place}"
 
     def channel(self, frequency: Decimal) -> str | None:
         """Of the names with this centre: the current one, or else the best that is listed."""
@@ -202,7 +251,9 @@ class Request:
         return next((n for n in names if n in bands and bands[n].centre == frequency), None)
 
     def width_on(self, channel: str | None) -> Decimal | None:
-        return self.radio.bands(self.width)[channel].width if self.radio and channel else self.width
+        return (
+            self.radio.bands(self.width)[channel].width if self.radio and channel else self.occupied
+        )
 
     def centre(self, channel: str) -> Decimal:
         """Of a channel of its radio."""
@@ -211,10 +262,12 @@ class Request:
 
 
 @lru_cache(maxsize=1024)
-def channel_domain(radio: Radio, channels: tuple[str, ...], width: Decimal | None) -> Domain:
+def channel_domain(radio: Radio, channels: tuple[str, ...], width: Width) -> Domain:
     """The centres of these channels, less those that are part of no block of this width."""
     bands = radio.bands(width)
     meant = [radio.spellings(channel, width) for channel in channels]
+    if isinstance(width, tuple) and isinstance(radio, WiFi):
+        meant = [[e for each in width for e in radio.at_one_of(name, each)] for name in channels]
     for channel, names in zip(channels, meant, strict=True):
         if not names and not (any(meant) and channel in radio.channels):
             _one_channel(radio, width, channel)
@@ -231,7 +284,7 @@ def _found(radio: str | Radio) -> Radio:
     return found
 
 
-def _one_channel(radio: Radio, width: Decimal | None, channel: str) -> str:
+def _one_channel(radio: Radio, width: Width, channel: str) -> str:
     names = radio.spellings(channel, width)
     if len(names) > 1:
         raise InputError(f"channel {channel} can be bonded two ways; write {' or '.join(names)}")
@@ -246,7 +299,7 @@ def _one_channel(radio: Radio, width: Decimal | None, channel: str) -> str:
 
 
 def _tuned(
-    radio: Radio, width: Decimal | None, current: Any, known: tuple[str, ...]
+    radio: Radio, width: Width, current: Any, known: tuple[str, ...]
 ) -> tuple[list[Decimal | None], tuple[str, ...]]:
     """Current channels as centres, and their names. A `Decimal` is a centre already."""
     is_one = isinstance(current, str) or not isinstance(current, Iterable)
@@ -280,24 +333,38 @@ def _listed(
     return tuple(None if each is None else read(each, what) for each in numbers)
 
 
-def _checked_demand(demand: int, currents: int) -> int:
-    if not isinstance(demand, Integral) or demand < 0:
-        raise InputError(f"the demand {demand!r} is not a whole number of 0 or more")
-    refuse_above(demand, MAX_CARRIERS, "carriers")
-    if currents > demand:
-        raise InputError(f"{currents} current frequencies are more than its demand of {demand}")
-    return int(demand)
+def _checked_count(count: int, what: str) -> int:
+    if not isinstance(count, Integral) or count < 0:
+        raise InputError(f"the {what} {count!r} is not a whole number of 0 or more")
+    refuse_above(count, MAX_CARRIERS, "carriers")
+    return int(count)
+
+
+def _checked_width(given: NumberLike | Iterable[NumberLike] | None, radio: Radio | None) -> Width:
+    if given is None or isinstance(given, str) or not isinstance(given, Iterable):
+        return None if given is None else to_amount(given, "width")
+    widths = sorted({to_amount(each, "width") for each in given})
+    if len(widths) < 2:
+        return next(iter(widths), None)
+    if not isinstance(radio, WiFi) or radio.name == "wifi-2.4ghz" or not set(widths) <= CHOICES:
+        raise InputError("only wifi-5ghz and wifi-6ghz take several widths, from 20, 40, 80 on")
+    return tuple(Decimal(int(each)) for each in widths)
 
 
 def _move_costs(
-    given: NumberLike | Iterable[NumberLike | None] | None, currents: int
+    given: NumberLike | Iterable[NumberLike | None] | None,
+    currents: tuple[Decimal | None, ...],
+    is_padded: bool,
 ) -> tuple[Decimal | None, ...]:
-    costs = _listed(given, "move cost", to_cost) or (None,)
+    """Where spares have currents, those of the other carriers are padded up to the demand."""
+    costs, count = _listed(given, "move cost", to_cost) or (None,), len(currents)
     if any(cost is not None and cost < 0 for cost in costs):
         raise InputError("a move cost cannot be negative")
-    if len(costs) not in (1, currents):
-        raise InputError(f"{len(costs)} move costs do not match {currents} current frequencies")
-    return costs if len(costs) == currents else costs * currents
+    if is_padded and len(costs) > 1 and not any(currents[len(costs) :]):
+        costs = (*costs, *[None] * count)[:count]
+    if len(costs) not in (1, count):
+        raise InputError(f"{len(costs)} move costs do not match {count} current frequencies")
+    return costs if len(costs) == count else costs * count
 
 
 def _checked_position(position: tuple[float, float] | None) -> tuple[float, float] | None:

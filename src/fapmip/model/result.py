@@ -137,6 +137,8 @@ class Result:
     loads: Mapping[str, Number] | None = field(default=None, repr=False, compare=False)
     trade_off: tuple[TradeOff, ...] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()  # what the objective did that its user may not have meant
+    spares: int = 0  # that the plan has
+    spares_asked: int = field(default=0, repr=False)
 
     def task(self, problem: Problem) -> Task:
         """That of the run, on the network that it solved."""
@@ -175,7 +177,7 @@ class Result:
         """The keys that `fapmip solve --json` prints."""
         keys = "objective method seed status value bound gap hard_violations seconds "
         keys += "seconds_to_best iterations interrupted compile_seconds evidence confirmed"
-        keys += " before violations_before unserved notes loads"
+        keys += " before violations_before unserved notes loads spares"
         summary = {key: getattr(self, key) for key in keys.split()}
         summary["moves"] = len(self.retunes)
         summary["retunes"] = [retune._asdict() for retune in self.retunes]
@@ -229,6 +231,8 @@ class Result:
             optimal = "optimal" if is_confirmed else "optimal, not confirmed"
             verdict += f"; then {objective} {value}, "
             verdict += optimal if value == bound else f"bound {bound}"
+        if self.spares_asked and self.plan is not None:
+            verdict += f"; {self.spares:,} of {self.spares_asked:,} spares"
         if self.before is not None:
             verdict += f"; before, {self.before_in_words()}"
         return f"{verdict} ({run})"

@@ -58,10 +58,11 @@ def _singles(request: Request) -> list[Request]:
     return [
         replace(
             request,
-            name=f"{request.name}/{at}",
+            name=request.carrier_name(at),
             demand=1,
             current=request.current[at : at + 1],
             move_cost=request.move_cost[at : at + 1],
+            wanted=None,
             split_from=request.name,
         )
         for at in range(request.demand)

@@ -9,6 +9,7 @@ from fapmip.model.errors import InputError
 HERTZ = {"Hz": Decimal(1), "kHz": Decimal("1e3"), "MHz": Decimal("1e6"), "GHz": Decimal("1e9")}
 METRES = {"m": Decimal(1), "km": Decimal("1e3"), "ft": Decimal("0.3048"), "mi": Decimal("1609.344")}
 SIGNAL_UNIT, PICOWATT = "pW", -90  # of the costs that signals give, and that power in dBm
+SIGNAL_DIGITS, SIGNAL_DECIMALS = 4, 5  # the most that such a cost has
 
 
 class UnitNames(NamedTuple):

@@ -85,7 +85,19 @@ def layout_of_members(layout: MapLayout, problem: Problem, members: Integers) ->
     return replace(layout, requests=points, carriers=carriers, ties=ties, spacing=spacing)
 
 
-def storeys(problem: Problem) -> dict[str, Integers]:
+def map_sheets(problem: Problem) -> dict[str, Integers]:
+    """The requests of each map, if one would be crowded: by storey, and then by radio."""
+    placed = np.flatnonzero([each.demand and each.is_placed for each in problem.requests])
+    sheets = defaultdict(list)
+    for storey, members in _storeys(problem).items() or [("", placed)]:
+        for at in members.tolist():
+            radio = problem.requests[at].radio
+            band = radio.name if radio and len(problem.radios) > 1 else ""
+            sheets[", ".join(filter(None, (storey, band)))].append(at)
+    return {title: np.array(each) for title, each in sheets.items() if len(sheets) > 1}
+
+
+def _storeys(problem: Problem) -> dict[str, Integers]:
     """The requests of each floor or, where they stand at a few heights, of each height."""
     requests, found = problem.requests, defaultdict(list)
     by_floor = any(each.floor for each in requests)

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fapmip.model import BLOCKED, HARD, Objective, Problem, Result, Task
+from fapmip.model import BLOCKED, HARD, Objective, Problem, Request, Result, Task
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.objective import COSTED
 from fapmip.model.pairs import broken_pairs
+from fapmip.report.building import draw_building
 from fapmip.report.document import with_unit
 from fapmip.report.drawing import GREY, PALETTE, RED, add_legend, axes_or_new, printable
 from fapmip.report.labels import place_labels
@@ -34,7 +35,7 @@ def plot_network(problem: Problem, result: Result, axes: Axes | None = None) -> 
 
 
 class PlanMap:
-    """What the maps of one plan share, so that all floors have one frame and one set of colours."""
+    """What the maps of one plan share, so that all floors have one frame and a radio's colours."""
 
     def __init__(self, problem: Problem, result: Result) -> None:
         self.problem, self.has_plan = problem, shown_plan(result) is not None
@@ -62,6 +63,8 @@ class PlanMap:
             self.layout if members is None else layout_of_members(self.layout, problem, members)
         )
         size, here = _dot_size(layout), np.isfinite(layout.carriers[:, 0])
+        if layout.to_scale and not layout.on_globe:
+            draw_building(axes, problem, np.flatnonzero(np.isfinite(layout.requests[:, 0])))
         if self.has_wedges:
             _draw_wedges(axes, problem, layout)
         entries = _draw_carriers(axes, problem, layout, frequencies, size)
@@ -100,7 +103,7 @@ class PlanMap:
         first = problem.first_carrier[named[:MOST_NAMES]]
         texts = []
         for request, carrier in zip(named, first, strict=False):
-            text = printable(problem.requests[request].name, 28)
+            text = printable(short_name(problem.requests[request]), 28)
             if (
                 channel := problem.channel_text(carrier, self.frequencies[carrier])
             ) and problem.demand[request] == 1:
@@ -111,6 +114,11 @@ class PlanMap:
             axes, layout.carriers[first], texts, dots, np.sqrt(size) / 2
         )
         return f"{len(shown) - (placed or 0):,} names have no room" * (len(shown) > (placed or 0))
+
+
+def short_name(request: Request) -> str:
+    """Less its radio, which the channel tells."""
+    return request.name.removesuffix(f"@{request.radio.name}") if request.radio else request.name
 
 
 def _broken_rules(task: Task, frequencies: Integers) -> Integers:
@@ -160,7 +168,9 @@ def _draw_wedges(axes: Axes, problem: Problem, layout: MapLayout) -> None:
 def _draw_carriers(
     axes: Axes, problem: Problem, layout: MapLayout, frequencies: Integers, size: float
 ) -> Entries:
-    served = frequencies != BLOCKED
+    served, here = frequencies != BLOCKED, np.isfinite(layout.carriers[:, 0])
+    radios = {problem.request_of(each).radio for each in np.flatnonzero(here).tolist()}
+    served &= np.array([each.radio in radios for each in problem.requests])[problem.carrier_request]
     used = np.unique(frequencies[served])
     if len(used) <= len(PALETTE):
         return {
@@ -170,7 +180,7 @@ def _draw_carriers(
             for frequency, colour in zip(used, PALETTE, strict=False)
         }
     # By rank, so that one distant frequency does not leave all others the same colour.
-    served &= np.isfinite(layout.carriers[:, 0])
+    served &= here
     shades = {"c": used.searchsorted(frequencies[served]), "vmin": 0, "vmax": len(used) - 1}
     dots = _dots(axes, layout.carriers[served], s=size, cmap="viridis", linewidths=0, **shades)
     label = with_unit("frequency", problem.units.frequency)

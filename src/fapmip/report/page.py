@@ -31,8 +31,8 @@ from fapmip.report.document import (
     with_unit,
 )
 from fapmip.report.drawing import axes_or_new, new_figure, to_picture
-from fapmip.report.layout import storeys
-from fapmip.report.plan_table import plan_tables
+from fapmip.report.layout import map_sheets
+from fapmip.report.plan_table import plan_tables, spare_tables
 from fapmip.report.plots import plot_progress, shown_frequencies, shown_plan
 from fapmip.report.render import to_html
 from fapmip.report.spectrum import spectrum_pictures
@@ -65,6 +65,7 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
         yield Heading("Plan" if result.plan is not None else "Closest attempt (not valid)")
         yield from plan_tables(problem, frequencies, checked)
     if result.plan is not None:
+        yield from spare_tables(problem, result.plan)
         yield from _retunes(problem, frequencies)
         yield from replanning.unserved(result)
         yield from replanning.worst_loads(problem, result, frequencies)
@@ -162,7 +163,7 @@ def _maps(problem: Problem, result: Result) -> Iterator[Block]:
         caption += " A wedge shows where an antenna points." * drawn.has_wedges
     else:
         caption += "Requests that share rules are drawn near each other; this is not to scale."
-    floors = storeys(problem) if drawn.layout.to_scale else {}
+    floors = map_sheets(problem) if drawn.layout.to_scale else {}
     for number, (title, members) in enumerate(floors.items() or [("", None)], 1):
         if title:
             yield Heading(title, 3)

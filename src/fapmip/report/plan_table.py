@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fapmip.model import BLOCKED, Check, Problem
+from fapmip.model import BLOCKED, Check, PlanLike, Problem, Request
 from fapmip.model.arrays import Integers
 from fapmip.model.evaluator import moved
 from fapmip.model.products import clearances
+from fapmip.model.radios import primary
 from fapmip.report.document import Block, Heading, ReportTable, Strong, with_unit
 from fapmip.report.layout import by_number
 
@@ -54,16 +55,18 @@ def _plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Repo
         for carrier in np.flatnonzero(is_unknown & (frequencies != BLOCKED)).tolist():
             notes[carrier] = ", ".join(filter(None, (notes[carrier], "not scanned")))
 
+    channels = [problem.channel_text(*each) or "" for each in placed]
+    widths = list(map(Request.width_on, requests, channels))
     columns = {
         "request": problem.carrier_names,
-        "channel": [problem.channel_text(*each) or "" for each in placed],
+        "channel": [primary(e) if r.widths else e for r, e in zip(requests, channels, strict=True)],
         with_unit("frequency", unit): [
             "blocked" if each == BLOCKED else problem.frequency_text(each) for _, each in placed
         ],
         with_unit("nearest product", unit): _nearest_products(problem, frequencies),
         "zone": [each.zone or "" for each in requests],
         "equipment": [each.equipment.name if each.equipment else "" for each in requests],
-        with_unit("width", unit): [f"{e.occupied:f}" if e.occupied else "" for e in requests],
+        with_unit("width", unit): [f"{each:f}" if each else "" for each in widths],
         "radio": [each.radio.name if each.radio else "" for each in requests],
         "floor": [each.floor or "" for each in requests],
         "layer": [each.layer if each.radio is None and each.layer else "" for each in requests],
@@ -71,7 +74,8 @@ def _plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Repo
         "note": notes,
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    marked = {name for each in checked.broken if each.kind != "move" for name in each.carriers}
+    broken = (each for each in checked.broken if each.kind not in ("move", "width"))
+    marked = {name for each in broken for name in each.carriers}
     rows = [
         [Strong(cell) for cell in row] if row[0] in marked or frequency == BLOCKED else row
         for (_, frequency), *row in zip(placed, *columns.values(), strict=True)
@@ -81,6 +85,28 @@ def _plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Repo
     if problem.show:
         caption += " Only the products that a carrier must avoid count as its nearest."
     return ReportTable(caption.strip(), list(columns), rows, searchable=True)
+
+
+def spare_tables(problem: Problem, plan: PlanLike) -> Iterator[Block]:
+    """Any carrier of the same equipment in the same zone can move to one."""
+    whole, kinds = problem.with_spares.evenly_spelled(), defaultdict(list)
+    frequencies = whole.encode(plan, partial=True).tolist()
+    for carrier in sorted(range(whole.carrier_count), key=frequencies.__getitem__):
+        if whole.carrier_names[carrier] in problem.spare_names:
+            request, at = whole.request_of(carrier), frequencies[carrier]
+            owner = request.equipment.name if request.equipment else request.name
+            text = at != BLOCKED and (whole.channel_text(carrier, at) or whole.frequency_text(at))
+            kinds[request.zone or "", owner].append(text)
+    rows = [
+        [*kind, f"{sum(map(bool, texts))} of {len(texts)}", ", ".join(filter(None, texts))]
+        for kind, texts in sorted(kinds.items())
+    ]
+    if rows:
+        first = not any(row[0] for row in rows)
+        header = ["zone", "for", "found", with_unit("frequencies", problem.units.frequency)]
+        yield Heading("Spares")
+        caption = "Each keeps every rule, also while all the others are on the air."
+        yield ReportTable(caption, header[first:], [row[first:] for row in rows], 4)
 
 
 def _nearest_products(problem: Problem, frequencies: Integers) -> list[str]:

@@ -30,9 +30,9 @@ Rows = dict[tuple[int, float], list[int]]  # the carriers on each frequency, by 
 
 def spectrum_pictures(problem: Problem, result: Result) -> Iterator[Picture]:
     frequencies, rows = shown_frequencies(problem, result), Rows()
-    widths = [float(each.occupied or 0) for each in problem.requests]
     for carrier in np.flatnonzero(frequencies != BLOCKED).tolist():
-        key = int(frequencies[carrier]), widths[problem.carrier_request[carrier]]
+        channel = problem.channel_text(carrier, frequencies[carrier])
+        key = int(frequencies[carrier]), float(problem.request_of(carrier).width_on(channel) or 0)
         rows.setdefault(key, []).append(carrier)
     bands = _bands(np.union1d(problem.all_listed(), [frequency for frequency, _ in rows]), problem)
     by_band: dict[int, Rows] = defaultdict(dict)

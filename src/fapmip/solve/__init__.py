@@ -67,4 +67,5 @@ def solve(
     own, job = chosen.read_params(params or {}), job or Job()
     job.listeners += [progress_listener(on_progress)] if on_progress else []
     job.listeners += [plan_listener(on_plan)] if on_plan else []
-    return asked.answer(job.run(asked.task, chosen, own, settings, asked.chains, trade_off))
+    result = job.run(asked.task, chosen, own, asked.limits(settings), asked.chains, trade_off)
+    return asked.answer(result, settings, job)

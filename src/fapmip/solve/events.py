@@ -21,6 +21,7 @@ class Stage(StrEnum):
     CONFIRMING = "confirming"
     SECOND = "a later objective"
     TRADE_OFF = "the trade-off"
+    SPARES = "spares"
 
 
 class Change(Enum):

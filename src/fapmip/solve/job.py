@@ -45,9 +45,9 @@ class Job:
         """End the job soon, with the best plan so far. Any thread or signal handler may call it."""
         self.is_stopped = True
 
-    def relay(self, point: TracePoint) -> None:
+    def relay(self, point: TracePoint, stage: Stage = Stage.SEARCHING) -> None:
         """Tell the listeners of a search that runs elsewhere."""
-        self._send(Event(Change.TIME, Stage.SEARCHING, point, None, None))
+        self._send(Event(Change.TIME, stage, point, None, None))
 
     def run(
         self,

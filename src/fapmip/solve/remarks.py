@@ -33,8 +33,9 @@ def _notes(result: Result, task: Task, was_valid: bool, is_chosen: bool) -> Iter
     objectives = {each.objective for each in result.chain}
     movable = (problem.current != BLOCKED) & ~problem.fixed
     hardened = (rules.cost != HARD) & ~stays_soft(problem, rules, False)
-    if not task.leaves_costs_soft and (hardened.any() or problem.has_prices):
-        what = " and ".join(["rules"] * bool(hardened.any()) + ["exclusions"] * problem.has_prices)
+    are_priced = any(each.cost is not None for each in problem.exclusions)
+    if not task.leaves_costs_soft and (hardened.any() or are_priced):
+        what = " and ".join(["rules"] * bool(hardened.any()) + ["exclusions"] * are_priced)
         way = (
             "--replan keeps them soft and changes" if movable.any() else "--objective interference"
         )

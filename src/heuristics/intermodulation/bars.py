@@ -22,7 +22,7 @@ from heuristics.compiler.vectors import (
 )
 
 NOWHERE = -1
-IM3, IM3_THREE, IM5 = range(3)
+IM3, IM3_THREE, IM5 = range(3)  # the higher orders follow
 TARGET, LOW, HIGH, PERIOD, ONLY_AT, SIGN = range(6)  # the columns of an arc
 BLOCK = 8 * LANES  # cells that are searched at once; rows are padded to a multiple
 
@@ -35,7 +35,7 @@ class ShowArrays(NamedTuple):
     shift: int
     top: int  # the highest frequency
     width: int  # of a row
-    margins: Indices  # by setup and kind of product
+    margins: Indices  # by setup and kind of product, up to the last that is in use
     window: Indices
     spacing: Indices  # by two setups
     hears: Flags  # by the victim's setup and the source's
@@ -141,20 +141,22 @@ def _bar_with_one(
             _bar_both(arrays, bars, row, _as_victim(2 * o - x, hit, x, o, reach), beyond_o, sign)
             between = _as_source(x + o, 2, hits_o, o, gap, other)
             _bar_both(arrays, bars, row, _as_source(x + o, 2, hits_x, x, gap, own), between, sign)
-    hit = _margin(arrays, IM5, row, setup, theirs)
-    hits_x, hits_o = (
-        _margin(arrays, IM5, setup, row, theirs),
-        _margin(arrays, IM5, theirs, row, setup),
-    )
-    for place in range(bars.filled[theirs] if hit or hits_x or hits_o else 0):
-        o = bars.placed[theirs, place]
-        for a, b, margin, window in ((x, o, hits_o, other), (o, x, hits_x, own)):
-            for low, high in (
-                _as_victim(3 * a - 2 * b, hit, a, b, reach),
-                _as_source(3 * a - b, 2, margin, b, abs(a - b), window),
-                _as_source(2 * a + b, 3, margin, b, abs(a - b), window),
-            ):
-                _bar(arrays, bars, row, low, high, sign)
+    for product in range(IM5, arrays.margins.shape[1]):
+        k = product - IM5 + 2  # in (k + 1)a - kb
+        hit = _margin(arrays, product, row, setup, theirs)
+        hits_x, hits_o = (
+            _margin(arrays, product, setup, row, theirs),
+            _margin(arrays, product, theirs, row, setup),
+        )
+        for place in range(bars.filled[theirs] if hit or hits_x or hits_o else 0):
+            o = bars.placed[theirs, place]
+            for a, b, margin, window in ((x, o, hits_o, other), (o, x, hits_x, own)):
+                for low, high in (
+                    _as_victim((k + 1) * a - k * b, hit, a, b, reach),
+                    _as_source((k + 1) * a - b, k, margin, b, abs(a - b), window),
+                    _as_source(k * a + b, k + 1, margin, b, abs(a - b), window),
+                ):
+                    _bar(arrays, bars, row, low, high, sign)
 
 
 @inline

@@ -63,13 +63,13 @@ class SemidefiniteTree:
 
     def _split(self, path: Path) -> None:
         """On the undecided pair with the most cost around it. Both halves keep the bound."""
-        relaxation, _ = self.open[path]
+        relaxation, bounds = self.open[path]
         doubt = np.minimum(relaxation.y, 1 - relaxation.y) * (relaxation.low < relaxation.high)
         load = (relaxation.costs * doubt).sum(axis=1) + 1e-9
         score = np.triu(doubt * np.outer(load, load), 1)
         one, other = divmod(int(score.argmax()), len(score))
-        if score[one, other] <= 0:
-            self.is_spent = True
+        if score[one, other] <= 0:  # it is a plan, and only its multipliers have yet to settle
+            self.is_spent = len(bounds) > 25 * PATIENCE
             return
         leaf, _ = self.leaves.pop(path), self.open.pop(path)
         for together in (True, False):

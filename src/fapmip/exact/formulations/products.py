@@ -25,7 +25,8 @@ def count_products(model: Model) -> int:
         return 0
     sizes = np.bincount(show.setup, model.demand)
     heard, minds = show.hears @ sizes, show.margins > 0
-    return int(sizes @ (heard**2 * (minds[:, 0] + minds[:, 1] * heard / 2 + minds[:, 2])))
+    of_two = minds[:, [len(each) == 2 for each in FACTORS]].sum(axis=1)
+    return int(sizes @ (heard**2 * (of_two + minds[:, 1] * heard / 2)))
 
 
 def keep_products(model: Model, program: Program, places: Places) -> None:
@@ -56,10 +57,8 @@ def keep_products(model: Model, program: Program, places: Places) -> None:
         heard = [at for at, other in enumerate(setups) if at != victim and show.hears[setup, other]]
         two = list(permutations(heard, 2))
         three = ((a, b, c) for a, b in combinations(heard, 2) for c in heard if c not in (a, b))
-        for factors, margin, choices in zip(
-            FACTORS, show.margins[setup], (two, three, two), strict=True
-        ):
-            for sources in choices if margin else ():
+        for factors, margin in zip(FACTORS, show.margins[setup], strict=True):
+            for sources in (two if len(factors) == 2 else three) if margin else ():
                 if not model.fixed[[victim, *sources]].all():
                     terms = sorted(zip((victim, *sources), (-1, *factors), strict=True))
                     sign = 1 if terms[0][1] > 0 else -1

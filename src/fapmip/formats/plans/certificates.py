@@ -14,7 +14,7 @@ from fapmip.checker.certificate import (
 from fapmip.checker.fingerprint import fingerprint
 from fapmip.checker.witnesses import plain_core
 from fapmip.formats.text.files import PathLike, read_text, write_text
-from fapmip.model import InputError, Problem, Result, trivial_bound
+from fapmip.model import InputError, PlanLike, Problem, Result, trivial_bound
 from fapmip.model.numbers import to_float, to_json
 from fapmip.model.result import witness_json
 
@@ -36,7 +36,7 @@ def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
         "status": result.status,
         "value": result.value,
         "bound": result.bound,
-        "plan": None if result.plan is None else dict(result.plan),
+        "plan": None if result.plan is None else _wanted(problem, result.plan),
         "witness": _witness(problem, result),
     }
     later = [e.standing._asdict() | {"witness": witness_json(e.witness)} for e in result.later]
@@ -50,6 +50,11 @@ def write_certificate(path: PathLike, problem: Problem, result: Result) -> None:
         certificate |= {"version": VERSION_WITH_SECOND, "then": later[0]}
     lines = (f' "{key}": {to_json(value)}' for key, value in certificate.items())
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _wanted(problem: Problem, plan: PlanLike) -> dict[str, Any]:
+    """Spares do not count in any claim."""
+    return {name: each for name, each in plan.items() if name not in problem.spare_names}
 
 
 def _witness(problem: Problem, result: Result) -> dict[str, Any] | None:

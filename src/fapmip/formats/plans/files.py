@@ -29,6 +29,7 @@ from fapmip.formats.text.files import PathLike, read_text, write_together
 from fapmip.model import InputError, Plan, PlanLike, Problem, Request
 from fapmip.model.errors import warn
 from fapmip.model.numbers import Number, decimals_of, scale, to_decimal, unscale
+from fapmip.model.radios import primary
 from fapmip.model.stated.exclusions import scanned_width
 from fapmip.model.stated.show import is_show
 
@@ -78,13 +79,14 @@ def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:
     A name that ends in .wwb.txt gives a list for Wireless Workbench, and .wsm.csv one for Wireless
     Systems Manager. One with `{zone}` or `{equipment}` in it gives a file for each.
     """
+    wanted, problem = problem.carrier_names, problem.with_spares
     texts = frequency_texts(problem, plan)
     contents = {
         each: _content(each, problem, {name: texts[name] for name in names if name in texts})
         for each, names in files_of(Path(path), problem).items()
     }
     write_together(contents)
-    if list_kind(path) and (unserved := [e for e in problem.carrier_names if not texts.get(e)]):
+    if list_kind(path) and (unserved := [e for e in wanted if not texts.get(e)]):
         warn(f"{path} leaves out the carriers that have no frequency: {first_few(unserved)}")
 
 
@@ -142,6 +144,7 @@ def _plan_rows(
         request = problem.request_of(problem.carrier_index[name])
         channel = (text and request.channel(Decimal(text))) or ""
         width = request.width_on(channel)
+        channel = primary(channel) if request.widths else channel
         level = scan.level_at(float(text), float(scanned_width(request))) if scan and text else None
         cells = (
             channel if channel.isdecimal() and channel[0] != "0" else as_text(channel),
@@ -168,6 +171,7 @@ def require_holds_plans(path: PathLike, problem: Problem) -> None:
 
 
 def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str, PlanEntry]:
+    wanted, problem = problem.carrier_names, problem.with_spares
     names = Names(problem.carrier_index, "request")
     entries: dict[str, PlanEntry] = {}
     with Faults() as faults:
@@ -187,7 +191,7 @@ def _read(path: Path, problem: Problem, partial: bool, former: bool) -> dict[str
         for entry in () if former else unknown:
             with faults.at(path, entry.line):
                 _refuse_unknown(entry.carrier, names, problem)
-        missing = [name for name in problem.carrier_names if name not in entries]
+        missing = [name for name in wanted if name not in entries]
         if missing and not partial and not faults.messages:
             faults.add(
                 path, None, f"it lacks {first_few(missing)}; is it a plan for another network?"
@@ -279,6 +283,10 @@ def _rows(sheet: Sheet, problem: Problem, faults: Faults) -> Iterator[PlanEntry]
         carrier = _find(name, names, renamed=True) if problem.radios else None
         request = None if carrier is None else problem.request_of(carrier)
         try:
+            if request and request.widths and channel and "/" not in channel:
+                named = request.channel(frequency(cell)) if cell else None
+                width = request.width_on(named) if named else record.get("width")
+                channel += f"/{width}" * bool(width)
             if request and request.radio:
                 exact, channel = _on_channel(request, frequency(cell) if cell else None, channel)
             else:

@@ -74,17 +74,22 @@ class _Filling:
     def __init__(
         self, sheet: Sheet, reading: Reading, problem: Problem, plan: PlanLike, is_book: bool
     ) -> None:
+        spares, problem = problem.spare_names, problem.with_spares
         self._sheet, self._problem, self._is_book = sheet, problem, is_book
         self._lines = {line: list(map(str.strip, cells)) for line, cells in sheet.raw_rows()}
         self._width = max(map(len, self._lines.values()))
         has_commas = any(re.search(r"\d,\d", e) for row in self._lines.values() for e in row)
         self._mark = "," if has_commas and sheet.separator in (";", "\t") and not is_book else "."
-        self._texts, self._scaled = frequency_texts(problem, plan), problem.encode(plan)
+        self._texts, self._scaled = (
+            frequency_texts(problem, plan),
+            problem.encode(plan, partial=True),
+        )
         self.changes: Changes = defaultdict(dict)
         carriers = defaultdict(list)
-        for carrier in range(problem.carrier_count):
-            request = problem.request_of(carrier)
-            carriers[request.split_from or request.name].append(carrier)
+        for carrier, name in enumerate(problem.carrier_names):
+            if name in plan or name not in spares:
+                request = problem.request_of(carrier)
+                carriers[request.split_from or request.name].append(carrier)
         places: dict[Table, list[int]] = {}
         for name, (table, line) in reading.rows.items():
             if table.sheet is sheet:

@@ -18,11 +18,14 @@ from fapmip.model import (
     InputError,
     Pair,
     Problem,
+    Propagation,
     Radio,
     Request,
     Reuse,
+    Wall,
     Zones,
 )
+from fapmip.model.equipment import MARGINS
 from fapmip.model.kinds import symbols
 from fapmip.model.numbers import to_amount, to_cost, to_decimal
 from fapmip.model.rules import SCOPES, VICTIMS
@@ -56,6 +59,8 @@ NETWORK_KEYS: Keys = {
     "pairs": (list, NONE),
     "equipment": (list, NONE),
     "zones": (list, NONE),
+    "propagation": (list, NONE),
+    "walls": (list, NONE),
 }
 TEXT, AMOUNT, FLAG = (str, NONE), (*NUMBER, NONE), (bool, NONE)
 UNIT_KEYS: Keys = {"frequency": TEXT, "length": TEXT, "cost": TEXT}
@@ -89,10 +94,19 @@ PAIR_KEYS: Keys = {
 }
 EQUIPMENT_KEYS: Keys = {
     "name": (str,),
-    **dict.fromkeys(("spacing", "im3", "im3_three", "im5", "window"), AMOUNT),
+    **dict.fromkeys(("spacing", *MARGINS, "window"), AMOUNT),
     "source": FLAG,
 }
 ZONES_KEYS: Keys = {"first": (str,), "second": (str,), "spacing": FLAG, "products": FLAG}
+PROPAGATION_KEYS: Keys = {
+    "radio": (str,),
+    **dict.fromkeys(("exponent", "floor_loss", "threshold"), AMOUNT),
+}
+WALL_KEYS: Keys = {
+    **dict.fromkeys(("x1", "y1", "x2", "y2", "loss"), NUMBER),
+    "floor": (str, int, NONE),
+    "radio": TEXT,
+}
 DOMAIN_KEYS: Keys = {"name": (str,), "frequencies": (list,)}
 REQUEST_KEYS: Keys = {
     "name": (str,),
@@ -101,7 +115,8 @@ REQUEST_KEYS: Keys = {
     "current": (list, NONE),
     "move_cost": (list, NONE),
     "position": (list, NONE),
-    **dict.fromkeys(("z", "latitude", "longitude", "width", "blocking_cost", "limit"), AMOUNT),
+    **dict.fromkeys(("z", "latitude", "longitude", "blocking_cost", "limit"), AMOUNT),
+    "width": (*AMOUNT, list),
     "floor": (str, int, NONE),
     "group": (list, str, NONE),
     "radio": TEXT,
@@ -109,7 +124,8 @@ REQUEST_KEYS: Keys = {
     "equipment": TEXT,
     "zone": (str, int, NONE),
     "layer": (str, int, NONE),
-    "azimuth": AMOUNT,
+    **dict.fromkeys(("azimuth", "width_cost", "power"), AMOUNT),
+    "spares": (int, NONE),
 }
 RULE_KEYS: Keys = {
     "first": (str,),
@@ -162,6 +178,8 @@ def read_json(path: Path) -> Problem:
             "exclusions": each("exclusions", EXCLUSION_KEYS, _exclusion),
             "pairs": each("pairs", PAIR_KEYS, partial(_pair, names)),
             "zones": each("zones", ZONES_KEYS, Zones),
+            "propagation": each("propagation", PROPAGATION_KEYS, Propagation),
+            "walls": each("walls", WALL_KEYS, Wall),
         }
     with located(path):
         name = top.get("name", path.stem)
@@ -250,6 +268,8 @@ def _request(
     if "radio" in given:
         given["radio"] = radios.get(given["radio"], given["radio"])
     _numbers(given.get("current"), "current", NONE, *[str] * ("radio" in given))
+    if isinstance(given.get("width"), list):
+        _numbers(given["width"], "width")
     _numbers(given.get("move_cost"), "move_cost", NONE)
     if position := given.pop("position", None):
         given["position"] = tuple(map(Decimal, _numbers(position, "position")))

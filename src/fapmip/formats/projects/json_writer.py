@@ -11,14 +11,26 @@ from fapmip.formats.projects.json_reader import FORMAT, VERSION
 from fapmip.formats.text.files import write_text
 from fapmip.formats.text.rule_columns import rule_rows
 from fapmip.model import Domain, Problem, Request
+from fapmip.model.equipment import HIGH_ORDERS
 from fapmip.model.kinds import AT_LEAST, EXACTLY, RELATIONS
 from fapmip.model.radios import BUILT_IN
 from fapmip.model.rules import ALL, GROUPS, SCOPES, VICTIMS
 from fapmip.model.stated.expansion import side_names
 from fapmip.model.stated.forbidden import to_pairs
+from fapmip.model.stated.show import ANY
 
 FIRST_REQUEST_KEYS = {"name", "domain", "demand", "current", "move_cost", "position"}
-THIRD_KEYS = ("limit", "layer", "azimuth", "ahead", "label")
+THIRD_KEYS = (
+    "limit",
+    "layer",
+    "azimuth",
+    "ahead",
+    "label",
+    "spares",
+    "width_cost",
+    "power",
+    *HIGH_ORDERS,
+)
 
 
 def write_json(path: Path, problem: Problem) -> None:
@@ -31,9 +43,11 @@ def write_json(path: Path, problem: Problem) -> None:
             for radio in problem.radios
             if radio.name not in BUILT_IN and (channels := radio.channels.items())
         ],
-        "equipment": list(
-            map(vars, dict.fromkeys(e.equipment for e in stated.requests if e.equipment))
-        ),
+        "equipment": [
+            each.stated() for each in dict.fromkeys(e.equipment for e in stated.requests) if each
+        ],
+        "propagation": list(map(vars, stated.propagation)),
+        "walls": list(map(vars, stated.walls)),
         "zones": list(map(vars, problem.zones)),
         "reuse": [vars(row) for row in stated.reuse],
         "pairs": list(map(vars, to_pairs(stated.rules, side_names(stated.requests)))),
@@ -52,9 +66,16 @@ def write_json(path: Path, problem: Problem) -> None:
         and (rules.relation <= EXACTLY).all()
         and (rules.first | rules.second < GROUPS).all()
     )
-    rows = (*requests, *added["reuse"], *({"label": e.name} for e in problem.exclusions))
+    rows = (
+        *requests,
+        *added["reuse"],
+        *added["equipment"],
+        *({"label": e.name} for e in problem.exclusions),
+    )
     is_third = any(row.get(key) is not None for row in rows for key in THIRD_KEYS)
     is_third |= bool(rules.victim.any() or rules.confusion.any())
+    is_third |= bool(stated.propagation or stated.walls) or any(e.widths for e in stated.requests)
+    is_third |= any(ANY in (each.first, each.second) for each in problem.zones)
     version = VERSION if is_third else 1 if is_first else 2
     top = {"format": FORMAT, "version": version, "name": problem.name}
     parts = [
@@ -87,7 +108,7 @@ def _domain_names(requests: tuple[Request, ...]) -> dict[Domain, str]:
 
 
 def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
-    domain, current = request.frequencies, [*request.current]
+    domain, current = request.frequencies, request.listed_current
     is_on_air = any(each is not None for each in current)
     may_move = is_on_air and any(each is not None for each in request.move_cost)
     keys = {"name": request.name, "domain": domain and labels.get(domain)} | vars(request)
@@ -95,6 +116,7 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
         "frequencies": None,
         "current_channels": None,
         "split_from": None,
+        "spare_current": None,
         "equipment": request.equipment and request.equipment.name,
         "demand": None if request.demand == 1 else request.demand,
         "current": [each and (request.channel(each) or each) for each in current]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
+from math import log10
 
 from fapmip.formats.sheets.headings import unit_named
 from fapmip.formats.sheets.spelling import NumberReader
@@ -14,7 +15,15 @@ from fapmip.model import InputError
 from fapmip.model.errors import warn
 from fapmip.model.numbers import to_cost, to_decimal
 from fapmip.model.radios import Radio, radio_with
-from fapmip.model.units import HERTZ, METRES, PICOWATT, SIGNAL_UNIT, UnitNames
+from fapmip.model.units import (
+    HERTZ,
+    METRES,
+    PICOWATT,
+    SIGNAL_DECIMALS,
+    SIGNAL_DIGITS,
+    SIGNAL_UNIT,
+    UnitNames,
+)
 
 WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+|°)\.?")
 ANGLE = re.compile(
@@ -130,6 +139,8 @@ class CellParsers:
             if unit == "deg":
                 raise InputError("degrees belong in the columns latitude and longitude")
             number = self.numbers.approximate(text, what)
+            if (unit or headed) in ("", measure.unit):
+                return number
             return float(measure.converted(Decimal(repr(number)), unit or headed, declares))
 
         return parse
@@ -176,8 +187,8 @@ class CellParsers:
             level = self.numbers.approximate(split_unit(cell, ["dBm"])[0], "signal")
             if not -200 <= level <= 0:
                 raise InputError(f"the signal {cell} is not in dBm, from -200 to 0")
-            power = Decimal(f"{10 ** ((level - PICOWATT) / 10):.4g}")
-            return max(round(power, 5), Decimal("1e-5"))
+            power = Decimal(f"{10 ** ((level - PICOWATT) / 10):.{SIGNAL_DIGITS}g}")
+            return max(round(power, SIGNAL_DECIMALS), Decimal(1).scaleb(-SIGNAL_DECIMALS))
 
         return parse
 
@@ -194,6 +205,24 @@ class CellParsers:
             if not is_power and (cell[0] in "-−" or split_unit(cell, ["dBm"])[1]):
                 raise InputError(f"for a {column} in dBm, write the heading {column} (dBm)")
             return number(cell)
+
+        return parse
+
+    def level(self, column: str, unit: str = "") -> Callable[[str], float]:
+        """A number in dB or dBm, or a power in mW where the heading or the cell says so."""
+        is_linear = unit == "dBm" and self.table.units.get(column) == "mW"
+        if not is_linear:
+            self.unit(column, [unit] * bool(unit))
+
+        @cache
+        def parse(cell: str) -> float:
+            text, named = re.fullmatch(r"(?is)(.*?)\s*(dbm?|mw)?", cell).groups("")  # type: ignore[union-attr]
+            number = self.numbers.approximate(text, column)
+            if (named.lower() or "mw" * is_linear) != "mw":
+                return number
+            if number <= 0 or unit != "dBm":
+                raise InputError(f"{quoted(cell)} is no {column}")
+            return 10 * log10(number)
 
         return parse
 

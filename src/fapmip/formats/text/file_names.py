@@ -14,6 +14,8 @@ TABLES = (
     "requests",
     "equipment",
     "matrix",
+    "propagation",
+    "walls",
 )
 NETWORK_FILES = {*(f"{table}.csv" for table in TABLES), "var.txt", "dom.txt", "ctr.txt", "cst.txt"}
 # A file that is saved beside its place gets an ending such as -2 before its suffix.

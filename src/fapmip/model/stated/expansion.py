@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 
 import numpy as np
 
@@ -11,14 +10,16 @@ from fapmip.model.arrays import Flags, Integers
 from fapmip.model.equipment import Zones
 from fapmip.model.errors import InputError, warn
 from fapmip.model.groups import MOST_CLASSES, Groups
-from fapmip.model.kinds import AT_LEAST, CLEAR, MINIMUM
+from fapmip.model.kinds import CLEAR, MINIMUM
 from fapmip.model.limits import MAX_RULES, MAX_SHOW_CARRIERS, refuse_above
-from fapmip.model.numbers import most_decimals, scale
 from fapmip.model.request import Request
 from fapmip.model.rules import FIRST, GROUPS, HARD, RuleTable
+from fapmip.model.stated.clear import between_centres
 from fapmip.model.stated.confusion import confusion_rules
+from fapmip.model.stated.propagation import Propagation, signal_rules
 from fapmip.model.stated.reuse import Positions, Reuse
 from fapmip.model.stated.show import is_show, spacing_rules
+from fapmip.model.stated.walls import Wall
 
 FOREIGN = "foreign"  # the layer of others' networks, which reuse, groups and `*` pass over
 EVERYONE = "*"
@@ -32,6 +33,8 @@ class StatedTables:
     rules: RuleTable  # by `side_indices`
     reuse: tuple[Reuse, ...] = ()
     matrix: RuleTable = field(default_factory=lambda: RuleTable.of([], [], []))
+    propagation: tuple[Propagation, ...] = ()
+    walls: tuple[Wall, ...] = ()
 
     @property
     def listed(self) -> RuleTable:
@@ -39,7 +42,8 @@ class StatedTables:
 
     @property
     def has_costs(self) -> bool:
-        return bool((self.rules.cost != HARD).any()) or any(e.cost is not None for e in self.reuse)
+        is_priced = (self.rules.cost != HARD).any() or any(e.cost is not None for e in self.reuse)
+        return bool(is_priced or self.propagation)
 
 
 def group_members(requests: Sequence[Request]) -> dict[str, list[int]]:
@@ -69,12 +73,15 @@ def plain_rules(
     """
     requests, rules, has_equipment = stated.requests, stated.rules, is_show(stated.requests)
     if has_equipment:
-        refuse_above(sum(each.demand for each in requests), MAX_SHOW_CARRIERS, "carriers in a show")
+        carriers = sum(each.demand + each.spares for each in requests)
+        refuse_above(carriers, MAX_SHOW_CARRIERS, "carriers in a show")
     several = np.array([each.demand > 1 for each in requests])
     against_confusion = [confusion_rules(rules)] if rules.confusion.any() else []
     rules = replace(rules, confusion=np.zeros((), np.bool_))
     general = (rules.first >= GROUPS) | (rules.second >= GROUPS)
     whole = _can_stay_whole(rules) & (not has_equipment)
+    if any(each.widths for each in requests):
+        whole &= rules.relation != CLEAR
     groups = None if lists_all else _large_groups(requests, rules.select(whole), zones)
     tables = [rules]
     if general.any():
@@ -85,17 +92,19 @@ def plain_rules(
         tables += _by_nearness(stated, length_unit, MAX_RULES - sum(map(len, tables)))
     tables[1:] = [_within_layers(each, requests) for each in tables[1:]]
     tables += against_confusion
+    tables += (signal_rules(requests, e, stated.walls, length_unit) for e in stated.propagation)
     if has_equipment and not groups:
         tables.append(spacing_rules(requests, several, zones))
     tables += [stated.matrix] * bool(len(stated.matrix))
     if not groups:
-        return _between_centres(RuleTable.joined(tables), requests, decimals), None
+        return between_centres(RuleTable.joined(tables), requests, decimals), None
     # The first request of each class stands for it, so that all rules get the same decimals.
     leader = np.unique(groups.label, return_index=True)[1].astype(np.int32)
     first, second = groups.rules.first, groups.rules.second
     tables.append(replace(groups.rules, first=leader[first], second=leader[second]))
-    table = _between_centres(RuleTable.joined(tables), requests, decimals)
-    is_listed = np.arange(len(table)) < len(table) - len(first)
+    table = between_centres(RuleTable.joined(tables), requests, decimals)
+    end = sum(map(len, tables))  # rules for wider channels may follow
+    is_listed = ~np.isin(np.arange(len(table)), np.arange(end - len(first), end))
     between = replace(table.select(~is_listed), first=first, second=second)
     return table.select(is_listed), replace(groups, rules=between)
 
@@ -196,33 +205,3 @@ def _of_groups(members: list[list[int]], several: Flags, rules: RuleTable) -> Ru
 
 def _product(ones: Integers, others: Integers) -> Integers:
     return np.column_stack((np.repeat(ones, len(others)), np.tile(others, len(ones))))
-
-
-def _between_centres(rules: RuleTable, requests: Sequence[Request], decimals: int) -> RuleTable:
-    """`clear`, with half of each width added, and rounded up to a step that frequencies have."""
-    clear = np.flatnonzero(rules.relation == CLEAR)
-    if not len(clear):
-        return rules
-    decimals = max(decimals, rules.distance_decimals)
-    first, second = rules.first[clear], rules.second[clear]
-    widths = [Decimal(0)] * len(requests)
-    for at in np.union1d(first, second).tolist():
-        widths[at] = known_width(requests[at])
-    if not any(widths):
-        raise InputError("the relation clear needs requests with a width or a radio")
-    finest = max(decimals, most_decimals(widths))
-    scaled = np.array([scale(each, finest) for each in widths])
-    rules = rules.rescaled(decimals, rules.cost_decimals)
-    distance = rules.distance.copy()
-    distance[clear] -= -(scaled[first] + scaled[second]) // (2 * 10 ** (finest - decimals))
-    relation = np.where(rules.relation == CLEAR, AT_LEAST, rules.relation).astype(np.int8)
-    return replace(rules, distance=distance, relation=relation)
-
-
-def known_width(request: Request) -> Decimal:
-    if (width := request.occupied) is None:
-        raise InputError(
-            f"the channels of {request.name} differ in width; list those of one width, "
-            "or give it a width"
-        )
-    return width

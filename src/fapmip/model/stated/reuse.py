@@ -76,6 +76,7 @@ class Positions:
             self._radius = EARTH_RADIUS / float(METRES[unit])
         self._has_heights = any(each.z is not None for each in placed)
         self._requests = placed
+        self._points = self._points_ahead(0)
         self._floors = [each.floor for each in placed]
         unplaced = np.setdiff1d(np.arange(len(requests)), self._placed)
         _warn_of([requests[at] for at in unplaced], "a position get no rules from reuse")
@@ -99,7 +100,7 @@ class Positions:
         found = [np.empty((0, 2), np.int64)]
         # Points in one place are still closer than any length above 0.
         for ones, others in self._meetings(row.floors_apart) if row.within else ():
-            found.append(self._near(ones, others, max(reach, 0), room))
+            found.append(self.near(ones, others, max(reach, 0), room))
             room -= len(found[-1])
         pairs = np.sort(np.concatenate(found), axis=1)
         return self._placed[pairs[np.argsort(pairs[:, 0] * len(self._placed) + pairs[:, 1])]]
@@ -137,20 +138,23 @@ class Positions:
             yield everywhere, everywhere
             yield from ((everywhere, others) for others in floors.values())
 
-    def _near(self, ones: Integers, others: Integers, reach: float, room: int) -> Integers:
+    def near(self, ones: Integers, others: Integers, reach: float, room: int) -> Integers:
         points = self._points
         if len(ones) * len(others) <= FEW_PAIRS:
             pairs = np.argwhere((ones[:, None] < others) | (ones is not others))
         else:
             pairs = _by_index(points[ones], None if ones is others else points[others], reach, room)
         pairs = np.column_stack((ones[pairs[:, 0]], others[pairs[:, 1]]))
-        offsets = points[pairs[:, 0]] - points[pairs[:, 1]]
+        pairs = pairs[self.distances(pairs) <= reach]
+        refuse_above(MAX_RULES - room + len(pairs), MAX_RULES, "rules")
+        return pairs
+
+    def distances(self, pairs: Integers) -> Floats:
+        offsets = self._points[pairs[:, 0]] - self._points[pairs[:, 1]]
         ground = np.hypot.reduce(offsets[:, :-1], axis=1)
         if self._radius:  # from the chord to the great circle
             ground = 2 * self._radius * np.arcsin(np.minimum(ground / (2 * self._radius), 1))
-        pairs = pairs[np.hypot(ground, offsets[:, -1]) <= reach]
-        refuse_above(MAX_RULES - room + len(pairs), MAX_RULES, "rules")
-        return pairs
+        return np.hypot(ground, offsets[:, -1])
 
 
 def _by_index(ones: Floats, others: Floats | None, reach: float, room: int) -> Integers:

@@ -20,6 +20,7 @@ from fapmip.model.request import Request
 from fapmip.model.rules import RuleTable
 
 ANYWHERE = 4 * MAX_SCALED  # a window
+ANY = "*"  # zone
 
 
 class Show:
@@ -43,15 +44,23 @@ class Show:
         own, zone = np.array([ceil(steps(each.spacing)) for each in setups]), np.array(self.zones)
         heard: Flags = np.array([zone == each for each in zone])
         spaced: Flags = np.ones(heard.shape, np.bool_)
-        for row in zones:
-            between: Flags = np.outer(zone == row.first, zone == row.second)
-            for table, given in ((spaced, row.spacing), (heard, row.products)):
-                if given is not None:
-                    np.putmask(table, between | between.T, given)
+        for key, table in (("spacing", spaced), ("products", heard)):
+            for row in _in_rank(zones, key):
+                one, other = ((zone == name) | (name == ANY) for name in (row.first, row.second))
+                between: Flags = np.outer(one, other)
+                if ANY in (row.first, row.second):
+                    between &= zone[:, None] != zone
+                np.putmask(table, between | between.T, getattr(row, key))
         self.spacing: Integers = np.maximum.outer(own, own) * spaced  # by two setups
         sources = np.array([each.source for each in setups])
         # By the victim's setup and the source's.
         self.hears: Flags = heard & np.outer(self.margins.any(axis=1), sources)
+
+
+def _in_rank(zones: Sequence[Zones], key: str) -> list[Zones]:
+    """The last holds: a row with fewer stars, and of two as general the one that says yes."""
+    saying = (row for row in zones if getattr(row, key) is not None)
+    return sorted(saying, key=lambda e: (-(e.first, e.second).count(ANY), getattr(e, key)))
 
 
 def is_show(requests: Sequence[Request]) -> bool:
@@ -72,7 +81,7 @@ def check_show(requests: Sequence[Request], zones: Sequence[Zones]) -> None:
     known = {each.zone or "" for each in requests}
     said: dict[tuple[str, ...], bool] = {}
     for row in zones:
-        for name in {row.first, row.second} - known:
+        for name in {row.first, row.second} - known - {ANY}:
             raise InputError(f"the table zones names {name}, which is no request's zone")
         for key in ("spacing", "products"):
             given, which = getattr(row, key), (key, *sorted((row.first, row.second)))

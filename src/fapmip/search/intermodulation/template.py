@@ -12,6 +12,7 @@ from fapmip.presolve.model import Model
 from fapmip.presolve.terms import gap_band
 from heuristics.intermodulation.bars import (
     BLOCK,
+    IM5,
     NOWHERE,
     BarredCells,
     ShowArrays,
@@ -47,7 +48,7 @@ class ShowTemplate:
             shift,
             self.top,
             width,
-            show.margins,
+            np.ascontiguousarray(show.margins[:, : max(IM5, *(1 + show.margins.nonzero()[1]))]),
             show.window,
             show.spacing,
             show.hears,

@@ -8,18 +8,20 @@ from fapmip.formats.sheets.spelling import PLAIN_FORMS, refuse_date
 from fapmip.formats.sheets.tables.frequencies import refuse_thousands
 from fapmip.formats.text.faults import quoted
 from fapmip.model import InputError, Radio
+from fapmip.model.radios import Width
 
 RANGE = re.compile(r"(\d{1,9})-(\d{1,9})(?::(\d{1,9}))?")
 
 
-def channel_names(cell: str, radio: Radio, width: Decimal | None) -> list[str]:
+def channel_names(cell: str, radio: Radio, width: Width) -> list[str]:
     """Semicolons part names that have spaces. A centre in MHz may stand for its channel."""
 
     def is_known(name: str) -> bool:
         return name in radio.channels or bool(radio.spellings(name, width))
 
     refuse_thousands(cell)
-    refuse_date(cell)
+    if not is_known(cell):  # as 36/80
+        refuse_date(cell)
     names = []
     for part in formula_unescaped(cell).removeprefix("'").replace(GROUPING, "").split(";"):
         if is_known(whole := " ".join(part.split())):
@@ -34,7 +36,7 @@ def channel_names(cell: str, radio: Radio, width: Decimal | None) -> list[str]:
     return names
 
 
-def _channels_of_word(word: str, radio: Radio, width: Decimal | None) -> list[str]:
+def _channels_of_word(word: str, radio: Radio, width: Width) -> list[str]:
     if match := RANGE.fullmatch(word):
         wanted = range(int(match[1]), int(match[2]) + 1, max(int(match[3] or 1), 1))
         names = [name for name in radio.usual if name.isdecimal() and int(name) in wanted]

@@ -25,7 +25,7 @@ LABEL = re.compile(r"\d+|(?<![^\W\d_])[^\W\d_](?![^\W\d_])|(?<=[a-z])[A-Z]$")  #
 
 def with_several_carriers(requests: Sequence[Request], sound: Mapping[str, object]) -> set[int]:
     """The sides that have. A faulty request may."""
-    demands = [each.demand if sound.get(each.name, True) else 2 for each in requests]
+    demands = [each.demand + each.spares if sound.get(each.name, True) else 2 for each in requests]
     groups = (sum(demands[at] for at in each) for each in group_members(requests).values())
     sides = (*enumerate(demands), *enumerate(groups, GROUPS))
     return {side for side, carriers in sides if carriers > 1}
@@ -60,7 +60,7 @@ def warn_of_doubts(source: Path, problem: Problem, reading: Reading) -> None:
     if not (problem.rule_count or problem.exclusions or problem.show):
         warn(f"{source} has no rules, so any plan is valid; give rules, reuse or a matrix")
     else:
-        _warn_of_unseparated_carriers(source, problem)
+        _warn_of_unseparated_carriers(source, problem.with_spares)
         _warn_of_unseparated_requests(source, problem)
     _warn_of_slips(source, problem)
     _warn_of_bare_centres(source, problem)

@@ -12,7 +12,7 @@ from fapmip.formats.sheets.measures import UnitsInUse
 from fapmip.formats.sheets.reading import ColumnUse, Reading
 from fapmip.formats.sheets.sheet import Sheet
 from fapmip.formats.sheets.table import Header, RowCells, Table
-from fapmip.formats.sheets.tables import doubts, rules, show, spectrum
+from fapmip.formats.sheets.tables import building, doubts, rules, show, spectrum
 from fapmip.formats.sheets.tables.finding import FoundSheets, stand_ins
 from fapmip.formats.sheets.tables.first_release import read_keeping_old_tables
 from fapmip.formats.sheets.tables.matrix import is_matrix, read_matrix
@@ -36,7 +36,7 @@ HIGHEST_RADIO = Decimal("3e11")  # Hz
 LOWEST_MICROPHONE = Decimal("2e7")  # Hz
 NAMING = ("first", "second", "request", "group", "zone")
 # Such a table is read only if some request fills this column.
-NEEDS = {"channels": "radio", "equipment": "equipment", "zones": "zone"}
+NEEDS = {"channels": "radio", "equipment": "equipment", "zones": "zone", "propagation": "radio"}
 
 
 def read_folder(folder: Path, reading: Reading, requests: Path | None = None) -> Problem:
@@ -107,6 +107,10 @@ def _join(found: FoundSheets, name: str) -> Problem:
         for table in tables["exclusions"]:
             with faults.going_on():
                 exclusions += spectrum.read_exclusions(table, names, zone_names, measures)
+        propagation = [
+            e for t in tables["propagation"] for e in building.read_propagation(t, measures)
+        ]
+        walls = [e for t in tables["walls"] for e in building.read_walls(t, requests, measures)]
         places = {e: -at for at, e in enumerate(absent, 1)} | {e: at for at, e in enumerate(listed)}
         _read_matrices(found, Names(places, "request"), measures, matrix, faults)
     every = [table for each in tables.values() for table in each]
@@ -126,6 +130,8 @@ def _join(found: FoundSheets, name: str) -> Problem:
             radios=radios.values(),
             units=measures.units(),
             matrix=matrix.table(),
+            propagation=propagation,
+            walls=walls,
         )
         _check_assumed_units(found.source, problem, measures, tables["rules"] + tables["reuse"])
     doubts.warn_of_doubts(found.source, problem, reading)
@@ -177,6 +183,12 @@ def _tables(found: FoundSheets, faults: Faults) -> dict[str, list[Table]]:
                 reading.account.append(ColumnUse(sheet.label, None))
                 what = column if column == "equipment" else f"a {column}"
                 warn(f"{sheet.label} is ignored, since no request has {what}")
+    if not found.sheets["propagation"]:
+        for sheet in found.sheets.pop("walls", ()):
+            reading.account.append(ColumnUse(sheet.label, None))
+            warn(f"{sheet.label} is ignored, since there is no table propagation")
+        for table in (each for each in requests if each.heading("power")):
+            table.drop("power", "only a table propagation would use it")
     for name, schema in SCHEMAS.items():
         for sheet in found.sheets[name] if tables.setdefault(name, []) is not requests else ():
             with faults.going_on():

@@ -28,7 +28,7 @@ from fapmip.formats.text.faults import Faults, folded, located, place, quoted, s
 from fapmip.model import Domain, InputError, Radio, Request
 from fapmip.model.errors import warn
 from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, refuse_above
-from fapmip.model.radios import BUILT_IN, WIFI, WIFI_WIDTHS, WiFi, built_in, radio_with
+from fapmip.model.radios import BUILT_IN, WIFI, WIFI_WIDTHS, Width, WiFi, built_in, radio_with
 from fapmip.model.units import HERTZ, METRES
 
 DAYS = (36_000, 55_000)  # the years 2000 to 2050, as spreadsheets count
@@ -151,6 +151,7 @@ class _RequestParser:
         self._spelled: dict[tuple[str, str], str] = {}
         self._current = cells.frequency("current", "current frequency")
         self._cost = cells.cost("move_cost", "move cost")
+        self._width = cells.distance("width", "width")
         self._parsers: dict[str, Callable[[str], Any]] = {
             "frequencies": cache(self._runs),
             "demand": cells.count("demand"),
@@ -164,7 +165,10 @@ class _RequestParser:
             "floor": cache(partial(self._label, "floor")),
             "group": cache(self._groups),
             "radio": cache(self._radio),
-            "width": cells.distance("width", "width"),
+            "width": cache(self._widths),
+            "width_cost": cells.cost("width_cost", "width cost", hard=False),
+            "spares": cells.count("spares"),
+            "power": cells.level("power", "dBm"),
             "blocking_cost": cells.cost("blocking_cost", "blocking cost", hard=False),
             "limit": cells.load("limit"),
             "equipment": cache(lambda cell: self.equipment[table.sheet.name(cell)]),
@@ -172,6 +176,8 @@ class _RequestParser:
             "layer": cache(partial(self._label, "layer")),
             "zone": cache(lambda cell: self._spelling("zone", table.sheet.name(cell))),
         }
+        for column in ("spares", "width_cost"):
+            table.drop_if_unreadable(column, self._parsers[column])
         self._with_radio = self._parsers | {"frequencies": str, "current": str}
         self._channels = cache(self._channel_names)
         self._doubt_blocks = cache(self._warn_of_unlisted_parts)
@@ -225,7 +231,7 @@ class _RequestParser:
             return Request(name, listed, current=on_air, position=position, **row)
         if runs and id(runs) not in self._domains:  # equal cells share one list of runs
             self._domains[id(runs)] = Domain(chain(*(run.frequencies() for run in runs)))
-        if domain := self._domains.get(id(runs)):
+        if (domain := self._domains.get(id(runs))) and not isinstance(row.get("width"), tuple):
             self._refuse_channels(domain, row.get("width") or Decimal(0))
         return Request(name, domain, position=position, **row)
 
@@ -247,7 +253,7 @@ class _RequestParser:
                 "a radio, and otherwise name the units of both"
             )
 
-    def _channel_names(self, cell: str, radio: Radio, width: Decimal | None) -> list[str]:
+    def _channel_names(self, cell: str, radio: Radio, width: Width) -> list[str]:
         names = channel_names(cell, radio, width)
         if lost := [e for e in names if e in radio.channels and not radio.spellings(e, width)]:
             warn(
@@ -256,8 +262,10 @@ class _RequestParser:
             )
         return names
 
-    def _warn_of_unlisted_parts(self, cell: str, radio: Radio, width: Decimal | None) -> None:
+    def _warn_of_unlisted_parts(self, cell: str, radio: Radio, width: Width) -> None:
         """A channel that is named as a block, as 42 or 36+, says what it takes in."""
+        if isinstance(width, tuple):
+            return self._warn_of_unlisted_parts(cell, radio, width[-1]) if "/" not in cell else None
         listed = self._channels(cell, radio, width)
         parts = {
             name: [part for e in radio.spellings(name, width) for part in radio.parts(e, width)]
@@ -385,11 +393,14 @@ class _RequestParser:
         return tuple(None if e.lower() in (NOTHING, "fixed") else self._cost(e) for e in words)
 
     def _label(self, column: str, cell: str) -> str:
-        if cell.startswith("=") or SPREADSHEET_ERROR.fullmatch(cell):
-            raise InputError(f"{quoted(cell)} is a formula with no result, and no {column}")
-        name = self._table.sheet.name(cell).replace("−", "-")
-        is_number = re.fullmatch(r"[+-]?\d{1,9}([.,]0+)?", name)
-        return str(int(re.split("[.,]", name)[0])) if is_number else self._spelling(column, name)
+        return self._spelling(column, label_of(self._table, column, cell))
+
+    def _widths(self, cell: str) -> Width:
+        """As in `20 40 80`, `20/40/80` or `20, 40`."""
+        listed = re.split(r"[\s,;/|]+", re.sub(r"(?i)\s*mhz", "", cell))
+        if listed[1:] and set(listed) <= set(map(str, WIFI_WIDTHS)) and self._has_radios:
+            return tuple(sorted(set(map(Decimal, listed))))
+        return self._width(cell)
 
     def _groups(self, cell: str) -> tuple[str, ...]:
         if "," in cell:
@@ -410,6 +421,15 @@ class _RequestParser:
         known = [*BUILT_IN, *(each.name for each in self._radios.values())]
         advice = suggestion(cell, known) or f"; there are {', '.join(known)}"
         raise InputError(f"there is no radio {quoted(cell)}{advice}")
+
+
+def label_of(table: Table, column: str, cell: str) -> str:
+    """A floor or a layer. A whole number has one spelling."""
+    if cell.startswith("=") or SPREADSHEET_ERROR.fullmatch(cell):
+        raise InputError(f"{quoted(cell)} is a formula with no result, and no {column}")
+    name = table.sheet.name(cell).replace("−", "-")
+    is_number = re.fullmatch(r"[+-]?\d{1,9}([.,]0+)?", name)
+    return str(int(re.split("[.,]", name)[0])) if is_number else name
 
 
 def _azimuth(angle: Callable[[str], float], cell: str) -> float | None:

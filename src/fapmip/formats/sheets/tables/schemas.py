@@ -1,6 +1,7 @@
 """The tables of a network, their columns, and the usual synonyms of those."""
 
 from fapmip.formats.sheets.headings import Schema
+from fapmip.model.equipment import MARGINS
 
 REQUESTS = Schema(
     "requests",
@@ -31,6 +32,9 @@ REQUESTS = Schema(
         "enabled": "",
         "layer": "",
         "azimuth": "",
+        "spares": "",
+        "width_cost": "",
+        "power": "tx power, transmit power",
     },
     hints={
         "current": "channel ch chan pci psc rsi bcch tch",
@@ -136,6 +140,8 @@ EQUIPMENT = Schema(
         "im3": "imd3, 2t3o, 2tx im3, im3 spacing",
         "im3_three": "imd3 three, 3t3o, 3tx im3",
         "im5": "imd5, 2t5o, 2tx im5, im5 spacing",
+        "im7": "imd7, 2t7o, 2tx im7",
+        "im9": "imd9, 2t9o, 2tx im9",
         "window": "",
         "width": "occupied bandwidth",
         "source": "im source, imd source",
@@ -153,11 +159,37 @@ ZONES = Schema(
         "products": "intermodulation, intermod, imd",
     },
 )
+PROPAGATION = Schema(
+    "propagation",
+    {"radio": ""},
+    {"exponent": "path loss exponent", "floor_loss": "", "threshold": ""},
+)
+WALLS = Schema(
+    "walls",
+    {"x1": "", "y1": "", "x2": "", "y2": "", "loss": "attenuation"},
+    {"floor": REQUESTS.optional["floor"], "radio": ""},
+)
 # Under another name, such a table needs one of these columns, lest others be taken for it.
-TELLING = {"zones": {"products"}, "equipment": {"spacing", "im3", "im3_three", "im5"}}
+TELLING = {
+    "zones": {"products"},
+    "equipment": {"spacing", *MARGINS},
+    "propagation": {"exponent", "floor_loss"},
+}
 # A header is tried against them in this order. A file may be named for those of TABLES.
 SCHEMAS = {
     each.name: each
-    for each in (ZONES, REPORT, RULES, PAIRS, REUSE, CHANNELS, EXCLUSIONS, REQUESTS, EQUIPMENT)
+    for each in (
+        WALLS,
+        PROPAGATION,
+        ZONES,
+        REPORT,
+        RULES,
+        PAIRS,
+        REUSE,
+        CHANNELS,
+        EXCLUSIONS,
+        REQUESTS,
+        EQUIPMENT,
+    )
 }
 FIRST_RELEASED_TABLES = ("requests", "rules", "reuse", "matrix")

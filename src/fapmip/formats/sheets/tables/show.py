@@ -1,6 +1,7 @@
 """The tables of equipment and of zones."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,8 +12,9 @@ from fapmip.formats.sheets.table import Table
 from fapmip.formats.sheets.tables.frequencies import FrequencyColumn, SteppedRange, certain_numbers
 from fapmip.formats.text.faults import Names, folded, place, quoted
 from fapmip.model import Equipment, Request, Zones
-from fapmip.model.equipment import MARGINS
+from fapmip.model.equipment import HIGH_ORDERS, MARGINS
 from fapmip.model.errors import warn
+from fapmip.model.stated.show import ANY
 from fapmip.model.units import HERTZ
 
 DISTANCES = ("spacing", *MARGINS)
@@ -88,27 +90,35 @@ class EquipmentTable:
             for each in table.records()
         ]
         parsers: dict[str, Any] = {key: cells.distance(key, key) for key in (*DISTANCES, "width")}
-        table.drop_if_unreadable("width", parsers["width"])
+        for added in ("width", *HIGH_ORDERS):
+            table.drop_if_unreadable(added, parsers[added])
         parsers |= {
             "window": cells.distance("window", "window", may_be_wide=True),
             "source": yes_or_no,
         }
+        lines: dict[str, int] = {}
         for line, record, tuning in records:
-            if "width" not in table:
-                record.pop("width", None)
+            record = {column: cell for column, cell in record.items() if column in table}
             name, row = table.sheet.name(record["equipment"]), table.parsed(line, parsers, record)
             if not name:
                 table.fault(line, "equipment", "the name is missing")
-            elif earlier := self._rows.get(folded(name)):
-                table.fault(line, "equipment", f"{quoted(name)} is in {earlier.where} already")
+            elif lines.setdefault(folded(name), line) != line:
+                table.fault(
+                    line, "equipment", f"{quoted(name)} is on line {lines[folded(name)]} already"
+                )
             elif row is not None and tuning is not None:
                 where = place(table.sheet.label, line)
                 if row.get("window") == 0:
                     warn(f"{where}: with a window of 0 no product counts; empty means anywhere")
                 with table.faults.at(table.sheet.label, line):
-                    width, tuned = row.pop("width", None), tuning.get("frequencies", [])
-                    made = EquipmentRow(Equipment(name, **row), tuned, where, width)
-                    self._rows[folded(name)] = made
+                    self._take(name, row, tuning.get("frequencies", []), where)
+
+    def _take(self, name: str, row: dict[str, Any], tuned: list[SteppedRange], where: str) -> None:
+        """A table that is added changes what it gives of an equipment, and leaves the rest."""
+        was = self._rows.get(folded(name), EquipmentRow(Equipment(name), [], where, None))
+        width = row.pop("width", was.width)
+        made = replace(was.equipment, **row)
+        self._rows[folded(name)] = EquipmentRow(made, tuned or was.frequencies, where, width)
 
 
 def zone_names(requests: Sequence[Request]) -> Names:
@@ -118,7 +128,7 @@ def zone_names(requests: Sequence[Request]) -> Names:
 
 def read_zones(table: Table, names: Names) -> list[Zones]:
     def named(cell: str) -> str:
-        return names.spelling(table.sheet.name(cell))
+        return cell if cell == ANY else names.spelling(table.sheet.name(cell))
 
     parsers: dict[str, Callable[[str], Any]] = {"first": named, "second": named}
     parsers |= {"spacing": yes_or_no, "products": yes_or_no}

@@ -35,8 +35,8 @@ MEASURED = {
         *("frequencies", "current", "from", "to", "first_frequency", "second_frequency"),
         *("width", "distance", "tolerance", "modulo", "window", *DISTANCES),
     ),
-    "length": ("x", "y", "z", "within", "ahead"),
-    "cost": ("cost", "move_cost", "limit"),
+    "length": ("x", "y", "z", "within", "ahead", "x1", "y1", "x2", "y2"),
+    "cost": ("cost", "move_cost", "limit", "width_cost"),
 }
 
 
@@ -88,7 +88,9 @@ class _TableRows:
             "reuse": [vars(row) for row in self.stated.reuse],
             "exclusions": [{"from": e.low, "to": e.high, **vars(e)} for e in problem.exclusions],
             "pairs": list(map(vars, to_pairs(self.stated.rules, side_names(self.stated.requests)))),
-            "equipment": [{"equipment": each.name, **vars(each)} for each in self._equipment],
+            "equipment": [{"equipment": each.name, **each.stated()} for each in self._equipment],
+            "propagation": list(map(vars, self.stated.propagation)),
+            "walls": list(map(vars, self.stated.walls)),
             "zones": list(map(vars, problem.zones)),
             "channels": [
                 {"radio": radio.name, "channel": name, **band._asdict()}
@@ -137,9 +139,9 @@ class _TableRows:
             texts = (NOTHING if each is None else f"{each:f}" for each in numbers)
             return " ".join(texts) if numbers[1:] else next(iter(numbers), None)
 
-        current = listed(request.current)
+        current = listed(request.listed_current)
         if request.radio:
-            current = _channels_text([_channel(request, each) for each in request.current])
+            current = _channels_text([_channel(request, each) for each in request.listed_current])
         x, y = request.position or (None, None)
         return vars(request) | {
             "request": request.name,
@@ -149,6 +151,7 @@ class _TableRows:
                 request.move_cost[: 1 if len(set(request.move_cost)) == 1 else None]
             ),
             "x": x,
+            "width": listed(request.widths) if request.widths else request.width,
             "y": y,
             "group": "; ".join(request.group),
             "radio": request.radio and request.radio.name,
