@@ -39,8 +39,8 @@ def spares(seeds: int) -> Rows:
     for name in ("one-zone.shw", "three-zones.cws"):
         show = project(name)
         more = show.restated(replace(each, spares=2 * each.spares) for each in show.stated.requests)
-        for objective in ("blocking", "moves"):
-            runs = [fapmip.solve(more, objective, time_limit=30, seed=e) for e in range(seeds)]
+        for objective, count in (("blocking", seeds), ("moves", 1)):
+            runs = [fapmip.solve(more, objective, time_limit=30, seed=e) for e in range(count)]
             found = " ".join(f"{run.spares} ({objective} {run.value})" for run in runs)
             yield f"{name}, spares", found, f"Workbench has {len(show.spare_names)}"
 
