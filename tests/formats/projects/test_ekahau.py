@@ -130,3 +130,17 @@ def test_a_file_that_is_cut_off_damaged_or_too_large(tmp_path, monkeypatch):
     assert "simulatedRadios.json is damaged" in refusal(path)
     monkeypatch.setattr(archive, "MAX_MEMBER", 1 << 20)
     assert "unpacks to 2 MiB, past the limit" in refusal(saved(tmp_path, wallTypes=" " * 2**21))
+
+
+@pytest.mark.parametrize("width", ["80", "20 40 80"])
+def test_a_neighbour_keeps_its_width_and_power(tmp_path, width):
+    project = saved(tmp_path, simulatedRadios=[radio("a", channel=[36]), radio("b", channel=[44])])
+    own, theirs = fapmip.read(project, defaults={"width": width, "power": 8}).requests
+    assert (theirs.width, theirs.power, theirs.current) == (20, 14, (5220,))
+    assert own.power == 8 and own.width != 20
+
+
+def test_an_access_point_may_have_an_empty_location(tmp_path):
+    placed, other = LISTS["accessPoints"]
+    site = fapmip.read(saved(tmp_path, accessPoints=[placed, other | {"location": None}]))
+    assert site.requests[-1].position is None

@@ -59,8 +59,13 @@ def read_ekahau(path: Path, reading: Reading) -> Problem:
 
 
 def _among_widths(request: Record, reading: Reading) -> Record:
-    """Where the user allows several, the current channel says which it has."""
+    """Where the user allows several, the current channel says which it has.
+
+    A neighbour's radio keeps its own.
+    """
     given = reading.defaults_of(REQUESTS) | reading.defaults_of(REQUESTS, str(request["radio"]))
+    if request["locked"] and "locked" not in given:
+        return {**request, "width": request["width"] or 20} if "width" in given else request
     widths, own = re.findall(r"\d+", given.get("width", "")), str(request["width"] or 20)
     is_among = len(widths) > 1 and own in widths
     return {**request, "current": f"{request['current']}/{own}"} if is_among else request
@@ -183,7 +188,8 @@ class _EkahauReader:
             point = points[item["accessPointId"]]
             name = f"{point.get('name') or 'unnamed'}@{tuning['radio']}"
             uses[name] += 1
-            floor, x, y = self._position(point["location"]) if "location" in point else [None] * 3
+            location = point.get("location")
+            floor, x, y = self._position(location) if location else [None] * 3
             power = item.get("transmitPower")
             yield {
                 "request": name + f" ({uses[name]})" * (uses[name] > 1),

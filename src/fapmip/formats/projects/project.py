@@ -14,6 +14,7 @@ from fapmip.model.pictures import FloorPicture
 Record = Mapping[str, object]
 # A default only fills these where they are empty. Any other replaces what the file says.
 KEPT = ("request", "current", "demand", "spares")
+KEPT_IF_LOCKED = {"width", "power"}  # nobody here can change those of a neighbour's radio
 
 
 @dataclass
@@ -43,5 +44,7 @@ def _rows(table: str, records: list[Record], reading: Reading) -> Iterator[Seque
     }
     for record in records:
         replaced = given[""] | given[str(record.get("radio") or "")]
+        if record.get("locked") and "locked" not in replaced:
+            replaced -= KEPT_IF_LOCKED
         cells = zip(columns, map(record.get, header), strict=True)
         yield ["" if cell is None or column in replaced else str(cell) for column, cell in cells]
