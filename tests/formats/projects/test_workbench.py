@@ -117,3 +117,31 @@ def test_three_zones_means_what_its_tables_do():
 
     project, tables = DATA / "projects/three-zones.cws", DATA / "shows/three-zones"
     assert meaning(fapmip.read(project)) == meaning(fapmip.read(tables))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (
+            "<profile><series>IEM</series>",
+            "<profile><series>IEM</series><band>G</band>",
+            "IEM has no",
+        ),
+        ("imd_2t7o", "imd_3t5o", "leaves out the spacing 'imd_3t5o'"),
+    ],
+    ids=["band", "spacing"],
+)
+def test_a_profile_that_is_not_taken_as_it_is_gives_a_warning(tmp_path, old, new, words):
+    with pytest.warns(fapmip.InputWarning, match=words):
+        fapmip.read(saved(tmp_path, SHOW.replace(old, new)))
+
+
+def test_a_profile_without_a_spacing_is_refused(tmp_path):
+    assert "lacks the spacing" in refusal(saved(tmp_path, SHOW.replace("ch_ch", "chch")))
+
+
+def test_equipment_without_any_frequency_needs_a_range(tmp_path):
+    show = saved(tmp_path, SHOW.replace("520000", "0"))
+    assert "no frequency of 'IEM'" in refusal(show)
+    (tmp_path / "equipment.csv").write_text("equipment,frequencies (MHz)\nIEM,520\n")
+    assert fapmip.read(show, add=tmp_path / "equipment.csv").carrier_count == 3

@@ -18,7 +18,7 @@ from defusedxml.ElementTree import fromstring
 
 from fapmip.formats.projects.project import Project, Record
 from fapmip.formats.sheets.reading import Reading
-from fapmip.formats.sheets.tables.schemas import REQUESTS
+from fapmip.formats.sheets.tables.schemas import EQUIPMENT, REQUESTS
 from fapmip.formats.text.faults import first_few, located, quoted
 from fapmip.formats.text.files import read_text
 from fapmip.model import InputError, Problem
@@ -66,10 +66,11 @@ class Entry(NamedTuple):
 
 def read_workbench(path: Path, reading: Reading) -> Problem:
     root, project = _parse(path), Project(path)
+    has_frequencies = any("frequencies" in reading.defaults_of(e) for e in (REQUESTS, EQUIPMENT))
     with located(path):
         entries = list(_entries(root, project))
         names = _equipment_names({each.kind: None for each in entries})
-        ranges = {} if "frequencies" in reading.defaults_of(REQUESTS) else _ranges(entries)
+        ranges = {} if has_frequencies else _ranges(entries)
         project.tables = {
             "requests": list(_requests(entries, names)),
             "equipment": [
@@ -80,6 +81,12 @@ def read_workbench(path: Path, reading: Reading) -> Problem:
             "exclusions": list(_exclusions(root, project)),
         }
     project.left_out += [words for query, words in UNREAD.items() if root.find(query) is not None]
+    untuned = [name for kind, name in names.items() if kind not in ranges]
+    if untuned and not (has_frequencies or reading.added):
+        raise InputError(
+            f"{path} has no tuning ranges, and no frequency of {first_few(untuned)} to take one "
+            "from. Give --add a table with the columns equipment and frequencies"
+        )
     problem = project.problem(reading)
     _warn_of_ranges(path, problem, {names[kind]: text for kind, text in ranges.items()})
     return problem
@@ -155,8 +162,18 @@ def _figures(
     own = [each for each in profiles if _text(each, "series") == series]
     if not own:
         raise InputError(f"it has no profile for the series {quoted(series)}")
-    profile = max(own, key=fit).find("compat_profile")
+    best = max(own, key=fit)
+    profile, name = best.find("compat_profile"), " ".join(filter(None, (series, band, mode)))
     assert profile is not None
+    if not all(fit(best)[:2]):
+        warn(f"{project.path}: {name} has no profile, so it gets another of the series {series}")
+    if profile.find("spacing/ch_ch") is None:
+        raise InputError(f"the profile of {quoted(name)} lacks the spacing of channels, ch_ch")
+    project.left_out += [
+        f"the spacing {quoted(each.tag)}"
+        for each in profile.iterfind("spacing/*")
+        if each.tag not in SPACINGS.values() and (each.text or "").strip() not in ("", "0")
+    ]
 
     def distance(query: str) -> Decimal:
         return abs(_megahertz(_text(profile, query) or "0", f"of {quoted(series)}, {query}"))
