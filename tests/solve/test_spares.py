@@ -97,3 +97,12 @@ def test_a_row_that_names_a_zone_goes_before_one_for_all():
     assert order(Zones("a", "*", spacing=False)) == 2
     assert order(Zones("a", "b", spacing=True), Zones("*", "*", spacing=False)) == 2
     assert order(Zones("a", "*", spacing=True), Zones("*", "*", spacing=False)) == 2
+
+
+def test_messages_call_a_spare_a_spare(tmp_path):
+    (tmp_path / "requests.csv").write_text("request,frequencies,spares\na,1-5,1\nb,1-5,\n")
+    (tmp_path / "rules.csv").write_text("first,second,distance\na,b,1\n")
+    with pytest.warns(fapmip.InputWarning, match="'a' has spares but no rule with itself"):
+        network = fapmip.read(tmp_path)
+    with pytest.raises(fapmip.InputError, match="is a spare"):
+        fapmip.explain(network, {"a": 1, "a/spare-1": 2, "b": 3}, "a/spare-1")

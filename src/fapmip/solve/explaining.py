@@ -80,6 +80,8 @@ def explain(
     explainer = _Explainer(problem, current_plan(problem) if plan is None else plan)
     if carrier is None:
         return explainer.overview()
+    if carrier in problem.spare_names:
+        raise InputError(f"{quoted(carrier)} is a spare, and only wanted carriers are explained")
     if carrier not in problem.carrier_index:
         advice = suggestion(carrier, problem.carrier_names)
         advice = f"; name one, such as {carrier}/0" if carrier in problem.index else advice

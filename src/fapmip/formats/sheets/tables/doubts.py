@@ -75,9 +75,10 @@ def _warn_of_unseparated_carriers(source: Path, problem: Problem) -> None:
     if groups := problem.groups:
         bare &= groups.distance.diagonal()[groups.label] == 0
     if bare.any():
-        name = quoted(problem.requests[int(np.argmax(bare))].name)
+        request = problem.requests[int(np.argmax(bare))]
+        has = "spares" if request.wanted in (0, 1) else "a demand above 1"
         warn(
-            f"{source}: {name} has a demand above 1 but no rule with itself, "
+            f"{source}: {quoted(request.name)} has {has} but no rule with itself, "
             "so its carriers may share a frequency"
         )
 
