@@ -210,7 +210,10 @@ class CellParsers:
 
     def level(self, column: str, unit: str = "") -> Callable[[str], float]:
         """A number in dB or dBm, or a power in mW where the heading or the cell says so."""
-        is_linear = unit == "dBm" and self.table.units.get(column) == "mW"
+        headed = self.table.units.get(column, "")
+        is_linear = unit == "dBm" and headed.lower() == "mw"
+        if unit == "dBm" and headed.lower() in ("w", "watt", "watts", "dbw"):
+            raise InputError(f"{self.table.where}: {column} takes dBm or mW, not {headed}")
         if not is_linear:
             self.unit(column, [unit] * bool(unit))
 

@@ -10,14 +10,14 @@ from fapmip.model.arrays import Floats, Integers
 from fapmip.model.errors import InputError, warn
 from fapmip.model.kinds import CLEAR
 from fapmip.model.limits import MAX_RULES
-from fapmip.model.radios import Radio, built_in
+from fapmip.model.radios import Radio, WiFi, built_in
 from fapmip.model.request import Request
 from fapmip.model.rules import ON_SECOND, RuleTable
 from fapmip.model.stated.reuse import Positions
 from fapmip.model.stated.walls import Wall, WallIndex
 from fapmip.model.units import METRES, PICOWATT, SIGNAL_DECIMALS, SIGNAL_DIGITS
 
-USUAL_POWER = 20.0  # dBm
+USUAL_POWER, MOST_WIFI_POWER = 20.0, 36.0  # dBm
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,11 @@ def signal_rules(
         return RuleTable.of([], [], [])
     placed = [requests[at] for at in index]
     power = np.array([USUAL_POWER if each.power is None else each.power for each in placed])
+    if isinstance(placed[0].radio, WiFi) and power.max() > MOST_WIFI_POWER:
+        warn(
+            f"{placed[power.argmax()].name!r} has a power of {power.max():g} dBm, which is very "
+            "high for Wi-Fi. If that is in mW, use the heading power (mW)"
+        )
     pairs, loss = _losses(placed, row, walls, unit, power - row.threshold)
     pairs, loss = np.vstack((pairs, pairs[:, ::-1])), np.tile(loss, 2)
     level = power[pairs[:, 0]] - loss
@@ -139,7 +144,9 @@ def _floor_numbers(placed: list[Request]) -> Floats:
         try:
             numbers[name] = float(name or "")
         except ValueError:
-            raise InputError(f"propagation needs floors that are numbers, not {name!r}") from None
+            numbers[name] = np.nan
+        if not isfinite(numbers[name]):
+            raise InputError(f"propagation needs floors that are numbers, not {name!r}")
     return np.array([numbers[each.floor] for each in placed])
 
 

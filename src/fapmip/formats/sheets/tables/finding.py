@@ -15,11 +15,13 @@ from fapmip.formats.sheets.table import Header
 from fapmip.formats.sheets.tables.schemas import (
     EXCLUSIONS,
     FIRST_RELEASED_TABLES,
+    PROPAGATION,
     REPORT,
     REQUESTS,
     RULES,
     SCHEMAS,
     TELLING,
+    WALLS,
 )
 from fapmip.formats.text.faults import Names, place, quoted, suggestion
 from fapmip.formats.text.file_names import TABLES, list_kind
@@ -114,7 +116,8 @@ class FoundSheets:
             if self._is_left_out(title, sheet.label):
                 self.reading.account.append(ColumnUse(sheet.label, None))
                 continue
-            table, is_empty = table_name(title), not next(sheet.rows(), None)
+            is_empty = not next(sheet.rows(), None)
+            table = table_name(title) if is_empty else self._named(title, sheet)
             if table and self.sheets[table]:
                 earlier = self.sheets[table][0].label
                 raise InputError(f"{sheet.label}: {earlier} holds the {table} already")
@@ -133,6 +136,18 @@ class FoundSheets:
                 self.sheets[RULES.name].remove(sheet)
                 self.sheets[REPORT.name].append(sheet)
 
+    def _named(self, title: str, sheet: Sheet) -> str | None:
+        """Earlier releases knew no walls or propagation, so a table of that name may be another."""
+        table = table_name(title)
+        if table not in (PROPAGATION.name, WALLS.name):
+            return table
+        if suited := self._suited(sheet):
+            return table if suited == table else None
+        header = Header(sheet, PROPAGATION, self.reading)
+        has_figures = header.places.keys() & PROPAGATION.optional
+        is_bare = len(header.places) == len(header.cells)
+        return table if table == WALLS.name or has_figures or is_bare else None
+
     def _add(self, path: Path) -> None:
         workbook.refuse_other_spreadsheets(path)
         is_book = path.suffix.lower() in workbook.SUFFIXES
@@ -141,7 +156,7 @@ class FoundSheets:
         if not filled:
             raise InputError(f"{path}: it is empty")
         for title, sheet in filled.items():
-            if not (table := table_name(title) or table_name(path.stem)):
+            if not (table := self._named(title, sheet) or self._named(path.stem, sheet)):
                 table = self._suited(sheet) or self._nearly_suited(sheet)
                 if not table and stand_ins(Header(sheet, EXCLUSIONS, self.reading)):
                     table = EXCLUSIONS.name  # a bare list of television channels
@@ -209,6 +224,8 @@ class FoundSheets:
                 note = f", since {self.sheets[table][0].label} holds the {table}"
             elif table == EXCLUSIONS.name:
                 note = "; name it exclusions if its ranges are to be kept free"
+            elif table_name(title):
+                note = ", since its header does not suit that name"
             elif title.lower().startswith("scan"):
                 note = "; give it with --scan to keep clear of what it shows"
             said.append(f"the table {quoted(title)} is ignored{note}")
