@@ -6,7 +6,7 @@ from itertools import combinations, product
 import pytest
 
 import fapmip
-from fapmip import Exclusion, InputError, Problem, Request, Rule
+from fapmip import Exclusion, InputError, Pair, Problem, Request, Rule
 
 pytestmark = pytest.mark.filterwarnings("ignore::fapmip.InputWarning")
 LOWEST = 5170  # MHz, the lower edge of channel 36
@@ -95,3 +95,13 @@ def test_the_network_and_its_plan_read_back(tmp_path, target):
 def test_only_wide_bands_take_several():
     with pytest.raises(InputError, match="only wifi-5ghz and wifi-6ghz"):
         Request("a", ["1"], radio="wifi-2.4ghz", width=[20, 40])
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [(5210, "keep clear"), (5180, "keep clear"), (5290, "not have these two frequencies")],
+)
+def test_a_broken_rule_says_what_was_asked(other, words):
+    points = [Request(e, ["36", "52"], radio="wifi-5ghz", width=[20, 80]) for e in "ab"]
+    network = Problem(points, [Rule("a", "b", 0, "clear")], pairs=[Pair("a", 5210, "b", 5290)])
+    assert words in fapmip.check(network, {"a": 5210, "b": other}).broken[0].message

@@ -54,7 +54,7 @@ def describe_rule(
         )
     )
     who = f"the carriers of {first}" if first == second else f"{first} and {second}"
-    if (number := rules.pairs[rule]) and not _has_widths(problem, rules, rule):
+    if (number := rules.pairs[rule]) and not _parts_widths(problem, rules, rule):
         pairs = rules.pair_sets.of(number).tolist()
         named = [" and ".join(map(problem.frequency_text, each)) for each in pairs[:MOST_PAIRS]]
         more = f", or on {len(pairs) - MOST_PAIRS} more pairs" * (len(pairs) > MOST_PAIRS)
@@ -62,10 +62,28 @@ def describe_rule(
     return f"{who} {_demanded(problem, rules, rule, is_hard)}"
 
 
-def _has_widths(problem: Problem, rules: RuleTable, rule: int) -> bool:
-    """Then its pairs are those of wide channels that overlap."""
+def _parts_widths(problem: Problem, rules: RuleTable, rule: int) -> bool:
+    """Whether it is one of the two rules that `clear` becomes where there is a choice of width.
+
+    One parts the narrowest channels, and the other lists the wider ones that overlap.
+    """
     ends = (rules.first[rule], rules.second[rule])
-    return any(problem.requests[at].widths for at in ends if at < len(problem.requests))
+    requests = [problem.requests[at] for at in ends if at < len(problem.requests)]
+    if len(requests) < 2 or not (len(rules.pair_sets) and any(each.widths for each in requests)):
+        return False
+
+    def decimal(scaled: int) -> Decimal:
+        return Decimal(int(scaled)).scaleb(-problem.decimals)
+
+    if not (number := rules.pairs[rule]):
+        narrowest = sum(min(each.widths, default=each.occupied or 0) for each in requests)
+        return rules.relation[rule] == AT_LEAST and 2 * decimal(rules.distance[rule]) == narrowest
+    for pair in rules.pair_sets.of(number):
+        one, other = centres = list(map(decimal, pair))
+        widths = (e.width_on(e.channel(at)) or 0 for e, at in zip(requests, centres, strict=True))
+        if 2 * abs(one - other) < sum(widths):
+            return True
+    return False
 
 
 def _with_unit(problem: Problem, scaled: int) -> str:
@@ -75,7 +93,7 @@ def _with_unit(problem: Problem, scaled: int) -> str:
 def _demanded(problem: Problem, rules: RuleTable, rule: int, is_hard: bool = True) -> str:
     relation, distance, tolerance, modulo, pairs = rules.terms(rule)
     text, (must, may) = partial(_with_unit, problem), ("must", "may") if is_hard else ["should"] * 2
-    if pairs and _has_widths(problem, rules, rule):
+    if _parts_widths(problem, rules, rule):
         return f"{must} keep clear of each other"
     if pairs:
         return f"{may} not have these two frequencies together"
@@ -172,13 +190,8 @@ def prices(problem: Problem, plan: PlanLike, frequencies: Integers) -> Iterator[
                 what = f"{row}" if isinstance(row, Narrowing) else f"reaches into {row}"
                 message = f"{_placed(problem, plan, carrier, frequency)} {what}"
                 cost = scale(Decimal(row.cost), problem.cost_decimals)
-                yield _broken(
-                    problem,
-                    "width" if isinstance(row, Narrowing) else "exclusion",
-                    [carrier],
-                    cost,
-                    message,
-                )
+                kind = "width" if isinstance(row, Narrowing) else "exclusion"
+                yield _broken(problem, kind, [carrier], cost, message)
 
 
 def overloads(task: Task, frequencies: Integers) -> Iterator[Broken]:
