@@ -53,3 +53,8 @@ def test_a_power_that_looks_like_milliwatts_gives_a_warning(tmp_path):
 
 def test_an_endless_floor_is_no_number(tmp_path):
     assert "floors that are numbers" in refusal(with_column(tmp_path, "floor", "inf"))
+
+
+def test_an_empty_radio_gets_advice(tmp_path):
+    tables(tmp_path, requests=POINTS, propagation="radio,exponent\n,3\n")
+    assert "write * for all" in refusal(tmp_path)

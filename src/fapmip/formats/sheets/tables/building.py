@@ -59,6 +59,8 @@ def _radio_parser(measures: UnitsInUse) -> Callable[[str], str | None]:
     def parse(cell: str) -> str | None:
         if cell == EVERY_RADIO:
             return None
+        if not cell:
+            raise InputError(f"it is empty; name a radio, or write {EVERY_RADIO} for all")
         if radio := own.get(folded(cell)) or built_in(cell):
             return radio.name
         raise InputError(f"there is no radio {quoted(cell)}{suggestion(cell, [*own, *BUILT_IN])}")
