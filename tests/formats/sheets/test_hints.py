@@ -134,6 +134,13 @@ def test_the_channels_in_use_and_their_radio(follow):
     assert (problem.spectrum.tolist(), problem.fixed.any()) == ([2412, 2437], False)
 
 
+def test_identities_beside_a_bandwidth_are_no_wifi_channels(tmp_path, cli):
+    tables(tmp_path, requests="Cell,PCI,Bandwidth\na,6,20\nb,6,20\nc,11,20\n", rules=ALL_DIFFER)
+    assert cli("info", tmp_path, "--column", "PCI=current")[2].endswith(
+        'give --frequencies "LIST"\n'
+    )
+
+
 def test_the_sides_of_a_rule_are_the_columns_that_name_requests(follow):
     rules = "Row,Serving,Heard,distance\n1,a,b,2\n2,b,c,2\n"
     assert [e[:2] for e in rules_of(follow(requests=THREE, rules=rules)[0])] == [

@@ -211,7 +211,8 @@ class ColumnHints:
         on_air = list(filter(NUMBER.fullmatch, on_air))
         numbers = sorted(set(on_air), key=float)
         radio = radio_with(map(Decimal, numbers), WIFI)
-        is_channel = "ch" in self.guesses.get("current", "ch").lower()
+        theirs = self._read.get("current", [self.guesses.get("current", "")])[0]
+        is_channel = bool(re.search("ch|current", str(theirs).lower()))
         if radio and is_channel and "width" in self._known and "radio" not in self._known:
             self._defaults["radio"] = radio.name
         if is_channel and 1 < len(numbers) <= MOST_LISTED and len(numbers) < len(on_air):
