@@ -26,6 +26,7 @@ from fapmip.cli.streams import forgiving_streams
 from fapmip.solve.exiting import leaves_workers
 
 COMMANDS = (
+    "serve",
     "solve",
     "check",
     "explain",

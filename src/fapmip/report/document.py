@@ -46,6 +46,7 @@ class Picture:
     name: str  # of its file, where a format cannot embed it
     caption: str
     svg: str
+    spots: Sequence[tuple[int, float, float]] = ()  # carriers, in shares from the left and the top
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,10 @@ import io
 import re
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from math import isfinite
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from fapmip.report.document import Picture
 
@@ -14,6 +17,10 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.transforms import Transform
+    from numpy.typing import ArrayLike
+
+    from fapmip.model.arrays import Floats
 
 RED = "#d11a1a"  # kept for what is broken
 GREY = "#aab2bd"
@@ -66,7 +73,15 @@ def whole_ticks(axes: Axes, which: str) -> None:
     axes.ticklabel_format(axis=which, style="plain", useOffset=False)  # type: ignore[arg-type]
 
 
-def to_picture(figure: Figure, name: str, caption: str) -> Picture:
+class Marks(NamedTuple):
+    """Where a plot has its carriers."""
+
+    carriers: ArrayLike
+    points: Floats
+    transform: Transform
+
+
+def to_picture(figure: Figure, name: str, caption: str, marks: Marks | None = None) -> Picture:
     """The figure as SVG with real text, which the browser sets in any script."""
     import matplotlib
 
@@ -76,8 +91,12 @@ def to_picture(figure: Figure, name: str, caption: str) -> Picture:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         no_metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         figure.savefig(drawn, format="svg", dpi=150, metadata=no_metadata)
-    svg = drawn.getvalue()
-    return Picture(name, caption, _minified_svg(svg[svg.index("<svg") :]))
+    svg, spots = drawn.getvalue(), []
+    if marks:
+        shares = (marks.transform - figure.transFigure).transform(marks.points.reshape(-1, 2))
+        pairs = zip(np.ravel(marks.carriers).tolist(), shares.tolist(), strict=True)
+        spots = [(at, round(x, 4), round(1 - y, 4)) for at, (x, y) in pairs if isfinite(x)]
+    return Picture(name, caption, _minified_svg(svg[svg.index("<svg") :]), spots)
 
 
 def _minified_svg(svg: str) -> str:

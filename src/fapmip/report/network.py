@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,10 +13,20 @@ from fapmip.model.arrays import Floats, Integers
 from fapmip.model.objective import COSTED
 from fapmip.model.pairs import broken_pairs
 from fapmip.report.building import draw_building
-from fapmip.report.document import with_unit
-from fapmip.report.drawing import GREY, PALETTE, RED, add_legend, axes_or_new, printable
+from fapmip.report.document import Picture, with_unit
+from fapmip.report.drawing import (
+    GREY,
+    PALETTE,
+    RED,
+    Marks,
+    add_legend,
+    axes_or_new,
+    new_figure,
+    printable,
+    to_picture,
+)
 from fapmip.report.labels import place_labels
-from fapmip.report.layout import MapLayout, lay_out, layout_of_members
+from fapmip.report.layout import MapLayout, lay_out, layout_of_members, map_sheets
 from fapmip.report.plots import MOST_VECTOR_MARKS, shown_frequencies, shown_plan
 
 if TYPE_CHECKING:
@@ -57,11 +69,31 @@ class PlanMap:
         flat = self.layout.to_scale and not self.layout.on_globe and width > 0
         return float(np.clip(1.6 + 8 * height / width, 3.2, HEIGHT)) if flat else HEIGHT
 
-    def draw(self, axes: Axes, members: Integers | None = None) -> Axes:
-        problem, frequencies = self.problem, self.frequencies
-        layout = (
-            self.layout if members is None else layout_of_members(self.layout, problem, members)
-        )
+    @cached_property
+    def sheets(self) -> Mapping[str, Integers | None]:
+        """The requests of each map, by its title. None stands for all."""
+        return (self.layout.to_scale and map_sheets(self.problem)) or {"": None}
+
+    @property
+    def caption(self) -> str:
+        words = "A dot is a carrier" + (", coloured by its frequency. " if self.has_plan else ". ")
+        if not self.layout.to_scale:
+            return (
+                f"{words}Requests that share rules are drawn near each other; this is not to scale."
+            )
+        wedges = " A wedge shows where an antenna points." * self.has_wedges
+        return f"{words}Requests stand at their positions.{wedges}"
+
+    def picture(self, title: str, name: str, caption: str) -> Picture:
+        figure, layout = new_figure(self.height), self.layout
+        if (members := self.sheets[title]) is not None:
+            layout = layout_of_members(layout, self.problem, members)
+        axes = self.draw(axes_or_new(figure.add_subplot(), self.height), layout)
+        marks = Marks(range(len(layout.carriers)), layout.carriers, axes.transData)
+        return to_picture(figure, name, caption, marks)
+
+    def draw(self, axes: Axes, layout: MapLayout | None = None) -> Axes:
+        problem, frequencies, layout = self.problem, self.frequencies, layout or self.layout
         size, here = _dot_size(layout), np.isfinite(layout.carriers[:, 0])
         if layout.to_scale and not layout.on_globe:
             draw_building(axes, problem, np.flatnonzero(np.isfinite(layout.requests[:, 0])))

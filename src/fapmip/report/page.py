@@ -30,8 +30,7 @@ from fapmip.report.document import (
     share_text,
     with_unit,
 )
-from fapmip.report.drawing import axes_or_new, new_figure, to_picture
-from fapmip.report.layout import map_sheets
+from fapmip.report.drawing import new_figure, to_picture
 from fapmip.report.plan_table import plan_tables, spare_tables
 from fapmip.report.plots import plot_progress, shown_frequencies, shown_plan
 from fapmip.report.render import to_html
@@ -66,20 +65,15 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
         yield from plan_tables(problem, frequencies, checked)
     if result.plan is not None:
         yield from spare_tables(problem, result.plan)
-        yield from _retunes(problem, frequencies)
+        yield from retunes(problem, frequencies)
         yield from replanning.unserved(result)
         yield from replanning.worst_loads(problem, result, frequencies)
     yield from replanning.trade_off(result, unit)
-    is_placed = any(each.is_placed for each in problem.requests)
-    if is_placed or not is_show(problem.requests):  # equipment ties all to all, which shows nothing
+    if has_map(problem):
         yield from _maps(problem, result)
     if checked is not None:
         yield Heading("Spectrum")
-        by_zone = problem.scan or is_show(problem.requests)
-        if by_zone and problem.carrier_count <= zones.MOST_CARRIERS:
-            yield from zones.zone_blocks(problem, frequencies)
-        else:
-            yield from spectrum_pictures(problem, result)
+        yield from spectrum_blocks(problem, result)
         yield from _named_exclusions(problem)
         yield from _broken_rule_blocks(checked, problem.units.cost)
     yield Heading("Search")
@@ -91,10 +85,19 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
             with_unit(result.objective, unit.strip()), parse_math=False
         )
         yield to_picture(figure, "progress", "The best possible value lies between the two lines.")
-    yield Paragraph(
-        f"Made by fapmip {__version__} with the method {result.method} and seed {result.seed}, "
-        f"in {result.seconds:.2f} s."
-    )
+    how = f" with the method {result.method} and seed {result.seed}, in {result.seconds:.2f} s"
+    yield Paragraph(f"Made by fapmip {__version__}{how if result.seconds else ', with no search'}.")
+
+
+def has_map(problem: Problem) -> bool:
+    """Equipment ties all to all, which shows nothing."""
+    return any(each.is_placed for each in problem.requests) or not is_show(problem.requests)
+
+
+def spectrum_blocks(problem: Problem, result: Result) -> Iterator[Block]:
+    if (problem.scan or is_show(problem.requests)) and problem.carrier_count <= zones.MOST_CARRIERS:
+        return zones.zone_blocks(problem, shown_frequencies(problem, result))
+    return spectrum_pictures(problem, result)
 
 
 def _facts(problem: Problem, result: Result, frequencies: Integers, unit: str) -> Facts:
@@ -131,7 +134,7 @@ def _conflict(result: Result) -> Iterator[Block]:
         )
 
 
-def _retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
+def retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
     rows = [
         [
             problem.carrier_names[carrier],
@@ -157,19 +160,10 @@ def _named_exclusions(problem: Problem) -> Iterator[Block]:
 def _maps(problem: Problem, result: Result) -> Iterator[Block]:
     yield Heading("Network")
     drawn = network.PlanMap(problem, result)
-    caption = "A dot is a carrier" + (", coloured by its frequency. " if drawn.has_plan else ". ")
-    if drawn.layout.to_scale:
-        caption += "Requests stand at their positions."
-        caption += " A wedge shows where an antenna points." * drawn.has_wedges
-    else:
-        caption += "Requests that share rules are drawn near each other; this is not to scale."
-    floors = map_sheets(problem) if drawn.layout.to_scale else {}
-    for number, (title, members) in enumerate(floors.items() or [("", None)], 1):
+    for number, title in enumerate(drawn.sheets, 1):
         if title:
             yield Heading(title, 3)
-        figure = new_figure(drawn.height)
-        drawn.draw(axes_or_new(figure.add_subplot(), drawn.height), members)
-        yield to_picture(figure, f"network-{number}", caption if number == 1 else "")
+        yield drawn.picture(title, f"network-{number}", drawn.caption * (number == 1))
 
 
 def _broken_rule_blocks(checked: Check, unit: str) -> Iterator[Block]:

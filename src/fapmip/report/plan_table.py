@@ -19,7 +19,7 @@ MOST_TABLES = 40
 
 def plan_tables(problem: Problem, frequencies: Integers, checked: Check) -> Iterator[Block]:
     """One for each zone or, without zones, for each floor."""
-    whole = _plan_table(problem, frequencies, checked)
+    whole = plan_table(problem, frequencies, checked)
     column = next((each for each in ("zone", "floor") if each in whole.header), None)
     at, parts = whole.header.index(column or "request"), defaultdict(list)
     for row in whole.rows if column else ():
@@ -37,7 +37,7 @@ def plan_tables(problem: Problem, frequencies: Integers, checked: Check) -> Iter
         )
 
 
-def _plan_table(problem: Problem, frequencies: Integers, checked: Check) -> ReportTable:
+def plan_table(problem: Problem, frequencies: Integers, checked: Check | None) -> ReportTable:
     """A row for each carrier. Columns that would be empty are left out."""
     unit, placed = problem.units.frequency, list(enumerate(frequencies.tolist()))
     requests = [problem.requests[each] for each in problem.carrier_request.tolist()]
@@ -74,7 +74,7 @@ def _plan_table(problem: Problem, frequencies: Integers, checked: Check) -> Repo
         "note": notes,
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    broken = (each for each in checked.broken if each.kind not in ("move", "width"))
+    broken = [e for e in checked.broken if e.kind not in ("move", "width")] if checked else []
     marked = {name for each in broken for name in each.carriers}
     rows = [
         [Strong(cell) for cell in row] if row[0] in marked or frequency == BLOCKED else row

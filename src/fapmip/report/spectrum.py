@@ -13,6 +13,7 @@ from fapmip.model.arrays import Floats, Integers
 from fapmip.report.document import Picture, with_unit
 from fapmip.report.drawing import (
     BLUE,
+    Marks,
     add_legend_above,
     axes_or_new,
     new_figure,
@@ -40,13 +41,19 @@ def spectrum_pictures(problem: Problem, result: Result) -> Iterator[Picture]:
         by_band[next(at for at, band in enumerate(bands) if key[0] <= band[-1])][key] = rows[key]
     if not rows or max(map(len, by_band.values())) > MOST_ROWS:
         figure = new_figure(2.6)
-        plot_spectrum(problem, result, figure.add_subplot())
-        yield to_picture(figure, "spectrum", "The number of carriers on each frequency.")
+        across = plot_spectrum(problem, result, figure.add_subplot()).get_xaxis_transform()
+        served = np.flatnonzero(frequencies != BLOCKED)
+        feet = np.column_stack((frequencies[served] / 10**problem.decimals, 0 * served))
+        caption = "The number of carriers on each frequency."
+        yield to_picture(figure, "spectrum", caption, Marks(served, feet, across))
         return
     for at, own in by_band.items():
         figure = new_figure(1.3 + 0.19 * len(own))
-        _draw(axes_or_new(figure.add_subplot(), 0), problem, own, bands[at] / 10**problem.decimals)
-        yield to_picture(figure, f"spectrum-{at + 1}", "The carriers on each frequency.")
+        axes, unit = axes_or_new(figure.add_subplot(), 0), 10**problem.decimals
+        _draw(axes, problem, own, bands[at] / unit)
+        points = [(key[0] / unit, row) for row, key in enumerate(own) for _ in own[key]]
+        marks = Marks(np.concatenate(list(own.values())), np.array(points), axes.transData)
+        yield to_picture(figure, f"spectrum-{at + 1}", "The carriers on each frequency.", marks)
 
 
 def _bands(spectrum: Integers, problem: Problem) -> list[Integers]:

@@ -1,5 +1,7 @@
 """A result in plain words."""
 
+from dataclasses import replace
+
 from fapmip.model import WIDTHS, Check, Objective, Problem, Result, Status
 from fapmip.model.check import clashes_text, names_text
 from fapmip.model.loads import cost_text
@@ -57,6 +59,50 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     else:
         words += " A better one may exist, and no bound above 0 was proved."
     return Paragraph(words + " The search was interrupted." * result.interrupted, "fair")
+
+
+def headline(result: Result, checked: Check | None, unit: str) -> Paragraph:
+    """The verdict in one sentence."""
+    if result.status is Status.INFEASIBLE:
+        proof = "and that is proved" if result.confirmed else UNCONFIRMED
+        return Paragraph(f"No plan can keep every rule, {proof}.", "bad")
+    if checked is None or result.plan is None:
+        stop = "before the search was stopped" if result.interrupted else "in this time"
+        return Paragraph(f"No valid plan was found {stop}, though one may exist.", "bad")
+    words = f"This plan {standing_in_words(checked, unit)}"
+    for objective, value, _ in result.chain[1:]:
+        if objective is Objective.CHANGES:  # how many says more than what they cost
+            objective, value = Objective.MOVES, len(result.retunes)
+        if value or objective is not Objective.INTERFERENCE:
+            later = replace(checked, objective=objective, value=value or 0)
+            words += f", {_value_in_words(later, f' {checked.cost_unit}'.rstrip())}"
+    if result.spares_asked:
+        words += f", has {result.spares:,} of {counted(result.spares_asked, 'spare')}"
+    if all(each.value == each.bound for each in result.chain):
+        is_proved = result.confirmed and all(each.confirmed for each in result.later)
+        is_good = is_proved and checked.valid and not (checked.clashes or checked.unserved)
+        but = " but in its spares" * (result.spares < result.spares_asked)
+        ending = f", and no plan can do better{but}" + f", {UNCONFIRMED}" * (not is_proved)
+        return Paragraph(f"{words}{ending}.", "good" if is_good else "fair")
+    if result.bound and result.gap:
+        return Paragraph(
+            f"{words}, and no plan is more than {share_text(result.gap)} better.", "fair"
+        )
+    return Paragraph(f"{words}, and a better one may exist.", "fair")
+
+
+def standing_in_words(checked: Check, unit: str) -> str:
+    """What follows "this plan"."""
+    if checked.valid:
+        return _value_in_words(checked, unit) + clashes_text(checked.clashes)
+    lacking = len(checked.unserved) * (checked.objective is not Objective.BLOCKING)
+    faults = [
+        f"breaks {counted(e, 'rule')} that must hold"
+        for e in [checked.hard_violations - lacking]
+        if e
+    ]
+    faults += [f"leaves {counted(lacking, 'carrier')} without a frequency"] * bool(lacking)
+    return " and ".join(faults)
 
 
 def _without_plan(result: Result) -> str:

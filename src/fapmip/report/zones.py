@@ -15,7 +15,7 @@ from fapmip.model import BLOCKED, Problem
 from fapmip.model.arrays import Floats, Integers
 from fapmip.model.scan import Scan
 from fapmip.report.document import Block, Heading, Paragraph, Strips, counted, with_unit
-from fapmip.report.drawing import BLUE, GREY, RED, new_figure, printable, to_picture
+from fapmip.report.drawing import BLUE, GREY, RED, Marks, new_figure, printable, to_picture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,8 +44,8 @@ def zone_blocks(problem: Problem, frequencies: Integers) -> Iterator[Block]:
             figure.set(layout_engine="none", figwidth=WIDTH)
             axes = figure.add_axes((0.15, 0.1 / height, 0.26, 1 - MARGIN / height))
             _draw_spectrum(axes, problem, members, ends)
-            _draw_carriers(axes, problem, carriers, frequencies[carriers], ends)
-            pictures.append(to_picture(figure, f"zone-{number}-{at}", ""))
+            marks = _draw_carriers(axes, problem, carriers, frequencies[carriers], ends)
+            pictures.append(to_picture(figure, f"zone-{number}-{at}", "", marks))
         yield Strips(pictures)
 
 
@@ -134,7 +134,7 @@ def _shade(axes: Axes, ranges: Floats, **style: object) -> None:
 
 def _draw_carriers(
     axes: Axes, problem: Problem, carriers: Integers, frequencies: Integers, ends: Floats
-) -> None:
+) -> Marks:
     centres = frequencies / 10**problem.decimals
     rows = _name_positions(centres, ends, np.ptp(ends) / max(len(centres), LEAST_HEIGHT / LINE))
     across, breaks = axes.get_yaxis_transform(), np.full(len(centres), np.nan)
@@ -148,6 +148,7 @@ def _draw_carriers(
         tuning = problem.channel_text(carrier, frequency) or problem.frequency_text(frequency)
         text = f"{printable(tuning, 12)} {_shortened(problem.carrier_names[carrier])}"
         axes.text(1.33, row, text, transform=across, va="center", fontsize=7.5, parse_math=False)
+    return Marks(carriers, np.column_stack((np.full(len(rows), 1.17), rows)), across)
 
 
 def _name_positions(centres: Floats, ends: Floats, gap: float) -> Floats:

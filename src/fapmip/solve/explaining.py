@@ -90,6 +90,30 @@ def explain(
     return explainer.unserved(at) if explainer.frequencies[at] == BLOCKED else explainer.served(at)
 
 
+def broken_at(
+    task: Task, plan: PlanLike, carrier: int, as_victim: bool = False
+) -> Iterator[Broken]:
+    """All that one carrier breaks. As a victim, only the rules with a cost that it suffers from."""
+    problem, frequencies = task.given, task.given.encode(plan)
+    name, own = problem.carrier_names[carrier], frequencies[carrier : carrier + 1]
+    options = options_of(task, frequencies, carrier, own)
+    near, costs = options.near, task.costs_of(options.near.rules)
+    counts = (costs == HARD) | ((costs > 0) & (near.victims[0] | (not as_victim)))
+    rule = np.flatnonzero(near.broken(own, frequencies)[:, 0] & counts)
+    pairs = CarrierPairs(rule, np.full(len(rule), carrier), near.other[rule])
+    yield from finding.broken_rules(problem, plan, frequencies, near.rules, costs, [pairs])
+    alone = np.where(np.arange(len(frequencies)) == carrier, frequencies, BLOCKED)
+    yield from finding.prices(task.problem, plan, alone)
+    others = [
+        finding.misplaced_carriers(task, plan, frequencies),
+        finding.overloads(task, frequencies),
+        finding.clashes(task, plan, frequencies),
+    ]
+    if options.products.any() or problem.fixed[carrier]:  # a fixed one's are not counted there
+        others.append(finding.broken_by_products(problem, plan, frequencies))
+    yield from (each for found in others for each in found if name in each.carriers)
+
+
 class _Explainer:
     def __init__(self, problem: Problem, plan: PlanLike) -> None:
         self.problem, self.plan, self.frequencies = problem, plan, problem.encode(plan)
@@ -121,7 +145,7 @@ class _Explainer:
 
     def served(self, carrier: int) -> Explanation:
         own, options = self._load(carrier), options_of(self.task, self.frequencies, carrier)
-        suffers = finding.by_pair(self._suffering(carrier, options))
+        suffers = finding.by_pair(broken_at(self.task, self.plan, carrier, as_victim=True))
         suffers.sort(key=lambda each: -np.inf if each.cost is None else -each.cost)
         alternatives = self._alternatives(carrier, options)
         bears = f"a load of {self._cost(own.load)}" if own.load else "no load"
@@ -177,25 +201,6 @@ class _Explainer:
 
     def _cost(self, cost: Number) -> str:
         return cost_text(cost, self.problem.units.cost)
-
-    def _suffering(self, carrier: int, options: Options) -> Iterator[Broken]:
-        """The hard rules that it breaks, and those with a cost whose victim it is."""
-        problem, plan, frequencies, near = self.problem, self.plan, self.frequencies, options.near
-        name, costs = problem.carrier_names[carrier], self.task.costs_of(near.rules)
-        is_broken = near.broken(frequencies[carrier : carrier + 1], frequencies)[:, 0]
-        rule = np.flatnonzero(is_broken & ((costs == HARD) | ((costs > 0) & near.victims[0])))
-        pairs = CarrierPairs(rule, np.full(len(rule), carrier), near.other[rule])
-        yield from finding.broken_rules(problem, plan, frequencies, near.rules, costs, [pairs])
-        alone = np.where(np.arange(len(frequencies)) == carrier, frequencies, BLOCKED)
-        yield from finding.prices(problem, plan, alone)
-        others = [
-            finding.misplaced_carriers(self.task, plan, frequencies),
-            finding.overloads(self.task, frequencies),
-            finding.clashes(self.task, plan, frequencies),
-        ]
-        if options.products[options.frequencies == frequencies[carrier]].any():
-            others.append(finding.broken_by_products(problem, plan, frequencies))
-        yield from (each for found in others for each in found if name in each.carriers)
 
     def _alternatives(self, carrier: int, options: Options) -> tuple[Alternative, ...]:
         problem, plan = self.problem, self.frequencies

@@ -15,6 +15,7 @@ from fapmip.model.numbers import NumberLike
 from fapmip.model.radios import built_in
 
 if TYPE_CHECKING:
+    from fapmip.formats.sheets.sheet import Sheet
     from fapmip.formats.sheets.table import Table
 
 IGNORE = "ignore"
@@ -85,6 +86,8 @@ class Reading:
         ]
         self.radio = ""  # the one for which the requests are being read
         self.account: list[ColumnUse] = []
+        self.sheets: dict[str, list[Sheet]] = {}  # by table, as far as they were found
+        self.others: dict[str, Sheet | None] = {}  # by title
         self.rows: dict[str, tuple[Table, int]] = {}  # each request's line
         self.request_names: Callable[[], set[str]] = set  # folded, with those of groups
         self.has_radios = False  # whether any request has one

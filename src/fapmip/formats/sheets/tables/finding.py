@@ -85,6 +85,7 @@ class FoundSheets:
         self.others: dict[str, Sheet | None] = {}  # by title
         self._unnamed: dict[str, str] = {}  # the table that the header of such a one suits
         self._plans: list[Sheet] = []
+        reading.sheets, reading.others = self.sheets, self.others
 
     def take_folder(self, folder: Path, requests: Path | None = None) -> None:
         titled, scans = [], {Path(each).resolve() for each in self.reading.scans}
