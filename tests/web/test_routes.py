@@ -206,3 +206,14 @@ def test_work_from_a_later_release_is_left_alone(served):
     path = served.store / work.view["desk"] / "desk.json"
     path.write_text(path.read_text().replace('"version": 1', '"version": 2'))
     assert "later fapmip" in work.attempt("undo")
+
+
+def test_retunes_are_counted_from_the_files_after_a_plan_with_few_moves(served):
+    requests = "request,frequencies,current,move_cost\na,1 3,1,1\nb,1 3,1,9\nc,1 3,1,1\nd,1 3,1,1\n"
+    work = served.files({"requests.csv": requests, "rules.csv": "first,second,distance\na,b,2\n"})
+    work.plan(goal="replan")
+    work.act("tune", tunings=[["c", "3"]])
+    (retunes,) = work.plan(goal="replan", keeps_plan=True)["lists"]
+    assert retunes["rows"] == [["a", "1", "3"], ["c", "1", "3"]]
+    assert "from your files" in retunes["caption"]
+    assert "retunes 1 carrier" in work.plan(goal="replan")["verdict"]["text"]

@@ -65,7 +65,7 @@ def _blocks(problem: Problem, result: Result) -> Iterator[Block]:
         yield from plan_tables(problem, frequencies, checked)
     if result.plan is not None:
         yield from spare_tables(problem, result.plan)
-        yield from retunes(problem, frequencies)
+        yield from _retunes(problem, frequencies)
         yield from replanning.unserved(result)
         yield from replanning.worst_loads(problem, result, frequencies)
     yield from replanning.trade_off(result, unit)
@@ -134,7 +134,7 @@ def _conflict(result: Result) -> Iterator[Block]:
         )
 
 
-def retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
+def _retunes(problem: Problem, frequencies: Integers) -> Iterator[Block]:
     rows = [
         [
             problem.carrier_names[carrier],

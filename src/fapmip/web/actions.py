@@ -12,7 +12,7 @@ from fapmip.model.editing import frequency_named
 from fapmip.model.numbers import to_decimal
 from fapmip.solve.engines import METHODS
 from fapmip.web.desk import Desk, new_key
-from fapmip.web.goals import GOALS
+from fapmip.web.goals import GOALS, may_move
 from fapmip.web.messages import options_in
 from fapmip.web.opening import CURRENT, NETWORK, ROLES, UNUSED, edited, opened, role_of
 from fapmip.web.questions import answered, questions
@@ -152,7 +152,7 @@ def _disable(desk: Desk, state: State, given: Given) -> State:
 
 
 def _plan(desk: Desk, state: State, given: Given) -> State:
-    """To change few, the plan that is shown goes on the air."""
+    """To change few, the plan that is shown goes on the air. A later run starts from the files'."""
     seconds, seed = (to_decimal(given[key], key) for key in ("seconds", "seed"))
     if not (0 < seconds <= LONGEST_SECONDS and seed >= 0 and seed % 1 == 0):
         raise InputError("the time must be above 0 and at most a day, and the seed a whole number")
@@ -163,6 +163,8 @@ def _plan(desk: Desk, state: State, given: Given) -> State:
     edits, plan = state.edits, shown(desk, state).plan
     if given.get("keeps_plan") and plan:
         edits = replace(edits, current=desk.keep(json.dumps(dict(plan)).encode()))
+    elif (read := opened(desk, state.inputs).problem) and may_move(read):
+        edits = replace(edits, current="")
     return State(state.inputs, edits, wish, new_key(), step="plan")
 
 

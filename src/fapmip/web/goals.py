@@ -15,7 +15,7 @@ class Goal(NamedTuple):
     suits: Callable[[Problem], bool]
 
 
-def _may_move(problem: Problem) -> bool:
+def may_move(problem: Problem) -> bool:
     return bool(((problem.current != BLOCKED) & ~problem.fixed).any())
 
 
@@ -45,13 +45,13 @@ GOALS = {
         "Least overlap, then fewest changes",
         "Of the plans with the least overlap, the nearest to what is on the air.",
         {"objective": "interference", "then": "moves"},
-        lambda problem: _has_overlap(problem) and problem.has_costs and _may_move(problem),
+        lambda problem: _has_overlap(problem) and problem.has_costs and may_move(problem),
     ),
     "replan": Goal(
         "Change as few as possible",
         "Only what must move is retuned.",
         {"replan": True},
-        _may_move,
+        may_move,
     ),
     "worst": Goal(
         "Help the worst off",
@@ -87,9 +87,9 @@ GOALS = {
 
 
 def likely_goal(problem: Problem) -> str:
-    if problem.has_costs and not (is_show(problem.requests) and _may_move(problem)):
+    if problem.has_costs and not (is_show(problem.requests) and may_move(problem)):
         return "interference" if not problem.is_open else "span"
-    if _may_move(problem):
+    if may_move(problem):
         return "replan"
     if is_show(problem.requests):
         return "blocking"

@@ -10,7 +10,7 @@ from fapmip.model import Broken, InputError, Problem, Status
 from fapmip.model.broken import by_pair
 from fapmip.model.editing import frequency_named
 from fapmip.report.document import Heading, ReportTable, Strong, counted
-from fapmip.report.page import has_map, retunes
+from fapmip.report.page import has_map
 from fapmip.report.plan_table import plan_table, spare_tables
 from fapmip.report.verdict import headline, objective_unit, standing_in_words
 from fapmip.solve.engines import METHODS
@@ -76,7 +76,7 @@ def _plan_view(desk: Desk, state: State, now: Shown) -> Json:
         "messages": [said("warning", each) for each in dict.fromkeys(notes)],
         "conflict": {"requests": result.conflict, "rules": result.conflict_rules[:MOST_LISTED]},
         "broken": _listed([*broken, *result.clashes], problem),
-        "lists": list(_lists(now)),
+        "lists": [*_retunes(desk, state, now), *_spares(now)],
         "barred": state.edits.barred,
         "disabled": state.edits.disabled,
         "downloads": downloads.offered(desk, state, now),
@@ -85,15 +85,38 @@ def _plan_view(desk: Desk, state: State, now: Shown) -> Json:
     }
 
 
-def _lists(now: Shown) -> Iterator[Json]:
-    """The report's tables of retunes and of spares."""
-    if now.plan is not None:
-        problem = now.problem.evenly_spelled()
-        blocks = *retunes(problem, problem.encode(now.plan)), *spare_tables(now.problem, now.plan)
-        for title, table in pairwise(blocks):
-            if isinstance(title, Heading) and isinstance(table, ReportTable):
-                shortened = replace(table, rows=table.rows[:MOST_ROWS])
-                yield {"title": title.text, **asdict(shortened)}
+def _retunes(desk: Desk, state: State, now: Shown) -> Iterator[Json]:
+    """From what the files have on the air, since a lock or an earlier plan has retuned nothing."""
+    read = opened(desk, state.inputs).problem
+    if now.plan is None or read is None:
+        return
+    problem = now.problem.evenly_spelled()
+    on_air = {
+        name: (source, at, frequency)
+        for source in (problem, read.evenly_spelled())
+        for at, (name, frequency) in enumerate(source.decode(source.current).items())
+        if frequency is not None
+    }
+    planned, rows = problem.encode(now.plan), []
+    for at, (name, new) in enumerate(problem.decode(planned).items()):
+        if name in on_air and on_air[name][2] != new:
+            source, place, _ = on_air[name]
+            old = source.tuning_text(place, source.current[place])
+            rows.append([name, old, problem.tuning_text(at, planned[at])])
+    caption = f"{counted(len(rows), 'carrier')} must change frequency."
+    if now.is_run and len(rows) != len(now.result.retunes):
+        caption += " That is from your files. The verdict and the report count only the last run."
+    if rows:
+        header = ["carrier", "from", "to"]
+        yield {"title": "Retunes", "caption": caption, "header": header, "rows": rows[:MOST_ROWS]}
+
+
+def _spares(now: Shown) -> Iterator[Json]:
+    """The report's tables of them."""
+    for title, table in pairwise(spare_tables(now.problem, now.plan) if now.plan else ()):
+        if isinstance(title, Heading) and isinstance(table, ReportTable):
+            shortened = replace(table, rows=table.rows[:MOST_ROWS])
+            yield {"title": title.text, **asdict(shortened)}
 
 
 def _verdict(now: Shown, state: State) -> Json:
