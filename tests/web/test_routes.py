@@ -217,3 +217,11 @@ def test_retunes_are_counted_from_the_files_after_a_plan_with_few_moves(served):
     assert retunes["rows"] == [["a", "1", "3"], ["c", "1", "3"]]
     assert "from your files" in retunes["caption"]
     assert "retunes 1 carrier" in work.plan(goal="replan")["verdict"]["text"]
+
+
+def test_a_lock_off_the_list_or_in_a_barred_range_is_warned_of(served):
+    work = served.files(THREE)
+    assert work.act("tune", tunings=[["a", "3"]])["messages"] == []
+    work.act("tune", tunings=[["c", "36"]])
+    said = json.dumps(work.act("bar", **{"from": "3", "to": ""})["messages"])
+    assert "c is locked on 36, which is not among" in said and "a is fixed inside" in said

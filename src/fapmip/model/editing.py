@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fapmip.model.errors import InputError
+from fapmip.model.errors import InputError, warn
 from fapmip.model.kinds import AT_LEAST, CLEAR, EXACT, MORE_THAN
 from fapmip.model.numbers import NumberLike, to_decimal
 from fapmip.model.problem import Problem
@@ -43,6 +43,15 @@ def with_locks(problem: Problem, locks: Mapping[str, NumberLike | None]) -> Prob
         return replace(request, current=tuple(current), move_cost=tuple(costs))
 
     return problem.restated(map(locked, problem.stated.requests))
+
+
+def warn_of_unlisted(problem: Problem, locks: Mapping[str, NumberLike | None]) -> None:
+    """A lock overrides the list of frequencies, so no check finds a slip in it."""
+    for name, frequency in locks.items():
+        if frequency is not None and name in problem.carrier_index:
+            listed = problem.request_of(problem.carrier_index[name]).frequencies
+            if listed and float(to_decimal(frequency).scaleb(listed.decimals)) not in listed.scaled:
+                warn(f"{name} is locked on {frequency}, which is not among its frequencies")
 
 
 def with_barred(problem: Problem, ranges: Iterable[tuple[str, str]]) -> Problem:

@@ -171,4 +171,7 @@ def edited(desk: Desk, inputs: Inputs, edits: Edits) -> tuple[Problem, list[str]
         problem = editing.with_locks(problem, dict(edits.locks)) if edits.locks else problem
         problem = editing.with_barred(problem, edits.barred) if edits.barred else problem
         problem = editing.with_disabled(problem, edits.disabled) if edits.disabled else problem
+        if edits.locks or edits.barred:
+            problem.warn_of_exclusions()
+            editing.warn_of_unlisted(problem, dict(edits.locks))
     return problem, [each for each in said if each not in found.warnings]
