@@ -225,3 +225,35 @@ def test_a_lock_off_the_list_or_in_a_barred_range_is_warned_of(served):
     work.act("tune", tunings=[["c", "36"]])
     said = json.dumps(work.act("bar", **{"from": "3", "to": ""})["messages"])
     assert "c is locked on 36, which is not among" in said and "a is fixed inside" in said
+
+
+def asked(work):
+    return {each["key"]: each for each in work.view["questions"]}
+
+
+def test_each_kind_of_equipment_may_have_its_range_which_needs_a_step(served):
+    work = served.files({"requests.csv": "request,equipment\nAnn,G51\nBo,A\n"})
+    needs = {"spacing A": "350", "frequencies G51": "470-471:0.5 MHz"}
+    stepless = needs | {"frequencies A": "516-517 MHz"}
+    assert "needs its step" in work.attempt("answer", question="equipment", values=stepless)
+    work.act("answer", question="equipment", values=needs | {"frequencies A": "516-517:0.5 MHz"})
+    ranges = [each["frequencies"] for each in json.loads(work.file("network.json"))["domains"]]
+    assert ranges == [[470, 470.5, 471], [516, 516.5, 517]]
+
+
+def test_nearness_says_that_it_binds_one_floor(served):
+    work = served.files({"requests.csv": "request,frequencies,x,y,floor\na,1,0,0,1\nb,1,0,0,2\n"})
+    assert "same floor" in asked(work)["near"]["fields"][0]["label"]
+
+
+def test_cell_identities_are_asked_about_common_neighbours(served):
+    cells = "request,frequencies,PCI\na,0-9,1\nb,0-9,2\nc,0-9,1\n"
+    work = served.files({"requests.csv": cells, "list.csv": "Source Cell,Target Cell\na,b\nb,c\n"})
+    assert "confusion" not in json.dumps(work.view["messages"])
+    work.act("options", options="--default rules.distance=1")
+    question = asked(work)["neighbours"]
+    assert question["is_needed"] and question["fields"][1]["value"] == "yes"
+    for confusion, rules in (("no", "2 rules"), ("yes", "3 rules")):
+        values = {"rules.distance": "1", "rules.confusion": confusion}
+        assert rules in work.act("answer", question="neighbours", values=values)["size"]
+        assert not asked(work)["neighbours"]["is_needed"]

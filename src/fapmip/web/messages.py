@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
+from fapmip.formats.sheets.hints import CONFUSION
 from fapmip.web.goals import GOALS
 
 OPTION = r"""--(?:column|default|frequencies) (?:(?:'[^']*'|"[^"]*")+|[^\s;,]*[^\s;,.])"""
@@ -17,7 +18,8 @@ WORDS = {
     "give --on-air": "say so under Sheets, beside the scan's level",
     "give it with --scan": "mark it as a scan",
     "--frequencies": "your list of frequencies",
-    " Cell identities need rules.confusion=yes as a default too.": "",
+    f" {CONFUSION}.": "",
+    f" {CONFUSION}": "",
     "--on-air": "calling the peaks your own",
     "a --scan": "a scan",
     "--channels": "a list of frequencies",

@@ -118,8 +118,9 @@ def opened(desk: Desk, inputs: Inputs) -> Opened:
     laid = {place: blobs[name] for place, name in places.items()}
     if inputs.equipment:
         rows = [(formula_escaped(kind), *figures) for kind, figures in inputs.equipment]
-        header = ("equipment", "spacing (kHz)", "im3 (kHz)")
-        laid[f".others/{EQUIPMENT}"] = desk.keep(csv_bytes([header, *rows]))
+        header = ("equipment", "spacing (kHz)", "im3 (kHz)", "frequencies")
+        width = len(header) - (not any(each[-1] for each in rows))
+        laid[f".others/{EQUIPMENT}"] = desk.keep(csv_bytes([e[:width] for e in (header, *rows)]))
     root = desk.laid_out(laid)
     folder, others = root / title, root / ".others"
     whole = [name for name in tables if Path(name).suffix.lower() in WHOLE]

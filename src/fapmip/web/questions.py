@@ -1,11 +1,13 @@
 """What the sheets leave open, in plain words. Most answers become a `--default`."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from fapmip.formats.sheets.table import Header
 from fapmip.formats.text.faults import folded
+from fapmip.model import InputError
 from fapmip.model.numbers import to_amount
 from fapmip.web.opening import SCAN, Opened, named
 from fapmip.web.sheets import Seen, sheets_of
@@ -20,6 +22,7 @@ RADIOS = {
 }
 GIVING_RULES = {"rules", "reuse", "matrix", "neighbours", "pairs", "equipment", "propagation"}
 ONE_KIND, MOST_KINDS = "Microphone", 30
+STEPLESS = re.compile(r"\d\s*-\s*[\d.]+\s*[kMG]Hz", re.I)  # the reader would go in steps of 1
 
 
 @dataclass(frozen=True)
@@ -61,12 +64,17 @@ def questions(found: Opened, inputs: Inputs) -> Iterator[Question]:
 
 def answered(inputs: Inputs, question: Question, given: dict[str, str]) -> Inputs:
     values = {each.key: str(given.get(each.key, "")).strip() for each in question.fields}
+    if any(STEPLESS.search(values[key]) for key in values if key.startswith("frequencies")):
+        raise InputError("a range needs its step, as in 470-478:0.025 MHz")
     if question.key == "scan":
         return replace(inputs, threshold=values["threshold"], is_on_air=bool(values["own"]))
     if question.key == "equipment":
         kinds = [key.removeprefix("spacing ") for key in values if key.startswith("spacing ")]
         figures = {
-            kind: tuple(_kilohertz(values[f"{each} {kind}"]) for each in ("spacing", "im3"))
+            kind: (
+                *(_kilohertz(values[f"{each} {kind}"]) for each in ("spacing", "im3")),
+                values.get(f"frequencies {kind}", ""),
+            )
             for kind in kinds * any(values.values())
         }
         inputs, values = replace(inputs, equipment=tuple(figures.items())), {"": ""}
@@ -122,7 +130,9 @@ class _Asker:
             return None
         is_placed = not self._header.places.keys().isdisjoint(("x", "latitude"))
         table = "reuse" if is_placed else "rules"
-        fields = [self._field("reuse.within", "Nearer than", "25 m")] * is_placed
+        is_by_floor = "floor" in self._header.places and "z" not in self._header.places
+        near = "On the same floor and nearer than" if is_by_floor else "Nearer than"
+        fields = [self._field("reuse.within", near, "25 m")] * is_placed
         implied = {f"{table}.relation": "clear" * self._has_radios}
         implied |= {} if is_placed else {"rules.first": "*", "rules.second": "*"}
         if not self._has_radios:
@@ -153,11 +163,14 @@ class _Asker:
             names = (self._listing.sheet.name("".join(cells[at : at + 1])) for cells in rows)
             kinds |= {folded(each): each for each in names if each}
         for kind in islice(kinds.values() or [ONE_KIND], MOST_KINDS):
-            spacing, im3 = known.get(kind, ("", ""))
+            spacing, im3, listed = known.get(kind, ("", "", ""))
             fields += [
                 Field(f"spacing {kind}", f"{kind}: kHz from other carriers", spacing, "350"),
                 Field(f"im3 {kind}", f"{kind}: kHz from third-order products", im3, "100"),
             ]
+            if len(kinds) > 1 and "frequencies" not in self._header.places:
+                label = f"{kind}: its own range, if the kinds differ"
+                fields.append(Field(f"frequencies {kind}", label, listed, "516-558:0.025 MHz"))
         title = "What does the equipment need?" if kinds else "Are these radio microphones?"
         is_needed = self._has_kinds and not known and is_open
         return Question(
@@ -170,12 +183,15 @@ class _Asker:
         is_bare = any(each.places.keys().isdisjoint(("distance", "signal")) for each in headers)
         if not is_bare or self._has_radios:
             return None
-        shared = {"": "may be equal", "yes": "must differ, as cell identities do"}
+        shared = {"no": "may be equal", "yes": "must differ, as cell identities do"}
+        has_identities = any("pci" in folded(each) for each in self._header.cells)
+        confusion = self._given.get("rules.confusion", "yes" if has_identities else "no")
         fields = [
             self._field("rules.distance", "Their frequencies must be apart by", "1"),
-            self._field("rules.confusion", "Two with a neighbour in common", **shared),
+            Field("rules.confusion", "Two with a neighbour in common", confusion, "", shared),
         ]
-        return Question("neighbours", "What must neighbours keep?", not fields[0].value, fields)
+        is_needed = not fields[0].value or (has_identities and "rules.confusion" not in self._given)
+        return Question("neighbours", "What must neighbours keep?", is_needed, fields)
 
     def moves(self) -> Question | None:
         problem, places = self._found.problem, self._header.places

@@ -16,7 +16,7 @@ class Inputs:
     defaults: Pairs = ()
     threshold: str = ""
     is_on_air: bool = False
-    equipment: Pairs = ()  # the spacing and the im3 of each kind, in kHz, if no file has them
+    equipment: Pairs = ()  # each kind's spacing and im3 in kHz and its range, if no file has them
 
 
 @dataclass(frozen=True)
