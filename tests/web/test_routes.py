@@ -257,3 +257,13 @@ def test_cell_identities_are_asked_about_common_neighbours(served):
         values = {"rules.distance": "1", "rules.confusion": confusion}
         assert rules in work.act("answer", question="neighbours", values=values)["size"]
         assert not asked(work)["neighbours"]["is_needed"]
+
+
+def test_no_button_leads_to_a_fault(served):
+    work = served.files({"mics.csv": "Channel name,Equipment,frequencies\nLead,A,1-9\nBV,A,1-9\n"})
+    assert "Channel name=request" in json.dumps(work.view["sheets"])
+    rows = "name,2.4 GHz Channel,5 GHz Channel\na,1,36\nb,6,40\nc,1,36\n"
+    work = served.files({"aps.csv": rows})
+    (fault,) = work.view["sheets"][0]["notes"]
+    work.act("options", options=fault["parts"][1]["options"])
+    assert "--frequencies" not in json.dumps(work.view["sheets"])

@@ -132,7 +132,7 @@ class ColumnHints:
         if ours == "request":
             return _are_distinct(self._rows[theirs])
         if ours == "current" and "equipment" in self._given:  # the desk's channel is no frequency
-            return not all(re.fullmatch(r"\d{1,2}", each) for each in cells)
+            return FITS[ours](cells) and not all(re.fullmatch(r"\d{1,2}", each) for each in cells)
         if ours == "frequencies":  # a single one is as likely the present one
             is_slip = suggestion(heading(theirs), [ours], 0.85)
             return bool(is_slip) or not all(map(NUMBER.fullmatch, cells))
@@ -204,6 +204,7 @@ class ColumnHints:
         named = self._cells.get(self.guesses.get("radio", ""), [])
         named = self._read["radio"][1] if "radio" in self._read else named
         radios = dict.fromkeys(each.name for each in map(built_in, named) if each)
+        radios |= dict.fromkeys(self._reading.radios(has_column=True))
         if self._bands or len(radios) > 1:
             return "", " ".join(f'--frequencies "LIST@{e}"' for e in self._bands or radios)
         on_air = self._cells.get(self.guesses.get("current", ""), [])
