@@ -260,3 +260,15 @@ def test_it_fits_a_tablet_in_the_dark_and_the_arrow_keys_choose(page):
     expect(page.locator("#carrier")).to_be_in_viewport()
     expect(page.locator("body")).to_have_css("background-color", "rgb(16, 19, 23)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
+
+
+def test_one_answer_keeps_what_is_typed_for_another(page):
+    drop(page, requests="request,x,y\nDoor,0,0\nBar,10,0\n")
+    page.get_by_label("Nearer than", exact=True).fill("20")
+    answer(page, "Which frequencies", frequencies="1 6 11")
+    page.get_by_text("frequencies is 1 6 11").wait_for()
+    assert page.locator("[name='reuse.within']").input_value() == "20"
+    page.get_by_role("link", name="fapmip").click()
+    page.get_by_text("Drop your files here").wait_for()
+    page.keyboard.press("Control+z")
+    assert page.locator("#notice").is_hidden()

@@ -61,7 +61,7 @@ undo.onclick = () => act("undo");
 addEventListener("hashchange", () => { scrollTo(0, 0); route(); });
 addEventListener("keydown", (event) => {
   const isTyping = event.target.matches("input:not([type=radio]), select");
-  if ((event.ctrlKey || event.metaKey) && event.key === "z" && !isTyping) undo.click();
+  if ((event.ctrlKey || event.metaKey) && event.key === "z" && !isTyping && work.view) undo.click();
 });
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {

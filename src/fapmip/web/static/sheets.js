@@ -17,18 +17,27 @@ export function sheetsStep(view) {
   return [
     el("div", { className: `banner ${tone}` }, el("p", { role: "status" }, words), view.plan && next),
     view.messages.map(message),
-    el("div", { className: "questions" }, view.questions.map(question)),
+    el("div", { className: "questions" }, view.questions.map((each) => question(each, view.desk))),
     view.sheets.map(sheet),
     el("div", { className: "questions" }, files(view), settings(view)),
   ];
 }
 
-function question({ key, title, is_needed, fields }) {
-  const control = ({ key: name, value, example, choices }) => (Object.keys(choices).length
-    ? el("select", { name, "data-key": name }, options(Object.entries(choices).sort(), value))
-    : el("input", { name, value, placeholder: example && `such as ${example}`, "data-key": name }));
-  const asked = card([title, is_needed && el("small", {}, "needs an answer")], form(
-    (values) => act("answer", { question: key, values }),
+const typed = new Map(); // answers that are not sent yet, which outlive a new drawing
+
+function question({ key, title, is_needed, fields }, desk) {
+  const control = ({ key: name, value: saved, example, choices }) => {
+    const value = typed.get(`${desk} ${name}`) ?? saved;
+    const own = { name, "data-key": name, oninput: ({ target }) => typed.set(`${desk} ${name}`, target.value) };
+    return Object.keys(choices).length
+      ? el("select", own, options(Object.entries(choices).sort(), value))
+      : el("input", { ...own, value, placeholder: example && `such as ${example}` });
+  };
+  const send = (values) => {
+    for (const name in values) typed.delete(`${desk} ${name}`);
+    act("answer", { question: key, values });
+  };
+  const asked = card([title, is_needed && el("small", {}, "needs an answer")], form(send,
     fields.map((each) => labelled(each.label, control(each))),
     el("button", { "data-key": `answer ${key}`, className: is_needed ? "primary" : "" }, "Use this")));
   asked.classList.toggle("needed", is_needed);
