@@ -116,6 +116,8 @@ def test_a_tab_that_is_behind_changes_nothing(served):
     one.act("disable", request="a", is_disabled=True)
     assert "Another tab" in other.attempt("disable", request="b", is_disabled=True)
     assert served.call(one.path)["plan"]["disabled"] == ["a"]
+    stale = other.ask(f"files/network.json?revision={other.view['revision']}")
+    assert "Another tab" in stale["error"]
 
 
 def test_a_copy_of_a_request_keeps_its_rules_and_differs_from_it(served):

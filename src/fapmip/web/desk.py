@@ -26,6 +26,9 @@ KEY = re.compile("[0-9a-f]{16}")
 class StaleError(InputError):
     """The work has changed since this tab last saw it."""
 
+    def __init__(self) -> None:
+        super().__init__("Another tab has changed this work. This is how it stands now.")
+
 
 def new_key() -> str:
     return secrets.token_hex(8)
@@ -85,7 +88,7 @@ class Desk:
         with FileLock(self.folder / "lock"):
             revision, states = self.history()
             if seen != revision:
-                raise StaleError("Another tab has changed this work. This is how it stands now.")
+                raise StaleError
             self._write(revision + 1, step(states)[-MOST_STATES:])
 
     def _write(self, revision: int, states: list[State]) -> None:

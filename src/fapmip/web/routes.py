@@ -166,8 +166,10 @@ class Routes:
         return _json(await self._aside(downloads.map_view, self._desk(request), sheet))
 
     async def _file(self, request: Request) -> Response:
-        name = request.path_params["name"]
-        content, said = await self._aside(downloads.file_of, self._desk(request), name)
+        desk, name = self._desk(request), request.path_params["name"]
+        if (seen := request.query_params.get("revision")) and seen != str(desk.history()[0]):
+            raise StaleError
+        content, said = await self._aside(downloads.file_of, desk, name)
         headers = {
             "Content-Disposition": "attachment",
             "X-Warnings": json.dumps([each[:500] for each in said[:5]]),

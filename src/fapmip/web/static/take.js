@@ -4,7 +4,7 @@ import { button, card, el, hint, notice } from "./dom.js";
 import { fetched, trying } from "./work.js";
 
 const save = (view, name) => trying(async () => {
-  const response = await fetched(`desks/${view.desk}/files/${name}`);
+  const response = await fetched(`desks/${view.desk}/files/${name}?revision=${view.revision}`);
   const href = URL.createObjectURL(await response.blob());
   el("a", { href, download: name.startsWith("network") ? name : `${view.title}-${name}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
