@@ -115,7 +115,7 @@ def test_faults_stand_at_their_cells_and_a_hint_is_a_button(page):
         requests=f"Site,Sector,frequencies,demand\n{rows}",
         rules="first,second,distance\n*,*,1\n",
     )
-    press(page, "read “Site+Sector” as request")
+    press(page, "read “Site+Sector” as name")
     expect(page.locator("td.fault")).to_have_text("two")
     expect(page.locator(".said")).to_contain_text("the demand 'two' is not a number")
     expect(page.get_by_role("link", name="2 Plan")).to_have_count(0)

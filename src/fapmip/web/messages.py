@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fapmip.formats.sheets.hints import CONFUSION
+from fapmip.model.radios import WIFI
 from fapmip.web.goals import GOALS
 
 OPTION = r"""--(?:column|default|frequencies) (?:(?:'[^']*'|"[^"]*")+|[^\s;,]*[^\s;,.])"""
@@ -23,6 +24,16 @@ WORDS = {
     "--on-air": "calling the peaks your own",
     "a --scan": "a scan",
     "--channels": "a list of frequencies",
+}
+LABELS = {
+    "request": "name",
+    "frequencies": "allowed frequencies",
+    "current": "present frequency",
+    **{f"current@{each.name}": f"present channel, {each.name}" for each in WIFI},
+    "demand": "number of carriers",
+    "z": "height",
+    "distance": "frequencies apart",
+    "within": "nearer than",
 }
 SETTINGS = {
     ("move_cost", "0"): "let them change",
@@ -61,7 +72,8 @@ def parts_of(message: str) -> list[Any]:
 
 def _label(kind: str, key: str, value: str) -> str:
     if kind == "columns":
-        return f"leave “{key}” out" if value == "ignore" else f"read “{key}” as {value}"
+        meaning = LABELS.get(value, value)
+        return f"leave “{key}” out" if value == "ignore" else f"read “{key}” as {meaning}"
     return SETTINGS.get((key, value), f"set {key} to {value}")
 
 

@@ -14,9 +14,8 @@ from fapmip.formats.sheets.tables.schemas import REQUESTS, SCHEMAS
 from fapmip.formats.sheets.tables.writer import MEASURED
 from fapmip.formats.text.faults import quoted
 from fapmip.model import InputError
-from fapmip.model.radios import WIFI
 from fapmip.model.units import HERTZ, METRES
-from fapmip.web.messages import parts_of
+from fapmip.web.messages import LABELS, parts_of
 from fapmip.web.opening import Opened
 from fapmip.web.state import Pairs
 
@@ -24,16 +23,6 @@ FIRST_ROWS, MOST_COLUMNS, LONGEST_CELL, MOST_SHEETS = 5, 60, 80, 40
 UNITS = dict.fromkeys(MEASURED["frequency"], (*HERTZ,)) | dict.fromkeys(
     MEASURED["length"], (*METRES,)
 )
-LABELS = {
-    "request": "name",
-    "frequencies": "allowed frequencies",
-    "current": "present frequency",
-    **{f"current@{each.name}": f"present channel, {each.name}" for each in WIFI},
-    "demand": "number of carriers",
-    "z": "height",
-    "distance": "frequencies apart",
-    "within": "nearer than",
-}
 
 
 class Seen(NamedTuple):
