@@ -112,8 +112,9 @@ def test_without_costs_a_valid_plan_gets_only_valid_alternatives():
 
 
 def test_the_overview_names_clashes_and_broken_limits():
-    requests = [Request(name, [1], current=1) for name in "ab"] + [Request("c", [1], limit=1)]
-    problem = Problem(requests, [Rule("a", "b", 1), Rule("a", "c", 1, cost=2)])
+    requests = [Request(name, [1], current=1, group="pair") for name in "ab"]
+    rules = [Rule("pair", "pair", 1), Rule("a", "c", 1, cost=2)]
+    problem = Problem([*requests, Request("c", [1], limit=1)], rules)
     found = fapmip.explain(problem, dict.fromkeys("abc", 1))
     assert [each["carriers"] for each in found.to_dict()["clashes"]] == [("a", "b")]
     assert "c bears 2, above its limit of 1" in str(found)

@@ -18,14 +18,14 @@ from fapmip.web.opening import CURRENT, NETWORK, ROLES, UNUSED, edited, opened, 
 from fapmip.web.questions import answered, questions
 from fapmip.web.results import shown
 from fapmip.web.sheets import with_meaning
-from fapmip.web.state import State, Wish, updated
+from fapmip.web.state import DeskState, Wish, updated
 
 Given = dict[str, Any]
 MOST_FILES, LONGEST_SECONDS = 50, 86_400
 WIDEST = 320  # MHz, of a channel
 
 
-def act(desk: Desk, state: State, given: Given) -> State:
+def act(desk: Desk, state: DeskState, given: Given) -> DeskState:
     """A change by hand is refused if it spoils the network. One to its files may."""
     try:
         new = ACTIONS[given["action"]](desk, state, given)
@@ -38,15 +38,15 @@ def act(desk: Desk, state: State, given: Given) -> State:
     return new
 
 
-def _inputs(state: State, step: str, **changes: Any) -> State:
+def _inputs(state: DeskState, step: str, **changes: Any) -> DeskState:
     return state.changed(step, inputs=replace(state.inputs, **changes))
 
 
-def _edits(state: State, step: str, **changes: Any) -> State:
+def _edits(state: DeskState, step: str, **changes: Any) -> DeskState:
     return state.changed(step, edits=replace(state.edits, **changes))
 
 
-def add_files(desk: Desk, state: State, given: Given) -> State:
+def add_files(desk: Desk, state: DeskState, given: Given) -> DeskState:
     """A name is only a label. A file replaces an earlier one of its name."""
     files = {each[0].casefold(): each for each in state.inputs.files}
     for label, blob in given["files"]:
@@ -62,20 +62,20 @@ def add_files(desk: Desk, state: State, given: Given) -> State:
     return _inputs(state, "add files", files=tuple(files.values()))
 
 
-def _set_role(desk: Desk, state: State, given: Given) -> State:
+def _set_role(desk: Desk, state: DeskState, given: Given) -> DeskState:
     name, role = given["name"], given["role"]
     step = f"mark {name} as {ROLES[role]}"
     files = ((e, role if e == name else old, blob) for e, old, blob in state.inputs.files)
     return _inputs(state, step, files=tuple(files))
 
 
-def _set_meaning(desk: Desk, state: State, given: Given) -> State:
+def _set_meaning(desk: Desk, state: DeskState, given: Given) -> DeskState:
     texts = (str(given[key]) for key in ("sheet", "heading", "meaning", "unit"))
     columns = with_meaning(opened(desk, state.inputs), *texts)
     return _inputs(state, f"change the column {given['heading']}", columns=columns)
 
 
-def _take_options(desk: Desk, state: State, given: Given) -> State:
+def _take_options(desk: Desk, state: DeskState, given: Given) -> DeskState:
     inputs = state.inputs
     for kind, key, value in options_in(str(given["options"])):
         changes: Given = {kind: updated(getattr(inputs, kind), {key: value})}
@@ -83,19 +83,19 @@ def _take_options(desk: Desk, state: State, given: Given) -> State:
     return state.changed("take a suggestion", inputs=inputs)
 
 
-def _forget(desk: Desk, state: State, given: Given) -> State:
+def _forget(desk: Desk, state: DeskState, given: Given) -> DeskState:
     kind = "columns" if given["kind"] == "columns" else "defaults"
     changes = {kind: updated(getattr(state.inputs, kind), {given["key"]: ""})}
     return _inputs(state, "forget a setting", **changes)
 
 
-def _answer(desk: Desk, state: State, given: Given) -> State:
+def _answer(desk: Desk, state: DeskState, given: Given) -> DeskState:
     asked = {each.key: each for each in questions(opened(desk, state.inputs), state.inputs)}
     inputs = answered(state.inputs, asked[given["question"]], given["values"])
     return state.changed("answer a question", inputs=inputs)
 
 
-def _tune(desk: Desk, state: State, given: Given) -> State:
+def _tune(desk: Desk, state: DeskState, given: Given) -> DeskState:
     """The first of these carriers is locked there, or else the next plan might move it back."""
     problem, tuned = edited(desk, state.inputs, state.edits)[0], {}
     for name, text in given["tunings"]:
@@ -107,7 +107,7 @@ def _tune(desk: Desk, state: State, given: Given) -> State:
     return replace(_edits(state, f"retune {first}", locks=locks), tuned=updated(state.tuned, tuned))
 
 
-def _lock(desk: Desk, state: State, given: Given) -> State:
+def _lock(desk: Desk, state: DeskState, given: Given) -> DeskState:
     name, plan = given["carrier"], shown(desk, state).plan
     if (frequency := plan.get(name) if plan else None) is None:
         raise InputError(f"{name} has no frequency to lock it on")
@@ -116,7 +116,7 @@ def _lock(desk: Desk, state: State, given: Given) -> State:
     return replace(new, tuned=updated(state.tuned, {name: frequency}))
 
 
-def _bar(desk: Desk, state: State, given: Given) -> State:
+def _bar(desk: Desk, state: DeskState, given: Given) -> DeskState:
     texts = (str(given[key] or given["from"]).strip().replace(",", ".") for key in ("from", "to"))
     low, high = (f"{each:f}" for each in sorted(to_decimal(e, "frequency") for e in texts))
     problem = edited(desk, state.inputs, state.edits)[0]
@@ -128,12 +128,12 @@ def _bar(desk: Desk, state: State, given: Given) -> State:
     return _edits(state, f"bar {low} to {high}", barred=(*state.edits.barred, (low, high)))
 
 
-def _unbar(desk: Desk, state: State, given: Given) -> State:
+def _unbar(desk: Desk, state: DeskState, given: Given) -> DeskState:
     kept = tuple(each for each in state.edits.barred if list(each) != given["range"])
     return _edits(state, "free a range", barred=kept)
 
 
-def _add(desk: Desk, state: State, given: Given) -> State:
+def _add(desk: Desk, state: DeskState, given: Given) -> DeskState:
     name, like = given["name"].strip(), given["like"].strip()
     problem = edited(desk, state.inputs, state.edits)[0]
     if like not in problem.index or name in problem.index:
@@ -145,13 +145,13 @@ def _add(desk: Desk, state: State, given: Given) -> State:
     return _edits(state, f"add {name}", added=(*state.edits.added, (name, like, position)))
 
 
-def _disable(desk: Desk, state: State, given: Given) -> State:
+def _disable(desk: Desk, state: DeskState, given: Given) -> DeskState:
     name, is_off = str(given["request"]), bool(given["is_disabled"])
     disabled = (*(each for each in state.edits.disabled if each != name), *[name] * is_off)
     return _edits(state, f"{'disable' if is_off else 'enable'} {name}", disabled=disabled)
 
 
-def _plan(desk: Desk, state: State, given: Given) -> State:
+def _plan(desk: Desk, state: DeskState, given: Given) -> DeskState:
     """To change few, the plan that is shown goes on the air. A later run starts from the files'."""
     seconds, seed = (to_decimal(given[key], key) for key in ("seconds", "seed"))
     if not (0 < seconds <= LONGEST_SECONDS and seed >= 0 and seed % 1 == 0):
@@ -165,10 +165,10 @@ def _plan(desk: Desk, state: State, given: Given) -> State:
         edits = replace(edits, current=desk.keep(json.dumps(dict(plan)).encode()))
     elif (read := opened(desk, state.inputs).problem) and may_move(read):
         edits = replace(edits, current="")
-    return State(state.inputs, edits, wish, new_key(), step="plan")
+    return DeskState(state.inputs, edits, wish, new_key(), step="plan")
 
 
-ACTIONS: dict[str, Callable[[Desk, State, Given], State]] = {
+ACTIONS: dict[str, Callable[[Desk, DeskState, Given], DeskState]] = {
     "files": add_files,
     "role": _set_role,
     "meaning": _set_meaning,

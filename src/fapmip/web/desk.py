@@ -16,7 +16,7 @@ from filelock import FileLock
 
 from fapmip.formats.text.files import write_bytes, write_text
 from fapmip.model import InputError
-from fapmip.web.state import State
+from fapmip.web.state import DeskState
 
 FORMAT, VERSION = "fapmip-desk", 1
 MOST_STATES = 100  # that can be undone
@@ -56,7 +56,7 @@ class Desk:
     def new(cls, store: Path) -> Self:
         desk = cls(store / new_key())
         (desk.folder / "blobs").mkdir(parents=True)
-        desk._write(0, [State()])
+        desk._write(0, [DeskState()])
         return desk
 
     @classmethod
@@ -66,7 +66,7 @@ class Desk:
         return cls(store / key)
 
     @classmethod
-    def every(cls, store: Path) -> Iterator[tuple[Self, State, float]]:
+    def every(cls, store: Path) -> Iterator[tuple[Self, DeskState, float]]:
         """Those with files, and when each was last changed. The latest comes first."""
         found = ((each.stat().st_mtime, each.parent) for each in store.glob("*/desk.json"))
         for changed, folder in sorted(found, reverse=True):
@@ -74,16 +74,16 @@ class Desk:
                 if (state := cls(folder).state).inputs.files:
                     yield cls(folder), state, changed
 
-    def history(self) -> tuple[int, list[State]]:
+    def history(self) -> tuple[int, list[DeskState]]:
         """With its revision, which every change raises."""
         stored = read_versioned(self.folder / "desk.json", FORMAT)
-        return stored["revision"], list(map(State.from_json, stored["states"]))
+        return stored["revision"], list(map(DeskState.from_json, stored["states"]))
 
     @property
-    def state(self) -> State:
+    def state(self) -> DeskState:
         return self.history()[1][-1]
 
-    def change(self, seen: object, step: Callable[[list[State]], list[State]]) -> None:
+    def change(self, seen: object, step: Callable[[list[DeskState]], list[DeskState]]) -> None:
         """Unless it has changed since the revision that was `seen`."""
         with FileLock(self.folder / "lock"):
             revision, states = self.history()
@@ -91,7 +91,7 @@ class Desk:
                 raise StaleError
             self._write(revision + 1, step(states)[-MOST_STATES:])
 
-    def _write(self, revision: int, states: list[State]) -> None:
+    def _write(self, revision: int, states: list[DeskState]) -> None:
         stored = {"format": FORMAT, "version": VERSION, "revision": revision}
         stored["states"] = [each.to_json() for each in states]
         write_text(self.folder / "desk.json", json.dumps(stored))

@@ -24,7 +24,7 @@ from fapmip.web.desk import Desk
 from fapmip.web.goals import arguments_of
 from fapmip.web.opening import CURRENT, SCAN, named, noting, opened
 from fapmip.web.results import CERTIFICATE, Shown, shown
-from fapmip.web.state import Edits, State
+from fapmip.web.state import DeskState, Edits
 
 PLANS = {
     "plan.csv": "The plan, as CSV",
@@ -37,7 +37,7 @@ LISTS, REPORT, NETWORK = "lists.zip", "report.html", "network.json"
 BY_KIND = "{zone} {equipment}"
 
 
-def offered(desk: Desk, state: State, now: Shown) -> dict[str, str]:
+def offered(desk: Desk, state: DeskState, now: Shown) -> dict[str, str]:
     """The files that can be had, each with its description."""
     found = {}
     if now.plan is not None and not (now.is_run and now.result.plan is None):
@@ -59,7 +59,7 @@ def offered(desk: Desk, state: State, now: Shown) -> dict[str, str]:
     return found | {"network.xlsx": f"{changed}, as a workbook", NETWORK: f"{changed}, as JSON"}
 
 
-def command_of(desk: Desk, state: State, now: Shown) -> dict[str, str] | None:
+def command_of(desk: Desk, state: DeskState, now: Shown) -> dict[str, str] | None:
     if not now.is_run:
         return None
     inputs, found, words = state.inputs, opened(desk, state.inputs), ["fapmip", "solve"]
@@ -94,7 +94,7 @@ def file_of(desk: Desk, name: str) -> tuple[bytes, list[str]]:
     return content, [each.replace(str(Path(folder, "_"))[:-1], "") for each in said]
 
 
-def _write(desk: Desk, state: State, now: Shown, path: Path) -> None:
+def _write(desk: Desk, state: DeskState, now: Shown, path: Path) -> None:
     problem, plan = now.problem, dict(now.plan or {})
     if path.name == REPORT:
         fapmip.write_report(path, problem, now.result)
@@ -151,6 +151,6 @@ def map_view(desk: Desk, sheet: int) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=1)
-def _plan_map(desk: Desk, state: State, is_run: bool) -> PlanMap:
+def _plan_map(desk: Desk, state: DeskState, is_run: bool) -> PlanMap:
     now = shown(desk, state)
     return PlanMap(now.problem.evenly_spelled(), now.result)

@@ -8,7 +8,7 @@ from fapmip.model.stated.show import is_show
 from fapmip.web.state import Wish
 
 
-class Goal(NamedTuple):
+class PageGoal(NamedTuple):
     label: str
     meaning: str
     arguments: dict[str, Any]  # of `solve`
@@ -29,55 +29,55 @@ def _is_plain(problem: Problem) -> bool:
 
 
 GOALS = {
-    "blocking": Goal(
+    "blocking": PageGoal(
         "Get the most on the air",
         "Every rule holds. If not all fit, the least important go without.",
         {"objective": "blocking"},
         lambda problem: not problem.is_open,
     ),
-    "interference": Goal(
+    "interference": PageGoal(
         "Least overlap",
         "All get a frequency. Where there are too few, the cheapest rules are broken.",
         {"objective": "interference"},
         _has_overlap,
     ),
-    "then-moves": Goal(
+    "then-moves": PageGoal(
         "Least overlap, then fewest changes",
         "Of the plans with the least overlap, the nearest to what is on the air.",
         {"objective": "interference", "then": "moves"},
         lambda problem: _has_overlap(problem) and problem.has_costs and may_move(problem),
     ),
-    "replan": Goal(
+    "replan": PageGoal(
         "Change as few as possible",
         "Only what must move is retuned.",
         {"replan": True},
         may_move,
     ),
-    "worst": Goal(
+    "worst": PageGoal(
         "Help the worst off",
         "The one that suffers most suffers as little as it can.",
         {"objective": "worst"},
         lambda problem: problem.has_costs and not problem.is_open,
     ),
-    "order": Goal(
+    "order": PageGoal(
         "Use the fewest frequencies",
         "Every rule holds, and frequencies are shared where they can be.",
         {"objective": "order"},
         lambda problem: not problem.show and not problem.has_costs,
     ),
-    "span": Goal(
+    "span": PageGoal(
         "Use the narrowest band",
         "Every rule holds, and the highest frequency is near the lowest.",
         {"objective": "span"},
         _is_plain,
     ),
-    "max-frequency": Goal(
+    "max-frequency": PageGoal(
         "Stay low in the band",
         "Every rule holds, and the highest frequency is as low as it can be.",
         {"objective": "max-frequency"},
         lambda problem: _is_plain(problem) and not problem.is_open,
     ),
-    "spacing": Goal(
+    "spacing": PageGoal(
         "Keep far apart",
         "Every rule holds, and the two nearest neighbours are as far apart as they can be.",
         {"objective": "spacing"},

@@ -21,6 +21,7 @@ WORDS = {
     "--frequencies": "your list of frequencies",
     f" {CONFUSION}.": "",
     f" {CONFUSION}": "",
+    "; name it so if it is": "",
     "--on-air": "calling the peaks your own",
     "a --scan": "a scan",
     "--channels": "a list of frequencies",

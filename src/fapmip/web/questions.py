@@ -26,7 +26,7 @@ STEPLESS = re.compile(r"\d\s*-\s*[\d.]+\s*[kMG]Hz", re.I)  # the reader would go
 
 
 @dataclass(frozen=True)
-class Field:
+class Blank:
     key: str
     label: str
     value: str = ""
@@ -35,15 +35,15 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Question:
+class PageQuestion:
     key: str
     title: str
     is_needed: bool
-    fields: list[Field]
+    fields: list[Blank]
     implied: dict[str, str] = field(default_factory=dict)  # while the first field is filled
 
 
-def questions(found: Opened, inputs: Inputs) -> Iterator[Question]:
+def questions(found: Opened, inputs: Inputs) -> Iterator[PageQuestion]:
     sheets = sheets_of(found)
     listing = next((each for each in sheets if each.table == "requests"), None)
     if listing and listing.header:
@@ -51,18 +51,18 @@ def questions(found: Opened, inputs: Inputs) -> Iterator[Question]:
         yield from filter(None, (asker.frequencies(), asker.nearness(), asker.equipment()))
         yield from filter(None, (asker.neighbours(), asker.moves()))
     elif found.problem and (found.problem.is_open or inputs.defaults):
-        listed = Field("frequencies", "The channels", dict(inputs.defaults).get("frequencies", ""))
-        yield Question("frequencies", "Which channels may be used?", False, [listed])
+        listed = Blank("frequencies", "The channels", dict(inputs.defaults).get("frequencies", ""))
+        yield PageQuestion("frequencies", "Which channels may be used?", False, [listed])
     if named(inputs, SCAN):
         whose = {"": "others' signals", "yes": "my own transmitters, which were on"}
         fields = [
-            Field("threshold", "Keep clear of what reaches, in dBm", inputs.threshold, "-85"),
-            Field("own", "Peaks on present frequencies are", "yes" * inputs.is_on_air, "", whose),
+            Blank("threshold", "Keep clear of what reaches, in dBm", inputs.threshold, "-85"),
+            Blank("own", "Peaks on present frequencies are", "yes" * inputs.is_on_air, "", whose),
         ]
-        yield Question("scan", "How strong is too strong?", not inputs.threshold, fields)
+        yield PageQuestion("scan", "How strong is too strong?", not inputs.threshold, fields)
 
 
-def answered(inputs: Inputs, question: Question, given: dict[str, str]) -> Inputs:
+def answered(inputs: Inputs, question: PageQuestion, given: dict[str, str]) -> Inputs:
     values = {each.key: str(given.get(each.key, "")).strip() for each in question.fields}
     if any(STEPLESS.search(values[key]) for key in values if key.startswith("frequencies")):
         raise InputError("a range needs its step, as in 470-478:0.025 MHz")
@@ -101,10 +101,10 @@ class _Asker:
         self._radios = found.reading.radios(has_column="radio" in header.places)
         self._has_radios = found.reading.has_radios or bool(self._radios or "radio" in self._given)
 
-    def _field(self, key: str, label: str, example: str = "", **choices: str) -> Field:
-        return Field(key, label, self._given.get(key, ""), example, choices)
+    def _field(self, key: str, label: str, example: str = "", **choices: str) -> Blank:
+        return Blank(key, label, self._given.get(key, ""), example, choices)
 
-    def frequencies(self) -> Question | None:
+    def frequencies(self) -> PageQuestion | None:
         problem, places = self._found.problem, self._header.places
         is_project = not (self._listing.sheet.separator or self._listing.sheet.origin)
         is_listed = "frequencies" in places or (problem and "equipment" in self._tables)
@@ -121,11 +121,11 @@ class _Asker:
             fields = [self._field("frequencies", "A list, or from-to:step", example)]
             if "radio" not in places:
                 fields.append(self._field("radio", "These are", **RADIOS))
-        return Question(
+        return PageQuestion(
             "frequencies", "Which frequencies may be used?", not (is_listed or is_given), fields
         )
 
-    def nearness(self) -> Question | None:
+    def nearness(self) -> PageQuestion | None:
         if self._tables & GIVING_RULES:
             return None
         is_placed = not self._header.places.keys().isdisjoint(("x", "latitude"))
@@ -146,13 +146,13 @@ class _Asker:
         strict = {"": "never break this", "1": "break this as seldom as possible"}
         fields.append(self._field(f"{table}.cost", "If they do not fit", **strict))
         is_needed = not fields[0].value and not self._has_kinds
-        return Question("near", "How near is too near?", is_needed, fields, implied)
+        return PageQuestion("near", "How near is too near?", is_needed, fields, implied)
 
     @property
     def _has_kinds(self) -> bool:
         return "equipment" in self._header.places and not self._has_radios
 
-    def equipment(self) -> Question | None:
+    def equipment(self) -> PageQuestion | None:
         known = dict(self._inputs.equipment)
         is_open = not (self._tables & GIVING_RULES or self._has_radios)
         if not (known or is_open or (self._has_kinds and "equipment" not in self._tables)):
@@ -165,19 +165,19 @@ class _Asker:
         for kind in islice(kinds.values() or [ONE_KIND], MOST_KINDS):
             spacing, im3, listed = known.get(kind, ("", "", ""))
             fields += [
-                Field(f"spacing {kind}", f"{kind}: kHz from other carriers", spacing, "350"),
-                Field(f"im3 {kind}", f"{kind}: kHz from third-order products", im3, "100"),
+                Blank(f"spacing {kind}", f"{kind}: kHz from other carriers", spacing, "350"),
+                Blank(f"im3 {kind}", f"{kind}: kHz from third-order products", im3, "100"),
             ]
             if len(kinds) > 1 and "frequencies" not in self._header.places:
                 label = f"{kind}: its own range, if the kinds differ"
-                fields.append(Field(f"frequencies {kind}", label, listed, "516-558:0.025 MHz"))
+                fields.append(Blank(f"frequencies {kind}", label, listed, "516-558:0.025 MHz"))
         title = "What does the equipment need?" if kinds else "Are these radio microphones?"
         is_needed = self._has_kinds and not known and is_open
-        return Question(
+        return PageQuestion(
             "equipment", title, is_needed, fields, {"equipment": ONE_KIND * (not kinds)}
         )
 
-    def neighbours(self) -> Question | None:
+    def neighbours(self) -> PageQuestion | None:
         """For a list that only says who is next to whom."""
         headers = (each.header for each in self._sheets if each.table == "rules" and each.header)
         is_bare = any(each.places.keys().isdisjoint(("distance", "signal")) for each in headers)
@@ -188,16 +188,16 @@ class _Asker:
         confusion = self._given.get("rules.confusion", "yes" if has_identities else "no")
         fields = [
             self._field("rules.distance", "Their frequencies must be apart by", "1"),
-            Field("rules.confusion", "Two with a neighbour in common", confusion, "", shared),
+            Blank("rules.confusion", "Two with a neighbour in common", confusion, "", shared),
         ]
         is_needed = not fields[0].value or (has_identities and "rules.confusion" not in self._given)
-        return Question("neighbours", "What must neighbours keep?", is_needed, fields)
+        return PageQuestion("neighbours", "What must neighbours keep?", is_needed, fields)
 
-    def moves(self) -> Question | None:
+    def moves(self) -> PageQuestion | None:
         problem, places = self._found.problem, self._header.places
         if "current" not in places or not places.keys().isdisjoint(("move_cost", "locked")):
             return None
         choices = {"": "stay as they are", "0": "may change"}
         is_stuck = bool(problem and problem.fixed.all())
         fields = [self._field("move_cost", "The present frequencies", **choices)]
-        return Question("moves", "May they be retuned?", is_stuck, fields)
+        return PageQuestion("moves", "May they be retuned?", is_stuck, fields)

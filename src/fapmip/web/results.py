@@ -15,7 +15,7 @@ from fapmip.model.spares import current_spares
 from fapmip.web.desk import VERSION, Desk, read_versioned
 from fapmip.web.goals import arguments_of
 from fapmip.web.opening import edited, noting
-from fapmip.web.state import State
+from fapmip.web.state import DeskState
 
 FORMAT = "fapmip-run"
 RESULT, PROGRESS, CERTIFICATE = "result.json", "progress.json", "certificate.json"
@@ -85,13 +85,13 @@ class Shown(NamedTuple):
     warnings: list[str]
 
 
-def shown(desk: Desk, state: State) -> Shown:
+def shown(desk: Desk, state: DeskState) -> Shown:
     path = desk.run_folder(state.run) / RESULT
     return _shown(desk, state, path.stat().st_mtime_ns if state.run and path.exists() else 0)
 
 
 @lru_cache(maxsize=4)
-def _shown(desk: Desk, state: State, written: int) -> Shown:
+def _shown(desk: Desk, state: DeskState, written: int) -> Shown:
     problem, said = edited(desk, state.inputs, state.edits)
     stored = read_versioned(desk.run_folder(state.run) / RESULT, FORMAT) if written else {}
     is_fresh = bool(state.run) and not state.is_changed
@@ -115,7 +115,7 @@ def _shown(desk: Desk, state: State, written: int) -> Shown:
     return Shown(problem, task, result, plan, checked or None, is_run, failure, said)
 
 
-def _by_hand(problem: Problem, planned: dict[str, Any] | None, state: State) -> Plan | None:
+def _by_hand(problem: Problem, planned: dict[str, Any] | None, state: DeskState) -> Plan | None:
     """The latest plan or else the one on the air, with the changes since."""
     on_air = problem.decode(problem.current)
     if not (planned or state.tuned or any(each is not None for each in on_air.values())):

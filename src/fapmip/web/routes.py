@@ -28,7 +28,7 @@ from fapmip.web.actions import act, add_files
 from fapmip.web.desk import Desk, StaleError
 from fapmip.web.opening import title_of
 from fapmip.web.runner import Runs
-from fapmip.web.state import State
+from fapmip.web.state import DeskState
 
 MAX_UPLOAD, MAX_ACTION = 100 << 20, 1 << 20  # bytes
 
@@ -44,7 +44,7 @@ def desk_of_files(store: Path, paths: list[Path], title: str = "") -> Desk:
     """With copies of these files."""
     desk = Desk.new(store)
     given = {"files": [(each.name, desk.keep(read_bytes(each))) for each in paths]}
-    state = add_files(desk, State(), given)
+    state = add_files(desk, DeskState(), given)
     desk.change(0, lambda _: [replace(state, inputs=replace(state.inputs, title=title))])
     return desk
 
@@ -119,7 +119,7 @@ class Routes:
     async def _act(self, request: Request) -> Response:
         desk, given = self._desk(request), await _given(request)
 
-        def step(states: list[State]) -> list[State]:
+        def step(states: list[DeskState]) -> list[DeskState]:
             if self._runs.is_running(desk):
                 raise InputError("Stop the search first.")
             if given.get("action") == "undo":

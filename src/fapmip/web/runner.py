@@ -24,7 +24,7 @@ from fapmip.web.desk import Desk
 from fapmip.web.goals import arguments_of
 from fapmip.web.opening import edited, noting
 from fapmip.web.results import CERTIFICATE, PROGRESS, write_outcome
-from fapmip.web.state import State
+from fapmip.web.state import DeskState
 
 SECONDS_BETWEEN_NEWS, LAST_SECONDS = 0.2, 20
 DOING = {
@@ -43,7 +43,7 @@ class Runs:
     def __init__(self) -> None:
         self._processes: dict[Desk, subprocess.Popen[bytes]] = {}
 
-    def start(self, desk: Desk, state: State) -> None:
+    def start(self, desk: Desk, state: DeskState) -> None:
         self.stop(desk)
         (folder := desk.run_folder(state.run)).mkdir(parents=True)
         write_text(folder / "state.json", json.dumps(state.to_json()))
@@ -77,7 +77,7 @@ class Runs:
 
 def _run(desk: Desk, run: str) -> None:
     folder, told = desk.run_folder(run), -inf
-    state = State.from_json(json.loads((folder / "state.json").read_text("utf-8")))
+    state = DeskState.from_json(json.loads((folder / "state.json").read_text("utf-8")))
 
     def tell(event: Event) -> None:
         nonlocal told

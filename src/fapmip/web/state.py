@@ -42,7 +42,7 @@ class Wish:
 
 
 @dataclass(frozen=True)
-class State:
+class DeskState:
     inputs: Inputs = field(default_factory=Inputs)
     edits: Edits = field(default_factory=Edits)
     wish: Wish = field(default_factory=Wish)

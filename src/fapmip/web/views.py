@@ -22,7 +22,7 @@ from fapmip.web.opening import ROLES, noting, opened, title_of
 from fapmip.web.questions import questions
 from fapmip.web.results import Shown, shown
 from fapmip.web.sheets import said, sheets_view
-from fapmip.web.state import State
+from fapmip.web.state import DeskState
 
 Json = dict[str, Any]
 MOST_LISTED, MOST_ROWS = 100, 500
@@ -50,7 +50,7 @@ def desk_view(desk: Desk) -> Json:
     return view
 
 
-def _plan_view(desk: Desk, state: State, now: Shown) -> Json:
+def _plan_view(desk: Desk, state: DeskState, now: Shown) -> Json:
     problem, result, checked = now.problem, now.result, now.checked
     goals = {key: each[:2] for key, each in GOALS.items() if each.suits(problem)}
     likely = likely_goal(problem)
@@ -85,7 +85,7 @@ def _plan_view(desk: Desk, state: State, now: Shown) -> Json:
     }
 
 
-def _retunes(desk: Desk, state: State, now: Shown) -> Iterator[Json]:
+def _retunes(desk: Desk, state: DeskState, now: Shown) -> Iterator[Json]:
     """From what the files have on the air, since a lock or an earlier plan has retuned nothing."""
     read = opened(desk, state.inputs).problem
     if now.plan is None or read is None:
@@ -119,7 +119,7 @@ def _spares(now: Shown) -> Iterator[Json]:
             yield {"title": title.text, **asdict(shortened)}
 
 
-def _verdict(now: Shown, state: State) -> Json:
+def _verdict(now: Shown, state: DeskState) -> Json:
     unit = objective_unit(now.problem, now.result.objective)
     if now.is_run:
         return asdict(headline(now.result, now.checked, unit))

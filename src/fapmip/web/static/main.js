@@ -20,7 +20,7 @@ function draw() {
   const [desk, asked] = location.hash.slice(1).split("/");
   if (desk !== view.desk) return;
   const usual = view.plan?.was_run ? "plan" : "sheets";
-  const step = view.plan ? (asked in STEPS ? asked : usual) : "sheets";
+  const step = !view.plan ? "sheets" : view.progress ? "plan" : asked in STEPS ? asked : usual;
   const focused = document.activeElement.dataset.key;
   const opened = [...main.querySelectorAll("details[open]")].map((each) => each.dataset.key);
   history.replaceState(null, "", `#${desk}/${step}`);

@@ -14,7 +14,6 @@ const save = (view, name) => trying(async () => {
 export function takeStep(view) {
   const { verdict, downloads, command } = view.plan;
   const back = el("a", { className: "button", href: `#${view.desk}/plan` }, "Back to the plan");
-  if (view.progress) return el("div", { className: "banner" }, el("p", {}, "The search is still running."), back);
   return el("div", { className: "narrow" },
     el("div", { className: `banner ${verdict.tone}` }, el("p", {}, verdict.text), !command && back),
     card("Download", el("div", { className: "tiles" }, Object.entries(downloads).map(([name, words]) =>
