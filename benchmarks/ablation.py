@@ -7,11 +7,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 from math import inf
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import fapmip
 from benchmarks import small
+from benchmarks.halls import write_hall
 from benchmarks.mixed import mixed
 from benchmarks.process import print_header, print_row
 from fapmip.generate import radio_links
@@ -84,6 +87,11 @@ def cases() -> Iterator[Case]:
     yield Case("K", read("K"), "interference")
     yield Case("GEOM50a, one carrier", read("GEOM50a").with_single_carriers(), "span")
     yield Case("40 halls", _halls(40), "interference")
+    yield Case("short_n0463_r015_139", read("short_n0463_r015_139"), "moves")
+    yield Case("the worst load in K", read("K"), "worst")
+    with TemporaryDirectory() as folder:
+        write_hall(Path(folder), 100, 0)
+        yield Case("the worst load in a hall", read(folder), "worst")
     cells = read("K")
     plan = fapmip.solve(cells, iterations=100, workers=1).plan
     tied = mixed(cells, plan, "tied_microphones", 0).network()

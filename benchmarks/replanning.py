@@ -77,7 +77,7 @@ def worst(given: argparse.Namespace) -> Rows:
     for name, problem in networks.items():
         run = medians(problem, given.seeds, 10, objective="worst")
         peer = fapmip.solve(problem, "worst", "cpsat", given.peer_seconds)
-        yield f"{name}, worst", run.value, f"bound {run.bound}; cpsat has {peer.value}"
+        yield f"{name}, worst", str(run.value), f"bound {run.bound}; cpsat has {peer.value}"
 
 
 def explanations(given: argparse.Namespace) -> Rows:

@@ -29,6 +29,7 @@ WORK_PER_ITERATION = 0.001  # of CP-SAT's deterministic seconds
 FIRST_TURN = 1.0  # seconds, or deterministic ones in a run that counts iterations
 SEARCH_FROM = 500  # pairs of carriers with a rule
 SEARCH_SECONDS, SEARCH_SHARE, SEARCH_ITERATIONS = 2.0, 0.2, 1000
+Turn = tuple[Configuration, float]
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def _cpsat(run: Run) -> Iterator[Progress]:
         settings.workers,
     )
     allowed = (settings.iterations or inf) * WORK_PER_ITERATION
-    for configuration, budget in prover.rounds(FIRST_TURN * settings.workers):
+    for configuration, budget in _turns(board, prover.rounds(FIRST_TURN * settings.workers)):
         if params.search != "auto":
             configuration, budget = Configuration(params.search), inf
         if settings.iterations is None:
@@ -77,6 +78,15 @@ def _cpsat(run: Run) -> Iterator[Progress]:
         else:
             break
     yield from _finish(run, round(prover.work / WORK_PER_ITERATION))
+
+
+def _turns(board: Board, rounds: Iterator[Turn]) -> Iterator[Turn]:
+    """A turn that seeks a first plan ends with it, so it is taken again to improve that plan."""
+    for turn in rounds:
+        lacked_plan = board.value is None
+        yield turn
+        if lacked_plan and board.value is not None and not board.stopped:
+            yield turn
 
 
 def _scip(run: Run) -> Iterator[Progress]:
