@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
+from fapmip.bounds.dual import growth, whole
 from fapmip.bounds.dual.ascent import new_ascent
 from fapmip.bounds.dual.climb import cluster_bounds
 from fapmip.bounds.dual.packing import Packing
@@ -85,6 +86,43 @@ def test_clusters_around_any_plan_stay_below_the_optimum_and_are_confirmed(seed)
         list(step())
     progress = dual.progress(tuple(remaining.claimed.values()))
     assert confirm(task, "dual", stored(progress.witness)).bound == progress.bound <= optimum(task)
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_the_whole_search_finds_and_proves_the_optimum_from_any_plan(seed):
+    task = crowded_task(seed)
+    ascent = new_ascent(board_of(task))
+    list(ascent.cool(seed % 20 + 1, 1.0, 0.1))
+    dual = ascent.dual(blank=seed % 3 == 0)
+    remaining = RemainingCosts(dual)
+    list(remaining.follow(np.random.default_rng(seed).integers(0, 3, 10)))
+    search = whole.WholeSearch(remaining)
+    list(search.keep_up(1e12))
+    progress = dual.progress((search.cluster,) if search.cluster else ())
+    assert search.is_complete
+    assert confirm(task, "dual", stored(progress.witness)).bound == progress.bound == optimum(task)
+    options = remaining.plan if search.options is None else search.options
+    assert dual.presolved.model.score(dual.presolved.frequencies(options)).value == progress.bound
+
+
+def test_the_whole_search_closes_what_clusters_leave(monkeypatch):
+    monkeypatch.setattr(growth, "MOST_MEMBERS", 2)
+    assert bounded(two_triangles()).bound == 4 + 7
+    monkeypatch.setattr(whole, "MOST_EDGES", 0)
+    assert bounded(two_triangles()).bound == 0
+
+
+def test_the_dearest_costs_are_bounded_first_and_alone():
+    costs = {"ab": 400, "bc": 400, "ac": 400, "cd": 1, "de": 1, "ce": 1}
+    rules = [Rule(*pair, 1, cost=cost) for pair, cost in costs.items()]
+    task = Task(Problem([Request(name, [1, 2]) for name in "abcde"], rules), Objective.INTERFERENCE)
+    board, claims = board_of(task), []
+    for progress in islice(cluster_bounds(board), 2000):
+        if board.post(progress) and progress.bound:
+            claims.append(stored(progress.witness))
+    assert (claims[0]["step"], claims[-1]["step"]) == (400, 1)
+    assert [confirm(task, "dual", claims[at]).bound for at in (0, -1)] == [400, 401]
 
 
 @pytest.mark.parametrize("objective", ["interference", "blocking", "moves"])

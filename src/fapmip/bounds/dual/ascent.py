@@ -24,14 +24,17 @@ FINE_COSTS = 2**31  # of the dearest plan
 DESCENTS = 4  # passes over the units that make a plan
 
 
-def new_ascent(board: Board) -> "Ascent | None":
-    """On a landscape with a table on every arc. None if the network is open or too large."""
+def new_ascent(board: Board, step: int = 1) -> "Ascent | None":
+    """On a landscape with a table on every arc, and costs rounded down to whole steps.
+
+    None if the network is open or too large.
+    """
     model = board.model
     if not fits(model):
         return None
     # A part's costs have as many decimals as any other part needs, and may overflow a sum.
-    step = common_cost(model) if model.dearest_plan > FINE_COSTS else 1
-    model = model if step == 1 else _in_steps(model, step)
+    step = common_cost(model) if step == 1 and model.dearest_plan > FINE_COSTS else step
+    model = model if step == 1 else in_steps(model, step)
     ungrouped: dict[str, Any] = {"grouped": False, "all_tables": True}
     for options in ({}, ungrouped) if model.demand.max() == 1 else (ungrouped,):
         presolved = board.once(presolve, model, **options)
@@ -40,13 +43,14 @@ def new_ascent(board: Board) -> "Ascent | None":
     return None
 
 
-def _in_steps(model: Model, step: int) -> Model:
+def in_steps(model: Model, step: int) -> Model:
     def divided(costs: Integers) -> Integers:
         return np.where(costs == HARD, HARD, costs // step)
 
+    rules = replace(model.rules, cost=divided(model.rules.cost))
     return replace(
         model,
-        rules=replace(model.rules, cost=divided(model.rules.cost)),
+        rules=rules.select(rules.cost != 0),
         ranges=tuple(np.vstack((each[:2], divided(each[2]))) for each in model.ranges),
         leaving=model.leaving // step,
         unserved=model.unserved // step,

@@ -22,7 +22,7 @@ from heuristics.proofs.branching import (
 from heuristics.state.landscape import NONE
 
 WORK_PER_SLICE = 5_000_000  # about 10 ms
-MOST_FRAME_BYTES = 64 << 20
+MOST_FRAME_BYTES = 256 << 20
 
 
 class TreeSearch:
