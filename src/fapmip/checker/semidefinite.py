@@ -4,10 +4,13 @@ Split a part's frequencies into k classes, and let Y be 1 for two carriers in on
 S = V Vᵀ, the sum of S * Y is that of the squared lengths of the k classes' sums of rows, so it is
 at least sum(S) / k. What is left of the costs is bounded pair by pair. Splits may share one V.
 
+Two splits may pair each frequency with its two neighbours. Two more matrices then count: `same`
+for the split into single frequencies, and `signed` for the squared differences of neighbours' sums.
+
 A cost counts once: in the layer of its rule's distance, and there in the part of its two carriers.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 from math import ceil, comb, gcd
@@ -69,6 +72,14 @@ class _DensePart:
         require(splits.shape[1] == len(spectrum), "a split lacks a class for some frequency")
         self.classes = [len(set(split)) for split in splits.tolist()]
         shared = (splits[:, :, None] == splits[:, None, :]).sum(axis=0)
+        share = sum((Fraction(1, each) for each in self.classes), Fraction(0))
+        # For each matrix: the weight of S by count of shared splits, and the least share of sum(S).
+        self.kernels: dict[str, tuple[Sequence[int], Fraction]] = {
+            "factor": (range(len(splits) + 1), share)
+        }
+        if len(splits) == 2 and (shared == 2).sum() == len(shared) and shared.sum(0).max() <= 4:
+            self.kernels["same"] = (0, 0, 2), Fraction(2, len(spectrum))
+            self.kernels["signed"] = (0, -1, 2), Fraction(0)
         self.costs = []
         for count in range(len(splits) + 1):
             gaps = np.unique(np.abs(spectrum[:, None] - spectrum)[shared == count])
@@ -102,7 +113,29 @@ class _DensePart:
     def _bound(self, leaf: dict[str, Any], settled: tuple) -> Fraction:
         """Sums run over ordered pairs, so they hold every cost twice."""
         require_time()
-        factor, splits = _integers(leaf["factor"]), len(self.classes)
+        shift, splits = whole_number(leaf["shift"]), len(self.classes)
+        require(abs(shift) <= 40, "the shift is out of range")
+        up, down = max(0, shift), max(0, -shift)
+        charged, total = self._cuts(leaf)
+        taken = [count * charged for count in range(splits + 1)]
+        for key in self.kernels.keys() & leaf.keys():
+            (weights, share), squares = self.kernels[key], self._squares(leaf[key])
+            total += share * _sum(squares)
+            taken = [each + weight * squares for each, weight in zip(taken, weights, strict=True)]
+        least = np.full_like(charged, 2 * BARRED)
+        for count, costs in enumerate(self.costs):
+            scaled = np.minimum(costs >> down, LARGEST >> up) << up
+            left = np.where(costs == HARD, BARRED, scaled) - taken[count]
+            for (one, other), together in settled:
+                if together != (count == splits):
+                    left[one, other] = left[other, one] = 2 * BARRED
+            least = np.minimum(least, left)
+        np.fill_diagonal(least, -taken[splits].diagonal())
+        return (total + _sum(least)) / 2 / Fraction(2) ** shift
+
+    def _squares(self, rows: list[list[int]]) -> Integers:
+        """S, for each two carriers."""
+        factor = _integers(rows)
         require(len(factor) == self.row.max() + 1, "the matrix lacks a row, or has one too many")
         require(factor.shape[1] <= MOST_CARRIERS, "the matrix is too wide")
         require(
@@ -110,21 +143,7 @@ class _DensePart:
         )
         squares = np.einsum("ik,jk->ij", factor, factor)[np.ix_(self.row, self.row)]
         require(squares.max() <= LARGEST, "the matrix is too large")
-        shift = whole_number(leaf["shift"])
-        require(abs(shift) <= 40, "the shift is out of range")
-        up, down = max(0, shift), max(0, -shift)
-        charged, total = self._cuts(leaf)
-        total += sum(Fraction(_sum(squares), count) for count in self.classes)
-        least = np.full_like(squares, 2 * BARRED)
-        for count, costs in enumerate(self.costs):
-            scaled = np.minimum(costs >> down, LARGEST >> up) << up
-            left = np.where(costs == HARD, BARRED, scaled) - count * (squares + charged)
-            for (one, other), together in settled:
-                if together != (count == splits):
-                    left[one, other] = left[other, one] = 2 * BARRED
-            least = np.minimum(least, left)
-        np.fill_diagonal(least, -splits * squares.diagonal())
-        return (total + _sum(least)) / 2 / Fraction(2) ** shift
+        return squares
 
     def _cuts(self, leaf: dict[str, Any]) -> tuple[Integers, Fraction]:
         """What their multipliers charge each pair, and what they are sure to bring in."""

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import fapmip
 from fapmip import Problem, Request, Rule
 from fapmip.board import Board
-from fapmip.bounds.semidefinite import tree
+from fapmip.bounds.semidefinite import splits, tree
 from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
@@ -64,6 +64,14 @@ def test_no_bound_passes_the_optimum_of_a_dense_network_and_many_reach_it():
     assert sum(bound == best for bound, best in results) >= 5
 
 
+def test_no_bound_on_pairs_of_channels_passes_the_optimum(monkeypatch):
+    monkeypatch.setattr(splits, "FEWEST_PAIRS", 2)
+    tasks = [task for task in map(dense_task, range(60)) if len(task.problem.spectrum) == 4]
+    assert sum("signed" in str(proofs(task)[-1:]) for task in tasks) >= 5
+    for task in tasks:
+        assert_sound(task)
+
+
 @settings(max_examples=40)
 @given(seeds)
 def test_no_bound_passes_the_optimum_under_mixed_rules(seed):
@@ -112,6 +120,29 @@ def complete(count, band, distances=(1,)):
 def test_costs_on_neighbouring_channels_add_to_those_on_one():
     alone, both = (proofs(complete(24, range(8), each))[-1][0] for each in ((1,), (1, 2)))
     assert alone == 24 and both > 2 * alone
+
+
+def test_neighbouring_channels_prove_more_together_with_one_than_apart(monkeypatch):
+    task = complete(30, range(14), (1, 1, 1, 2))
+    bound, witness = proofs(task)[-1]
+    assert confirm(task, "semidefinite", witness).bound >= bound
+    monkeypatch.setattr(splits, "_joined", list)
+    assert proofs(task)[-1][0] < bound
+
+
+def test_the_signed_matrix_counts_only_where_the_splits_pair_neighbours():
+    task = complete(4, range(4), (9,))  # every plan pays 6
+    leaf = {"shift": 0, "triangles": [], "cliques": [], "same": [[3]] * 4, "signed": [[3]] * 4}
+    part = {"rows": [[str(each)] for each in range(4)], "splits": [[0] * 4] * 2, "tree": leaf}
+    witness = {"layers": [{"from": 0, "parts": [part]}]}
+    assert confirm(task, "semidefinite", witness).bound == 6
+
+
+def test_lists_that_nearly_match_are_crowded_together():
+    lists = [range(4)] * 4 + [range(1, 5)] * 4 + [range(100)]
+    requests = [Request(str(place), each) for place, each in enumerate(lists)]
+    rules = [Rule(*pair, 1, cost=1) for pair in combinations("01234567", 2)]
+    assert proofs(Task(Problem(requests, rules), Objective.INTERFERENCE))[-1][0] == 3
 
 
 def test_carriers_of_one_request_share_a_row():

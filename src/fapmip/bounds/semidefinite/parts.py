@@ -1,4 +1,4 @@
-"""The dense parts of a network, and their costs as a linear function of who shares a class."""
+"""The dense parts of a network, and their costs by who shares a class."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ MOST_ENTRIES = 6_000_000  # of the matrices of all parts
 class DensePart:
     """The free carriers of a request share a row. Matrices hold for all of two rows' carriers.
 
-    Y is the share of the splits in which two carriers have one class.
+    The state of two carriers is the number of splits in which they have one class.
     """
 
     least: int  # as in its layer
@@ -30,9 +30,7 @@ class DensePart:
     carriers: Integers  # by row
     sizes: Integers  # of the rows
     pairs: Integers  # a rule and two carriers in each column
-    slope: Floats  # what two different carriers pay at least, for each unit of Y
-    low: Floats  # limits on Y, between different carriers
-    high: Floats
+    paid: Floats  # by state: what two different carriers pay at least, or inf if it is ruled out
 
     @property
     def classes(self) -> list[int]:
@@ -71,16 +69,10 @@ def dense_parts(model: Model, layer: Layer, end: float) -> Iterator[DensePart]:
             carriers = carriers[np.argsort(row[carriers], kind="stable")]
             sizes = np.unique(row[carriers], return_counts=True)[1]
             may = choices[carriers].astype(float)
-            terms = _terms(model, carriers, may, inside, breaks[:, kind[inside[0]]], shared)
-            usable = may.any(axis=0)
+            paid = _paid(model, carriers, may, inside, breaks[:, kind[inside[0]]], shared)
+            by_row, usable = np.array([_by_row(each, sizes) for each in paid]), may.any(axis=0)
             yield DensePart(
-                least,
-                spectrum[usable],
-                splits[:, usable],
-                carriers,
-                sizes,
-                inside,
-                *_by_row(*terms, sizes),
+                least, spectrum[usable], splits[:, usable], carriers, sizes, inside, by_row
             )
 
 
@@ -107,37 +99,25 @@ def _groups(ends: Integers, row: Integers, classes: int) -> Iterator[Integers]:
             yield carriers
 
 
-def _terms(
+def _paid(
     model: Model,
     carriers: Integers,
     may: Floats,
     pairs: Integers,
     breaks: np.ndarray,
     shared: Integers,
-) -> tuple[Floats, Floats, Floats]:
-    """The slope and the limits for each pair of carriers. `breaks` is by state and pair."""
+) -> Iterator[Floats]:
+    """By each pair of carriers, in each state in turn. `breaks` is by state and pair."""
     size, order = len(carriers), np.argsort(carriers)
     one, other = order[np.searchsorted(carriers[order], pairs[1:])]
     cost = np.where(model.hard[pairs[0]], np.inf, model.rules.cost[pairs[0]])
-    slope, low, high = np.full((size, size), np.inf), np.ones((size, size)), np.zeros((size, size))
     for state, broken in enumerate(breaks):
-        paid, y = np.zeros((size, size)), state / (len(breaks) - 1)
+        paid = np.zeros((size, size))
         np.add.at(paid, (one[broken], other[broken]), cost[broken])
-        paid = np.where(may @ (shared == state) @ may.T > 0, paid + paid.T, np.inf)
-        is_open = np.isfinite(paid)
-        low[is_open], high[is_open] = np.minimum(low[is_open], y), y
-        slope = np.minimum(slope, paid / y) if y else slope
-    return slope, np.minimum(low, high), high
+        yield np.where(may @ (shared == state) @ may.T > 0, paid + paid.T, np.inf)
 
 
-def _by_row(slope: Floats, low: Floats, high: Floats, sizes: Integers) -> tuple[Floats, ...]:
+def _by_row(paid: Floats, sizes: Integers) -> Floats:
     starts = sizes.cumsum() - sizes
-    reduced = []
-    for matrix, join, neutral in (
-        (slope, np.minimum, np.inf),
-        (low, np.minimum, 1),
-        (high, np.maximum, 0),
-    ):
-        np.fill_diagonal(matrix, neutral)
-        reduced.append(join.reduceat(join.reduceat(matrix, starts, 0), starts, 1))
-    return np.where(np.isfinite(reduced[0]), reduced[0], 0), np.minimum(*reduced[1:]), reduced[2]
+    np.fill_diagonal(paid, np.inf)
+    return np.minimum.reduceat(np.minimum.reduceat(paid, starts, 0), starts, 1)

@@ -98,8 +98,8 @@ def _rounded(
     plan = lowest[model.carrier_domain]
     plan = plan if board.best is None else board.best.copy()
     for tree in trees:
-        part, points, classes = tree.part, tree.root.coordinates, tree.part.classes[0]
-        costs = np.where(part.high > 0, part.slope, part.slope.sum()) * (1 - np.eye(len(points)))
+        part, (points,), (classes,) = tree.part, tree.root.coordinates, tree.part.classes
+        costs = np.minimum(part.paid[1], tree.root.paid.sum()) * (1 - np.eye(len(points)))
         chosen = (points @ generator.normal(size=(points.shape[1], classes))).argmax(axis=1)
         rows = costs @ np.eye(classes)[chosen]
         for _ in range(len(rows)):

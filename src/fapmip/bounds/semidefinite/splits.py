@@ -10,7 +10,8 @@ from fapmip.model.kinds import CYCLIC
 from fapmip.presolve.model import Model
 from fapmip.presolve.spectrum import packing
 
-MOST_TERMS = 3
+MOST_TERMS, MOST_LISTS = 3, 16
+FEWEST_PAIRS = 7  # on fewer classes one split, with its cuts and branches, proves more
 
 
 class Layer(NamedTuple):
@@ -18,15 +19,14 @@ class Layer(NamedTuple):
 
     least: int
     spectrum: Integers
-    splits: Integers  # one or two rows, with a class for each frequency
+    splits: (
+        Integers  # a class for each frequency: one row, or two that pair it with either neighbour
+    )
 
 
 def ways_to_split(model: Model) -> list[list[Layer]]:
-    """Those of the whole spectrum, and of its busiest list. A way's layers add up."""
-    whole = model.spectrum
-    carriers = np.bincount(model.request_domain, model.demand, len(model.domains))
-    busiest = model.domains[np.argmax(carriers / [len(each) + 1 for each in model.domains])]
-    ways = []
+    """Those of the whole spectrum, and of its busiest lists. A way's layers add up."""
+    whole, busiest, ways = model.spectrum, _busiest(model), []
     for spectrum in (whole, *[busiest] * (0 < len(busiest) < 0.8 * len(whole))):
         for modulo in _dearest(model, CYCLIC, model.rules.modulo):
             ways.append([Layer(0, spectrum, (spectrum % modulo)[None])])
@@ -35,8 +35,31 @@ def ways_to_split(model: Model) -> list[list[Layer]]:
             splits = _blocks(spectrum, distance)
             if not layers or not np.array_equal(splits, layers[-1].splits):
                 layers.append(Layer(distance, spectrum, splits))
-        ways += [layers[:1], layers][: len(layers)]
+        ways += [layers[:1], _joined(layers)][: len(layers)]
     return ways
+
+
+def _joined(layers: list[Layer]) -> list[Layer]:
+    """Two splits tell one channel from its neighbours, so they take the co-channel costs too."""
+    if len(layers) > 1 and len(layers[1].splits) == 2:
+        return [layers[1]._replace(least=layers[0].least), *layers[2:]]
+    return layers
+
+
+def _busiest(model: Model) -> Integers:
+    """The list with the most carriers for each frequency, joined with those that add to that."""
+    carriers = np.bincount(model.request_domain, model.demand, len(model.domains))
+    crowding = carriers / [len(each) + 1 for each in model.domains]
+    lists = np.argsort(-crowding, kind="stable")[:MOST_LISTS].tolist()
+
+    def crowding_of(spectrum: Integers) -> float:
+        inside = [each for each in lists if np.isin(model.domains[each], spectrum).all()]
+        return float(carriers[inside].sum() / (len(spectrum) + 1))
+
+    busiest = model.domains[lists[0]]
+    for other in lists[1:]:
+        busiest = max(busiest, np.union1d(busiest, model.domains[other]), key=crowding_of)
+    return busiest
 
 
 def _dearest(model: Model, kind: Kind, terms: Integers) -> list[int]:
@@ -48,7 +71,9 @@ def _dearest(model: Model, kind: Kind, terms: Integers) -> list[int]:
 
 
 def _blocks(spectrum: Integers, distance: int) -> Integers:
-    """The fewest runs narrower than `distance`. Many pairs get a second row, a channel on."""
-    starts = (packing(spectrum[skipped:], distance) for skipped in (0, 1))
-    rows = np.array([each.searchsorted(spectrum, "right") for each in starts], np.int64)
-    return rows if np.bincount(rows[0]).max() == 2 and rows.max() > 6 else rows[:1]
+    """The fewest runs narrower than `distance`. Many pairs get a second row, of the other pairs."""
+    row = packing(spectrum, distance).searchsorted(spectrum, "right").astype(np.int64)
+    if np.bincount(row).max() != 2 or row.max() < FEWEST_PAIRS:
+        return row[None]
+    is_paired = (np.diff(spectrum) < distance) & (np.diff(row) > 0)
+    return np.array([row, np.r_[True, ~is_paired].cumsum()])

@@ -23,7 +23,7 @@ class SemidefiniteTree:
         self.part, self.step, self.root = part, step, Relaxation(part)
         none = np.zeros((0, 0), np.int64)
         self.leaves: dict[Path, Leaf] = {
-            (): Leaf(0, 0, np.zeros((len(part.sizes), 0), int), none, none)
+            (): Leaf(0, 0, [np.zeros((len(part.sizes), 0), int)], none, none)
         }
         self.open: dict[Path, tuple[Relaxation, list[float]]] = {(): (self.root, [])}
         self.is_spent = False
@@ -64,8 +64,9 @@ class SemidefiniteTree:
     def _split(self, path: Path) -> None:
         """On the undecided pair with the most cost around it. Both halves keep the bound."""
         relaxation, bounds = self.open[path]
-        doubt = np.minimum(relaxation.y, 1 - relaxation.y) * (relaxation.low < relaxation.high)
-        load = (relaxation.costs * doubt).sum(axis=1) + 1e-9
+        (y,), (is_undecided,) = relaxation.y, relaxation.low < relaxation.high
+        doubt = np.minimum(y, 1 - y) * is_undecided
+        load = (relaxation.costs[0] * doubt).sum(axis=1) + 1e-9
         score = np.triu(doubt * np.outer(load, load), 1)
         one, other = divmod(int(score.argmax()), len(score))
         if score[one, other] <= 0:  # it is a plan, and only its multipliers have yet to settle

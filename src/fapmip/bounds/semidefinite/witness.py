@@ -9,6 +9,7 @@ from fapmip.bounds.semidefinite.parts import DensePart
 from fapmip.bounds.semidefinite.relaxation import Leaf
 from fapmip.presolve.model import Model
 
+FACTORS = "factor", "same", "signed"  # the keys of the kernels
 Path = tuple[tuple[int, int, bool], ...]  # pairs of carriers, and whether they share a class
 
 
@@ -38,6 +39,7 @@ class SemidefiniteWitness:
                 node["pair"] = [one, other]
                 node = node.setdefault("together" if together else "apart", {})
             node["shift"] = leaf.shift
-            node |= {key: getattr(leaf, key).tolist() for key in ("factor", "triangles", "cliques")}
+            node |= {key: each.tolist() for key, each in zip(FACTORS, leaf.factors, strict=False)}
+            node |= {"triangles": leaf.triangles.tolist(), "cliques": leaf.cliques.tolist()}
         names = [[self.model.labels.carriers[each] for each in row] for row in rows]
         return {"rows": names, "splits": part.splits.tolist(), "tree": tree}
