@@ -86,6 +86,8 @@ def cases() -> Iterator[Case]:
     yield Case("a ruler of 11 marks", fapmip.Problem([ruler]), "span")
     yield Case("K", read("K"), "interference")
     yield Case("GEOM50a, one carrier", read("GEOM50a").with_single_carriers(), "span")
+    yield Case("GEOM120a, one carrier", read("GEOM120a").with_single_carriers(), "span")
+    yield Case("television", read("post-seed87-st50-ch15"), "blocking")
     yield Case("40 halls", _halls(40), "interference")
     yield Case("short_n0463_r015_139", read("short_n0463_r015_139"), "moves")
     yield Case("the worst load in K", read("K"), "worst")

@@ -5,22 +5,26 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+from pysat.solvers import Cadical195
+
 from benchmarks.process import fapmip, print_header, print_row, solve
 from benchmarks.suites import Case, cases
 from fapmip import read
-from fapmip.checker.claims import Refused
-from fapmip.checker.cores.clauses import Formula, has_solution
+from fapmip.checker.cores.clauses import Formula
 from fapmip.model import Objective, Task
 
 
 def cadical_seconds(case: Case, limit: float) -> float | str:
     """On the whole graph's order encoding, less mirror images. Encoding is off the clock."""
     task = Task(read(case.network).with_single_carriers(), Objective.SPAN)
-    clauses, began = Formula(task, None, int(case.value), (None, None)).clauses(), perf_counter()
-    try:
-        return "not optimal" if has_solution(clauses, began + limit) else perf_counter() - began
-    except Refused:
-        return "no proof"
+    clauses = Formula(task, None, int(case.value), (None, None)).clauses()
+    with Cadical195(bootstrap_with=clauses) as solver:
+        began = perf_counter()
+        while perf_counter() < began + limit:
+            solver.conf_budget(50_000)
+            if (verdict := solver.solve_limited()) is not None:
+                return "not optimal" if verdict else perf_counter() - began
+    return "no proof"
 
 
 def main() -> None:

@@ -20,12 +20,14 @@ from fapmip.bounds.clique.order import clique_bounds
 from fapmip.bounds.cores.hitting_sets import HittingSetSearch, RequiredSets
 from fapmip.bounds.cores.network import build_network
 from fapmip.bounds.cores.prover import core_bound
+from fapmip.bounds.cover import cover_bounds
 from fapmip.bounds.differences import difference_bounds
 from fapmip.bounds.dual.climb import cluster_bounds
 from fapmip.bounds.groups import group_bounds
 from fapmip.bounds.residues import residue_bounds
 from fapmip.bounds.semidefinite.search import semidefinite_bounds
 from fapmip.bounds.span.search import path_bounds
+from fapmip.bounds.span.sequence import sequence_bounds
 from fapmip.bounds.staying import Clashes
 from fapmip.checker.witnesses import CHECKERS
 from fapmip.model import WIDTHS, Equipment, Objective, Problem, Progress, Request, Rule, Task
@@ -33,7 +35,7 @@ from fapmip.presolve.building import build_model
 from fapmip.presolve.units import Unservable
 from fapmip.solve.outcome import summarise
 from tests.support.brute_force import every_plan
-from tests.support.cores import board_of, colouring_task, duplex_task
+from tests.support.cores import board_of, colouring_task, duplex_task, three_centres
 from tests.support.groups import all_groups_large
 from tests.support.networks import cyclic_task, mixed_task, small_task
 
@@ -114,6 +116,10 @@ def two_crowds(seed):
     )
 
 
+def too_many(seed):
+    return Task(two_crowds(seed).given.subnetwork(range(6)), Objective.BLOCKING)
+
+
 def in_groups(seed):
     requests = [Request(each, range(9), group="xy"[each < "c"]) for each in "abcd"]
     rules = [Rule("*", "*", 1 + seed % 2), Rule("x", "*", 2)]
@@ -133,6 +139,9 @@ ORDERS = (lambda seed: colouring_task(seed, "order"), lambda seed: duplex_task(s
 FINDERS = {
     "clique": (clique_bounds, either(small("order"), *ORDERS)),
     "path": (path_bounds, either(small("span"), small("max-frequency"), small("blocking"))),
+    "ends": (path_bounds, lambda seed: Task(three_centres(seed % 6), WIDTHS[seed % 2])),
+    "sequence": (sequence_bounds, either(small("span"), small("max-frequency"))),
+    "cover": (cover_bounds, either(small("blocking", is_open=False), too_many)),
     "dual": (cluster_bounds, either(two_crowds, small("interference", is_open=False))),
     "orientation": (by_multipliers, on_one_frequency),
     "core": (core_bound, either(small("span"), small("order"), *ORDERS)),
@@ -193,7 +202,7 @@ assert not {"heuristics", "fapmip.bounds", "fapmip.exact", "fapmip.presolve"} & 
 def bent(part, chance, rise):
     """A witness with its bounds raised, and other numbers and lists changed at random."""
     if isinstance(part, dict):
-        raised = {"bound": part["bound"] + rise} if part.get("bound") else {}
+        raised = {key: part[key] + rise for key in ("bound", "span") if part.get(key)}
         return {key: bent(each, chance, rise) for key, each in part.items()} | raised
     if isinstance(part, list):
         part = [bent(each, chance, rise) for each in part]

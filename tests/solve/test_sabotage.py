@@ -25,6 +25,8 @@ BOUNDS = [
     ("clique", "order", crowd("abc", range(9)), 3),
     ("clique", "span", crowd("abc", range(9), 2), 4),
     ("path", "span", CELL, 9),
+    ("sequence", "span", crowd("abc", range(9), 2), 4),
+    ("cover", "blocking", crowd("abc", [1, 2]), 1),
     ("orientation", "interference", crowd("ab", [0], 2, cost=1), 1),
     ("differences", "span", RULER, 3),
     ("dual", "interference", crowd("ab", [0, 1], 2, cost=1), 1),

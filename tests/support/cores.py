@@ -64,3 +64,11 @@ def ring(frequencies, bystanders=0):
     rules = [Rule(f"r{each}", f"r{(each + 1) % 5}", 1) for each in range(5)]
     rules += [Rule(f"r{each}", f"r{each - 1}", 1) for each in range(5, 5 + bystanders)]
     return Problem(requests, rules)
+
+
+def three_centres(seed):
+    """Each has two carriers far apart, and the lowest of each must differ."""
+    far, band = 2 + seed % 2, range(seed // 2, seed // 2 + 8 + seed % 2)
+    requests = [Request(each, band, 2) for each in "abc"]
+    rules = [Rule(one, other, 1) for one, other in ("ab", "bc", "ac")]
+    return Problem(requests, rules + [Rule(each, each, 2 * far) for each in "abc"])

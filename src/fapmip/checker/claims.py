@@ -66,10 +66,6 @@ def require_time(deadline: float = inf) -> None:
     require(not is_over, "the check ran out of time")
 
 
-def can_be_stopped() -> bool:
-    return _LIMIT.get()[1] is not None
-
-
 def require(holds: object, otherwise: str, refusal: type[Refused] = Refused) -> None:
     if not holds:
         raise refusal(otherwise)

@@ -67,6 +67,13 @@ def usable_frequencies(problem: Problem, requests: Iterable[int]) -> set[int]:
     return set(fixed).union(*(problem.domains[each].tolist() for each in domains))
 
 
+def level_with_span(task: Task, span: int) -> int:
+    """The least span or highest frequency of a plan that has at least this span."""
+    spectrum = task.problem.spectrum
+    lowest = int(spectrum.min(initial=0) if task.problem.is_open else spectrum[0])
+    return task.weight * (span + lowest * (task.objective is Objective.MAX_FREQUENCY))
+
+
 def duplex_partners(task: Task, chosen: Flags | bool = True) -> dict[int, int] | None:
     """For each frequency that the chosen requests can use, another that they then use too.
 

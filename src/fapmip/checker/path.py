@@ -7,7 +7,7 @@ it, and the waits add up to no more than the span. So with any price for each re
 """
 
 from math import gcd
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,25 @@ MOST_REQUESTS = 1000
 MOST_WAITS = 1_001_000  # states times requests
 
 
+class PricedPath(NamedTuple):
+    length: int  # times the denominator
+    span: int
+
+
 def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
+    problem, (length, span) = task.problem, least_length(task, witness)
+    requests = requests_named(problem, witness["requests"])
+    said = f"in any order, the carriers of {len(requests)} requests need a span of "
+    usable = sorted(usable_frequencies(problem, requests))
+    room = span if problem.is_open else usable[-1] - usable[0]
+    # Leaving a carrier out saves at most its price, and at most one carrier mends a broken pair.
+    left_out = max(0, -((room * witness["denominator"] - length) // max(1, *witness["prices"])))
+    bound = _bound_from_span(task, requests, usable, span, room, left_out)
+    return Confirmed(bound, (said + to_text(span, problem.decimals),), conflict=requests)
+
+
+def least_length(task: Task, witness: dict[str, Any], inner: int | None = None) -> PricedPath:
+    """With an `inner` request, that of the whole plan, at neither end of which it is."""
     problem = task.problem
     requests = requests_named(problem, witness["requests"])
     prices, denominator = (
@@ -37,6 +55,7 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
     # Any two listed frequencies are a multiple of the step apart. On an open spectrum, rounding
     # all distances from the lowest carrier down to a divisor of the gaps keeps every gap.
     step = gcd(*np.unique(gaps if problem.is_open else np.diff(problem.spectrum)).tolist()) or 1
+    step = 1 if problem.is_open and inner is not None else step  # rounding may put it at an end
     counts = distinct_carriers(problem, requests, gaps)
     gaps = -(-gaps // step) * step
     for lone in np.flatnonzero(np.equal(counts, 1)):  # it never follows itself, so any gap is true
@@ -44,15 +63,9 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
 
     waits, following = _waiting_states(gaps, bool(witness["beyond_next"]))
     length = sum(price * count for price, count in zip(prices, counts, strict=True))
-    length += _cheapest_sequence(waits, following, prices, denominator, sum(counts))
-    span = max(0, -(-length // (denominator * step)) * step)
-    said = f"in any order, the carriers of {len(requests)} requests need a span of "
-    usable = sorted(usable_frequencies(problem, requests))
-    room = span if problem.is_open else usable[-1] - usable[0]
-    # Leaving a carrier out saves at most its price, and at most one carrier mends a broken pair.
-    left_out = max(0, -((room * denominator - length) // max(1, *prices)))
-    bound = _bound_from_span(task, requests, usable, span, room, left_out)
-    return Confirmed(bound, (said + to_text(span, problem.decimals),), conflict=requests)
+    at_ends = [denominator * step * (each == inner) for each in requests]
+    length += _cheapest_sequence(waits, following, prices, denominator, sum(counts), at_ends)
+    return PricedPath(length, max(0, -(-length // (denominator * step)) * step))
 
 
 def _waiting_states(gaps: Integers, beyond_next: bool) -> tuple[Integers, Integers]:
@@ -75,21 +88,30 @@ def _waiting_states(gaps: Integers, beyond_next: bool) -> tuple[Integers, Intege
 
 
 def _cheapest_sequence(
-    waits: Integers, following: Integers, prices: list[int], denominator: int, longest: int
+    waits: Integers,
+    following: Integers,
+    prices: list[int],
+    denominator: int,
+    longest: int,
+    at_ends: list[int],
 ) -> int:
-    """Bellman and Ford's least sum of (wait * denominator - price) over up to `longest` steps."""
+    """Bellman and Ford's least sum of (wait * denominator - price) over up to `longest` steps.
+
+    The first request and the last each add what `at_ends` has for them.
+    """
     largest = (int(waits.max()) + 1) * denominator + max(map(abs, prices))
     exact = np.int64 if largest * (len(waits) + 3) < 2**62 else object
     cost = waits.astype(exact) * denominator - np.array(prices, exact)
-    onward = np.zeros(len(waits), exact)
+    ending, onward = np.array(at_ends, exact), np.full(len(waits), max(at_ends), exact)
     for steps in range(longest):
         require_time()
-        cheaper = np.minimum((cost + onward[following]).min(axis=1), 0)
+        cheaper = np.minimum((cost + np.minimum(onward[following], ending)).min(axis=1), onward)
         if (cheaper == onward).all():
             break
         require(steps <= len(waits) + 1, "the prices are so high that a cycle of carriers pays")
         onward = cheaper
-    return int(onward[0])
+    first = ending + cost[0] + np.minimum(onward[following[0]], ending)
+    return int(first.min() if any(at_ends) else onward[0])
 
 
 def _soft_costs(task: Task, requests: list[int]) -> Integers:

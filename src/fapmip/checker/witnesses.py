@@ -25,6 +25,9 @@ class KindOfWitness(NamedTuple):
 CHECKERS = {
     "clique": KindOfWitness("clique", DISTANCES),
     "path": KindOfWitness("path", DISTANCES),
+    "ends": KindOfWitness("ends", DISTANCES),
+    "sequence": KindOfWitness("sequence", DISTANCES),
+    "cover": KindOfWitness("cover", PAIRWISE),
     "orientation": KindOfWitness("orientation", DISTANCES),
     "residues": KindOfWitness("residues", PAIRWISE),
     "dual": KindOfWitness("dual.messages", PAIRWISE),

@@ -15,8 +15,8 @@ def command(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="group, clique, orientation, path, differences, dual, semidefinite, core, "
-            "clauses or spacing; all unless given.",
+            help="group, clique, orientation, path, sequence, cover, differences, dual, "
+            "semidefinite, core, clauses or spacing; all unless given.",
         ),
     ] = None,
     time_limit: options.TimeLimit = None,

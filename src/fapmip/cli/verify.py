@@ -18,7 +18,7 @@ def command(
     export: Annotated[
         Path | None,
         typer.Option(
-            metavar="FOLDER", help="First write each claim that rests on a solver, as DIMACS or LP."
+            metavar="FOLDER", help="First write its claims, as DIMACS with proofs or as LP."
         ),
     ] = None,
     *,
@@ -32,7 +32,7 @@ def command(
         from fapmip.formats.plans.exporting import export_claims
 
         count = len(export_claims(problem, certificate, export))
-        typer.echo(f"Claims that rest on a solver: {count}; see {export / 'claims.txt'}", err=True)
+        typer.echo(f"Claims written: {count}; see {export / 'claims.txt'}", err=True)
     verdict = verify(problem, certificate)
     if as_json:
         options.print_json(verdict.to_dict())

@@ -18,6 +18,7 @@ from fapmip.model.result import witness_json
 BRIEF = 0.25  # seconds for a witness whose check is no search, even past the time limit
 BRIEF_SHARE = 1 / 30  # of the run's time, if that is more, up to LEAST
 LEAST = 1.0  # seconds for any check, while the run has them left
+SEARCHING = 4.0  # likewise, for one that is a search
 LOADING = 0.3  # seconds that must be left for a search, since a solver has to be loaded
 COMPILING = 2.0  # likewise, for the branch and bound on clusters
 POLL_SECONDS = 0.01
@@ -99,7 +100,7 @@ def _allowed(witness: dict[str, Any], has_gap: bool, spent: float, left: float) 
     if has_gap or left < (COMPILING if has_clusters else LOADING):
         return 0
     is_solvers = any(each["kind"] == "core" and each.get("found_by") != "search" for each in inside)
-    return min(left, max(usual, 2 * max(LEAST, spent) * is_solvers, 2 * COMPILING * has_clusters))
+    return min(left, max(SEARCHING, usual, 2 * spent * is_solvers))
 
 
 def _innermost(witness: dict[str, Any] | None) -> Iterator[dict[str, Any]]:

@@ -10,7 +10,7 @@ import fapmip
 from fapmip import Problem, Request, Rule
 from fapmip.board import Board
 from fapmip.bounds.cores.prover import clause_bound
-from fapmip.checker.cores.clauses import Formula, has_solution
+from fapmip.checker.cores.clauses import Formula
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Task
 from fapmip.presolve.building import build_model
@@ -45,7 +45,7 @@ def test_the_checkers_clauses_have_a_solution_just_where_a_plan_is_below(objecti
     asked = [(None, False)] if best is None else [(None, True), (best, False), (best + 1, True)]
     for bound, due in asked:
         formula = Formula(task, None, bound, (None, None))
-        assert not formula.fits() or has_solution(formula.clauses(), float("inf")) == due
+        assert not formula.fits() or Minisat22(bootstrap_with=formula.clauses()).solve() == due
 
 
 def exported(cli, folder, problem, *options):
@@ -80,7 +80,7 @@ def test_an_export_removes_the_files_of_an_earlier_one_and_no_others(cli, tmp_pa
     (tmp_path / "claims" / "claim-7.cnf").write_text("the reader's own")
     exported(cli, tmp_path, ring([1, 2]), "--objective", "interference", "--method", "cpsat")
     left = {each.name for each in (tmp_path / "claims").iterdir()}
-    assert left == {"claims.txt", "claim-1.lp", "claim-7.cnf"}
+    assert left == {"claims.txt", "how-to-check.txt", "claim-1.lp", "claim-7.cnf"}
 
 
 @pytest.mark.parametrize(("modulo", "fits"), [(None, True), (3, False)])

@@ -30,7 +30,10 @@ def assert_sound(task):
     best = optimum(task)
     for progress in path_bounds(Board(build_model(task))):
         if progress.witness is not None:
-            assert confirm(task, "path", progress.witness.to_json()).bound == progress.bound
+            assert (
+                confirm(task, progress.witness.kind, progress.witness.to_json()).bound
+                == progress.bound
+            )
             assert best is None or (progress.conflict is None and progress.bound <= best)
 
 

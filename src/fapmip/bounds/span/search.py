@@ -10,6 +10,7 @@ import numpy as np
 
 from fapmip.board import Board
 from fapmip.bounds.clique.graph import conflict_graph
+from fapmip.bounds.span.ends import bound_by_ends
 from fapmip.bounds.span.prices import DENOMINATOR, best_prices
 from fapmip.bounds.span.walks import (
     MOST_REQUESTS,
@@ -25,7 +26,7 @@ from fapmip.bounds.span.witness import PathWitness, bound_from_span
 from fapmip.model import Progress
 from fapmip.model.arrays import Integers
 from fapmip.presolve.cliques import Graph, maximum_clique
-from fapmip.presolve.model import Model
+from fapmip.presolve.model import Model, Shape
 
 CENTRES = 24  # the requests with the heaviest rules, around which groups are sought
 POOL = 48  # neighbours of a centre
@@ -34,6 +35,7 @@ CLIMBS = 4  # groups that are improved
 FULL_MEMORY_STARTS = 12
 FULL_MEMORY_CLIMBS = 2
 CLIQUE_PAUSES = 20
+FOR_ENDS = 12  # groups
 
 Members = frozenset[int]
 
@@ -84,6 +86,7 @@ class _GroupSearch:
         self.rules = parting_rules(self.model)
         self.pools: dict[Members, list[int]] = {}  # the requests that each group may gain
         self.spans: dict[Members, float] = {}  # of the groups that have been priced
+        self.paths: dict[Members, PathWitness] = {}
         self.beyond_next = False
 
     def steps(self) -> Iterator[Progress]:
@@ -92,6 +95,9 @@ class _GroupSearch:
             for members in self._cliques(pool):
                 yield from self._price(members, pool)
         firsts = self._best()
+        if self.model.shape is Shape.LEVEL:
+            paths = (self.paths[each] for each in firsts[:FOR_ENDS] if each in self.paths)
+            yield from bound_by_ends(self.model, self.rules, paths)
         for members in firsts[:CLIMBS]:
             yield from self._climb(members)
         starts = self._best()[:CLIMBS] + firsts[:FULL_MEMORY_STARTS]
@@ -152,4 +158,6 @@ class _GroupSearch:
         if walks is not None and (prices := best_prices(self.board, group, walks)):
             proof = _proof(self.board.model, group, walks, prices, DENOMINATOR, self.beyond_next)
             self.spans[members], progress = proof
+            if isinstance(progress.witness, PathWitness):
+                self.paths[members] = progress.witness
         yield progress

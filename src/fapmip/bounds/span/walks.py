@@ -89,16 +89,25 @@ def full_memory_walks(group: RequestGroup) -> Walks | None:
 
 
 def least_length(
-    group: RequestGroup, walks: Walks, prices: Sequence[int], denominator: int
+    group: RequestGroup,
+    walks: Walks,
+    prices: Sequence[int],
+    denominator: int,
+    at_ends: Integers | int = 0,
 ) -> int | None:
-    """The formula above, times `denominator`. None if the prices make some cycle pay."""
+    """The formula above, times `denominator`. None if the prices make some cycle pay.
+
+    A request adds its `at_ends` to the length if it is first, and again if it is last.
+    """
     steps, states = int(group.visits.sum()), len(walks.wait)
     largest = int(walks.wait.max()) * denominator + max(map(abs, prices)) + denominator
     exact = np.int64 if largest * (states + 2) < 2**62 else object
     cost = walks.wait.astype(exact) * denominator - np.array(prices, exact)
-    onward = np.zeros(states, exact)  # Bellman and Ford; a walk may end anywhere
+    ending = np.zeros(len(prices), exact) + np.asarray(at_ends).astype(exact) * denominator
+    onward = np.full(states, ending.max(), exact)  # Bellman and Ford; a walk may end anywhere
     for length in range(steps):
-        shorter = np.minimum((cost + onward[walks.following]).min(axis=1), 0)
+        rest = np.minimum(onward[walks.following], ending)
+        shorter = np.minimum((cost + rest).min(axis=1), onward)
         if (shorter == onward).all():
             break
         if length > states:
@@ -107,4 +116,5 @@ def least_length(
     collected = sum(
         price * count for price, count in zip(prices, group.visits.tolist(), strict=True)
     )
-    return collected + int(onward[0])
+    first = ending + cost[0] + np.minimum(onward[walks.following[0]], ending)
+    return collected + int(first.min() if ending.any() else onward[0])

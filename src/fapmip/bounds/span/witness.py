@@ -60,6 +60,12 @@ def bound_from_span(
     return model.weight * span * (model.level is Level.SPAN)
 
 
+def level_from_span(model: Model, span: int) -> int:
+    """The least value of a plan that has at least this span."""
+    lowest = int(model.spectrum.min(initial=0) if model.window else model.spectrum[0])
+    return model.weight * (span + lowest * (model.level is Level.HIGHEST))
+
+
 def _rounded_span(model: Model, length: int, denominator: int) -> int:
     step = spectrum_step(model)
     return max(0, -(-length // (denominator * step)) * step)

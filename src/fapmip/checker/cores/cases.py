@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from fapmip.checker.cores.cpsat import CoreModel
 
 HAS_PLAN = "the core has a plan that its witness rules out"
-MANY_CASES = 20
+MANY_CASES, MANY_REQUESTS = 20, 150
 
 
 class CoreCase(NamedTuple):
@@ -70,7 +70,11 @@ def cases_of(task: Task, data: dict[str, Any]) -> list[CoreCase]:
 def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     cases, clique = cases_of(task, data), carriers_named(task.problem, data["clique"])
     is_merged = len(cases) <= len(data["later_cases"])
-    solver = _by_clauses(cases) if data.get("found_by") == "clauses" and not is_merged else None
+    solver = (
+        _by_clauses(cases, clique)
+        if _suits_clauses(cases[0], data.get("found_by")) and not is_merged
+        else None
+    )
     # With its presolve, CP-SAT 9.15 calls some feasible networks infeasible, so that route never
     # stands alone. It is added where the proof was found by the other.
     solver = solver or _by_cpsat(cases, clique, data.get("found_by") == "cpsat")
@@ -78,12 +82,18 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
     return Confirmed(cases[0].bound, by_solver=(said,), conflict=cases[0].requests)
 
 
-def _by_clauses(cases: list[CoreCase]) -> str | None:
+def _suits_clauses(case: CoreCase, found_by: object) -> bool:
+    """CaDiCaL settles the order of a large core several times as soon as CP-SAT does."""
+    is_large = case.task.objective is Objective.ORDER and len(case.requests or ()) > MANY_REQUESTS
+    return found_by == "clauses" or (found_by == "search" and is_large)
+
+
+def _by_clauses(cases: list[CoreCase], clique: list[int]) -> str | None:
     """None if clauses cannot state the cases. Windows that differ by a shift are solved once."""
     from fapmip.checker.cores.clauses import Formula, has_solution
 
     settled = None
-    for formula in (Formula(*case) for case in cases):
+    for formula in (Formula(*case, clique) for case in cases):
         if not formula.fits():
             return None
         if (clauses := formula.clauses()) != settled:

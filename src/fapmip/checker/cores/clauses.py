@@ -1,21 +1,21 @@
 """A core's claim as clauses, which have a solution if a plan of the core is below the bound."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate, count, pairwise
 
 import numpy as np
 from pysat.card import CardEnc
-from pysat.solvers import Cadical195
 
-from fapmip.checker.claims import can_be_stopped, require_time
+from fapmip.checker.claims import require_time
+from fapmip.checker.cores.slots import FrequencySlots
 from fapmip.checker.cores.subnetwork import Subnetwork
 from fapmip.model import GAPS, HARD, WIDTHS, Objective, Task
 from fapmip.model.arrays import Integers
 from fapmip.model.pairs import carrier_pairs
+from fapmip.sat import solve_clauses
 
 MOST_VALUES, MOST_CLAUSES = 4096, 10_000_000
-CONFLICTS = 5000  # between two looks at the clock, since CaDiCaL takes no interrupt
-FEW_CONFLICTS = 300  # where a stop must be prompt; that slows the solver by about a third
 
 
 class Formula:
@@ -30,8 +30,11 @@ class Formula:
         requests: Sequence[int] | None,
         bound: int | None,
         window: tuple[int | None, int | None],
+        clique: Sequence[int] = (),
     ) -> None:
-        self.task, self.core = task, Subnetwork(task, requests)
+        """`clique` suggests carriers that share no frequency, and is not trusted."""
+        self.task, self.core, self._hint = task, Subnetwork(task, requests), clique
+        self.assumed: list[str] = []  # in words: how the clauses single out one of like plans
         self.most = None if bound is None else (bound - 1) // task.weight
         self.values = self._values(*window)
         self._fresh, self._runs = count(1), dict[tuple, Integers]()
@@ -53,7 +56,16 @@ class Formula:
             found += self._order(self.most)
         elif self.most is not None and self.task.objective is Objective.SPAN:
             found += self._span(self.most)
-        return [*found, *self._mirror()]
+        twins = [each for each in self.core.interchangeable() if len(each) > 1]
+        return [*found, *self._ascending(twins), *self._mirror(twins)]
+
+    @property
+    def first_variables(self) -> dict[int, int]:
+        """By carrier, that for the lowest of the `values`. Those for the others follow it."""
+        return {carrier: ladder[0] for carrier, ladder in self._from.items()}
+
+    def _names(self, carriers: Sequence[int]) -> str:
+        return ", ".join(self.task.problem.carrier_names[each] for each in carriers)
 
     def _values(self, lowest: int | None, highest: int | None) -> Integers:
         problem, objective = self.task.problem, self.task.objective
@@ -117,6 +129,39 @@ class Formula:
                 yield [-mine[at], mine[at + 1], -theirs[start], theirs[end]]
 
     def _order(self, most: int) -> Iterator[list[int]]:
+        slots = FrequencySlots(self.core, most, self._hint) if self.core.carriers else None
+        return (
+            self._slots(slots) if slots and slots.channels and slots.are_few else self._count(most)
+        )
+
+    def _slots(self, slots: FrequencySlots) -> Iterator[list[int]]:
+        """Each carrier has the frequency of one of the slots, and a clique has the first ones."""
+        ladders = [self._from[carrier] for group in slots.clique for carrier in group]
+        while len(ladders) < slots.channels * slots.ends:
+            ladders.append(self._ladder())
+        takes = {}
+        for group in slots.groups:
+            require_time()
+            chosen = [next(self._fresh) for _ in ladders]
+            yield chosen
+            if group in slots.clique:
+                own = chosen[slots.clique.index(group) * slots.ends]
+                yield from ([each if each == own else -each] for each in chosen)
+            for end, carrier in enumerate(group):
+                takes[carrier] = [chosen[slot ^ end] for slot in range(len(ladders))]
+                for taken, ladder in zip(takes[carrier], ladders, strict=True):
+                    for mine, its in zip(self._from[carrier], ladder, strict=True):
+                        if group not in slots.clique:
+                            yield from ([-taken, -mine, its], [-taken, mine, -its])
+        for one, other, _ in self.core.pairs():
+            if self.core.must_differ(one, other):
+                yield from ([-a, -b] for a, b in zip(takes[one], takes[other], strict=True))
+        leaders = self._names([carrier for group in slots.clique for carrier in group])
+        self.assumed.append(f"{leaders} must all differ, and have the first frequencies in use")
+        if slots.ends > 1:
+            self.assumed.append("each frequency has one duplex partner, so they are used in pairs")
+
+    def _count(self, most: int) -> Iterator[list[int]]:
         used = self._ladder()
         for ladder in self._from.values():
             yield from ([-ladder[at], ladder[at + 1], used[at]] for at in range(len(self.values)))
@@ -133,20 +178,30 @@ class Formula:
                 if start:
                     yield from ([-ladder[at], reached[at]], [-reached[at], ladder[start]])
 
-    def _mirror(self) -> Iterator[list[int]]:
-        """Where a plan turned upside down is as good, the busiest carrier stays low."""
+    def _ascending(self, twins: list[list[int]]) -> Iterator[list[int]]:
+        for alike in twins:
+            self.assumed.append(
+                f"{self._names(alike)} can change places, and are in ascending order"
+            )
+            for one, other in pairwise(alike):
+                yield from (
+                    [-a, b] for a, b in zip(self._from[one], self._from[other], strict=True)
+                )
+
+    def _mirror(self, twins: list[list[int]]) -> Iterator[list[int]]:
+        """Where a plan turned upside down is as good, the busiest lone carrier stays low."""
         steps, carriers = np.diff(self.values), self.core.carriers
+        sorted_ones = {each for alike in twins for each in alike}
+        lone = [e for group in self.core.groups() if group[0] not in sorted_ones for e in group]
         is_even = self.task.problem.kinds <= GAPS and (steps == steps[::-1]).all()
-        if is_even and carriers and all((e == e[::-1]).all() for e in map(self._allowed, carriers)):
+        if is_even and lone and all((e == e[::-1]).all() for e in map(self._allowed, carriers)):
             rules = self.core.rules_between
-            busiest = max(carriers, key=lambda e: sum(t[0].distance for t in rules[e].values()))
+            busiest = max(lone, key=lambda e: sum(t[0].distance for t in rules[e].values()))
+            self.assumed.append(
+                f"a plan can be turned upside down, so {self._names([busiest])} is low"
+            )
             yield [-self._from[busiest][(len(self.values) + 1) // 2]]
 
 
 def has_solution(clauses: list[list[int]], deadline: float) -> bool:
-    with Cadical195(bootstrap_with=clauses) as solver:
-        while True:
-            require_time(deadline)
-            solver.conf_budget(FEW_CONFLICTS if can_be_stopped() else CONFLICTS)
-            if (verdict := solver.solve_limited()) is not None:
-                return bool(verdict)
+    return solve_clauses(clauses, partial(require_time, deadline)).solution is not None

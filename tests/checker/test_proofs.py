@@ -1,0 +1,106 @@
+"""Exported proofs, put to a checker that is not ours."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from itertools import combinations
+
+import pytest
+from hypothesis import given, settings
+from pysat.formula import CNF
+from pysat.solvers import Minisat22
+
+import fapmip
+from fapmip import Problem, Request, Rule
+from fapmip.checker.claims import Refused, require_time, time_limit
+from fapmip.checker.cores.clauses import Formula
+from fapmip.formats.plans.exporting import export_claims
+from fapmip.model import Objective
+from fapmip.sat import solve_clauses
+from tests.support.brute_force import optimum
+from tests.support.cores import duplex_task, ring
+from tests.support.networks import seeds
+
+
+def crowd(count, frequencies, distance=1):
+    names = list(map(str, range(count)))
+    rules = [Rule(*pair, distance) for pair in combinations(names, 2)]
+    return Problem([Request(name, frequencies) for name in names], rules)
+
+
+def pigeons(holes):
+    """One more than fit. No solver of this kind refutes that soon."""
+    places = [[1 + bird * holes + hole for hole in range(holes)] for bird in range(holes + 1)]
+    return places + [
+        [-a, -b] for one, other in combinations(places, 2) for a, b in zip(one, other, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("network", "objective"),
+    [
+        (ring(range(5)), "order"),
+        (crowd(6, range(8)), "order"),
+        (ring(None), "span"),
+        (crowd(3, range(1, 9), 2), "max-frequency"),
+        (ring([1, 2]), "order"),
+    ],
+    ids=["a core", "a clique", "span", "highest", "infeasible"],
+)
+def test_the_proof_is_accepted_and_refused_without_a_needed_clause(tmp_path, network, objective):
+    drup = pytest.importorskip("drup")
+    fapmip.write_certificate(tmp_path / "proof.json", network, fapmip.solve(network, objective))
+    assert export_claims(network, tmp_path / "proof.json", tmp_path) == [
+        "claim-1.cnf is unsatisfiable"
+    ]
+    assert "drat-trim claim-1.cnf claim-1.drat" in (tmp_path / "how-to-check.txt").read_text()
+    formula, proof = tmp_path / "claim-1.cnf", str(tmp_path / "claim-1.drat")
+    assert "has a solution if the carriers" in (tmp_path / "claim-1.txt").read_text()
+    assert drup.check_proof_from_files(str(formula), proof).outcome == drup.Outcome.VALID
+    clauses = CNF(from_file=str(formula)).clauses
+    while not Minisat22(bootstrap_with=clauses).solve():
+        clauses.pop()
+    CNF(from_clauses=clauses).to_file(str(formula))
+    assert drup.check_proof_from_files(str(formula), proof).outcome == drup.Outcome.INVALID
+
+
+def test_a_false_claim_gets_no_proof(tmp_path):
+    network, path = ring(range(5)), tmp_path / "proof.json"
+    fapmip.write_certificate(path, network, fapmip.solve(network))
+    export_claims(network, path, tmp_path)
+    stored = json.loads(path.read_text())
+    path.write_text(json.dumps(stored | {"witness": stored["witness"] | {"bound": 4}}))
+    assert "the claim is false" in export_claims(network, path, tmp_path)[0]
+    assert not (tmp_path / "claim-1.drat").exists()
+
+
+@settings(max_examples=80)
+@given(seeds)
+def test_slots_for_duplex_links_lose_no_plan_and_add_none(seed):
+    task = duplex_task(seed, Objective.ORDER)
+    if (best := optimum(task)) is not None:
+        for bound in (best, best + 1):
+            clauses = Formula(task, None, bound, (None, None)).clauses()
+            assert Minisat22(bootstrap_with=clauses).solve() == (bound > best)
+
+
+def test_the_solver_ends_when_its_time_does():
+    with time_limit(0.3), pytest.raises(Refused, match="ran out of time"):
+        solve_clauses(pigeons(20), require_time)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it signals a process group")
+def test_ctrl_c_reaches_the_caller_and_not_the_solver():
+    script = f"""from fapmip.sat import solve_clauses
+looks = iter(range(10**9))
+try:
+    solve_clauses({pigeons(15)}, lambda: next(looks) == 50 and print(flush=True))
+except KeyboardInterrupt:
+    print("interrupted")"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "start_new_session": True}
+    with subprocess.Popen([sys.executable, "-c", script], text=True, **pipes) as process:
+        process.stdout.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.communicate(timeout=60) == ("interrupted\n", "")
