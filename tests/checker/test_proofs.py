@@ -17,7 +17,7 @@ from fapmip import Problem, Request, Rule
 from fapmip.checker.claims import Refused, require_time, time_limit
 from fapmip.checker.cores.clauses import Formula
 from fapmip.formats.plans.exporting import export_claims
-from fapmip.model import Objective
+from fapmip.model import Objective, Task
 from fapmip.sat import solve_clauses
 from tests.support.brute_force import optimum
 from tests.support.cores import duplex_task, ring
@@ -84,6 +84,16 @@ def test_slots_for_duplex_links_lose_no_plan_and_add_none(seed):
         for bound in (best, best + 1):
             clauses = Formula(task, None, bound, (None, None)).clauses()
             assert Minisat22(bootstrap_with=clauses).solve() == (bound > best)
+
+
+def test_slots_count_towards_the_size_of_a_formula():
+    """The rules take 2 million clauses, and 30 slots for 300 more carriers would take 54."""
+    clique = crowd(30, range(3000))
+    others = [Request(f"other {at}", range(3000)) for at in range(300)]
+    rules = [Rule(*pair, 1) for pair in combinations(clique.index, 2)]
+    task = Task(Problem([*clique.requests, *others], rules), Objective.ORDER)
+    assert Formula(task, None, None, (None, None)).fits()
+    assert not Formula(task, None, 31, (None, None)).fits()
 
 
 def test_the_solver_ends_when_its_time_does():

@@ -1,7 +1,7 @@
 """A core's claim as clauses, which have a solution if a plan of the core is below the bound."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import accumulate, count, pairwise
 
 import numpy as np
@@ -104,8 +104,12 @@ class Formula:
         if len(self.values) > MOST_VALUES:
             return False
         runs = (len(each) for *_, each in self._barred_runs())
-        sizes = accumulate(runs, initial=len(self.values) * len(self.core.carriers))
-        return all(size <= MOST_CLAUSES for size in sizes)
+        size = len(self.values) * len(self.core.carriers)
+        if slots := self._few_slots:  # a carrier outside the clique may equal each, value by value
+            others = len(self.core.carriers) - len(slots.clique) * slots.ends
+            each_slot = 2 * others * len(self.values) + sum(1 for _ in self.core.pairs())
+            size += slots.channels * slots.ends * each_slot
+        return all(each <= MOST_CLAUSES for each in accumulate(runs, initial=size))
 
     def _barred_runs(self) -> Iterator[tuple[int, int, Integers]]:
         """Two carriers, and each value of the first with the start and end of a run it bars."""
@@ -128,11 +132,15 @@ class Formula:
             for at, start, end in runs.tolist():
                 yield [-mine[at], mine[at + 1], -theirs[start], theirs[end]]
 
+    @cached_property
+    def _few_slots(self) -> FrequencySlots | None:
+        if self.most is None or self.task.objective is not Objective.ORDER:
+            return None
+        slots = FrequencySlots(self.core, self.most, self._hint) if self.core.carriers else None
+        return slots if slots and slots.channels and slots.are_few else None
+
     def _order(self, most: int) -> Iterator[list[int]]:
-        slots = FrequencySlots(self.core, most, self._hint) if self.core.carriers else None
-        return (
-            self._slots(slots) if slots and slots.channels and slots.are_few else self._count(most)
-        )
+        return self._slots(self._few_slots) if self._few_slots else self._count(most)
 
     def _slots(self, slots: FrequencySlots) -> Iterator[list[int]]:
         """Each carrier has the frequency of one of the slots, and a clique has the first ones."""
