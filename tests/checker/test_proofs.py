@@ -13,9 +13,10 @@ from pysat.formula import CNF
 from pysat.solvers import Minisat22
 
 import fapmip
-from fapmip import Problem, Request, Rule
+from fapmip import InputError, Problem, Request, Rule
 from fapmip.checker.claims import Refused, require_time, time_limit
 from fapmip.checker.cores.clauses import Formula
+from fapmip.formats.plans import exporting
 from fapmip.formats.plans.exporting import export_claims
 from fapmip.model import Objective, Task
 from fapmip.sat import solve_clauses
@@ -74,6 +75,14 @@ def test_a_false_claim_gets_no_proof(tmp_path):
     path.write_text(json.dumps(stored | {"witness": stored["witness"] | {"bound": 4}}))
     assert "the claim is false" in export_claims(network, path, tmp_path)[0]
     assert not (tmp_path / "claim-1.drat").exists()
+
+
+def test_a_bad_folder_is_refused_before_any_proof(tmp_path, monkeypatch):
+    network, path = ring(range(5)), tmp_path / "proof.json"
+    fapmip.write_certificate(path, network, fapmip.solve(network))
+    monkeypatch.setattr(exporting, "solve_clauses", lambda *_, **__: pytest.fail("it is proving"))
+    with pytest.raises(InputError, match="it is a file"):
+        export_claims(network, path, path)
 
 
 @settings(max_examples=80)

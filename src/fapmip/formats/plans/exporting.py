@@ -54,6 +54,7 @@ class ClaimFiles(NamedTuple):
 def export_claims(problem: Problem, path: PathLike, folder: PathLike) -> list[str]:
     """Return a line for each claim, as claims.txt has them."""
     certificate, contents, lines = read_certificate(path), dict[str, bytes](), []
+    write_folder(folder, {})  # a bad folder shows now, and not after minutes of proving
     try:
         written = list(_files(problem, certificate))
     except (Refused, *MALFORMED) as error:
