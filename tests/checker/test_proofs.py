@@ -77,6 +77,28 @@ def test_a_false_claim_gets_no_proof(tmp_path):
     assert not (tmp_path / "claim-1.drat").exists()
 
 
+def test_the_guide_s_command_for_drup_runs(tmp_path):
+    pytest.importorskip("drup")
+    network = ring(range(5))
+    fapmip.write_certificate(tmp_path / "proof.json", network, fapmip.solve(network))
+    export_claims(network, tmp_path / "proof.json", tmp_path)
+    guide = (tmp_path / "how-to-check.txt").read_text().splitlines()
+    _, *words = next(each for each in guide if "drup" in each and ".cnf" in each).split()
+    assert b".VALID" in subprocess.check_output([sys.executable, *words], cwd=tmp_path)
+
+
+def test_a_formula_without_a_proof_is_not_called_unsatisfiable(tmp_path, monkeypatch):
+    network, path = ring(range(5)), tmp_path / "proof.json"
+    fapmip.write_certificate(path, network, fapmip.solve(network))
+
+    def give_up(*_, **__):
+        raise Refused("the check ran out of time")
+
+    monkeypatch.setattr(exporting, "solve_clauses", give_up)
+    assert export_claims(network, path, tmp_path) == [f"claim-1.cnf {exporting.UNDECIDED}"]
+    assert not (tmp_path / "claim-1.drat").exists()
+
+
 def test_a_bad_folder_is_refused_before_any_proof(tmp_path, monkeypatch):
     network, path = ring(range(5)), tmp_path / "proof.json"
     fapmip.write_certificate(path, network, fapmip.solve(network))

@@ -165,7 +165,7 @@ class Formula:
             if self.core.must_differ(one, other):
                 yield from ([-a, -b] for a, b in zip(takes[one], takes[other], strict=True))
         leaders = self._names([carrier for group in slots.clique for carrier in group])
-        self.assumed.append(f"{leaders} must all differ, and have the first frequencies in use")
+        self.assumed.append(f"{leaders} must all differ, so their frequencies are counted first")
         if slots.ends > 1:
             self.assumed.append("each frequency has one duplex partner, so they are used in pairs")
 
@@ -205,9 +205,8 @@ class Formula:
         if is_even and lone and all((e == e[::-1]).all() for e in map(self._allowed, carriers)):
             rules = self.core.rules_between
             busiest = max(lone, key=lambda e: sum(t[0].distance for t in rules[e].values()))
-            self.assumed.append(
-                f"a plan can be turned upside down, so {self._names([busiest])} is low"
-            )
+            low = f"carrier {self._names([busiest])} is not above the middle of the frequencies"
+            self.assumed.append(f"a plan can be turned upside down, so {low}")
             yield [-self._from[busiest][(len(self.values) + 1) // 2]]
 
 

@@ -33,6 +33,8 @@ from fapmip.sat import solve_clauses
 
 EXACT_SECONDS = 20.0  # for the proof of a claim that the checker settles without a solver
 MOST_PAIRS = 20_000  # of carriers with a rule, in such a claim
+NO_CLAIMS = "No claim is written. Only fapmip verify checks this bound, if it needs a check."
+UNDECIDED = "is undecided: CaDiCaL ran out of time or memory, so there is no proof"
 IN_WORDS = {
     Objective.ORDER: "uses fewer than {} frequencies",
     Objective.SPAN: "has a span below {}",
@@ -65,7 +67,7 @@ def export_claims(problem: Problem, path: PathLike, folder: PathLike) -> list[st
             for suffix, text in texts.items()
         }
         lines.append(f"claim-{number}.{next(iter(texts))} {outcome}")
-    listing = "\n".join(lines or ["Nothing rests on a solver."]) + "\n"
+    listing = "\n".join(lines or [NO_CLAIMS]) + "\n"
     guide = files(__package__).joinpath("how-to-check.txt").read_bytes()
     earlier = _listed_files(Path(folder))
     write_folder(folder, contents | {"claims.txt": listing.encode(), "how-to-check.txt": guide})
@@ -145,7 +147,7 @@ def _as_files(claim: Claim) -> ClaimFiles | None:
         with time_limit(EXACT_SECONDS if claim.is_exact else MOST_SECONDS):
             solved = solve_clauses(clauses, require_time, with_proof=True)
     except (Refused, MemoryError):
-        return ClaimFiles(texts, "is unsatisfiable, but CaDiCaL found no proof in time")
+        return ClaimFiles(texts, UNDECIDED)
     if solved.solution is not None:
         return None if claim.is_exact else ClaimFiles(texts, "has a solution: the claim is false")
     return ClaimFiles(texts | {"drat": solved.proof}, "is unsatisfiable")
@@ -156,9 +158,14 @@ def _statement(formula: Formula, case: CoreCase) -> Iterator[str]:
     value = "" if case.bound is None else IN_WORDS[task.objective].format(task.number(case.bound))
     plan = f"a valid plan that {value}" if value else "a valid plan"
     yield f"The formula has a solution if the carriers below have {plan}."
+    if case.window != (None, None):
+        yield "Only plans on the frequencies below count here. The other claims take the rest."
+    elif problem.is_open:
+        yield "Without loss of generality: no carrier is above the frequencies below."
     yield from (f"Without loss of generality: {each}." for each in formula.assumed)
     yield f"The frequencies: {' '.join(map(problem.frequency_text, formula.values.tolist()))}"
-    yield "With a carrier's number n, variable n + k says: it is on frequency k, from 0, or higher."
+    yield "Count them from 0. Variable n + k says that a carrier is on the k-th or a higher one."
+    yield "Each line below has n, and then the carrier's name."
     for carrier, first in formula.first_variables.items():
         yield f"{first} {problem.carrier_names[carrier]}"
 
