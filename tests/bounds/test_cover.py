@@ -42,3 +42,12 @@ def test_it_holds_on_any_network(seed):
     result = fapmip.solve(task.given, "blocking", bound_method("cover"), 10, workers=1)
     best = optimum(task)
     assert result.confirmed and (best is None or result.bound <= task.number(best))
+
+
+def test_prices_are_taken_off_and_may_not_be_negative():
+    task = Task(stations(3, [1]), Objective.BLOCKING)
+    clique = {"price": 1, "carriers": ["s0", "s1", "s2"], "frequencies": [1, 1, 1]}
+    assert confirm(task, "cover", {"denominator": 1, "cliques": [clique]}).bound == 2
+    empty = {"price": -5, "carriers": [], "frequencies": []}
+    with pytest.raises(Refused, match="a price is negative"):
+        confirm(task, "cover", {"denominator": 1, "cliques": [empty]})

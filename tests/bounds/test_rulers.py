@@ -44,3 +44,9 @@ def test_a_golomb_ruler_of_eight_marks():
 def test_products_of_two_bound_blocking():
     """Of 0 to 13, no nine numbers are free of three evenly spaced ones, and eight are."""
     assert fapmip.bound(ruler(12, 13, 1, 1), "blocking", "differences").bound == 4
+
+
+def test_one_carrier_needs_no_span():
+    task = Task(ruler(3, 40, 1, 1, 1), Objective.SPAN)
+    with pytest.raises(Refused, match="malformed"):
+        confirm(task, "differences", {"crowds": [["mark"]], "spans": [[0, 9, 1]]})

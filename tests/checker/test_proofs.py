@@ -16,6 +16,7 @@ import fapmip
 from fapmip import InputError, Problem, Request, Rule
 from fapmip.checker.claims import Refused, require_time, time_limit
 from fapmip.checker.cores.clauses import Formula
+from fapmip.checker.witnesses import confirm, plain_core
 from fapmip.formats.plans import exporting
 from fapmip.formats.plans.exporting import export_claims
 from fapmip.model import Objective, Task
@@ -145,3 +146,11 @@ except KeyboardInterrupt:
         process.stdout.readline()
         os.killpg(process.pid, signal.SIGINT)
         assert process.communicate(timeout=60) == ("interrupted\n", "")
+
+
+def test_a_large_core_for_order_goes_to_cadical():
+    task = Task(ring(range(5), bystanders=150), Objective.ORDER)
+    witness = plain_core(3, list(task.problem.index)) | {"found_by": "search"}
+    assert "CaDiCaL" in confirm(task, "core", witness).by_solver[0]
+    with pytest.raises(Refused, match="has a plan"):
+        confirm(task, "core", witness | {"bound": 4})

@@ -181,3 +181,11 @@ def test_stranded_requests_get_no_bound(others):
     stated = complete(4, [1, 2]).problem.stated
     problem = Problem([*stated.requests, *others], stated.rules, exclusions=[Exclusion(0, 3)])
     assert not proofs(Task(problem, Objective.INTERFERENCE))
+
+
+def test_the_signed_matrix_is_ignored_where_a_frequency_has_four_neighbours():
+    task = complete(4, range(9), (9,))  # every plan pays 6
+    leaf = {"shift": 0, "triangles": [], "cliques": [], "signed": [[3]] * 4}
+    grid = [[each // 3 for each in range(9)], [each % 3 for each in range(9)]]
+    part = {"rows": [[str(each)] for each in range(4)], "splits": grid, "tree": leaf}
+    assert confirm(task, "semidefinite", {"layers": [{"from": 0, "parts": [part]}]}).bound == 6

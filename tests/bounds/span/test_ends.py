@@ -6,7 +6,7 @@ import fapmip
 from fapmip import Problem, Request, Rule
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
-from fapmip.model import WIDTHS, Task
+from fapmip.model import WIDTHS, Objective, Task
 from tests.support.brute_force import optimum
 from tests.support.cores import three_centres
 
@@ -31,3 +31,18 @@ def test_requests_that_may_share_a_frequency_are_refused():
 def test_philadelphia_p6():
     result = fapmip.solve(fapmip.read("p6"), method="bound:path")
     assert (result.bound, result.confirmed) == (179, True)
+
+
+def test_the_weakest_path_counts_and_an_end_costs_one_step_on_an_open_spectrum():
+    """The best plan has a on 0 and 10, b on 1 and 11, and c on 2 and 12."""
+    rules = [
+        Rule(*pair, 10 if pair[0] == pair[1] else 1)
+        for pair in ("aa", "bb", "cc", "ab", "bc", "ac")
+    ]
+    task = Task(Problem([Request(each, demand=2) for each in "abc"], rules), Objective.SPAN)
+    path = {"prices": [10], "denominator": 1, "beyond_next": False}
+    paths = [path | {"requests": [each], "inner": each} for each in "abc"]
+    assert confirm(task, "ends", {"paths": paths}).bound == 12
+    assert confirm(task, "ends", {"paths": [*paths[:2], paths[2] | {"prices": [3]}]}).bound == 5
+    with pytest.raises(Refused, match="needs three paths"):
+        confirm(task, "ends", {"paths": paths[:2]})
