@@ -147,3 +147,11 @@ def test_a_bound_above_all_costs_proves_that_no_plan_is_valid():
     )
     assert board.conflict == (0, 1, 2)
     assert confirm(board.task, "dual", stored(board.witness)).bound is None
+
+
+def test_the_check_rounds_a_stratum_up_to_whole_steps_as_the_search_does():
+    rules = [Rule("a", "b", 2, cost=400), Rule("a", "c", 1, cost=1)]
+    task = Task(Problem([Request(name, [1, 2]) for name in "abc"], rules), Objective.INTERFERENCE)
+    witness = {"scale": 2, "step": 400, "hard_cost": 9, "units": [["a"], ["b"]], "edges": [[0, 1]]}
+    half_a_step = {"messages": [[[1, 0], [0, 0]]], "cores": []}
+    assert confirm(task, "dual", witness | half_a_step).bound == 400 == optimum(task)

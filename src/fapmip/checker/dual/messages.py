@@ -81,7 +81,8 @@ def confirm(task: Task, witness: dict[str, Any]) -> Confirmed:
         said.append(
             f"the bounds of {len(clusters)} clusters that share no cost, by branch and bound"
         )
-    if (bound := least_value_from(task, Fraction(total * left.step, left.scale))) is None:
+    steps = -(-total // left.scale)  # each cost is rounded down to whole steps, and so is their sum
+    if (bound := least_value_from(task, Fraction(steps * left.step))) is None:
         carriers = carriers_named(task.problem, [e for unit in witness["units"] for e in unit])
         conflict = task.problem.carrier_request[carriers].tolist()
         return Confirmed(None, (*said, "only a broken hard rule costs that much"), (), conflict)
