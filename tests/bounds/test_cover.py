@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import fapmip
-from fapmip import Pair, Problem, Request
+from fapmip import Pair, Problem, Request, Rule
 from fapmip.checker.claims import Refused
 from fapmip.checker.witnesses import confirm
 from fapmip.model import Objective, Task
@@ -51,3 +51,10 @@ def test_prices_are_taken_off_and_may_not_be_negative():
     empty = {"price": -5, "carriers": [], "frequencies": []}
     with pytest.raises(Refused, match="a price is negative"):
         confirm(task, "cover", {"denominator": 1, "cliques": [empty]})
+
+
+def test_a_fixed_carrier_has_one_choice_whatever_its_request_lists():
+    requests = [Request("a", [1, 2], 2, current=[1]), Request("b", [1])]
+    task = Task(Problem(requests, [Rule("a", "b", 1)]), Objective.BLOCKING)
+    clique = {"price": 1, "carriers": ["a/0", "b"], "frequencies": [1, 1]}
+    assert confirm(task, "cover", {"denominator": 1, "cliques": [clique]}).bound == 1

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from fapmip.checker.claims import Confirmed, require, require_time, whole_number
-from fapmip.checker.facts import usable_frequencies
 from fapmip.model import HARD, Objective, Task
 from fapmip.model.pairs import all_carrier_pairs
 
@@ -38,7 +37,8 @@ def confirm(task: Task, data: dict[str, Any]) -> Confirmed:
         total -= price
     costs = [task.weight * each for each in problem.blocking_cost.tolist()]
     for carrier, cost in enumerate(costs):
-        usable = usable_frequencies(problem, [problem.carrier_request[carrier]])
+        listed = problem.domains[problem.request_domain[problem.carrier_request[carrier]]]
+        usable = (problem.current[[carrier]] if problem.fixed[carrier] else listed).tolist()
         total += min([cost * denominator, *(charged[carrier, each] for each in usable)])
     step = gcd(*costs) or 1
     said = f"a plan makes at most one choice from each of {len(data['cliques'])} cliques"
