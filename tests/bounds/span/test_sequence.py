@@ -54,3 +54,13 @@ def test_it_holds_on_any_network(objective, seed):
     result = fapmip.solve(task.given, objective, bound_method("sequence"), 10, workers=1)
     best = optimum(task)
     assert result.confirmed and (best is None or result.bound <= task.number(best))
+
+
+def test_a_state_that_is_earlier_anywhere_is_kept():
+    apart = [1, 1, 1, 3, 9, 1, 5, 3, 7, 1, 7, 5, 5, 2, 2]
+    gaps = dict(zip(combinations(range(6), 2), apart, strict=True))
+    rules = [Rule(str(one), str(other), gap) for (one, other), gap in gaps.items()]
+    task = Task(Problem([Request(str(at)) for at in range(6)], rules), Objective.SPAN)
+    best = least_span(gaps | {pair[::-1]: gap for pair, gap in gaps.items()}, 6)
+    with pytest.raises(Refused, match="needs a smaller span"):
+        confirm(task, "sequence", {"carriers": list(task.problem.index), "span": best + 1})
