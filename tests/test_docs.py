@@ -9,12 +9,16 @@ Each page is followed from top to bottom in an empty folder, as a reader would.
 - Commands in other blocks, and in a table's last column if it is headed "example", must succeed.
 """
 
+import os
 import re
 import shlex
 import shutil
+import sys
 from dataclasses import replace
+from functools import cache
 from itertools import takewhile
 from pathlib import Path
+from subprocess import PIPE, Popen
 from typing import NamedTuple
 
 import pytest
@@ -25,14 +29,14 @@ from fapmip.formats import catalogue
 from fapmip.study import reading
 
 ROOT = Path(__file__).parents[1]
-EXPECTED_WARNINGS = "warning: (In this study, no test|.*(others' networks|by its header))"
+EXPECTED_WARNINGS = "warning: (In this study, no test|.*(others' networks|by its header|are fixed))"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$|^(\|[^\n]*\| example \|\n.*?)\n\n", re.M | re.S)
 PROGRAM = re.compile(r"\s*(fapmip|python3?|pip|pytest|dask|srun) ")
 NOT_RUN = re.compile(
-    r"""pip\ install                     # installs
+    r"""pip\ install | -m\ (venv|pytest)  # what .ci/run itself does
       | python\ -m\ benchmarks           # benchmarks
       | \bdask\b | --scheduler           # clusters
       | \breports/                       # the project's own long studies
@@ -63,7 +67,7 @@ def steps(text):
         )
         if table:
             yield from (Step("command", each) for each in re.findall(r"`(.+)` \|$", table, re.M))
-        elif named and language in ("csv", "toml", "json"):
+        elif named and language in ("csv", "toml", "json", "python"):
             yield Step("append" if named[1] else "save", block, named[2])
         elif language == "toml":
             yield Step("save", block, "study.toml")
@@ -74,7 +78,7 @@ def steps(text):
                 command, *shown = each.splitlines()
                 yield Step("command", command, shown=tuple(shown))
         elif language in ("", "sh", "bash"):
-            lines = block.replace("\\\n", "").splitlines()
+            lines = re.split("\n| && ", block.replace("\\\n", ""))
             yield from (Step("command", line) for line in lines if PROGRAM.match(line))
 
 
@@ -83,6 +87,15 @@ def fixed_part(lines):
     for line in takewhile(lambda line: line not in ("...", "Plan:"), lines):
         line = re.sub(r"^Evidence: \w+", "Evidence:", line)
         yield re.sub(r"[\d.]+ s\)|^(  .+: )\S+ -> \S+$", "", line).removesuffix("...")
+
+
+@cache
+def assert_serves(*arguments):
+    command = [sys.executable, "-m", "fapmip", *arguments, "--no-browser"]
+    with Popen(command, stdout=PIPE, text=True, env=os.environ | {"FAPMIP_WORK": "work"}) as server:
+        first_line = server.stdout.readline()
+        server.terminate()
+    assert "http://127.0.0.1:" in first_line
 
 
 class Reader:
@@ -107,6 +120,8 @@ class Reader:
         if NOT_RUN.search(" ".join([program, *arguments])):
             return
         assert program == "fapmip", f"no test runs {step.text}"
+        if arguments[0] == "serve":
+            return assert_serves(*arguments)
         self.seconds = STATED_SECONDS if step.shown else OTHER_SECONDS
         status, output, messages = self.cli(*arguments)
         told = f"{step.text}\n{output}{messages}"

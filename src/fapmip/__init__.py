@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from fapmip.solve.periods import replay
     from fapmip.study import compare
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Check",
