@@ -116,20 +116,21 @@ def _may_be_cheaper(
         for turn in range(len(own)):
             unit = turn if way > 0 else len(own) - 1 - turn
             first, end, ahead = arcs.first[unit], arcs.first[unit + 1], 0
+            low, high = live[unit, 0], live[unit, sizes[unit] - 1] + 1
             for arc in range(first, end):
                 other = arcs.other[arc]
                 if (other - unit) * way > 0 and sizes[other] > 1:
                     ahead += 1
                     continue
                 # The highest message that leaves the edge no cheaper than its two messages.
-                for place in range(sizes[unit]):
-                    mine, highest = np.uint64(live[unit, place]), cap
-                    line = np.uint64(arcs.start[arc] + live[unit, place] * arcs.width[arc])
-                    for other_place in range(sizes[other]):
-                        theirs = np.uint64(live[other, other_place])
-                        left = arcs.costs[line + theirs] - message[arcs.back[arc], theirs]
-                        highest = min(highest, left)
-                    message[arc, mine] = highest
+                back, mine_all = arcs.back[arc], message[arc, low:high]
+                mine_all[:] = cap
+                for place in range(sizes[other]):
+                    theirs = live[other, place]
+                    line, sent = arcs.start[back] + theirs * arcs.width[back], message[back, theirs]
+                    costs = arcs.costs[line + low : line + high]
+                    for at in range(len(costs)):
+                        mine_all[at] = min(mine_all[at], costs[at] - sent)
             belief, lowest = message[-1], ROOM
             for place in range(sizes[unit]):
                 mine = np.uint64(live[unit, place])
