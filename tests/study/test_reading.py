@@ -45,7 +45,7 @@ def test_a_best_known_value_holds_only_for_the_unchanged_network():
         ({"methods": [{"method": WALK, "params": {"nose": 1}}]}, "no parameter 'nose'"),
         ({"instances": ["absent.col"]}, "instance 1: "),
         ({"part": [{}, {"known": [30]}]}, "part 2: known must be between 0 and 1"),
-        ({"baseline": "walks"}, "did you mean 'WALK'"),
+        ({"baseline": "walks"}, "choose from 'WALK'"),
         ({"published": {"A paper": {"eigth": 1}}}, "did you mean 'eight'"),
     ],
 )

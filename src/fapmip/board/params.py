@@ -23,7 +23,12 @@ def read_params(kind: type, given: Mapping[str, Any], method: str) -> Any:
             raise InputError(f"{method} has no parameter {key!r}; {offer}")
         values[name] = _convert(str(value).strip(), hints[name], f"{method}'s {name}")
     paper = getattr(kind, "PAPER", {}) if values.get("variant") == "paper" else {}
-    return kind(**paper | values)
+    try:
+        return kind(**paper | values)
+    except InputError:
+        raise
+    except ValueError as error:  # a range check in a user's own method
+        raise InputError(f"{method}: {error}") from None
 
 
 def require(holds: bool, demand: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from math import inf
 from statistics import median
@@ -12,6 +13,8 @@ from fapmip.model.result import relative_gap
 from fapmip.study.design import Instance, StudyPart
 from fapmip.study.record import Record
 from fapmip.study.statistics import Ranking, friedman
+
+REFUTED = "but another run has a valid plan of"
 
 
 class BestInStudy(NamedTuple):
@@ -34,6 +37,23 @@ def best_in_study(records: Iterable[Record]) -> dict[tuple[str, str], BestInStud
         standing = (bound for bound in bounds if value is None or sign * bound <= sign * value)
         known[key] = BestInStudy(value, best_of(standing, -sign))
     return known
+
+
+def without_refuted(records: Mapping[str, Record]) -> dict[str, Record]:
+    """Each run is checked on its own; only here does one's bound meet another's plan."""
+    known, standing = best_in_study(records.values()), dict(records)
+    for key, run in records.items():
+        best = known[run.terms["network"], run.terms["objective"]].value
+        bound = inf if run.status == "infeasible" else run.sign * (run.bound or 0)
+        if best is not None and (run.bound is not None or bound) and bound > run.sign * best:
+            claim = "that no plan exists" if run.bound is None else f"a bound of {run.bound}"
+            standing[key] = replace(
+                run,
+                status="unknown" if run.value is None else "feasible",
+                bound=None,
+                error=f"it claims {claim}, {REFUTED} {best}",
+            )
+    return standing
 
 
 class Findings:

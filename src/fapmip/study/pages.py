@@ -18,7 +18,7 @@ from fapmip.report.document import (
 from fapmip.report.render import PICTURES, to_html, to_latex, to_markdown
 from fapmip.study import plots, wording
 from fapmip.study.design import Study
-from fapmip.study.findings import Findings
+from fapmip.study.findings import REFUTED, Findings
 from fapmip.study.record import Record
 from fapmip.study.tables import table_of
 from fapmip.study.verdicts import over_networks
@@ -54,8 +54,9 @@ def _blocks(study: Study, records: Mapping[str, Record]) -> Iterator[Block]:
         yield Paragraph(
             f"Runs with errors, listed at the end: {len(failed)} of {len(runs)}.", "fair"
         )
+    if refuted := dict.fromkeys(run.terms["method"] for run in failed if REFUTED in run.error):
+        yield Paragraph(f"False bounds of {', '.join(refuted)} were withdrawn.", "bad")
     for findings, verdict in zip(everything, verdicts, strict=True):
-        yield from _contradictions(findings)
         if verdict and not study.summary:  # the tests' own words then open the report
             yield Paragraph(f"{findings.part.title}. " * (len(everything) > 1) + verdict)
     for number, (findings, verdict) in enumerate(zip(everything, verdicts, strict=True), 1):
@@ -73,26 +74,6 @@ def _blocks(study: Study, records: Mapping[str, Record]) -> Iterator[Block]:
 
 def _paragraphs(text: str) -> list[Paragraph]:
     return [Paragraph(each.strip()) for each in re.split(r"\n\s*\n", text) if each.strip()]
-
-
-def _contradictions(findings: Findings) -> Iterator[Paragraph]:
-    """Each run is checked on its own; only here does one's bound meet another's plan."""
-    for instance in findings.part.instances:
-        names = findings.methods + findings.bounds
-        runs = [run for name in names for run in findings.runs(instance, name)]
-        best = findings.known(instance).value
-        if best is None:
-            continue
-        for run in runs:
-            if run.status == "infeasible" or (
-                run.bound is not None and run.sign * run.bound > run.sign * best
-            ):
-                claim = "that no plan exists" if run.bound is None else f"a bound of {run.bound}"
-                yield Paragraph(
-                    f"{run.terms['method']} with seed {run.terms['seed']} claims {claim} on "
-                    f"{instance.name}, but another run has a valid plan of {best}.",
-                    "bad",
-                )
 
 
 def _failures(failed: Sequence[Record]) -> Iterator[Block]:

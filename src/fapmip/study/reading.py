@@ -12,7 +12,7 @@ from typing import Any, get_args
 from fapmip.board.settings import DEFAULT_SECONDS, MAX_WORKERS
 from fapmip.formats import read
 from fapmip.formats.catalogue import best_known
-from fapmip.formats.text.faults import quoted, suggestion
+from fapmip.formats.text.faults import quoted
 from fapmip.formats.text.files import PathLike, read_text
 from fapmip.model import InputError, Task, choose_objective
 from fapmip.model.limits import refuse_above
@@ -222,7 +222,8 @@ def _refuse_repeats(what: str, names: Iterable[str]) -> None:
 def _baseline(section: Section, methods: list[str]) -> str | None:
     name = section.get("baseline", str)
     if name is not None and name not in methods:
-        raise InputError(f"the baseline {quoted(name)} is no method{suggestion(name, methods)}")
+        listed = ", ".join(map(quoted, methods))
+        raise InputError(f"the baseline {quoted(name)} is no method; choose from {listed}")
     return name
 
 

@@ -14,6 +14,7 @@ from fapmip.model import InputError, Plan, Result, Task, evaluate
 from fapmip.model.errors import warn
 from fapmip.study.design import StudyRun
 from fapmip.study.executors import DaskExecutor, Executor, LocalExecutor
+from fapmip.study.findings import without_refuted
 from fapmip.study.folder import Folder
 from fapmip.study.process import Call, Failure
 from fapmip.study.reading import read_study
@@ -91,7 +92,8 @@ def compare(
                 for record, left in _perform_runs(missing, executor, store, command):
                     records[record.key] = record
                     notify(Tally(len(records), total, left, record))
-            store.write_tables(design, records)
+        records = without_refuted(records)
+        store.write_tables(design, records)
         store.write_summaries(design, records)
         write_pages(store.path, design, records)
         return design.finished(records)
