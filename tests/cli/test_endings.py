@@ -200,7 +200,8 @@ def test_a_replay_whose_output_is_not_read_goes_on_and_still_ends_at_a_signal(pl
 @posix_only
 def test_a_pipe_that_nobody_opens_costs_no_other_file_and_blocks_no_signal(plan):
     os.mkfifo(pipe := plan.with_name("pipe"))
-    hasty = "import fapmip.cli.signals as s; s.ECHO_SECONDS, s.LAST_SECONDS = 0.1, 0.3"
+    module = "import importlib; s = importlib.import_module('fapmip.cli.signals')"
+    hasty = f"{module}; s.ECHO_SECONDS, s.LAST_SECONDS = 0.1, 0.3"
     arguments = "--iterations", 1, "-o", pipe, "--certificate", plan
     with started("solve", *ENDLESS, *arguments, before=hasty) as run:
         wait_until(plan.exists)

@@ -32,9 +32,9 @@ def cells(seed, count, values):
     return Task(Problem(requests, rules), Objective.INTERFERENCE)
 
 
-def alone(task, iterations):
+def alone(task, iterations, target=None):
     options = {"iterations": iterations, "workers": 1, "params": {"only": "residues"}}
-    return fapmip.solve(task.problem, **options)
+    return fapmip.solve(task.problem, target=target, **options)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -44,7 +44,7 @@ def test_it_finds_the_optimum_of_a_few_cells(seed):
 
 
 def test_scarce_values_overrule_the_cheapest_residues():
-    assert alone(cells(0, 60, 12), 2500).status == "feasible"
+    assert alone(cells(0, 60, 12), 2500, target=10**6).status == "feasible"
 
 
 def test_the_tally_follows_the_plan_as_weights_grow():

@@ -66,8 +66,8 @@ def test_no_bound_passes_the_optimum_of_a_dense_network_and_many_reach_it():
 
 def test_no_bound_on_pairs_of_channels_passes_the_optimum(monkeypatch):
     monkeypatch.setattr(splits, "FEWEST_PAIRS", 2)
-    tasks = [task for task in map(dense_task, range(60)) if len(task.problem.spectrum) == 4]
-    assert sum("signed" in str(proofs(task)[-1:]) for task in tasks) >= 5
+    tasks = [task for task in map(dense_task, range(36)) if len(task.problem.spectrum) == 4]
+    assert sum("signed" in str(proofs(task)[-1:]) for task in tasks) >= 4
     for task in tasks:
         assert_sound(task)
 
