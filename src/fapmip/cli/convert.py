@@ -42,8 +42,11 @@ def command(
     source: options.Source,
 ) -> None:
     """Write a network or a plan in another format, or a network as an integer program."""
-    from fapmip import formats
-    from fapmip.model import Task, choose_objective
+    from numpy import where
+
+    from fapmip import check, formats
+    from fapmip.model import BLOCKED, Task, choose_objective
+    from fapmip.model.errors import warn
 
     is_model = not (network or to) and target.suffix.lower() in MODEL_SUFFIXES
     if objective and not is_model:
@@ -57,6 +60,9 @@ def command(
     if network:
         plan = formats.read_plan(origin, problem, partial=True)
         problem.warn_of_unscanned(plan)
+        whole = {**problem.decode(where(problem.fixed, problem.current, BLOCKED)), **plan}
+        if hard := check(problem, whole, replan=True).hard_violations:
+            warn(f"{origin} has {hard:,} hard violations; `fapmip check` names them")
         formats.write_plan(target, problem, plan)
     elif is_model:
         from fapmip.solve.model_files import export_model

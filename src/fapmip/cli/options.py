@@ -124,13 +124,14 @@ class Source:
         # Of two lists for the same requests, the later one holds.
         lists = {each.partition("@")[2]: each for each in self.frequencies or ()}.values()
         self.reading = Reading(columns, lists, defaults, self.scan, self.threshold, self.add)
+        self.reading.expects_plan = self.current is not None
         problem = read_with(network, self.reading)
         if self.ignore_demands:
             problem = problem.with_single_carriers()
         if self.channels is not None:
             problem = problem.with_channels(self.channels)
         if self.current is not None:
-            problem = put_on_air(self.current, problem)
+            problem = put_on_air(self.current, problem, self.reading)
         return problem.without_own_signals() if self.on_air else problem
 
     def require_spared(self, *outputs: Path | None) -> None:

@@ -91,7 +91,7 @@ def read(
 
 
 def read_with(source: PathLike, reading: Reading) -> Problem:
-    problem = _read_network(source, reading)
+    problem = reading.problem = _read_network(source, reading)
     for note in reading.notes:
         logging.getLogger("fapmip.sheets").info(note)
     if reading.scans or reading.threshold is not None:

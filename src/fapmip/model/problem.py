@@ -248,6 +248,12 @@ class Problem(NamedNetwork):
         if self.scan is None or (self.current == BLOCKED).all():
             raise InputError("--on-air needs a --scan, and current frequencies as from --current")
         own = own_signals(self)
+        for row, names in own.items():
+            if len(names) > 1:
+                warn(
+                    f"--on-air takes the whole signal from {row.low} to {row.high} for "
+                    f"{' and '.join(names)}. If it is another's, scan again with them switched off"
+                )
         kept = (each for each in self.exclusions if each not in own)
         return self.restated(exclusions=kept, scan=self.scan)
 

@@ -42,12 +42,16 @@ def plan_table(problem: Problem, frequencies: Integers, checked: Check | None) -
     unit, placed = problem.units.frequency, list(enumerate(frequencies.tolist()))
     requests = [problem.requests[each] for each in problem.carrier_request.tolist()]
     retuned = moved(problem, frequencies)
+    has_plan = ((problem.current != BLOCKED) & ~problem.fixed).any()
 
     def note(carrier: int) -> str:
         old = problem.current[carrier]
         if retuned[carrier]:
             return f"was {problem.channel_text(carrier, old) or problem.frequency_text(old)}"
-        return "fixed" * bool(problem.fixed[carrier])
+        if not problem.fixed[carrier]:
+            return "new" * bool(has_plan and old == BLOCKED and frequencies[carrier] != BLOCKED)
+        inside = problem.excluded.covering(requests[carrier], old)
+        return next((f"fixed inside {row}" for row in inside if row.cost is None), "fixed")
 
     notes = [note(carrier) for carrier, _ in placed]
     if problem.scan:
@@ -63,7 +67,7 @@ def plan_table(problem: Problem, frequencies: Integers, checked: Check | None) -
         with_unit("frequency", unit): [
             "blocked" if each == BLOCKED else problem.frequency_text(each) for _, each in placed
         ],
-        with_unit("nearest product", unit): _nearest_products(problem, frequencies),
+        with_unit("to nearest product", unit): _nearest_products(problem, frequencies),
         "zone": [each.zone or "" for each in requests],
         "equipment": [each.equipment.name if each.equipment else "" for each in requests],
         with_unit("width", unit): [f"{each:f}" if each else "" for each in widths],

@@ -13,14 +13,13 @@ OTHER_OBJECTIVES = (
     "Or solve with the objective blocking, which serves as many carriers as fit, or with "
     "interference, which serves all and breaks the cheapest rules."
 )
+PAID = Objective.INTERFERENCE, Objective.WORST
 
 
 def objective_unit(problem: Problem, objective: Objective) -> str:
     """With a space before it, if there is one."""
-    units = dict.fromkeys((*WIDTHS, Objective.SPACING), problem.units.frequency) | {
-        Objective.INTERFERENCE: problem.units.cost,
-        Objective.WORST: problem.units.cost,
-    }
+    units = dict.fromkeys((*WIDTHS, Objective.SPACING), problem.units.frequency)
+    units |= dict.fromkeys(PAID, problem.units.cost)
     return f" {units.get(objective, '')}".rstrip()
 
 
@@ -40,9 +39,11 @@ def verdict(result: Result, checked: Check | None, unit: str) -> Paragraph:
     if result.before is not None:
         words += f" The current plan has {result.before_in_words()}."
     for (objective, value, bound), _, is_confirmed in result.later:
-        best = "the best" if is_confirmed else f"the best, {UNCONFIRMED}"
-        best = best if value == bound else f"the bound is {number_text(bound)}"
-        words += f" Among plans as good, it has {number_text(value)} for {objective} ({best})."
+        best = "that is the best" + f", {UNCONFIRMED}" * (not is_confirmed)
+        best = best if value == bound else f"none can beat {number_text(bound)}"
+        later = replace(checked, objective=objective, value=value or 0)
+        its_unit = f" {checked.cost_unit}".rstrip() * (objective in PAID)
+        words += f" It {_value_in_words(later, its_unit)} (of plans as good so far, {best})."
     if checked.value != result.value:
         words += f" With the price of its retunes, its value is {number_text(result.value)}."
     if result.status is Status.OPTIMAL and not result.confirmed:

@@ -65,7 +65,10 @@ class Bounds:
             lines.append(f"These requests cannot all be served: {', '.join(self.conflict)}")
         if self.clique and len(self.bounds) == 1:
             sizes = ", ".join(f"{name}: {size}" for name, size in self.domains.items())
-            lines += [f"Largest clique: {', '.join(self.clique)}", f"By domain: {sizes}"]
+            lines += [
+                f"Largest clique: {', '.join(self.clique)}",
+                f"Largest by list of frequencies: {sizes}",
+            ]
         return "\n".join(lines)
 
 

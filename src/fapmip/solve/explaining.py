@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fapmip.formats.text.faults import quoted, suggestion
+from fapmip.formats.text.faults import first_few, quoted, suggestion
 from fapmip.model import BLOCKED, HARD, InputError, Objective, PlanLike, Problem, Retune, Task
 from fapmip.model import broken as finding
 from fapmip.model.alternatives import Options, options_of
@@ -84,7 +84,8 @@ def explain(
         raise InputError(f"{quoted(carrier)} is a spare, and only wanted carriers are explained")
     if carrier not in problem.carrier_index:
         advice = suggestion(carrier, problem.carrier_names)
-        advice = f"; name one, such as {carrier}/0" if carrier in problem.index else advice
+        own = [e for e in problem.carrier_names if e.startswith((f"{carrier}/", f"{carrier}@"))]
+        advice = f"; name one of {first_few(own)}" if own else advice
         raise InputError(f"there is no carrier {quoted(carrier)}{advice}")
     at = problem.carrier_index[carrier]
     return explainer.unserved(at) if explainer.frequencies[at] == BLOCKED else explainer.served(at)

@@ -13,6 +13,7 @@ from fapmip.model.numbers import NumberLike
 from fapmip.model.objective import choose_objectives
 from fapmip.solve.job import Job
 from fapmip.solve.outcome import with_plan
+from fapmip.solve.quiet import quietest
 from fapmip.solve.remarks import with_remarks
 from fapmip.solve.sparing import WANTED_SHARE, with_spares
 from fapmip.solve.trade_off import require_trade_off
@@ -70,12 +71,10 @@ class Posed:
     def answer(self, result: Result, settings: Settings, job: Job) -> Result:
         problem = self.task.given
         if self.prefer_quiet and result.plan is not None and not result.interrupted:
-            from fapmip.solve.quiet import quietest
-
             plan = quietest(self.task, self.chains, problem.encode(result.plan), self.trade_off)
             result = with_plan(result, self.task, plan)
         if problem.spare_names:
             may_move = not (self.prefer_quiet or self.trade_off)
-            result = with_spares(result, self.task, settings, job, may_move)
+            result = with_spares(result, self.task, settings, job, may_move, self.prefer_quiet)
         problem.with_spares.warn_of_unscanned(result.plan or {})
         return with_remarks(result, self.task, self.is_chosen)

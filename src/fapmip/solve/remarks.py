@@ -8,7 +8,9 @@ import numpy as np
 from fapmip.model import BLOCKED, Objective, Result, Task, evaluate
 from fapmip.model.binding import stays_soft
 from fapmip.model.check import clashes_of, named_loads
+from fapmip.model.numbers import to_decimal
 from fapmip.model.rules import HARD
+from fapmip.model.spares import current_spares
 
 
 def with_remarks(result: Result, task: Task, is_chosen: bool) -> Result:
@@ -43,6 +45,11 @@ def _notes(result: Result, task: Task, was_valid: bool, is_chosen: bool) -> Iter
             f"the objective {task.objective} made the {what} that have a cost hard; {way} "
             f"{'little' if movable.any() else 'keeps them soft'}"
         )
+    if result.plan:
+        placed = map(result.plan.get, problem.spare_names)
+        kept = {to_decimal(each) for each in placed if each is not None}
+        if lost := sorted(set(current_spares(problem).values()) - kept):
+            yield f"these frequencies are no longer spares: {', '.join(map(str, lost))}"
     weighs_moves = objectives & {Objective.CHANGES, Objective.INTERFERENCE}
     if result.retunes and not weighs_moves and problem.move_cost[movable].any():
         yield (

@@ -13,12 +13,15 @@ from fapmip.solve.events import Change, Event, Stage
 from fapmip.solve.job import Job
 from fapmip.solve.methods import find_method
 from fapmip.solve.outcome import with_plan
+from fapmip.solve.quiet import quietest
 
 WANTED_SHARE = 0.5  # of the time, the most that the wanted carriers get
 LEAST_SECONDS = 0.2
 
 
-def with_spares(result: Result, task: Task, settings: Settings, job: Job, may_move: bool) -> Result:
+def with_spares(
+    result: Result, task: Task, settings: Settings, job: Job, may_move: bool, prefer_quiet: bool
+) -> Result:
     """If they `may_move`, wanted carriers make room wherever that leaves the value as it is."""
     problem, is_spare = task.given, are_spares(task.given)
     result = replace(result, spares_asked=int(is_spare.sum()))
@@ -40,6 +43,8 @@ def with_spares(result: Result, task: Task, settings: Settings, job: Job, may_mo
     if found.plan is None:
         return timed
     plan = filling.given.encode(found.plan)
+    if prefer_quiet and not job.is_stopped:
+        plan = quietest(filling, (), plan, keeps_moves=False)
     if is_free:
         hard, value = evaluate(task, plan[~is_spare])
         if hard or value > evaluate(task, wanted).value:

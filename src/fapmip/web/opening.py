@@ -135,6 +135,7 @@ def opened(desk: Desk, inputs: Inputs) -> Opened:
         threshold=inputs.threshold.replace(",", ".").replace("−", "-") if scans else None,
         added=[*(folder / name for name in added), *[others / EQUIPMENT] * bool(inputs.equipment)],
     )
+    reading.expects_plan = bool(named(inputs, CURRENT))
     found = Opened(reading, (folder, others), source, added)
     try:
         with noting(found.warnings), _scans_told(reading.notes):
@@ -142,7 +143,7 @@ def opened(desk: Desk, inputs: Inputs) -> Opened:
                 raise InputError("Add the sheet that lists what needs a frequency.")
             problem = read_with(folder / source, reading)
             for name in named(inputs, CURRENT):
-                problem = put_on_air(others / name, problem)
+                problem = put_on_air(others / name, problem, reading)
             found.problem = problem.without_own_signals() if scans and inputs.is_on_air else problem
     except InputError as error:
         found.fault = str(error)

@@ -27,6 +27,7 @@ from fapmip.formats.text.faults import Faults, Names, first_few, folded, located
 from fapmip.formats.text.file_names import list_kind
 from fapmip.formats.text.files import PathLike, read_text, write_together
 from fapmip.model import InputError, Plan, PlanLike, Problem, Request
+from fapmip.model.editing import with_locks
 from fapmip.model.errors import warn
 from fapmip.model.numbers import Number, decimals_of, scale, to_decimal, unscale
 from fapmip.model.radios import primary
@@ -50,11 +51,13 @@ def read_plan(path: PathLike, problem: Problem, partial: bool = False) -> Plan:
     return Plan((name, entry.frequency) for name, entry in entries.items())
 
 
-def put_on_air(path: PathLike, problem: Problem) -> Problem:
-    """`problem` with this plan on the air. What an assignment calls unchangeable becomes fixed."""
+def put_on_air(path: PathLike, problem: Problem, reading: Reading | None = None) -> Problem:
+    """`problem` with this plan on the air. What the sheet or an assignment locks becomes fixed."""
     entries = _read(Path(path), problem, partial=True, former=True)
     with located(path):
         problem = problem.with_current({name: each.frequency for name, each in entries.items()})
+    if reading and reading.bare_locks:
+        problem = _with_locked_rows(problem, reading, path)
     told = {name: each for name, each in entries.items() if each.fixed or each.channel}
     if not told:
         return problem
@@ -71,6 +74,16 @@ def put_on_air(path: PathLike, problem: Problem) -> Problem:
         )
         requests.append(replace(request, move_cost=tuple(costs), current_channels=channels))
     return problem.restated(requests)
+
+
+def _with_locked_rows(problem: Problem, reading: Reading, path: PathLike) -> Problem:
+    rows = {name for name, row in reading.rows.items() if row in reading.bare_locks}
+    locked = (each for each in problem.stated.requests if each.name in rows)
+    current = problem.decode(problem.current)
+    locks = {name: current[name] for e in locked for name in map(e.carrier_name, range(e.demand))}
+    if lacking := [name for name, frequency in locks.items() if frequency is None]:
+        warn(f"{path} has no frequency for the locked {first_few(lacking)}, so fapmip plans one")
+    return with_locks(problem, locks)
 
 
 def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:

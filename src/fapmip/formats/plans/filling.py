@@ -17,7 +17,7 @@ from fapmip.formats.sheets.table import Table
 from fapmip.formats.sheets.tables.requests import NOTHING
 from fapmip.formats.text.faults import first_few
 from fapmip.formats.text.files import write_bytes
-from fapmip.model import BLOCKED, InputError, PlanLike, Problem
+from fapmip.model import InputError, PlanLike, Problem
 from fapmip.model.errors import warn
 from fapmip.model.units import HERTZ
 
@@ -85,6 +85,10 @@ class _Filling:
             problem.encode(plan, partial=True),
         )
         self.changes: Changes = defaultdict(dict)
+        # The sheet's own currents may be older than the network's, as under --current.
+        stated = (reading.problem or problem).with_spares
+        was, now = stated.decode(stated.current), problem.decode(self._scaled)
+        self._is_written = [now[e] is not None and now[e] == was.get(e) for e in now]
         carriers = defaultdict(list)
         for carrier, name in enumerate(problem.carrier_names):
             if name in plan or name not in spares:
@@ -128,7 +132,7 @@ class _Filling:
             count = len(carriers) if at == places[-1] else max(len(_numbers_in(old[at])), 1)
             own, carriers = carriers[:count], carriers[count:]
             is_current = at in table.places_of("current")
-            stays = (self._scaled[each] == self._problem.current[each] != BLOCKED for each in own)
+            stays = (self._is_written[each] for each in own)
             if not (
                 is_current and old[at] and all(stays) and len(_numbers_in(old[at])) == len(own)
             ):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fapmip.formats.sheets.headings import Schema, heading, split_heading, unit_named
 from fapmip.formats.text.faults import folded, quoted, suggestion
 from fapmip.formats.text.files import PathLike
-from fapmip.model import InputError
+from fapmip.model import InputError, Problem
 from fapmip.model.errors import warn
 from fapmip.model.numbers import NumberLike
 from fapmip.model.radios import built_in
@@ -89,6 +89,9 @@ class Reading:
         self.sheets: dict[str, list[Sheet]] = {}  # by table, as far as they were found
         self.others: dict[str, Sheet | None] = {}  # by title
         self.rows: dict[str, tuple[Table, int]] = {}  # each request's line
+        self.problem: Problem | None = None  # as the tables state it
+        self.expects_plan = False  # one on the air, which may give locked rows their frequencies
+        self.bare_locks: set[tuple[Table, int]] = set()  # the locked rows that have none
         self.request_names: Callable[[], set[str]] = set  # folded, with those of groups
         self.has_radios = False  # whether any request has one
         self.notes: list[str] = []  # what the user should hear of on every run

@@ -19,7 +19,7 @@ RowCells = dict[str, str]  # a row's cells by our columns; of the optional ones,
 
 # Headings that change what a network means, whatever else is read.
 WEIGHTY = re.compile(
-    "duplex|offset|shift|[tr]x|transmit|receive|input|output|fixed|lock|enabled|disabled"
+    "(?!.*power)(duplex|offset|shift|[tr]x|transmit|receive|input|output)|fixed|lock|enabled|disabled"
 )
 MOST_NAMED = 30
 CURRENCIES = ("$", "€", "£", "¥")

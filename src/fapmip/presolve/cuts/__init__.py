@@ -1,1 +1,1 @@
-"""The four cuts, which make a smaller model from another: split, relax, pin and level."""
+"""The cuts, which make a smaller model from another: split, relax, pin, level and keep."""

@@ -83,6 +83,14 @@ class Reports:
         return own
 
     def add_to(self, rules: RuleColumns) -> None:
+        heard = {each for pair in self._heard for each in pair}
+        new = (at for at, each in enumerate(self._requests) if each.radio and not each.current)
+        unheard = [self._requests[at].name for at in new if at not in heard]
+        if heard and unheard and any(each.current for each in self._requests):
+            warn(
+                f"the neighbour report has no signal to or from the new {first_few(unheard)}, so it keeps "
+                "them from nobody; add rows with the signals that you expect"
+            )
         places = {each: at for at, each in enumerate(self._foreigners(), len(self._requests))}
         code = cache(lambda cost: rules.code(RuleTerms(Decimal(0), CLEAR, cost, victim=ON_FIRST)))
         for (victim, source), cost in self._heard.items():

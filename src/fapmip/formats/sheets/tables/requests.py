@@ -197,8 +197,10 @@ class _RequestParser:
             costs = () if is_locked else row.get("move_cost", (None,))
             row["move_cost"] = costs if costs != (None,) else (Decimal(0),)
             if is_locked and "current" not in record:
-                where = place(self._table.sheet.label, line)
-                warn(f"{where}: it is locked but has no current frequency, so it is planned")
+                self._table.reading.bare_locks.add((self._table, line))
+                if not self._table.reading.expects_plan:
+                    where = place(self._table.sheet.label, line)
+                    warn(f"{where}: it is locked but has no current frequency, so it is planned")
         return row
 
     def _parsed(self, line: int, record: RowCells) -> dict[str, Any] | None:
