@@ -88,8 +88,8 @@ class Reports:
         unheard = [self._requests[at].name for at in new if at not in heard]
         if heard and unheard and any(each.current for each in self._requests):
             warn(
-                f"the neighbour report has no signal to or from the new {first_few(unheard)}, so it keeps "
-                "them from nobody; add rows with the signals that you expect"
+                f"the neighbour report has no signal to or from the new {first_few(unheard)}, so "
+                "it keeps them from nobody; add rows with the signals that you expect"
             )
         places = {each: at for at, each in enumerate(self._foreigners(), len(self._requests))}
         code = cache(lambda cost: rules.code(RuleTerms(Decimal(0), CLEAR, cost, victim=ON_FIRST)))
