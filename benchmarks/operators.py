@@ -68,7 +68,7 @@ def changes(given: argparse.Namespace, folder: Path) -> None:
 
 
 def against_cpsat(given: argparse.Namespace, folder: Path) -> None:
-    print_header(["network", "objective", "6 s", "bound", "CP-SAT, 60 s", "its bound"])
+    print_header(["network", "objective", "6 s", "bound", "CP-SAT", "its bound"])
     for entry in entries().values():
         for objective in {"rsi": ("moves", "spacing"), "tv": ("blocking",)}.get(
             entry.collection, ()
