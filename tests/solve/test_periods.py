@@ -116,3 +116,20 @@ def test_the_command_prints_each_period(cli, tmp_path):
 def test_the_command_refuses_a_share_above_one(cli):
     status, _, message = cli("replay", "links", "--known", 30)
     assert status == 2 and "from 0 to 1" in message
+
+
+@pytest.mark.parametrize("pin", [False, True])
+@pytest.mark.parametrize(
+    ("objective", "band", "limit", "value"), [("worst", [1], None, 5), ("order", [1, 2], 0, 2)]
+)
+def test_periods_keep_the_rules_that_only_add_to_loads(objective, band, limit, value, pin):
+    requests = [Request(name, band, limit=limit) for name in "ab"]
+    problem = Problem(requests, [Rule("a", "b", 1, cost=5)])
+    played = replay(problem, objective, arrivals=[["a"], ["b"]], pin=pin, **QUICK)
+    assert played.value == value and check(problem, played.result.plan, objective).valid
+
+
+def test_the_last_period_has_every_carrier_of_a_request_that_spacing_splits():
+    problem = Problem([Request("a", range(10), 3, current=[0, 9])], [Rule("*", "*", 1)])
+    played = replay(problem, "spacing", **QUICK)
+    assert (played.value, len(played.result.plan)) == (4, 3)

@@ -5,6 +5,7 @@ import random
 import pytest
 
 import fapmip
+from fapmip import Problem, Request
 from tests.support.loads import OBJECTIVES, crowded, on_air
 
 pytestmark = pytest.mark.filterwarnings("ignore::fapmip.InputWarning")
@@ -129,3 +130,9 @@ def test_a_cap_picks_a_point_of_the_trade_off():
     result = fapmip.solve(problem, trade_off=True, max_moves=1)
     assert [each[:2] for each in result.trade_off] == [(0, 6), (1, 3), (2, 1), (3, 0)]
     assert (result.before, result.value, len(result.retunes)) == (6, 3, 1)
+
+
+def test_a_highest_frequency_is_kept_in_its_own_steps_where_moves_have_a_price():
+    requests = [Request("f", [1], current=1), Request("a", [2, 5]), Request("b", [3, 5])]
+    result = fapmip.solve(Problem(requests), "max-frequency", move_cost=0.5, then="order")
+    assert [(each.value, each.bound) for each in result.chain] == [(3, 3), (3, 3)]

@@ -180,7 +180,7 @@ class _PeriodSolver:
     def warm_up(self) -> None:
         """Load the method on one request, so that this does not use up the first periods."""
         if self.settings.iterations is None:
-            one = part_of(self.task.problem, self.task.problem.carrier_request[:1])
+            one = part_of(self.task.given, self.task.given.carrier_request[:1])
             seconds = WARM_UP_SHARE * self.settings.time_limit
             objective = self._objective_of(one)
             tried = solve(one, objective, self.method, seconds, workers=1, iterations=1)
@@ -199,7 +199,7 @@ class _PeriodSolver:
             self.result = self.blank
             return 0
         end = charged_clock() + seconds
-        problem = part_of(self.task.problem, requests)
+        problem = part_of(self.task.given, requests)
         task = Task(problem, self._objective_of(problem))
         before = problem.encode(self.plan, partial=True)
         self.result = self._solve_from(task, before, end)
@@ -222,7 +222,7 @@ class _PeriodSolver:
 
     def _solve_from(self, task: Task, before: Integers, end: float) -> Result:
         """A run keeps its warm start unless it finds a better plan, so nothing moves for a tie."""
-        problem, start = task.problem, self.plan
+        problem, start = task.given, self.plan
         if (before != BLOCKED).any():
             share = 1 - PINNED_SHARE if self.pin else PINNED_SHARE
             around = self._run(pinned(problem, before), None, share * (end - charged_clock()))
@@ -236,7 +236,7 @@ class _PeriodSolver:
         return self._run(problem, start or None, end - charged_clock())
 
     def _is_whole(self, problem: Problem) -> bool:
-        return len(problem.requests) == len(self.task.problem.requests)
+        return len(problem.requests) == len(self.task.given.requests)
 
     def _run(self, problem: Problem, start: Plan | None, seconds: float) -> Result:
         settings = self.settings

@@ -109,3 +109,12 @@ def test_without_time_for_a_model_the_first_plan_is_kept(monkeypatch, method):
             problem, "order", method, 10, start=start, params={"model": "assignment"}
         )
     assert (result.status, result.plan) == ("feasible", start)
+
+
+@pytest.mark.parametrize("method", ["cpsat", "scip"])
+@pytest.mark.parametrize("objective", ["span", "max-frequency"])
+def test_a_rule_that_a_limit_keeps_soft_gives_no_bound_on_a_cells_span(method, objective):
+    cell = fapmip.Request("a", range(21), 3, limit=1)
+    problem = fapmip.Problem([cell], [fapmip.Rule("a", "a", 5, cost=1)])
+    result = fapmip.solve(problem, objective, method)
+    assert (result.value, result.bound) == (5, 5)

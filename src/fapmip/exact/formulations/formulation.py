@@ -113,7 +113,7 @@ class Formulation(ABC):
         inside = np.isin(pairs.first, clique) & np.isin(pairs.second, clique)
         gaps = widest_edges(*pairs.select(inside)[:3]).distance.tolist()
         rules, demand = model.rules, model.demand.tolist()
-        own = rules.select((rules.first == rules.second) & rules.is_of(*DISTANCES))
+        own = rules.select(model.hard & (rules.first == rules.second) & rules.is_of(*DISTANCES))
         spreads = zip(own.first.tolist(), own.separation.tolist(), strict=True)
         span = max(((demand[request] - 1) * gap for request, gap in spreads), default=0)
         span = max(span, (len(clique) - 1) * min(gaps, default=0))

@@ -25,7 +25,8 @@ def kept_below(base: Model, goal: Model, value: int, hardens: bool = True) -> Mo
     if goal.shape is not Shape.SUM:
         if goal.leaving.any() or goal.level not in (Level.HIGHEST, Level.SPACING):
             return None
-        return spaced_by(base, -value) if goal.level is Level.SPACING else up_to(base, value)
+        level = value // goal.weight
+        return spaced_by(base, -level) if goal.level is Level.SPACING else up_to(base, level)
     pays_for_plans = (goal.rules.cost > 0).any() or goal.has_prices or goal.may_block
     prices = np.unique(goal.leaving[goal.movable])
     if goal.loads and goal.loads.weight:
