@@ -7,6 +7,7 @@ import pytest
 
 import fapmip
 
+pytestmark = pytest.mark.filterwarnings("ignore:net has no rules")
 KIT = "equipment,spacing,frequencies\nkit,0.4,500-504:0.1\n"
 
 
@@ -108,3 +109,75 @@ def test_explain_offers_the_radios_of_an_access_point():
     problem = fapmip.Problem([fapmip.Request(f"Gym@{band}", [1]) for band in "ab"])
     with pytest.raises(fapmip.InputError, match="name one of 'Gym@a', 'Gym@b'"):
         fapmip.explain(problem, {"Gym@a": 1, "Gym@b": 1}, "Gym")
+
+
+@pytest.mark.parametrize("stored", ["net", "copy.json", "copy.xlsx"])
+@pytest.mark.parametrize("dear", ["stage", "bar"])
+def test_a_move_cost_counts_for_a_frequency_that_only_the_plan_on_the_air_gives(cli, stored, dear):
+    rows = "".join(f"{name},1-3,{50 * (name == dear)}\n" for name in ("stage", "bar"))
+    write(
+        net_requests="request,frequencies,move_cost\n" + rows,
+        net_rules="first,second,distance\nstage,bar,1\n",
+        air="request,frequency\nstage,1\nbar,1\n",
+    )
+    cli("convert", "net", stored)
+    cli("solve", stored, "--current", "air.csv", "--replan", "-o", "plan.csv")
+    assert fapmip.read_plan("plan.csv", fapmip.read("net"))[dear] == 1
+
+
+def test_added_requests_are_converted_to_the_units_of_the_network():
+    write(
+        net_requests="request,frequencies (MHz),x (ft),y (ft)\na,470-471:0.1,0,0\n",
+        net_reuse="within,distance\n10,0.3\n",
+        more="request,frequencies (kHz),x (m),y (m)\nb,470000-471000:100,2,0\nc,470000,9,0\n",
+    )
+    problem = fapmip.read("net", add="more.csv")
+    assert fapmip.check(problem, {"a": 470, "b": 470.3, "c": 470}).valid
+    assert not fapmip.check(problem, {"a": 470, "b": 470.2, "c": 470}).valid
+
+
+def test_a_unit_that_only_added_requests_name_is_announced():
+    write(net_requests="request,frequencies\na,470\n", more="request,frequencies (kHz)\nb,470\n")
+    with pytest.warns(fapmip.InputWarning, match="kHz holds for all"):
+        fapmip.read("net", add="more.csv")
+
+
+def test_two_current_channels_with_a_comma_are_not_read_as_a_fraction():
+    write(net_requests='request,frequencies,demand,current\na,1 6 11,2,"1,6"\n')
+    with pytest.raises(fapmip.InputError, match=r"line 2.*is ambiguous"):
+        fapmip.read("net")
+    write(net_requests="request;frequencies;demand;current\na;470-480;2;470,125\n")
+    assert [float(each) for each in fapmip.read("net").requests[0].current] == [470.125]
+
+
+@pytest.mark.parametrize("defaults", [("width=80@5G", "width=20"), ("width=20", "width=80@5G")])
+def test_a_default_for_one_radio_goes_before_the_general_one_in_either_order(cli, defaults):
+    write(net_requests="request,radio,frequencies\na,wifi-5ghz,36-48\nb,wifi-2.4ghz,1 6\n")
+    cli("convert", "net", "copy.json", *(f"--default={each}" for each in defaults))
+    assert [each.width for each in fapmip.read("copy.json").requests] == [80, 20]
+
+
+def test_a_default_gives_the_width_of_own_channels():
+    write(
+        net_requests="request,radio,frequencies\na,video,R1\n",
+        net_channels="radio,channel,centre\nvideo,R1,5658\n",
+    )
+    assert fapmip.read("net", defaults={"channels.width": 2}).requests[0].occupied == 2
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "plan.csv net.xlsx --network net.xlsx",
+        "net/requests.csv net",
+        "net more.xlsx --add more.xlsx",
+    ],
+)
+def test_convert_replaces_none_of_the_tables_that_it_reads(cli, arguments):
+    write(net_requests="request,frequencies,notes\na,1-3,mine\n", plan="request,frequency\na,1\n")
+    cli("convert", "net", "net.xlsx")
+    fapmip.write("more.xlsx", fapmip.Problem([fapmip.Request("b", [1])]))
+    before = {path: path.read_bytes() for path in Path().rglob("*.*")}
+    status, _, messages = cli("convert", *arguments.split())
+    assert status == 2 and "would replace the network" in messages
+    assert {path: path.read_bytes() for path in before} == before

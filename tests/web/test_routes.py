@@ -269,3 +269,12 @@ def test_no_button_leads_to_a_fault(served):
     (fault,) = work.view["sheets"][0]["notes"]
     work.act("options", options=fault["parts"][1]["options"])
     assert "--frequencies" not in json.dumps(work.view["sheets"])
+
+
+def test_a_list_of_requests_opens_with_the_rules_beside_it(tmp_path):
+    (folder := tmp_path / "floor").mkdir()
+    (folder / "aps.csv").write_text(THREE["requests.csv"])
+    (folder / "rules.csv").write_text(THREE["rules.csv"])
+    with Served(tmp_path / "work", folder / "aps.csv") as server:
+        network = Work(server, server.parts.fragment).file("network.json")
+    assert len(json.loads(network)["rules"]) == 2

@@ -45,6 +45,7 @@ def command(
     from numpy import where
 
     from fapmip import check, formats
+    from fapmip.formats.text.files import require_outputs
     from fapmip.model import BLOCKED, Task, choose_objective
     from fapmip.model.errors import warn
 
@@ -55,9 +56,10 @@ def command(
         raise typer.BadParameter("a plan's format follows from its suffix", param_hint="--to")
     if target.exists() and Path(origin).resolve() == target.resolve():
         raise typer.BadParameter("it is the source, whose notes would be lost", param_hint="TARGET")
-    source.require_scans_spared(target)
     problem = source.load(network or origin)
+    source.require_spared(target)
     if network:
+        require_outputs([target], network)
         plan = formats.read_plan(origin, problem, partial=True)
         problem.warn_of_unscanned(plan)
         whole = {**problem.decode(where(problem.fixed, problem.current, BLOCKED)), **plan}

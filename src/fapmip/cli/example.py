@@ -7,9 +7,7 @@ import typer
 
 
 def command(
-    name: Annotated[
-        str, typer.Argument(metavar="NAME", help="One that `fapmip list` calls built in.")
-    ],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="An example, such as wifi or show.")],
     folder: Annotated[
         Path | None, typer.Argument(metavar="[FOLDER]", help="Named as the example unless given.")
     ] = None,

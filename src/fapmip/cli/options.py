@@ -136,19 +136,15 @@ class Source:
 
     def require_spared(self, *outputs: Path | None) -> None:
         """A table that was known by its header has no name that would protect it."""
+        from fapmip.formats.sheets.tables.finding import table_name
         from fapmip.model import InputError
 
         read = {Path(each.source).resolve() for each in self.reading.account if each.table}
         read |= {each.resolve() for each in self.add or ()}
+        read |= {each.parent for each in read if table_name(each.stem)}
         for path in filter(None, outputs):
             if path.resolve() in read:
                 raise InputError(f"cannot write {path}: that would replace the network")
-        self.require_scans_spared(*outputs)
-
-    def require_scans_spared(self, *outputs: Path | None) -> None:
-        from fapmip.model import InputError
-
-        for path in filter(None, outputs):
             if path.resolve() in {each.resolve() for each in self.scan or ()}:
                 raise InputError(f"cannot write {path}: that would replace a scan")
 
@@ -183,6 +179,9 @@ def _pairs(given: list[str] | None, option: str) -> dict[str, str]:
         key, (cell, at, radio) = key.strip(), value.strip().rpartition("@")
         if at and key in pairs and option == "--default":  # the same column, for another radio
             key, value = f"{key}@{radio}", cell
+        elif "@" in pairs.get(key, "") and option == "--default":
+            cell, _, radio = pairs[key].rpartition("@")
+            pairs[f"{key}@{radio}"] = cell
         pairs[key] = value.strip()
     return pairs
 

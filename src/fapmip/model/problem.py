@@ -229,7 +229,7 @@ class Problem(NamedNetwork):
         for request in self.stated.requests:
             missing = [None] * (request.demand - len(request.current))
             current: list[Any] = [*request.current, *missing]
-            costs: list[Any] = [*request.move_cost, *missing]
+            costs: list[Any] = [*request.move_cost, *[request.later_move_cost] * len(missing)]
             for place in range(request.demand):
                 on_air = plan.get(f"{request.name}/{place}")
                 if place == 0:  # a request's carriers are renamed when its demand passes 1

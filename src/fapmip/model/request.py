@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
 from itertools import chain, islice
@@ -106,9 +106,11 @@ class Request:
     width_cost: Decimal | None = None  # of each halving below its widest width, if not 1
     power: float | None = None  # in dBm
     spare_current: tuple[Decimal | None, ...] = ()  # what `current` listed past the demand
-    wanted: int | None = None  # where the spares count in its demand, how many carriers are none
+    wanted: int | None = None  # where the spares count in its demand, how many are not spares
     current_channels: tuple[str, ...] = ()  # several names may share one centre
     split_from: str | None = None  # the stated request, if this is one of its carriers
+    # The `move_cost` of carriers that have no current frequency until a plan is put on the air.
+    later_move_cost: Decimal | None = field(default=None, compare=False)
 
     def __init__(
         self,
@@ -139,6 +141,7 @@ class Request:
         wanted: int | None = None,
         current_channels: tuple[str, ...] = (),
         split_from: str | None = None,
+        later_move_cost: Decimal | None = None,
     ) -> None:
         name = str(name)
         if not name.strip():
@@ -160,12 +163,15 @@ class Request:
                     f"{len(currents)} current frequencies are more than its demand of {demand}"
                     + " and its spares" * bool(spares)
                 )
+            costs = _listed(move_cost, "move cost", to_cost)
+            if len(costs) == 1 and len(currents) < demand:
+                later_move_cost = costs[0]
             self.__dict__.update(
                 name=name,
                 frequencies=frequencies,
                 demand=demand,
                 current=currents[:demand],
-                move_cost=_move_costs(move_cost, currents[:demand], bool(currents[demand:])),
+                move_cost=_move_costs(costs, currents[:demand], bool(currents[demand:])),
                 position=_checked_position(position),
             )
             others = {
@@ -193,6 +199,7 @@ class Request:
                 "wanted": wanted,
                 "current_channels": current_channels,
                 "split_from": split_from,
+                "later_move_cost": later_move_cost,
             }
             self.__dict__.update(each for each in others.items() if each[1] not in (None, ()))
             if not isinstance(equipment, Equipment | None):
@@ -230,6 +237,11 @@ class Request:
         if not any(each is not None for each in self.spare_current):
             return self.current
         return *self.current, *[None] * (self.demand - len(self.current)), *self.spare_current
+
+    @property
+    def listed_move_cost(self) -> tuple[Decimal | None, ...]:
+        """As it would be given."""
+        return self.move_cost or (self.later_move_cost,)
 
     @property
     def spare_places(self) -> range:
@@ -352,12 +364,10 @@ def _checked_width(given: NumberLike | Iterable[NumberLike] | None, radio: Radio
 
 
 def _move_costs(
-    given: NumberLike | Iterable[NumberLike | None] | None,
-    currents: tuple[Decimal | None, ...],
-    is_padded: bool,
+    given: tuple[Decimal | None, ...], currents: tuple[Decimal | None, ...], is_padded: bool
 ) -> tuple[Decimal | None, ...]:
     """Where spares have currents, those of the other carriers are padded up to the demand."""
-    costs, count = _listed(given, "move cost", to_cost) or (None,), len(currents)
+    costs, count = given or (None,), len(currents)
     if any(cost is not None and cost < 0 for cost in costs):
         raise InputError("a move cost cannot be negative")
     if is_padded and len(costs) > 1 and not any(currents[len(costs) :]):

@@ -3,6 +3,8 @@
 import os
 import secrets
 import socket
+import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import uvicorn
@@ -10,6 +12,7 @@ from platformdirs import user_data_path
 
 import fapmip
 from fapmip.formats import catalogue
+from fapmip.formats.sheets.reading import Reading
 from fapmip.formats.sheets.tables import finding
 from fapmip.formats.text.files import listing
 from fapmip.model import InputError
@@ -71,6 +74,16 @@ def _desk_of(store: Path, network: str) -> Desk:
     if path.suffix.lower() in finding.SUFFIXES and finding.table_name(path.stem):
         path = path.resolve().parent
     if not path.is_dir():
-        return desk_of_files(store, [path])
+        return desk_of_files(store, [path, *_tables_beside(path)])
     tables = [each for each in listing(path).values() if each in finding.text_files(path)]
     return desk_of_files(store, tables, path.resolve().name)
+
+
+def _tables_beside(requests: Path) -> list[Path]:
+    """Those that `solve` would read with this list of requests."""
+    found = finding.FoundSheets(requests.parent, Reading())
+    if requests.suffix.lower() in (".csv", ".tsv"):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            found.take_folder(requests.parent, requests)
+    others = (each for table, each in found.sheets.items() if table != "requests")
+    return [Path(sheet.label) for sheets in others for sheet in sheets]

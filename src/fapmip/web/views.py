@@ -166,7 +166,6 @@ def _listed(broken: list[Broken], problem: Problem) -> Json:
         {
             "text": each.message,
             "cost": None if each.cost is None else f"{each.cost:,} {problem.units.cost}".rstrip(),
-            "carriers": each.carriers,
         }
         for each in merged[:MOST_LISTED]
     ]

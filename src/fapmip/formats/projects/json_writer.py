@@ -110,7 +110,8 @@ def _domain_names(requests: tuple[Request, ...]) -> dict[Domain, str]:
 def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
     domain, current = request.frequencies, request.listed_current
     is_on_air = any(each is not None for each in current)
-    may_move = is_on_air and any(each is not None for each in request.move_cost)
+    may_move = any(each is not None for each in request.listed_move_cost)
+    costs = request.listed_move_cost if is_on_air else request.listed_move_cost[:1]
     keys = {"name": request.name, "domain": domain and labels.get(domain)} | vars(request)
     keys |= {
         "frequencies": None,
@@ -122,7 +123,8 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
         "current": [each and (request.channel(each) or each) for each in current]
         if is_on_air
         else None,
-        "move_cost": request.move_cost if may_move else None,
+        "move_cost": costs if may_move else None,
+        "later_move_cost": None,
     }
     if request.radio and domain:
         keys |= {"domain": None, "radio": request.radio.name, "channels": domain.channels}

@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import chain
 from typing import Any
 
-from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
+from fapmip.formats.sheets.measures import CellParsers, NetworkUnit, UnitsInUse, split_unit
 from fapmip.formats.sheets.reading import Reading
 from fapmip.formats.sheets.sheet import Sheet
 from fapmip.formats.sheets.table import Header, RowCells, Table
@@ -64,10 +64,14 @@ def read_requests(
     has_reuse: bool,
 ) -> dict[str, Request | None]:
     """Requests by name. A faulty one is None."""
-    parsers = {table: _RequestParser(table, measures, radios, equipment) for table in roll.tables}
+    sheet = roll.tables[0].sheet
+    parsers = {
+        table: _RequestParser(table, measures, radios, equipment, table.sheet is not sheet)
+        for table in roll.tables
+    }
     for table in roll.tables if has_reuse else ():
         _require_unit_of_heights(table)
-    named, sheet = roll.named_rows(), roll.tables[0].sheet
+    named = roll.named_rows()
     rows = {name: parsers[e.table].parsed(e.line, e.record) for name, e in named.items()}
     plain = {name: row for name, row in rows.items() if row and "radio" not in row}
     with located(sheet.label):  # before any range is spelled out
@@ -133,6 +137,7 @@ class _RequestParser:
         measures: UnitsInUse,
         radios: Mapping[str, Radio],
         equipment: Sequence[Table],
+        is_added: bool,
     ) -> None:
         self._table, self._measures, self._radios = table, measures, radios
         self._cells = cells = CellParsers(table, measures, self._number_cells)
@@ -142,7 +147,7 @@ class _RequestParser:
         table.drop_if_unreadable("azimuth", partial(_azimuth, azimuth))
         self._refuse_degrees()
         self._headed = cells.unit("frequencies", HERTZ)
-        self._declare_units()
+        self._declare_units(is_added)
         lists_own = any(map(self._is_own, self._plain_cells()))
         self.equipment = EquipmentTable(equipment, measures, declares=not lists_own)
         self._warn_of_unused_default()
@@ -191,6 +196,9 @@ class _RequestParser:
         has_demand = "demand" in record and self._table.heading("demand")
         if "current" in self._table.joined and "current" in record and not has_demand:
             row["demand"] = len(_entries(record["current"]))
+        if "radio" not in row and row.get("demand", 1) > len(row.get("current", ())) > 0:
+            with self._table.faults.at(self._table.sheet.label, line, "current"):
+                _refuse_commas_as_list(record["current"], row["frequencies"])
         if "equipment" in row and "width" not in row:
             row["width"] = self.equipment.width(row["equipment"])
         if (is_locked := self._is_locked(record)) is not None:
@@ -292,7 +300,7 @@ class _RequestParser:
                 "longitude, as with --column x=longitude --column y=latitude"
             )
 
-    def _declare_units(self) -> None:
+    def _declare_units(self, is_added: bool) -> None:
         table, measures = self._table, self._measures
         cells = set(self._plain_cells())
         named = [units_in(cell) for cell in sorted(cells)]
@@ -306,17 +314,26 @@ class _RequestParser:
             bare = {cell for cell in cells if cell.lower() != OPEN and not units_in(cell)}
             self._warn_of_bare(["frequencies"], bare, units[0])
         self._has_radios = has_cells_in(table, "radio")
-        measures.frequency.unit = "MHz" if self._has_radios else self._headed
+        declare = self._join_unit if is_added else _set_unit
+        declare(measures.frequency, "MHz" if self._has_radios else self._headed)
+        if self._has_radios and measures.frequency.unit != "MHz":
+            raise InputError(f"{table.where}: radios need the network's frequencies in MHz")
         lengths = (table.units.get(column, "") for column in ("x", "y", "z"))
         is_by_cell = "x" in table and not (table.units.get("x") or table.units.get("y"))
         if is_by_cell:
             lengths = (split_unit(cell, METRES)[1] for cell in table.cells_of("x", "y"))
-        measures.length.unit = next((unit for unit in lengths if unit in METRES), "")
-        if is_by_cell and measures.length.unit:
+        declare(measures.length, length := next((unit for unit in lengths if unit in METRES), ""))
+        if is_by_cell and length:
             bare = {e for e in table.cells_of("x", "y") if e.strip("0.,") and not split_unit(e)[1]}
             self._warn_of_bare(["x", "y"], bare, measures.length.unit)
         if "x" in table and not measures.length.unit and table.units.get("z") in METRES:
             measures.length.unit, measures.length.is_assumed = table.units["z"], True
+
+    def _join_unit(self, measure: NetworkUnit, unit: str) -> None:
+        """An added table is converted to the network's unit, if that has one."""
+        if unit and not measure.unit:
+            measure.unit = unit
+            warn(f"{self._table.where}: the other requests name no unit, so {unit} holds for all")
 
     def _warn_of_bare(self, columns: Iterable[str], bare: set[str], unit: str) -> None:
         for line, record in self._table.records(quietly=True) if bare else ():
@@ -423,6 +440,22 @@ class _RequestParser:
         known = [*BUILT_IN, *(each.name for each in self._radios.values())]
         advice = suggestion(cell, known) or f"; there are {', '.join(known)}"
         raise InputError(f"there is no radio {quoted(cell)}{advice}")
+
+
+def _set_unit(measure: NetworkUnit, unit: str) -> None:
+    measure.unit = unit
+
+
+def _refuse_commas_as_list(cell: str, runs: list[SteppedRange]) -> None:
+    """Among whole channels, `1,6` is more likely two of them than 1.6."""
+    if all(run.start % 1 == run.step % 1 == 0 for run in runs):
+        for word in (each for each in _entries(cell) if re.fullmatch(r"\d{1,15},\d{1,15}", each)):
+            ranges = [(run.start, run.start + run.step * (run.length - 1)) for run in runs]
+            if all(any(low <= int(e) <= high for low, high in ranges) for e in word.split(",")):
+                raise InputError(
+                    f"{quoted(word)} is ambiguous; write {quoted(word.replace(',', ' '))} for "
+                    f"two frequencies, or {quoted(word.replace(',', '.'))} for one"
+                )
 
 
 def label_of(table: Table, column: str, cell: str) -> str:

@@ -29,8 +29,12 @@ def read_channels(tables: list[Table]) -> dict[str, Radio]:
             "width": cells.distance("width", "width"),
         }
         for line, record in table.records():
-            if "width" in record and not (table.units["width"] or split_unit(record["width"])[1]):
-                shared = split_unit(record["centre"])[1] or unit_named(table.units["centre"])
+            if "width" in record and not (
+                table.units.get("width") or split_unit(record["width"])[1]
+            ):
+                shared = split_unit(record["centre"])[1] or unit_named(
+                    table.units.get("centre", "")
+                )
                 record["width"] += f" {shared}".rstrip()
             if row := table.parsed(line, parsers, record):
                 radio, name = table.sheet.name(row["radio"]), table.sheet.name(row["channel"])

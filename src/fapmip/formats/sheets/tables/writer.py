@@ -143,13 +143,12 @@ class _TableRows:
         if request.radio:
             current = _channels_text([_channel(request, each) for each in request.listed_current])
         x, y = request.position or (None, None)
+        costs = request.listed_move_cost
         return vars(request) | {
             "request": request.name,
             "frequencies": self._frequencies(request.frequencies),
             "current": current,
-            "move_cost": listed(
-                request.move_cost[: 1 if len(set(request.move_cost)) == 1 else None]
-            ),
+            "move_cost": listed(costs[: 1 if len(set(costs)) == 1 else None]),
             "x": x,
             "width": listed(request.widths) if request.widths else request.width,
             "y": y,
