@@ -16,7 +16,7 @@ from fapmip.model.limits import MAX_RULES
 
 
 def fingerprint(problem: Problem) -> str:
-    """SHA-256 of all that decides a plan's validity and value. Positions do not."""
+    """SHA-256 of the requests, plain rules and costs. Positions and waivers do not count."""
     names, rules = [request.name for request in problem.requests], problem.pair_rules
     by_name = sorted(range(len(names)), key=names.__getitem__)
     rank = np.argsort(by_name)

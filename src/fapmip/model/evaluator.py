@@ -1,4 +1,4 @@
-"""The judge of every plan: plain numpy on the original problem, sharing nothing with the search."""
+"""The judge of every plan: plain numpy on the original problem, with no model or kernel."""
 
 from typing import NamedTuple
 

@@ -281,7 +281,7 @@ class PlainNetwork(Carriers):
             raise InputError("channels are whole numbers; list the frequencies to use decimals")
 
     def _store_domains(self) -> None:
-        """An open spectrum has one domain, which is empty."""
+        """An open spectrum has an empty domain for each view of the exclusions."""
         self.excluded = excluded = ExcludedRanges(
             (*self.exclusions, *self._narrowings), self.decimals, self.cost_decimals
         )

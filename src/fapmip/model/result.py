@@ -249,7 +249,7 @@ def witness_json(witness: Witness | None) -> dict[str, Any] | None:
 
 def evidence_in_words(evidence: str, confirmed: bool, of: str = "") -> str:
     if evidence == "trivial":
-        return f"Evidence{of}: none is needed, since no plan of any network beats this bound."
+        return f"Evidence{of}: none is needed, since the bound follows directly from the network."
     if confirmed:
         return f"Evidence{of}: {evidence}, confirmed by the checker."
     return (

@@ -1,6 +1,6 @@
 """The table of engines: the methods, the kinds of bound, and the strategies of `hybrid`.
 
-Only here does a network's size decide what runs.
+Only here does a network's size decide which strategies `hybrid` runs.
 """
 
 from typing import Any
@@ -386,7 +386,6 @@ STRATEGIES = (
 )
 # fmt: on
 NAMES = tuple(dict.fromkeys(strategy.name for strategy in STRATEGIES))
-RETIRED: tuple[str, ...] = ()  # names that `--set` still accepts
 
 
 def searches_for(traits: Traits) -> list[Engine]:

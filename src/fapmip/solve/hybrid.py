@@ -12,7 +12,7 @@ from fapmip.board.run import Run
 from fapmip.model import EVERY_KIND, Progress
 from fapmip.presolve.cuts.split import split
 from fapmip.solve.engine import Phase
-from fapmip.solve.engines import NAMES, RETIRED, strategies_for
+from fapmip.solve.engines import NAMES, strategies_for
 from fapmip.solve.schedule import Schedule
 from fapmip.solve.traits import Traits
 
@@ -27,7 +27,7 @@ class HybridParams:
 
     def __post_init__(self) -> None:
         for name in _names(self.only) + _names(self.without):
-            is_known = name in NAMES + RETIRED
+            is_known = name in NAMES
             require(is_known, f"hybrid has no strategy {name!r}; it has {', '.join(NAMES)}")
 
     def allows(self, name: str) -> bool:

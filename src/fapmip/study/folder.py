@@ -1,4 +1,4 @@
-"""A study's folder. Each file in runs/ is one finished run, and all else is made from those."""
+"""A study's folder. runs/ and plans/ hold the finished runs, and all else is made from them."""
 
 import csv
 import io

@@ -1,6 +1,6 @@
 """Vectors of numbers that compiled code adds, compares and stores in one instruction.
 
-`+`, `-`, `*` and `>>` work lane by lane. The right operand may be a single number.
+`+`, `-` and `*` work lane by lane. The right operand may be a single number.
 """
 
 import operator
@@ -82,7 +82,6 @@ def _define_operator(operation: Any, name: str) -> None:
 _define_operator(operator.add, "add")
 _define_operator(operator.sub, "sub")
 _define_operator(operator.mul, "mul")
-_define_operator(operator.rshift, "ashr")
 
 
 def _loader(lanes: int) -> Any:

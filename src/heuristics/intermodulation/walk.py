@@ -168,9 +168,8 @@ def walk_on(
     chance: Chance,
     settings: WalkSettings,
     steps: int,
-    enough: float,
 ) -> None:
-    """Fill up, and take so many steps, or fewer if the cost falls to `enough`."""
+    """Fill up, and take so many steps, or fewer if the cost falls to 0."""
     walk.journal[0], walk.cost[COST], has_homes = 0, 0.0, False
     for carrier in walk.movable:
         walk.cost[COST] += _cost(walk, carrier, bars.cell[carrier])
@@ -182,7 +181,7 @@ def walk_on(
             walk.cost[LEAST] = walk.cost[COST]
             for carrier in range(len(walk.best)):
                 walk.best[carrier] = bars.cell[carrier]
-        if walk.cost[COST] <= enough + 1e-6:
+        if walk.cost[COST] <= 1e-6:
             break
         _release(bars, walk, step % len(walk.tabu))
         walk.tabu[step % len(walk.tabu)] = _step(arrays, bars, walk, chance, settings, has_homes)

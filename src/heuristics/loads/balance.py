@@ -18,7 +18,7 @@ from heuristics.state.chance import Chance, uniform
 LOAD_ARC = np.dtype(
     [(name, np.int64) for name in ("other", "form", "paid", "borne", "given", "hard", "mirror")]
 )
-PAID, BROKEN, MOVES, LEAST, PEAK = range(5)
+PAID, BROKEN, MOVES, LEAST = range(4)
 BARRED = 1e6  # the price of a channel that may not be used
 FORGETTING = 0.98  # of a weight's excess, in each sweep
 
@@ -59,7 +59,7 @@ class Balance(NamedTuple):
     allowed: Flags  # by channel
     tally: Indices
     best: Indices  # options
-    by_channel: Floats  # room for a row, and for the prices of a unit's options
+    by_channel: Floats  # two rows for a lifted carrier: its prices and its loads
     by_option: Floats
 
 
@@ -188,7 +188,7 @@ def _keep_if_best(network: LoadNetwork, state: Balance, pressure: Pressure) -> N
         ):
             return
     if tally[PAID] + network.peak_weight * peak < tally[LEAST]:
-        tally[LEAST], tally[PEAK] = tally[PAID] + network.peak_weight * peak, peak
+        tally[LEAST] = tally[PAID] + network.peak_weight * peak
         for unit in range(len(state.best)):
             state.best[unit] = state.option[unit]
         for carrier in range(len(state.cap) if pressure.lowers_peak and peak else 0):

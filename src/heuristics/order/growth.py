@@ -23,7 +23,7 @@ PATIENCE = 20  # turns in conflict, before a region is lifted
 SMALLEST, LARGEST = 20, 400  # of such regions, in units
 RINGS = 64
 
-WAITING, FULLEST, TROUBLED, TURNS = range(4)
+WAITING, FULLEST, TROUBLED = range(3)
 
 
 class Growth(NamedTuple):
@@ -42,7 +42,7 @@ def new_growth(queue: Indices) -> Growth:
     after, before = np.arange(count + RINGS), np.arange(count + RINGS)
     ring = np.append(queue, count)
     after[ring], before[ring] = np.roll(ring, -1), np.roll(ring, 1)
-    region, tally = np.zeros(LARGEST, np.int64), np.array([count, 0, 0, 0])
+    region, tally = np.zeros(LARGEST, np.int64), np.array([count, 0, 0])
     return Growth(np.zeros(count, np.int64), after, before, region, tally)
 
 

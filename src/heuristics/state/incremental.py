@@ -1,4 +1,4 @@
-"""The incremental state that all heuristics share: every option's cost, given the other units."""
+"""The incremental state on a landscape: every option's cost, given the other units."""
 
 from typing import NamedTuple
 

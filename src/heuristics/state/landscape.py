@@ -63,7 +63,7 @@ class Landscape(NamedTuple):
     # For each end of a kind of unit with k options: its k frequencies ascending, the k options
     # that have them, and for each of 2k + 1 buckets how many frequencies lie below it.
     ranks: Indices
-    hard_cost: int  # of breaking a hard rule: above all other costs together, unless repriced
+    hard_cost: int  # of breaking a hard rule: above all other costs, unless capped or repriced
     forbidden: int  # above any real entry of a row; one more of it can be added safely
 
 

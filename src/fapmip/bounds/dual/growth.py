@@ -31,17 +31,17 @@ class ClusterGrowth:
         self._seen: set[int] = set()
 
     def grow(self, start: ClusterDraft) -> Generator[None, None, ClusterDraft]:
-        """The patch with the highest bound. `start` has only free costs; its bound must hold."""
-        best, patch, idle, failures = start, self._priced(start), 0, 0
+        """The draft with the highest bound. `start` has only free costs; its bound must hold."""
+        best, draft, idle, failures = start, self._priced(start), 0, 0
         self._seen.update(start.members)
         for unit in start.members:
             self._widen_border(unit)
-        while self._border and idle < self.weights.patience and len(patch.members) < MOST_MEMBERS:
-            larger = self._with_next_unit(patch)
+        while self._border and idle < self.weights.patience and len(draft.members) < MOST_MEMBERS:
+            larger = self._with_next_unit(draft)
             self.spent += WORK_PER_ARC * len(self._border) // 4
             # Precision is needed only as the gap closes.
-            stake, idle = min(larger.cost, self._gap - patch.bound), idle + 1
-            if larger.cost > max(patch.cost, patch.bound) + TOLERANCE * stake:
+            stake, idle = min(larger.cost, self._gap - draft.bound), idle + 1
+            if larger.cost > max(draft.cost, draft.bound) + TOLERANCE * stake:
                 solved = yield from self._solve(larger, TOLERANCE * stake / larger.cost)
                 if solved is None:
                     failures += 1
@@ -49,17 +49,17 @@ class ClusterGrowth:
                         break
                     continue
                 larger = solved
-                idle = 0 if larger.bound > patch.bound + REAL_GAIN * stake else idle
+                idle = 0 if larger.bound > draft.bound + REAL_GAIN * stake else idle
                 best = larger if larger.bound > best.bound else best
-            patch = larger
-            self._widen_border(patch.members[-1])
+            draft = larger
+            self._widen_border(draft.members[-1])
             if best.bound >= self._gap:
                 break
             yield
         return best
 
-    def _priced(self, patch: ClusterDraft) -> ClusterDraft:
-        return patch._replace(cost=self.remaining.tables(patch).cost(patch.options))
+    def _priced(self, draft: ClusterDraft) -> ClusterDraft:
+        return draft._replace(cost=self.remaining.tables(draft).cost(draft.options))
 
     def _widen_border(self, unit: int) -> None:
         for arc in self.remaining.free_arcs(unit):
@@ -67,8 +67,8 @@ class ClusterGrowth:
             if other not in self._seen:
                 self._border.setdefault(other, []).append(arc)
 
-    def _with_next_unit(self, patch: ClusterDraft) -> ClusterDraft:
-        remaining, chosen = self.remaining, dict(zip(patch.members, patch.options, strict=True))
+    def _with_next_unit(self, draft: ClusterDraft) -> ClusterDraft:
+        remaining, chosen = self.remaining, dict(zip(draft.members, draft.options, strict=True))
 
         def row(unit: int) -> Integers:
             arcs, ends = self._border[unit], remaining.dual.ends
@@ -87,21 +87,21 @@ class ClusterGrowth:
         unit = max(self._border, key=appeal)
         costs = row(unit)
         self._seen.add(unit)
-        members, arcs = (*patch.members, unit), (*patch.arcs, *self._border.pop(unit))
-        extended = patch.cost + int(costs.min()), (*patch.options, int(costs.argmin()))
+        members, arcs = (*draft.members, unit), (*draft.arcs, *self._border.pop(unit))
+        extended = draft.cost + int(costs.min()), (*draft.options, int(costs.argmin()))
         planned = remaining.pay(members, arcs), tuple(remaining.plan[list(members)].tolist())
         cost, options = min(extended, planned)
-        return ClusterDraft(members, arcs, options, cost, patch.bound)
+        return ClusterDraft(members, arcs, options, cost, draft.bound)
 
     def _solve(
-        self, patch: ClusterDraft, tolerance: float
+        self, draft: ClusterDraft, tolerance: float
     ) -> Generator[None, None, ClusterDraft | None]:
-        tables = self.remaining.tables(patch)
-        search = TreeSearch(tables, patch.cost, patch.bound, max(tolerance, 0))
+        tables = self.remaining.tables(draft)
+        search = TreeSearch(tables, draft.cost, draft.bound, max(tolerance, 0))
         yield from search.steps(self.work)
-        self.spent += search.work + WORK_PER_ARC * len(patch.arcs)
+        self.spent += search.work + WORK_PER_ARC * len(draft.arcs)
         if not search.ended:
             return None
-        options = tuple(search.options or patch.options)
-        bound = max(patch.bound, search.bound)
-        return patch._replace(options=options, cost=tables.cost(options), bound=bound)
+        options = tuple(search.options or draft.options)
+        bound = max(draft.bound, search.bound)
+        return draft._replace(options=options, cost=tables.cost(options), bound=bound)

@@ -37,40 +37,40 @@ class Packing:
         """Where much is unproved, extend a cluster or grow some anew. A loss is undone."""
         remaining, before = self.remaining, dict(self.remaining.claimed)
         proved, around = remaining.proved, self._neighbourhood(self._draw_unit())
-        near = [patch for patch in before if around[list(patch.members)].any()]
+        near = [draft for draft in before if around[list(draft.members)].any()]
         near = [near[each] for each in self.generator.permutation(len(near))]
         near = near[: 1 + (self.generator.random() < 0.5)]
-        for patch in near:
-            remaining.release(patch)
-            around[list(patch.members)] = True
+        for draft in near:
+            remaining.release(draft)
+            around[list(draft.members)] = True
         if near and self.generator.random() < 0.4:
             yield from self._grow(near[0])
         yield from self.fill(around)
         if remaining.proved < proved:
-            for patch in list(remaining.claimed):
-                remaining.release(patch)
-            for patch, cluster in before.items():
-                remaining.claim(patch, cluster)
+            for draft in list(remaining.claimed):
+                remaining.release(draft)
+            for draft, cluster in before.items():
+                remaining.claim(draft, cluster)
 
     def _grow(self, start: ClusterDraft) -> Iterator[None]:
         refuting, paying, patience = np.exp(self.generator.normal(0, 0.7, 3))
         weights = GrowthWeights(4 * refuting, 1.5 * paying, int(5 + 12 * patience))
         work = WORK_SHARE * self.spent / max(4, len(self.remaining.claimed))
         growth = ClusterGrowth(self.remaining, weights, max(LEAST_WORK, work))
-        patch = yield from growth.grow(start)
+        draft = yield from growth.grow(start)
         self.spent += growth.spent
-        if patch.bound > 0:
-            self.remaining.claim(patch, self.remaining.cluster(patch))
+        if draft.bound > 0:
+            self.remaining.claim(draft, self.remaining.cluster(draft))
 
     def _draw_unit(self) -> int:
         remaining = self.remaining
         unproved = remaining.free_pay() / 2 + 1e-9
-        for patch, cluster in remaining.claimed.items():
+        for draft, cluster in remaining.claimed.items():
             pay = (
                 remaining.unit_pay[list(cluster.units)].sum()
                 + remaining.arc_pay[list(cluster.arcs)].sum()
             )
-            unproved[list(patch.members)] += (pay - cluster.bound) / len(patch.members)
+            unproved[list(draft.members)] += (pay - cluster.bound) / len(draft.members)
         return int(self.generator.choice(len(unproved), p=unproved / unproved.sum()))
 
     def _neighbourhood(self, unit: int) -> np.ndarray:

@@ -44,7 +44,7 @@ class RemainingCosts:
 
     @property
     def proved(self) -> int:
-        return sum(patch.bound for patch in self.claimed)
+        return sum(draft.bound for draft in self.claimed)
 
     @property
     def gap(self) -> int:
@@ -74,8 +74,8 @@ class RemainingCosts:
     def patched_plan(self) -> tuple[Integers, Integers]:
         """The good plan with each cluster's cheapest options; all units, their members last."""
         options, is_member = self.plan.copy(), np.zeros(len(self.plan), np.bool_)
-        for patch in self.claimed:
-            options[list(patch.members)], is_member[list(patch.members)] = patch.options, True
+        for draft in self.claimed:
+            options[list(draft.members)], is_member[list(draft.members)] = draft.options, True
         return options, np.argsort(is_member, kind="stable")
 
     def own(self, unit: int) -> Integers:
@@ -95,22 +95,22 @@ class RemainingCosts:
         own = self.unit_pay[list(members)] @ self.unit_is_free[list(members)]
         return int(own + self.arc_pay[list(arcs)].sum())
 
-    def tables(self, patch: ClusterDraft) -> CostNetwork:
-        place, ends = {unit: at for at, unit in enumerate(patch.members)}, self.dual.ends
-        edges = [(place[ends[arc][0]], place[ends[arc][1]], self.table(arc)) for arc in patch.arcs]
-        return CostNetwork([self.own(unit) for unit in patch.members], edges)
+    def tables(self, draft: ClusterDraft) -> CostNetwork:
+        place, ends = {unit: at for at, unit in enumerate(draft.members)}, self.dual.ends
+        edges = [(place[ends[arc][0]], place[ends[arc][1]], self.table(arc)) for arc in draft.arcs]
+        return CostNetwork([self.own(unit) for unit in draft.members], edges)
 
-    def cluster(self, patch: ClusterDraft) -> Cluster:
-        """A patch of free costs as a cluster."""
-        owned = tuple(unit for unit in patch.members if self.own(unit).any())
-        return Cluster(owned, patch.arcs, patch.bound)
+    def cluster(self, draft: ClusterDraft) -> Cluster:
+        """A draft of free costs as a cluster."""
+        owned = tuple(unit for unit in draft.members if self.own(unit).any())
+        return Cluster(owned, draft.arcs, draft.bound)
 
-    def claim(self, patch: ClusterDraft, cluster: Cluster) -> None:
-        self.claimed[patch] = cluster
+    def claim(self, draft: ClusterDraft, cluster: Cluster) -> None:
+        self.claimed[draft] = cluster
         self._mark(cluster, False)
 
-    def release(self, patch: ClusterDraft) -> None:
-        self._mark(self.claimed.pop(patch), True)
+    def release(self, draft: ClusterDraft) -> None:
+        self._mark(self.claimed.pop(draft), True)
 
     def _mark(self, cluster: Cluster, is_free: bool) -> None:
         self.unit_is_free[list(cluster.units)] = is_free

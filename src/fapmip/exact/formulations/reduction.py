@@ -1,4 +1,4 @@
-"""A model cut down to the frequencies and pairs of carriers that a model needs."""
+"""A model cut down to the frequencies and pairs of carriers that a program needs."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 from fapmip.presolve.model import Model, Shape
 
 Search = Literal["core", "lp", "sat"]
-# The model that suits the model at first sight, the other one, or the one with the stronger LP.
+# The formulation that suits at first sight, the other one, or the one with the stronger LP.
 ModelRole = Literal["suited", "other", "linear"]
 Settings = dict[str, Any]  # CP-SAT's own parameters
 

@@ -42,7 +42,7 @@ WITHOUT_TRIPLES = _Gait((1000, 3000), (5, 12), (0.25, 0.3), 0.17, (0.3, 0.6), 0.
 class _Rounds:
     def __init__(self, run: Run) -> None:
         self.run, self.board, self.model, self.random = run, run.board, run.model, run.generator
-        model = self.model = run.model
+        model = run.model
         self.chance, self.slices = new_chance(run.generator), run.slices(steady=16)
         self.may_block = self.model.may_block
         self.movable = np.flatnonzero(~model.fixed)
@@ -52,7 +52,7 @@ class _Rounds:
         self.unit = float(np.min(self.waiting[self.waiting > 0], initial=self.waiting.max() or 1))
         self.latest = model.current if run.start is None else run.start
         self.failures, self.posting_due = 0, 0.0
-        self.gait = WITH_TRIPLES if model.has_triples or not model.show else WITHOUT_TRIPLES
+        self.gait = WITH_TRIPLES if model.has_triples else WITHOUT_TRIPLES
 
     def search(self) -> Iterator[Progress]:
         costs = np.append(self.model.rules.cost, self.model.range_costs)
@@ -73,15 +73,8 @@ class _Rounds:
         order = np.lexsort((self.random.random(len(cells)), -self.waiting))
         bars = self.template.bars(order, cells[order], self._awake(cells, number))
         walk = self._walk(ends, is_whole=NOWHERE not in bars.cell)
-        walk_on(
-            self.template.arrays,
-            bars,
-            walk,
-            self.chance,
-            WalkSettings(1.0, 0.0, 0.0, 0.0, 0.0),
-            1,
-            0.0,
-        )
+        settings = WalkSettings(1.0, 0.0, 0.0, 0.0, 0.0)
+        walk_on(self.template.arrays, bars, walk, self.chance, settings, 1)
         placed = int(bars.filled.sum())
         steps = placed * self._draw(self.gait.steps) * min(1, (number + 1) / 4)
         settings, done, posted = self._settings(placed, ends), 0, inf
@@ -97,9 +90,7 @@ class _Rounds:
             heat = self.unit * coolness * settings.heat * cooled
             batches = min(batches, int(steps) // STEPS_AT_ONCE // 8 + 1)
             now = settings._replace(heat=heat)
-            walk_on(
-                self.template.arrays, bars, walk, self.chance, now, batches * STEPS_AT_ONCE, 0.0
-            )
+            walk_on(self.template.arrays, bars, walk, self.chance, now, batches * STEPS_AT_ONCE)
             done += batches * STEPS_AT_ONCE
             yield Progress(batches)
         self.latest = self.template.plan(walk.best)

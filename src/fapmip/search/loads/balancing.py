@@ -39,7 +39,7 @@ class _Balancing:
             np.zeros(carriers + 1),
             np.zeros(len(network.arcs)),
             np.ones(channels, np.bool_),
-            np.zeros(5, np.int64),
+            np.zeros(4, np.int64),
             np.zeros(len(network.options), np.int64),
             np.zeros((2, channels)),
             np.zeros(network.options.max()),

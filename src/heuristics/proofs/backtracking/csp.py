@@ -32,7 +32,6 @@ COUNTERS = _record(
     "culprit",  # the variable of the last decision that failed, until one on it holds
     "failures",
     "restart_at",
-    "restarts",
     "effort",
 )
 

@@ -77,7 +77,6 @@ def restart(search: Search) -> None:
         search.weights[variable] = 1 + (search.weights[variable] - 1) * MEMORY
         if search.sizes[variable] == 1:
             search.preferred[variable] = nth_value(search, variable, 0)
-    at.restarts += 1
     at.restart_at = 2 * at.failures + FIRST_FAILURES
     if at.depth:
         retreat(search, 0)

@@ -1,4 +1,4 @@
-"""Metropolis chains, and the two classic schedules that cool them."""
+"""Metropolis chains, and statistical cooling."""
 
 from math import exp, log1p
 

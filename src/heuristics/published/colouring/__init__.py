@@ -1,1 +1,1 @@
-"""What DACO and DMNS share. Their landscapes count broken rules and nothing else."""
+"""What DACO, DMNS and IPSO share. Their landscapes count broken rules and nothing else."""

@@ -17,7 +17,7 @@ class Memory(NamedTuple):
     until: Indices  # rows: the first iteration at which a unit may return to the option
     clock: Indices  # one number, as are the next two
     fewest: Indices  # violations since the open channels last changed
-    stalled: Indices  # moves since then
+    stalled: Indices  # moves since then, or since the last try to escape
     tenure: int
     focus: bool  # on the units in a violation
 
