@@ -136,3 +136,11 @@ def test_a_highest_frequency_is_kept_in_its_own_steps_where_moves_have_a_price()
     requests = [Request("f", [1], current=1), Request("a", [2, 5]), Request("b", [3, 5])]
     result = fapmip.solve(Problem(requests), "max-frequency", move_cost=0.5, then="order")
     assert [(each.value, each.bound) for each in result.chain] == [(3, 3), (3, 3)]
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_replay_ends_at_the_optimum_under_limits(objective):
+    for stated in map(on_air, range(6)):
+        played = fapmip.replay(stated.problem, objective, "cpsat", periods=2, workers=1)
+        ranking = stated.ranking((objective,), False)
+        assert played.value == (float(ranking[0][0]) if ranking else None)
