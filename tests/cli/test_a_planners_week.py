@@ -181,3 +181,40 @@ def test_convert_replaces_none_of_the_tables_that_it_reads(cli, arguments):
     status, _, messages = cli("convert", *arguments.split())
     assert status == 2 and "would replace the network" in messages
     assert {path: path.read_bytes() for path in before} == before
+
+
+def test_added_channel_numbers_need_a_radio_where_the_network_has_one():
+    write(
+        net_requests="request,radio,frequencies\na,wifi-2.4ghz,1 6 11\n",
+        more="request,frequencies\nnew,1 6 11\n",
+    )
+    with pytest.raises(fapmip.InputError, match="look like channels"):
+        fapmip.read("net", add="more.csv")
+
+
+def test_an_added_table_keeps_its_own_unit_and_takes_the_networks_spellings():
+    write(
+        net_requests="request,frequencies (MHz),zone\na,470-471:0.1,Stage\n",
+        more="request,frequencies (kHz),width,current,zone\nb,470000-471000:100,200,470100,stage\n",
+    )
+    added = fapmip.read("net", add="more.csv").requests[1]
+    assert (float(added.width), float(added.current[0]), added.zone) == (0.2, 470.1, "Stage")
+
+
+@pytest.mark.parametrize("command", ["convert net air.xlsx", "solve net --fill air.xlsx"])
+def test_only_a_plan_may_replace_the_plan_on_the_air(cli, command):
+    write(net_requests="request,frequencies\na,1-3\n")
+    fapmip.write_plan("air.xlsx", fapmip.read("net"), {"a": 2})
+    status, _, messages = cli(*command.split(), "--current", "air.xlsx")
+    assert status == 2 and "would replace the plan on the air" in messages
+    assert cli("solve", "net", "--current", "air.xlsx", "-o", "air.xlsx")[0] == 0
+
+
+def test_a_lock_holds_where_current_is_a_dash_and_an_exclusion_over_it_is_named(cli):
+    write(
+        net_requests="request,frequencies,current,locked\na,1-3,-,yes\n",
+        net_exclusions="from,to\n1,1\n",
+        air="request,frequency\na,1\n",
+    )
+    _, _, messages = cli("solve", "net", "--current", "air.csv", "--replan", "-o", "plan.csv")
+    assert column("plan.csv", "frequency") == ["1"] and "a is fixed inside" in messages

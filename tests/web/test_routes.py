@@ -271,10 +271,14 @@ def test_no_button_leads_to_a_fault(served):
     assert "--frequencies" not in json.dumps(work.view["sheets"])
 
 
-def test_a_list_of_requests_opens_with_the_rules_beside_it(tmp_path):
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("rules.csv", THREE["rules.csv"]), ("apart.csv", ",a,b,c\na,,2,\nb,,,2\nc,,,\n")],
+)
+def test_a_list_of_requests_opens_with_the_rules_beside_it(tmp_path, name, text):
     (folder := tmp_path / "floor").mkdir()
     (folder / "aps.csv").write_text(THREE["requests.csv"])
-    (folder / "rules.csv").write_text(THREE["rules.csv"])
+    (folder / name).write_text(text)
     with Served(tmp_path / "work", folder / "aps.csv") as server:
         network = Work(server, server.parts.fragment).file("network.json")
     assert len(json.loads(network)["rules"]) == 2

@@ -45,6 +45,7 @@ def command(
     from numpy import where
 
     from fapmip import check, formats
+    from fapmip.formats.benchmarks import calma
     from fapmip.formats.text.files import require_outputs
     from fapmip.model import BLOCKED, Task, choose_objective
     from fapmip.model.errors import warn
@@ -54,10 +55,12 @@ def command(
         raise typer.BadParameter("only .lp and .mps files hold one", param_hint="--objective")
     if network and to:
         raise typer.BadParameter("a plan's format follows from its suffix", param_hint="--to")
-    if target.exists() and Path(origin).resolve() == target.resolve():
+    place = Path(origin).resolve()
+    is_calma_file = calma.FILE_NAME.fullmatch(place.name) and not network
+    if target.exists() and target.resolve() == (place.parent if is_calma_file else place):
         raise typer.BadParameter("it is the source, whose notes would be lost", param_hint="TARGET")
     problem = source.load(network or origin)
-    source.require_spared(target)
+    source.require_spared(*([target] if network else [None, target]))
     if network:
         require_outputs([target], network)
         plan = formats.read_plan(origin, problem, partial=True)

@@ -134,15 +134,18 @@ class Source:
             problem = put_on_air(self.current, problem, self.reading)
         return problem.without_own_signals() if self.on_air else problem
 
-    def require_spared(self, *outputs: Path | None) -> None:
-        """A table that was known by its header has no name that would protect it."""
+    def require_spared(self, plan: Path | None, *others: Path | None) -> None:
+        """No output may replace a file that was read, but a new plan may replace the old."""
         from fapmip.formats.sheets.tables.finding import table_name
         from fapmip.model import InputError
 
         read = {Path(each.source).resolve() for each in self.reading.account if each.table}
         read |= {each.resolve() for each in self.add or ()}
         read |= {each.parent for each in read if table_name(each.stem)}
-        for path in filter(None, outputs):
+        for path in filter(None, others):
+            if self.current and path.resolve() == Path(self.current).resolve():
+                raise InputError(f"cannot write {path}: that would replace the plan on the air")
+        for path in filter(None, (plan, *others)):
             if path.resolve() in read:
                 raise InputError(f"cannot write {path}: that would replace the network")
             if path.resolve() in {each.resolve() for each in self.scan or ()}:

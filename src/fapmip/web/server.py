@@ -12,6 +12,7 @@ from platformdirs import user_data_path
 
 import fapmip
 from fapmip.formats import catalogue
+from fapmip.formats.networks import read_with
 from fapmip.formats.sheets.reading import Reading
 from fapmip.formats.sheets.tables import finding
 from fapmip.formats.text.files import listing
@@ -80,10 +81,13 @@ def _desk_of(store: Path, network: str) -> Desk:
 
 
 def _tables_beside(requests: Path) -> list[Path]:
-    """Those that `solve` would read with this list of requests."""
-    found = finding.FoundSheets(requests.parent, Reading())
-    if requests.suffix.lower() in (".csv", ".tsv"):
-        with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            found.take_folder(requests.parent, requests)
-    others = (each for table, each in found.sheets.items() if table != "requests")
-    return [Path(sheet.label) for sheets in others for sheet in sheets]
+    """Those that `solve` reads with this list of requests, or would if they had no faults."""
+    if requests.suffix.lower() not in (".csv", ".tsv"):
+        return []
+    reading = Reading()
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        read_with(requests, reading)
+    named = {finding.table_name(each.stem): each for each in finding.table_files(requests.parent)}
+    found = {path for table, path in named.items() if table != "requests"}
+    found |= {Path(each.label) for sheets in reading.sheets.values() for each in sheets}
+    return sorted(found - {requests})

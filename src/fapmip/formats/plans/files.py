@@ -83,7 +83,9 @@ def _with_locked_rows(problem: Problem, reading: Reading, path: PathLike) -> Pro
     locks = {name: current[name] for e in locked for name in map(e.carrier_name, range(e.demand))}
     if lacking := [name for name, frequency in locks.items() if frequency is None]:
         warn(f"{path} has no frequency for the locked {first_few(lacking)}, so fapmip plans one")
-    return with_locks(problem, locks)
+    problem = with_locks(problem, locks)
+    problem.warn_of_exclusions()
+    return problem
 
 
 def write_plan(path: PathLike, problem: Problem, plan: PlanLike) -> None:

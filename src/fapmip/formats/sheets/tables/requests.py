@@ -1,13 +1,14 @@
 """The table of requests."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache, partial
 from itertools import chain
 from typing import Any
 
-from fapmip.formats.sheets.measures import CellParsers, NetworkUnit, UnitsInUse, split_unit
+from fapmip.formats.sheets.measures import CellParsers, UnitsInUse, split_unit
 from fapmip.formats.sheets.reading import Reading
 from fapmip.formats.sheets.sheet import Sheet
 from fapmip.formats.sheets.table import Header, RowCells, Table
@@ -21,6 +22,7 @@ from fapmip.formats.sheets.tables.frequencies import (
     units_in,
 )
 from fapmip.formats.sheets.tables.homonyms import drop_homonyms
+from fapmip.formats.sheets.tables.request_units import RequestUnits
 from fapmip.formats.sheets.tables.roll import Roll, marks_of
 from fapmip.formats.sheets.tables.schemas import REQUESTS
 from fapmip.formats.sheets.tables.show import EquipmentTable
@@ -29,7 +31,6 @@ from fapmip.model import Domain, InputError, Radio, Request
 from fapmip.model.errors import warn
 from fapmip.model.limits import MAX_CARRIERS, MAX_OPTIONS, refuse_above
 from fapmip.model.radios import BUILT_IN, WIFI, WIFI_WIDTHS, Width, WiFi, built_in, radio_with
-from fapmip.model.units import HERTZ, METRES
 
 DAYS = (36_000, 55_000)  # the years 2000 to 2050, as spreadsheets count
 NOTHING = "-"  # in a list with an entry for each carrier
@@ -65,10 +66,8 @@ def read_requests(
 ) -> dict[str, Request | None]:
     """Requests by name. A faulty one is None."""
     sheet = roll.tables[0].sheet
-    parsers = {
-        table: _RequestParser(table, measures, radios, equipment, table.sheet is not sheet)
-        for table in roll.tables
-    }
+    shared = _Shared(sheet)
+    parsers = {e: _RequestParser(e, measures, radios, equipment, shared) for e in roll.tables}
     for table in roll.tables if has_reuse else ():
         _require_unit_of_heights(table)
     named = roll.named_rows()
@@ -128,6 +127,15 @@ def _warn_of_dates_as_numbers(sheet: Sheet, cells: dict[int, list[SteppedRange]]
         )
 
 
+@dataclass
+class _Shared:
+    """What holds across the first table of requests and those that are added to it."""
+
+    first: Sheet
+    has_radios: bool = False
+    spelled: dict[tuple[str, str], str] = field(default_factory=dict)  # by column and folded name
+
+
 class _RequestParser:
     """Reads the cells of one table, each distinct text once."""
 
@@ -137,23 +145,24 @@ class _RequestParser:
         measures: UnitsInUse,
         radios: Mapping[str, Radio],
         equipment: Sequence[Table],
-        is_added: bool,
+        shared: _Shared,
     ) -> None:
+        self._shared = shared
         self._table, self._measures, self._radios = table, measures, radios
         self._cells = cells = CellParsers(table, measures, self._number_cells)
         drop_homonyms(table, radios, bool(equipment))
         self._is_locked = marks_of(table, "locked")
         azimuth = cells.angle("azimuth", "")
         table.drop_if_unreadable("azimuth", partial(_azimuth, azimuth))
-        self._refuse_degrees()
-        self._headed = cells.unit("frequencies", HERTZ)
-        self._declare_units(is_added)
+        self._has_radios = has_cells_in(table, "radio")
+        shared.has_radios |= self._has_radios
+        units = RequestUnits(cells, is_added=table.sheet is not shared.first)
+        self._headed = units.declare(set(self._plain_cells()), self._has_radios)
         lists_own = any(map(self._is_own, self._plain_cells()))
         self.equipment = EquipmentTable(equipment, measures, declares=not lists_own)
         self._warn_of_unused_default()
         self._frequencies = FrequencyColumn(self._plain_cells(), cells.numbers)
         self._domains: dict[int, Domain] = {}
-        self._spelled: dict[tuple[str, str], str] = {}
         self._current = cells.frequency("current", "current frequency")
         self._cost = cells.cost("move_cost", "move cost")
         self._width = cells.distance("width", "width")
@@ -196,7 +205,8 @@ class _RequestParser:
         has_demand = "demand" in record and self._table.heading("demand")
         if "current" in self._table.joined and "current" in record and not has_demand:
             row["demand"] = len(_entries(record["current"]))
-        if "radio" not in row and row.get("demand", 1) > len(row.get("current", ())) > 0:
+        carriers = row.get("demand", 1) + row.get("spares", 0)
+        if "radio" not in row and carriers > len(row.get("current", ())) > 0:
             with self._table.faults.at(self._table.sheet.label, line, "current"):
                 _refuse_commas_as_list(record["current"], row["frequencies"])
         if "equipment" in row and "width" not in row:
@@ -204,7 +214,8 @@ class _RequestParser:
         if (is_locked := self._is_locked(record)) is not None:
             costs = () if is_locked else row.get("move_cost", (None,))
             row["move_cost"] = costs if costs != (None,) else (Decimal(0),)
-            if is_locked and "current" not in record:
+            listed = _entries(record.get("current", ""))[: row.get("demand", 1)]
+            if is_locked and len(listed) - listed.count(NOTHING) < row.get("demand", 1):
                 self._table.reading.bare_locks.add((self._table, line))
                 if not self._table.reading.expects_plan:
                     where = place(self._table.sheet.label, line)
@@ -247,11 +258,12 @@ class _RequestParser:
 
     def _refuse_channels(self, domain: Domain, width: Decimal) -> None:
         """Without their radio, channel numbers would be taken for frequencies."""
-        if not (width or self._has_radios):
+        has_radios = self._shared.has_radios
+        if not (width or has_radios):
             return
         ends = domain.ends
-        known = [*BUILT_IN.values(), *self._radios.values()] if self._has_radios else WIFI
-        is_doubted = not self._headed and (self._has_radios or width in WIFI_WIDTHS)
+        known = [*BUILT_IN.values(), *self._radios.values()] if has_radios else WIFI
+        is_doubted = not self._headed and (has_radios or width in WIFI_WIDTHS)
         if is_doubted and (radio := radio_with(ends, known)):
             raise InputError(
                 f"its frequencies look like channels, but it has no radio; give one, as with "
@@ -292,58 +304,6 @@ class _RequestParser:
                 f"may take in the channels {' '.join(unlisted)}, which are not listed; list only "
                 "blocks that you may use"
             )
-
-    def _refuse_degrees(self) -> None:
-        if "deg" in (self._table.units.get("x"), self._table.units.get("y")):
-            raise InputError(
-                f"{self._table.where}: x and y are lengths. Degrees belong in latitude and "
-                "longitude, as with --column x=longitude --column y=latitude"
-            )
-
-    def _declare_units(self, is_added: bool) -> None:
-        table, measures = self._table, self._measures
-        cells = set(self._plain_cells())
-        named = [units_in(cell) for cell in sorted(cells)]
-        units = list(dict.fromkeys(chain(*named)))
-        if not self._headed and len(units) > 1 and not all(named):
-            raise InputError(
-                f"{table.where}: some cells name no unit; {measures.frequency.question}"
-            )
-        if not self._headed and units:
-            self._headed = units[0]
-            bare = {cell for cell in cells if cell.lower() != OPEN and not units_in(cell)}
-            self._warn_of_bare(["frequencies"], bare, units[0])
-        self._has_radios = has_cells_in(table, "radio")
-        declare = self._join_unit if is_added else _set_unit
-        declare(measures.frequency, "MHz" if self._has_radios else self._headed)
-        if self._has_radios and measures.frequency.unit != "MHz":
-            raise InputError(f"{table.where}: radios need the network's frequencies in MHz")
-        lengths = (table.units.get(column, "") for column in ("x", "y", "z"))
-        is_by_cell = "x" in table and not (table.units.get("x") or table.units.get("y"))
-        if is_by_cell:
-            lengths = (split_unit(cell, METRES)[1] for cell in table.cells_of("x", "y"))
-        declare(measures.length, length := next((unit for unit in lengths if unit in METRES), ""))
-        if is_by_cell and length:
-            bare = {e for e in table.cells_of("x", "y") if e.strip("0.,") and not split_unit(e)[1]}
-            self._warn_of_bare(["x", "y"], bare, measures.length.unit)
-        if "x" in table and not measures.length.unit and table.units.get("z") in METRES:
-            measures.length.unit, measures.length.is_assumed = table.units["z"], True
-
-    def _join_unit(self, measure: NetworkUnit, unit: str) -> None:
-        """An added table is converted to the network's unit, if that has one."""
-        if unit and not measure.unit:
-            measure.unit = unit
-            warn(f"{self._table.where}: the other requests name no unit, so {unit} holds for all")
-
-    def _warn_of_bare(self, columns: Iterable[str], bare: set[str], unit: str) -> None:
-        for line, record in self._table.records(quietly=True) if bare else ():
-            for column in columns:
-                if record.get(column) in bare:
-                    warn(
-                        f"{place(self._table.sheet.label, line, column)}: only some cells name a "
-                        f"unit, and {quoted(record[column])} is taken to be in {unit} too"
-                    )
-                    return
 
     def _is_own(self, cell: str) -> bool:
         return cell is not self._table.defaults.get("frequencies") and cell.lower() not in (
@@ -432,7 +392,7 @@ class _RequestParser:
 
     def _spelling(self, column: str, name: str) -> str:
         """The first that the column has of this name."""
-        return self._spelled.setdefault((column, folded(name)), name)
+        return self._shared.spelled.setdefault((column, folded(name)), name)
 
     def _radio(self, cell: str) -> Radio:
         if radio := self._radios.get(folded(self._table.sheet.name(cell))) or built_in(cell):
@@ -442,16 +402,13 @@ class _RequestParser:
         raise InputError(f"there is no radio {quoted(cell)}{advice}")
 
 
-def _set_unit(measure: NetworkUnit, unit: str) -> None:
-    measure.unit = unit
-
-
 def _refuse_commas_as_list(cell: str, runs: list[SteppedRange]) -> None:
     """Among whole channels, `1,6` is more likely two of them than 1.6."""
     if all(run.start % 1 == run.step % 1 == 0 for run in runs):
         for word in (each for each in _entries(cell) if re.fullmatch(r"\d{1,15},\d{1,15}", each)):
             ranges = [(run.start, run.start + run.step * (run.length - 1)) for run in runs]
-            if all(any(low <= int(e) <= high for low, high in ranges) for e in word.split(",")):
+            is_near = (any(low <= int(e) <= high for low, high in ranges) for e in word.split(","))
+            if not runs or all(is_near):
                 raise InputError(
                     f"{quoted(word)} is ambiguous; write {quoted(word.replace(',', ' '))} for "
                     f"two frequencies, or {quoted(word.replace(',', '.'))} for one"
