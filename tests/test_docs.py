@@ -29,7 +29,10 @@ from fapmip.formats import catalogue
 from fapmip.study import reading
 
 ROOT = Path(__file__).parents[1]
-EXPECTED_WARNINGS = "warning: (In this study, no test|.*(others' networks|by its header|are fixed))"
+EXPECTED_WARNINGS = (
+    "warning: (In this study, no test|the scan has a peak"
+    "|.*(others' networks|by its header|are fixed))"
+)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 

@@ -89,12 +89,12 @@ def test_a_second_bound_is_confirmed_or_refuted_apart_from_the_first():
 
 @pytest.mark.parametrize("found_by", ["cpsat", "clauses"])
 def test_a_stop_ends_a_long_check_at_once(found_by):
-    """Distances that differ hide from both solvers that 16 carriers do not fit."""
-    names = [f"r{each}" for each in range(16)]
+    """Distances that differ hide from both solvers that 24 carriers do not fit."""
+    names = [f"r{each}" for each in range(24)]
     pairs = combinations(enumerate(names), 2)
     rules = [Rule(one, other, 3 + (at * to) % 3) for (at, one), (to, other) in pairs]
-    task = Task(Problem([Request(name, range(60)) for name in names], rules), Objective.SPAN)
-    result, due = claim(45, 45, plain_core(45) | {"found_by": found_by}), time.perf_counter() + 0.8
+    task = Task(Problem([Request(name, range(90)) for name in names], rules), Objective.SPAN)
+    result, due = claim(69, 69, plain_core(69) | {"found_by": found_by}), time.perf_counter() + 0.8
     assert not confirmed(task, result, 60, lambda: time.perf_counter() > due).confirmed
     assert 0 < time.perf_counter() - due < 0.4
     time.sleep(0.4)

@@ -89,8 +89,8 @@ def test_crashes_hangs_and_false_bounds_are_recorded_and_the_rest_go_on(bench):
     assert (refused.status, refused.error) == ("refused", "this network is too large")
     assert worked.status == "feasible"
     report = (bench.out / "report.md").read_text(encoding="utf-8")
-    assert "listed at the end: 4 of 6" in report
-    assert "act=boast with seed 0 claims a bound of 1000" in report
+    assert "listed at the end: 5 of 6" in report
+    assert "act=boast | unknown | it claims a bound of 1000" in report
 
 
 @posix_only
