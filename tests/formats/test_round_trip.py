@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies
 
+import fapmip
 from fapmip.formats import read, write
 from fapmip.model import BLOCKED, MINIMISED, InputError, Problem, Request, Rule, Task, evaluate
 from fapmip.model.errors import InputWarning
@@ -122,3 +123,10 @@ def test_lesser_losses_are_named(tmp_path):
 def test_tables_are_not_mixed_with_another_networks(tmp_path):
     folder = copied("wifi", tmp_path)
     assert "holds reuse.csv of another network" in refusal(folder, read("links"), call=write)
+
+
+@pytest.mark.parametrize("name", ["net.json", "net.xlsx"])
+def test_one_move_cost_holds_for_a_carrier_that_goes_on_the_air_later(name, tmp_path):
+    request = fapmip.Request("a", range(9), 3, current=[1, 2], move_cost=50)
+    fapmip.write(tmp_path / name, fapmip.Problem([request], [fapmip.Rule("a", "a", 1)]))
+    assert fapmip.read(tmp_path / name).with_current({"a/2": 3}).move_cost.tolist() == [50] * 3

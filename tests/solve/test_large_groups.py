@@ -242,3 +242,10 @@ def test_the_expansion_waits_for_a_round_of_first_fit():
     assert not engines.affords_expansion(board)
     board.ledger.iterations["first-fit"] += 1
     assert engines.affords_expansion(board)
+
+
+def test_a_later_worst_load_is_searched_beside_a_large_group():
+    requests = [Request(f"r{at}", range(600)) for at in range(500)]
+    problem = Problem(requests, [Rule("*", "*", 1), Rule("r0", "r1", 50, cost=1)])
+    start = {f"r{at}": at for at in range(500)}
+    assert fapmip.solve(problem, "changes", then="worst", start=start).chain[-1].value == 0

@@ -133,3 +133,9 @@ def test_the_last_period_has_every_carrier_of_a_request_that_spacing_splits():
     problem = Problem([Request("a", range(10), 3, current=[0, 9])], [Rule("*", "*", 1)])
     played = replay(problem, "spacing", **QUICK)
     assert (played.value, len(played.result.plan)) == (4, 3)
+
+
+def test_a_period_in_which_only_fixed_carriers_have_a_rule_needs_no_spacing():
+    requests = [*(Request(name, range(5), group="g") for name in "ab"), Request("c", range(5))]
+    problem = Problem(requests, [Rule("g", "g", 1)])
+    assert replay(problem, "spacing", arrivals=[["a", "b"], ["c"]], **QUICK).value == 4

@@ -66,7 +66,7 @@ def _last_allows_every_plan(chain: Chain, first_value: int) -> bool:
     first, last = chain.first, chain.last
     serves_all = not first_value and first.problem.blocking_cost.all()
     may_block = first.objective is Objective.BLOCKING and not serves_all
-    pays_prices = first.given.has_prices and first.leaves_costs_soft
+    pays_prices = chain.stated.given.has_prices and first.leaves_costs_soft
     if may_block or (pays_prices and not last.leaves_costs_soft):
         return False
     if last.bearing and last.problem.has_limits and not first.bearing:

@@ -189,8 +189,10 @@ class _PeriodSolver:
 
     def _objective_of(self, part: Problem) -> Objective:
         """A part with no minimum distance has no spacing yet, and any valid plan will do."""
-        is_spaced = Task(part, Objective.MOVES).spaced.any()
-        return self.task.objective if is_spaced or self.task.objective.sign > 0 else Objective.MOVES
+        objective = self.task.objective
+        if objective is Objective.SPACING and not Task(part, objective, is_part=True).spaced.any():
+            return Objective.MOVES
+        return objective
 
     def play(self, requests: Integers, later: int) -> int:
         """Solve the network of these requests, and count the carriers that moved."""

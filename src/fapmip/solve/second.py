@@ -63,7 +63,8 @@ class _Earlier:
         assert board.best is not None
         chain, self.plan = board.chain, board.best
         is_spaced = any(each.objective is Objective.SPACING for each in chain.later)
-        self._chain, first = chain, build_model(chain.first, inf if is_spaced else most_listed)
+        needs_pairs = is_spaced or any(each.objective is Objective.WORST for each in chain.later)
+        self._chain, first = chain, build_model(chain.first, inf if needs_pairs else most_listed)
         self.model, self.limit, self.are_all_hard, self.is_whole = (
             without_goal(first),
             0,

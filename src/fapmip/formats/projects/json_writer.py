@@ -111,7 +111,9 @@ def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
     domain, current = request.frequencies, request.listed_current
     is_on_air = any(each is not None for each in current)
     may_move = any(each is not None for each in request.listed_move_cost)
-    costs = request.listed_move_cost if is_on_air else request.listed_move_cost[:1]
+    costs = request.listed_move_cost
+    if not is_on_air or set(costs) == {request.later_move_cost}:
+        costs = costs[:1]
     keys = {"name": request.name, "domain": domain and labels.get(domain)} | vars(request)
     keys |= {
         "frequencies": None,
