@@ -56,8 +56,9 @@ def _with_fixed_pairs(task: Task, wanted: int) -> Task | None:
 
     That has the same plans only if all those pairs are this far apart.
     """
-    has_pairs = task.problem.fixed.sum() > 1 and task.given.rules.general.any()
-    if task.is_part or task.keeps_costs or not has_pairs:
+    if task.is_part or task.keeps_costs:
+        return None
+    if task.problem.fixed.sum() < 2 or not task.given.rules.general.any():
         return None
     wider = widened(Task(task.given, Objective.MAX_FREQUENCY, task.max_moves), wanted)
     return None if broken_by_fixed(wider.problem).any() else wider

@@ -60,9 +60,12 @@ def command(
     if target.exists() and target.resolve() == (place.parent if is_calma_file else place):
         raise typer.BadParameter("it is the source, whose notes would be lost", param_hint="TARGET")
     problem = source.load(network or origin)
-    source.require_spared(*([target] if network else [None, target]))
     if network:
+        source.require_spared(plan=target)
         require_outputs([target], network)
+    else:
+        source.require_spared(target)
+    if network:
         plan = formats.read_plan(origin, problem, partial=True)
         problem.warn_of_unscanned(plan)
         whole = {**problem.decode(where(problem.fixed, problem.current, BLOCKED)), **plan}

@@ -134,7 +134,7 @@ class Source:
             problem = put_on_air(self.current, problem, self.reading)
         return problem.without_own_signals() if self.on_air else problem
 
-    def require_spared(self, plan: Path | None, *others: Path | None) -> None:
+    def require_spared(self, *others: Path | None, plan: Path | None = None) -> None:
         """No output may replace a file that was read, but a new plan may replace the old."""
         from fapmip.formats.sheets.tables.finding import table_name
         from fapmip.model import InputError

@@ -47,7 +47,7 @@ def command(
 
     require_outputs([output], network)
     problem = source.load(network)
-    source.require_spared(output)
+    source.require_spared(plan=output)
     outputs = Outputs(problem, output)
     try:
         played = replay(

@@ -90,7 +90,7 @@ def command(
     try:
         with progress_line() as show:
             job, problem = Job(show), source.load(network)
-            source.require_spared(output, fill, certificate, report)
+            source.require_spared(fill, certificate, report, plan=output)
             arguments: dict[str, Any] = {
                 "objective": objective,
                 "method": method,

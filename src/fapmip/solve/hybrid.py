@@ -27,8 +27,7 @@ class HybridParams:
 
     def __post_init__(self) -> None:
         for name in _names(self.only) + _names(self.without):
-            is_known = name in NAMES
-            require(is_known, f"hybrid has no strategy {name!r}; it has {', '.join(NAMES)}")
+            require(name in NAMES, f"hybrid has no strategy {name!r}; it has {', '.join(NAMES)}")
 
     def allows(self, name: str) -> bool:
         return name in (_names(self.only) or NAMES) and self.allows_inside(name)

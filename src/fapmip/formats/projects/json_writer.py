@@ -110,8 +110,8 @@ def _domain_names(requests: tuple[Request, ...]) -> dict[Domain, str]:
 def _request(request: Request, labels: dict[Domain, str]) -> dict[str, Any]:
     domain, current = request.frequencies, request.listed_current
     is_on_air = any(each is not None for each in current)
-    may_move = any(each is not None for each in request.listed_move_cost)
     costs = request.listed_move_cost
+    may_move = any(each is not None for each in costs)
     if not is_on_air or set(costs) == {request.later_move_cost}:
         costs = costs[:1]
     keys = {"name": request.name, "domain": domain and labels.get(domain)} | vars(request)

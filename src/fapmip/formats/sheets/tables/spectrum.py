@@ -28,13 +28,10 @@ def read_channels(tables: list[Table]) -> dict[str, Radio]:
             "centre": cells.frequency("centre", "centre"),
             "width": cells.distance("width", "width"),
         }
+        width_unit, centre_unit = table.units.get("width"), table.units.get("centre", "")
         for line, record in table.records():
-            if "width" in record and not (
-                table.units.get("width") or split_unit(record["width"])[1]
-            ):
-                shared = split_unit(record["centre"])[1] or unit_named(
-                    table.units.get("centre", "")
-                )
+            if "width" in record and not (width_unit or split_unit(record["width"])[1]):
+                shared = split_unit(record["centre"])[1] or unit_named(centre_unit)
                 record["width"] += f" {shared}".rstrip()
             if row := table.parsed(line, parsers, record):
                 radio, name = table.sheet.name(row["radio"]), table.sheet.name(row["channel"])
